@@ -1,0 +1,3 @@
+"""The Wisconsin bioenergetics model of one fish."""
+
+__all__: list[str] = []

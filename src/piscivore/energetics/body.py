@@ -1,0 +1,48 @@
+"""The relation between a fish's weight and the energy in its body."""
+
+from piscivore.energetics.species import POWER_ENERGY, TWO_LINE_ENERGY, Species
+from piscivore.numerics.compiled import inlined
+from piscivore.numerics.lanes import Lanes, exp, log, maximum, sqrt, where
+
+
+@inlined
+def energy_density(fish: Species, weight: Lanes, given: Lanes) -> Lanes:
+    """Energy density [J/g] at a weight [g]. `given` is the day's value, for species with a table."""
+    if fish.energy_form == TWO_LINE_ENERGY:
+        small = fish.energy_intercept + fish.energy_slope * weight
+        large = fish.large_intercept + fish.large_slope * weight
+        return where(weight < fish.cutoff_weight, small, large)
+    if fish.energy_form == POWER_ENERGY:
+        return fish.energy_scale * exp(fish.energy_exponent * log(weight))
+    return given
+
+
+@inlined
+def cutoff_energies(fish: Species) -> tuple[float, float]:
+    """Body energy at the cutoff [J], by the line below it and by the line above it."""
+    cutoff = fish.cutoff_weight
+    return (
+        cutoff * (fish.energy_intercept + fish.energy_slope * cutoff),
+        cutoff * (fish.large_intercept + fish.large_slope * cutoff),
+    )
+
+
+@inlined
+def weight_from_energy(fish: Species, energy: Lanes, before: Lanes, given: Lanes) -> Lanes:
+    """The weight [g] that holds `energy` [J], for a fish that last weighed `before`.
+
+    The two lines of form 2 need not meet. Where they leave a gap, the fish stays at the cutoff
+    while its energy crosses it. Where they overlap, it stays on its line as long as it can.
+    Either way no energy is made or lost.
+    """
+    if fish.energy_form == TWO_LINE_ENERGY:
+        below, above = cutoff_energies(fish)
+        was_small = before < fish.cutoff_weight
+        small = (energy < below) & (was_small | (energy < above))
+        intercept = where(small, fish.energy_intercept, fish.large_intercept)
+        slope = where(small, fish.energy_slope, fish.large_slope)
+        weight = 2 * energy / (intercept + sqrt(intercept * intercept + 4 * slope * energy))
+        return where(small, weight, maximum(weight, fish.cutoff_weight))
+    if fish.energy_form == POWER_ENERGY:
+        return exp(log(energy * (1 / fish.energy_scale)) * (1 / (1 + fish.energy_exponent)))
+    return energy / given

@@ -1,0 +1,118 @@
+"""What goes into a batch of runs and what comes out, as records that a kernel can use."""
+
+from dataclasses import fields
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from piscivore.energetics.rates import Budget, DayTerms
+from piscivore.energetics.species import Species
+from piscivore.numerics.arrays import Array, Mask
+from piscivore.numerics.vector import WIDTH
+
+
+class Feeding(IntEnum):
+    """What a run's `target` is."""
+
+    END_WEIGHT = 0  # [g]; p is fitted
+    CONSUMPTION = 1  # over the run [g]; p is fitted
+    P = 2  # share of maximum consumption
+    RATION_SHARE = 3  # [g/g/d]
+    RATION_WEIGHT = 4  # [g/d]
+
+
+class Fate(IntEnum):
+    """How a run ended."""
+
+    OK = 0
+    STARVED = 1
+    LETHAL_TEMPERATURE = 2
+    CANNOT_FEED = 3
+    NO_WEIGHT = 4
+    TARGET_TOO_HIGH = 5
+    TARGET_TOO_LOW = 6
+    TARGET_SKIPPED = 7
+    FOLLOWS_FAILURE = 8
+    NOT_RUN = 9
+
+
+class Conditions(NamedTuple):
+    """Daily series that runs share. The last axis is the day; a run names its row of each."""
+
+    temperature: Array  # [series, day] °C
+    body_energy: Array  # [series, day + 1] J/g, for species whose energy density is given
+    spawning: Array  # [series, day] share shed
+    survival: Array  # [series, day] share that lives through the day
+    diet: Array  # [food, prey, day] share by weight
+    prey_energy: Array  # [food, prey, day] J/g
+    indigestible: Array  # [food, prey, day] share
+
+
+class Food(NamedTuple):
+    """Means over the prey of each diet."""
+
+    energy: Array  # [food, day] J/g
+    indigestible: Array  # [food, day] share
+    eaten: Mask  # [food, prey] whether the diet ever holds that prey
+
+
+class Options(NamedTuple):
+    """Choices that hold for every run of a batch."""
+
+    waste_floor: float = 0.1  # °C
+    spawning_by_weight: bool = False  # the share shed is one of weight, not of body energy
+    highest_p: float = 5.0
+
+
+def _record(names: str | tuple[str, ...], kind: object) -> list[tuple[str, object]]:
+    return [(name, kind) for name in (names.split() if isinstance(names, str) else names)]
+
+
+def _dtype(*parts: list[tuple[str, object]]) -> np.dtype[np.void]:
+    return np.dtype([field for part in parts for field in part], align=True)
+
+
+SPECIES = _dtype(_record(tuple(field.name for field in fields(Species)), "f8"))
+
+# `first` and `spawning_day` count along the day axis of Conditions. A `start_weight` or `number`
+# of NaN continues the run before. A `preferred_temperature` of infinity is none.
+RUN = _dtype(
+    _record("start_weight target number preferred_temperature oxycalorific", "f8"),
+    _record("spawning_fraction", "f8"),
+    _record("species feeding first days spawning_day", "i4"),
+    _record("temperature body_energy spawning survival food", "i4"),
+)
+
+# Sums for one fish over a run: weights in g, the rest in J. `population_` sums are per fish alive
+# at the start. `production` is growth, `shed` is gametes, and `imbalance` is the largest daily
+# error in the energy balance, relative to body energy.
+SUMS = (
+    *Budget._fields,
+    *("eaten", "gametes", "shed", "survival", "imbalance", "held_days", "wasteful_days"),
+    *("population_eaten", "population_production", "population_gametes", "highest_p"),
+)
+# `day` is the one on which a failed run ended, from its first. `nearest` is the closest that a
+# fit came to a target that it missed.
+OUTCOME = _dtype(
+    _record("p start_weight final_weight number nearest", "f8"),
+    _record(SUMS, "f8"),
+    _record("fate day passes floored_days", "i4"),
+)
+
+# Rates are per gram, as in Budget. Weights and `alive` are at the day's start unless named `end_`.
+DAILY_FIELDS = (
+    *Budget._fields,
+    *("weight", "end_weight", "energy", "end_energy", "p", "ration", "gametes", "shed", "alive"),
+)
+DAILY = _dtype(_record(("temperature", "prey_energy", *DAILY_FIELDS), "f8"))
+
+_LANES = ("f8", (WIDTH,))
+# A block is WIDTH runs of one species and one kind of feeding, simulated together.
+BLOCK = _dtype(
+    _record("start_weight target days preferred_temperature oxycalorific", _LANES),
+    _record("p final_weight fate day nearest lethal_day floored_days passes", _LANES),
+    _record(SUMS, _LANES),
+)
+BLOCK_TERMS = _dtype(_record((*DayTerms._fields, "spawning", "body_energy"), _LANES))
+BLOCK_DAY = _dtype(_record(("temperature", "indigestible", "survival", *DAILY_FIELDS), _LANES))

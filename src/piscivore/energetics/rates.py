@@ -1,0 +1,176 @@
+"""The daily rates of one fish: what it eats, and what it loses to metabolism and wastes.
+
+Each rate is split into a part that depends on temperature alone, worked out once for each day,
+and a part that depends on weight or p, worked out in every trial of a fit.
+
+References
+----------
+Kitchell, Stewart and Weininger (1977); Thornton and Lessem (1978); Stewart et al. (1983).
+"""
+
+import math
+from typing import NamedTuple
+
+from piscivore.energetics.species import (
+    DOME_CONSUMPTION,
+    INDIGESTIBLE_EGESTION,
+    SIGMOID_CONSUMPTION,
+    SWIMMING_RESPIRATION,
+    Species,
+)
+from piscivore.numerics.compiled import inlined
+from piscivore.numerics.lanes import Lanes, exp, filled, log, maximum, where
+
+
+class DayTerms(NamedTuple):
+    """What a day's temperature and food fix, whatever the fish weighs or eats."""
+
+    ration: Lanes  # maximum ration of a 1 g fish [g/g/d]
+    respiration: Lanes  # of a 1 g fish, before the cost of swimming [J/g/d]
+    swimming: Lanes  # log of the activity multiplier of a 1 g fish
+    egestion_fixed: Lanes  # share of the food
+    egestion_varying: Lanes  # share of the food, at p = 0
+    excretion: Lanes  # share of the assimilated food, at p = 0
+    prey_energy: Lanes  # [J/g]
+
+
+class Budget(NamedTuple):
+    """Where a day's energy goes [J/g/d]."""
+
+    consumption: Lanes
+    respiration: Lanes
+    digestion: Lanes
+    egestion: Lanes
+    excretion: Lanes
+    growth: Lanes
+
+
+@inlined
+def dome(temperature: Lanes, q10: float, optimum: float, limit: float) -> Lanes:
+    """Rises to 1 at the optimum, then falls to 0 at the limit (Kitchell et al. 1977)."""
+    z = (limit - optimum) * math.log(q10)
+    y = (limit - optimum + 2) * math.log(q10)
+    x = (z * (1 + math.sqrt(1 + 40 / y))) ** 2 / 400
+    v = maximum((limit - temperature) * (1 / (limit - optimum)), 1e-300)
+    return where(temperature < limit, exp(x * (log(v) + 1 - v)), 0.0)
+
+
+@inlined
+def sigmoid(degrees: Lanes, start: float, span: float) -> Lanes:
+    """Rises from `start` at 0 degrees to 0.98 at `span` (Thornton and Lessem 1978)."""
+    rise = exp(math.log(49 * (1 - start) / start) / span * degrees)
+    return start * rise / (1 + start * (rise - 1))
+
+
+@inlined
+def appetite(fish: Species, temperature: Lanes) -> Lanes:
+    """The effect of temperature on maximum consumption, f(T)."""
+    if fish.consumption_form == DOME_CONSUMPTION:
+        return dome(temperature, fish.ration_q10, fish.ration_optimum, fish.ration_limit)
+    if fish.consumption_form == SIGMOID_CONSUMPTION:
+        cold, limit = fish.cold_temperature, fish.ration_limit
+        rising = sigmoid(temperature - cold, fish.cold_share, fish.ration_optimum - cold)
+        return rising * sigmoid(limit - temperature, fish.warm_share, limit - fish.plateau_end)
+    curve = fish.ration_quadratic + fish.ration_cubic * temperature
+    return exp(temperature * (fish.ration_slope + curve * temperature))
+
+
+@inlined
+def oxygen_demand(fish: Species, temperature: Lanes) -> Lanes:
+    """Oxygen that a 1 g fish uses, before the cost of swimming [g/g/d]."""
+    if fish.respiration_form == SWIMMING_RESPIRATION:
+        return fish.respiration_scale * exp(fish.respiration_slope * temperature)
+    shape = dome(
+        temperature, fish.respiration_q10, fish.respiration_optimum, fish.lethal_temperature
+    )
+    return fish.respiration_scale * fish.activity * shape
+
+
+@inlined
+def swimming_speed(fish: Species, temperature: Lanes) -> Lanes:
+    """Speed of a 1 g fish [cm/s]. A fish at exactly the switch is on the cold branch."""
+    cold = temperature <= fish.speed_switch
+    slope = where(cold, fish.cold_speed_slope, fish.warm_speed_slope)
+    return where(cold, fish.cold_speed, fish.warm_speed) * exp(slope * temperature)
+
+
+@inlined
+def day_terms(
+    fish: Species,
+    temperature: Lanes,
+    prey_energy: Lanes,
+    indigestible: Lanes,
+    oxycalorific: Lanes,
+    waste_floor: float,
+) -> DayTerms:
+    """The parts of the rates that do not depend on weight or p.
+
+    Parameters
+    ----------
+    prey_energy : mean of the diet [J/g]
+    indigestible : mean share of the diet
+    oxycalorific : energy released by respiration [J/g O2]
+    waste_floor : lowest temperature in the waste terms, whose powers of T diverge at 0 [°C]
+    """
+    zero = filled(temperature, 0.0)
+    swimming = zero
+    if fish.swimming_cost != 0:
+        swimming = fish.swimming_cost * swimming_speed(fish, temperature)
+
+    egestion, excretion = zero + fish.egestion_scale, zero + fish.excretion_scale
+    if fish.egestion_temperature != 0 or fish.excretion_temperature != 0:
+        log_temperature = log(maximum(temperature, waste_floor))
+        egestion = egestion * exp(fish.egestion_temperature * log_temperature)
+        excretion = excretion * exp(fish.excretion_temperature * log_temperature)
+    fixed = zero
+    if fish.egestion_form == INDIGESTIBLE_EGESTION:
+        # The curve was measured on food that is 10% indigestible (Stewart et al. 1983).
+        digestible = (1 - indigestible) * (1 / 0.9)
+        fixed, egestion = indigestible - 0.1 * digestible, egestion * digestible
+
+    return DayTerms(
+        fish.ration_scale * appetite(fish, temperature),
+        oxycalorific * oxygen_demand(fish, temperature),
+        swimming,
+        fixed,
+        egestion,
+        excretion,
+        prey_energy,
+    )
+
+
+@inlined
+def maximum_ration(fish: Species, day: DayTerms, log_weight: Lanes) -> Lanes:
+    """What the fish would eat at p = 1 [g/g/d]."""
+    return day.ration * exp(fish.ration_exponent * log_weight)
+
+
+@inlined
+def log_activity(fish: Species, day: DayTerms, log_weight: Lanes) -> Lanes:
+    """Log of the factor by which swimming raises respiration."""
+    if fish.speed_exponent == 0:
+        return day.swimming
+    return day.swimming * exp(fish.speed_exponent * log_weight)
+
+
+@inlined
+def waste_factors(fish: Species, p: Lanes) -> tuple[Lanes, Lanes]:
+    """The effects of feeding level on egestion and on excretion (Elliott 1976)."""
+    return exp(fish.egestion_ration * p), exp(fish.excretion_ration * p)
+
+
+@inlined
+def budget(
+    fish: Species, day: DayTerms, log_weight: Lanes, ration: Lanes, wastes: tuple[Lanes, Lanes]
+) -> Budget:
+    """The day's energy budget of a fish that eats `ration` [g/g/d]."""
+    consumption = ration * day.prey_energy
+    egestion = consumption * (day.egestion_fixed + day.egestion_varying * wastes[0])
+    assimilated = consumption - egestion
+    excretion = assimilated * (day.excretion * wastes[1])
+    digestion = assimilated * fish.digestion_cost
+    respiration = day.respiration * exp(
+        fish.respiration_exponent * log_weight + log_activity(fish, day, log_weight)
+    )
+    growth = assimilated - excretion - digestion - respiration
+    return Budget(consumption, respiration, digestion, egestion, excretion, growth)

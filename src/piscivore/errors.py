@@ -1,0 +1,133 @@
+"""Problems with a user's input, each tied to the place where it can be fixed."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from itertools import groupby
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where something stands: cells of a table, or a key of a study file."""
+
+    file: str
+    sheet: str = ""
+    rows: tuple[int, ...] = ()
+    column: str = ""
+    key: str = ""
+
+    def __str__(self) -> str:
+        parts = [self.file]
+        if self.sheet:
+            parts.append(f"sheet {self.sheet}")
+        if self.rows:
+            parts.append(f"{'row' if len(set(self.rows)) == 1 else 'rows'} {ranges(self.rows)}")
+        if self.column:
+            parts.append(f"column {self.column}")
+        if self.key:
+            parts.append(self.key)
+        return ", ".join(parts)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What was found at a place, what was expected and, if known, the fix."""
+
+    place: Place
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}"
+
+
+class InputError(ValueError):
+    """The input cannot be used. `problems` lists every fault that was found."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = tuple(dict.fromkeys(problems))
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def refusal(place: Place, message: str) -> InputError:
+    """An error with a single problem."""
+    return InputError(Problem(place, message))
+
+
+@dataclass
+class Findings:
+    """Collects what reading turns up, so that a user sees all problems at once.
+
+    An error stops the run, a warning asks for a look, and a note says how input was understood.
+    """
+
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+    notes: list[Problem] = field(default_factory=list)
+
+    def error(self, place: Place, message: str) -> None:
+        self.errors.append(Problem(place, message))
+
+    def warn(self, place: Place, message: str) -> None:
+        self.warnings.append(Problem(place, message))
+
+    def note(self, place: Place, message: str) -> None:
+        self.notes.append(Problem(place, message))
+
+    def extend(self, other: "Findings") -> None:
+        self.errors += other.errors
+        self.warnings += other.warnings
+        self.notes += other.notes
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Record an InputError raised in the block, and carry on after it."""
+        try:
+            yield
+        except InputError as error:
+            self.errors += error.problems
+
+    def stop_on_errors(self) -> None:
+        if self.errors:
+            raise InputError(*self.errors)
+
+
+def ranges(numbers: Iterable[int], most: int = 6) -> str:
+    """Whole numbers as people list them: `2, 5-7`."""
+    parts = []
+    for _, pairs in groupby(enumerate(sorted(set(numbers))), lambda pair: pair[1] - pair[0]):
+        run = [number for _, number in pairs]
+        parts.append(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}")
+        if len(parts) > most:
+            return ", ".join(parts[:most]) + ", ..."
+    return ", ".join(parts)
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
+    """Names joined by commas, cut short if there are many."""
+    items = [str(name) for name in dict.fromkeys(names)]
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
+
+
+def counted(number: int, noun: str) -> str:
+    """`1 row`, `2 rows`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def quoted(value: object) -> str:
+    """A user's value, short enough to stand in a message."""
+    text = f"{value:.12g}" if isinstance(value, float) else str(value)
+    return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The sentence that follows an unknown name: the near miss, or else the choices."""
+    spellings = {option.casefold(): option for option in known}
+    close = get_close_matches(name.casefold()[:200], spellings, n=1, cutoff=0.7)
+    if close:
+        return f'Did you mean "{spellings[close[0]]}"?'
+    return f"Expected one of: {listing(spellings.values())}." if spellings else "There are none."

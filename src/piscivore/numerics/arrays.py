@@ -1,0 +1,12 @@
+"""Array types."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.floating[Any]]
+Indices: TypeAlias = NDArray[np.integer[Any]]
+Mask: TypeAlias = NDArray[np.bool_]
+# NumPy's types cannot describe the fields of a structured array or of one of its records.
+Records: TypeAlias = Any
