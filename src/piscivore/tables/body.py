@@ -1,0 +1,148 @@
+"""Tells a table's data rows from its titles, units, notes and totals."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from piscivore.errors import Findings, counted, quoted, ranges
+from piscivore.numerics.arrays import Indices, Mask
+from piscivore.tables.grid import Cell, Cells, Grid
+from piscivore.tables.header import Layout
+from piscivore.tables.numbers import as_text, is_missing, numeral
+
+_TOTAL = re.compile(r"(?:\w.* )?(?:sub)?totals?:?|totals? .*|sum:?|mean:?|average:?", re.IGNORECASE)
+_NOTE = re.compile(r"[#*†]|(?:notes?|sources?|end of)\b|\w[\w ]*:", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Body:
+    rows: Indices
+    units_row: int | None
+    prose: list[str]  # titles above the table, and notes below it
+    remarks: list[str]
+
+
+def find_body(grid: Grid, layout: Layout, findings: Findings) -> Body:
+    used = [grid.columns[field.position] for field in layout.used]
+    data = np.zeros(len(grid.lengths), bool)
+    for cells in used:
+        data |= ~cells.where(is_missing)
+    data[: layout.row + 1] = False
+
+    repeats = data.copy()
+    for cells in used:
+        repeats &= cells.codes == cells.codes[layout.row]
+    data &= ~repeats
+    units_row = _units_row(grid, layout, data)
+    if units_row is not None:
+        data[units_row] = False
+    notes = _note_rows(grid, layout, data)
+    data[notes] = False
+    data &= ~_totals(grid, layout, data, findings)
+    if grid.delimiter:
+        _check_lengths(grid, layout, data, findings)
+
+    titles = [row for row in range(layout.row) if _text(grid, row)]
+    remarks = []
+    if skipped := [*titles, *notes, *np.flatnonzero(repeats).tolist()]:
+        rows = ranges(row + 1 for row in skipped)
+        remarks.append(f"Skipped as titles or notes: {counted(len(skipped), 'row')} ({rows}).")
+    prose = [_text(grid, row) for row in [*titles, *notes[:100]]]
+    return Body(np.flatnonzero(data), units_row, prose, remarks)
+
+
+def key_cells(grid: Grid, position: int) -> Cells:
+    """A key column, in which a name or year merged down several rows holds for each of them."""
+    cells = grid.columns[position]
+    merged = [(first, last) for column, first, last in grid.merged if column == position]
+    if not merged:
+        return cells
+    codes = cells.codes.copy()
+    for first, last in merged:
+        codes[first : last + 1] = codes[min(first, len(codes) - 1)]
+    return Cells(codes, cells.values)
+
+
+def _text(grid: Grid, row: int) -> str:
+    return " ".join(as_text(cell) for cells in grid.columns if (cell := cells.at(row)) != "")
+
+
+def _is_prose(cell: Cell) -> bool:
+    if not isinstance(cell, str) or is_missing(cell) or cell.lower() == "all":
+        return False
+    return not numeral(cell).is_number and sum(map(str.isdigit, cell)) * 3 < len(cell)
+
+
+def _holds_no_data(grid: Grid, layout: Layout, row: int) -> bool:
+    cells = [grid.columns[each.position].at(row) for each in layout.used if not each.column.is_text]
+    return all(cell == "" or _is_prose(cell) for cell in cells)
+
+
+def _units_row(grid: Grid, layout: Layout, data: Mask) -> int | None:
+    row = int(data.argmax())
+    if not data.any():
+        return None
+    measured = [
+        (each.column.quantity, cell)
+        for each in layout.used
+        if each.column.quantity and not is_missing(cell := grid.columns[each.position].at(row))
+    ]
+    if any(numeral(cell).is_number for _, cell in measured):
+        return None
+    return row if any(quantity.find(str(cell)) for quantity, cell in measured) else None
+
+
+def _note_rows(grid: Grid, layout: Layout, data: Mask) -> list[int]:
+    """Comment rows anywhere, and prose after the last row of data."""
+    marked = data & grid.columns[0].where(lambda cell: str(cell)[:1] == "#")
+    notes = [row for row in np.flatnonzero(marked).tolist() if _holds_no_data(grid, layout, row)]
+    trailing: list[int] = []
+    for row in np.flatnonzero(data)[::-1][:100].tolist():
+        if not _holds_no_data(grid, layout, row):
+            break
+        trailing.insert(0, row)
+    for position, row in enumerate(trailing):
+        text = _text(grid, row)
+        if not _text(grid, row - 1) or _NOTE.match(text) or len(text.split()) >= 6:
+            return sorted({*notes, *trailing[position:]})
+    return notes
+
+
+def _totals(grid: Grid, layout: Layout, data: Mask, findings: Findings) -> Mask:
+    totals = np.zeros(len(data), bool)
+    for field in layout.fields.values():
+        if field.column.key:
+            cells = grid.columns[field.position]
+            totals |= data & cells.where(_is_total)
+    if totals.any():
+        findings.warn(
+            grid.at(np.flatnonzero(totals)[:1000]),
+            "left out as a total or mean of other rows. If it is data, give it another name.",
+        )
+    return totals
+
+
+def _is_total(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell[-1:].isdigit() and bool(_TOTAL.fullmatch(cell[:80]))
+
+
+def _check_lengths(grid: Grid, layout: Layout, data: Mask, findings: Findings) -> None:
+    """A delimiter inside a number shifts the rest of the row, so that it reads as other numbers."""
+    width = int(grid.lengths[layout.row])
+    longer = data & (grid.lengths > width)
+    if not longer.any():
+        return
+    shifted = np.zeros(len(data), bool)
+    for cells in grid.columns[width:]:
+        shifted |= longer & cells.where(lambda cell: cell != "")
+    after = max(field.position for field in layout.used) + 1
+    if after < width and not np.array_equal(longer, data):
+        shifted |= longer & grid.columns[after].where(lambda cell: str(cell).isdigit())
+    if shifted.any():
+        rows = np.flatnonzero(shifted)
+        findings.error(
+            grid.at(rows[:1000]),
+            f"has {grid.lengths[rows[0]]} cells, but the header has {width}. If a number or name "
+            f"holds {quoted(grid.delimiter)}, put it in quotation marks or remove that mark.",
+        )

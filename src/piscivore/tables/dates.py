@@ -1,0 +1,159 @@
+"""Days: a day number, or a date in any usual spelling.
+
+A date is held as its ordinal, which is far above any day number.
+"""
+
+import datetime
+import math
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from piscivore.numerics.arrays import Array
+from piscivore.tables.grid import Cell
+from piscivore.tables.numbers import numeral
+
+LAST_DAY_NUMBER = 20_000
+ORDERS = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
+
+_EXCEL_ZERO = datetime.date(1899, 12, 30).toordinal()
+_LAST_SERIAL = 80_000
+_COMMON_YEAR = 2001
+_MONTHS = "january february march april may june july august september october november december"
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_TIME = re.compile(
+    r"[ T,]+[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)?\s?(?:[AaPp]\.?[Mm]\.?)?"
+    r" ?(?:Z|[A-Z]{3,4})? ?(?:[+-][0-9]{1,2}:?(?:[0-9]{2})?)?$"
+)
+_PARTS = re.compile(r"([0-9]+)(?:st|nd|rd|th)?|([a-z]+)")
+_SHAPE = re.compile(r"[0-9a-z]+(?:[-/., ]+[0-9a-z]+){0,2}\.?")
+
+
+class Readings(NamedTuple):
+    """A cell's day in each order of ORDERS; NaN where it is none."""
+
+    dmy: float
+    mdy: float
+    ymd: float
+
+
+_NO_DAY = Readings(math.nan, math.nan, math.nan)
+
+
+def is_date(day: float) -> bool:
+    return LAST_DAY_NUMBER < day < math.inf
+
+
+def day_text(day: float) -> str:
+    return datetime.date.fromordinal(int(day)).isoformat() if is_date(day) else f"{day:g}"
+
+
+def day_label(day: float) -> str:
+    return day_text(day) if is_date(day) else f"day {day:g}"
+
+
+def day_of_year(ordinal: float) -> int:
+    """A date's day in a year of 365 days. 29 February counts as the 28th."""
+    date = datetime.date.fromordinal(int(ordinal))
+    day = min(date.day, 28) if date.month == 2 else date.day
+    return datetime.date(_COMMON_YEAR, date.month, day).timetuple().tm_yday
+
+
+def year_of(ordinal: float) -> int:
+    return datetime.date.fromordinal(int(ordinal)).year
+
+
+def month_number(name: str) -> int | None:
+    name = name.lower().rstrip(".")
+    months = enumerate(_MONTHS.split(), 1)
+    return next((n for n, month in months if len(name) >= 3 and month.startswith(name)), None)
+
+
+def ordinal(year: int, month: int, day: int) -> float:
+    year += 0 if year >= 100 else 2000 if year < 60 else 1900
+    try:
+        return float(datetime.date(year, month, day).toordinal()) if 1800 < year < 2300 else math.nan
+    except (ValueError, OverflowError):
+        return math.nan
+
+
+def from_parts(years: Array | None, months: Array, days: Array) -> Array:
+    """Dates from their parts; without years, day numbers in a year of 365 days."""
+    parts = np.column_stack([np.full(len(days), _COMMON_YEAR) if years is None else years, months, days])
+    distinct, rows = np.unique(np.nan_to_num(parts).astype(int), axis=0, return_inverse=True)
+    found: Array = np.array([ordinal(*each) for each in distinct.tolist()])[rows.ravel()]
+    return found - ordinal(_COMMON_YEAR, 1, 1) + 1 if years is None else found
+
+
+def without_time(cell: Cell) -> Cell:
+    """A date without its time of day, as the logger's clock gave it."""
+    if not isinstance(cell, str):
+        return float(math.floor(cell + 1e-7)) if math.isfinite(cell) else cell
+    colon = cell.find(":")
+    found = _TIME.search(cell, max(colon - 4, 0)) if colon > 0 else None
+    return cell[: found.start()] if found else cell
+
+
+def readings(cell: Cell, decimal: str = ".") -> Readings:
+    """The days that a cell, without its time, may stand for."""
+    number = numeral(cell)
+    if number.is_number and not number.suffix:
+        day = _numbered(number.value(decimal))
+        return Readings(day, day, day)
+    text = _WEEKDAY.sub("", str(cell).lower())
+    if len(text) > 40 or not _SHAPE.fullmatch(text):
+        return _NO_DAY
+    parts = _PARTS.findall(text)
+    digits, words = [part for part, _ in parts if part], [word for _, word in parts if word]
+    if len(words) == 1 and (month := month_number(words[0])):
+        day = _with_month_name(digits, month)
+        return Readings(day, day, day)
+    return _in_digits(digits, "-" in text or "/" in text) if not words else _NO_DAY
+
+
+def _numbered(number: float) -> float:
+    day = math.floor(number + 1e-7)
+    if 0 <= day <= LAST_DAY_NUMBER:
+        return float(day)
+    if LAST_DAY_NUMBER < day <= _LAST_SERIAL:
+        return float(day + _EXCEL_ZERO)
+    return ordinal(day // 10_000, day // 100 % 100, day % 100) if day > 10**7 else math.nan
+
+
+def _with_month_name(digits: list[str], month: int) -> float:
+    if len(digits) == 1:
+        day = ordinal(_COMMON_YEAR, month, int(digits[0]))
+        return day - ordinal(_COMMON_YEAR, 1, 1) + 1
+    if len(digits) != 2:
+        return math.nan
+    day_part, year = digits[::-1] if len(digits[0]) == 4 else digits
+    return ordinal(int(year), month, int(day_part))
+
+
+def _in_digits(digits: list[str], may_start_with_year: bool) -> Readings:
+    if len(digits) != 3:
+        return _NO_DAY
+    a, b, c = map(int, digits)
+    if len(digits[0]) == 4:
+        return Readings(*[ordinal(a, b, c)] * 3)
+    short = may_start_with_year and all(len(part) == 2 for part in digits)
+    return Readings(ordinal(c, b, a), ordinal(c, a, b), ordinal(a, b, c) if short else math.nan)
+
+
+def possible_orders(found: Iterable[Readings]) -> list[str]:
+    """The orders under which the fewest cells fail, leaving out those that give the same days."""
+    days = np.array([each for each in found if not all(map(math.isnan, each))]).reshape(-1, 3)
+    failures = np.isnan(days).sum(axis=0)
+    orders: dict[str, Array] = {}
+    for order, column, failed in zip(ORDERS, days.T, failures, strict=True):
+        repeats = any(np.array_equal(column, other, equal_nan=True) for other in orders.values())
+        if failed == failures.min() and not repeats:
+            orders[order] = column
+    # Nearly any 15/01/23 could be 23 January 2015. That counts only if it makes a tighter series.
+    if "ymd" in orders and len(orders) > 1:
+        spans = {order: np.nanmax(column) - np.nanmin(column) for order, column in orders.items()}
+        if spans.pop("ymd") >= min(spans.values()):
+            del orders["ymd"]
+    return list(orders)

@@ -1,0 +1,213 @@
+"""Reads a file, or a data frame, as the table that a schema describes."""
+
+import hashlib
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from piscivore.errors import Findings, Place, quoted, refusal, suggestion
+from piscivore.numerics.arrays import Array
+from piscivore.tables import dates
+from piscivore.tables.body import find_body, key_cells
+from piscivore.tables.checks import check_values
+from piscivore.tables.fit import check_fit, check_hints
+from piscivore.tables.grid import MOST_BYTES, Cells, Grid, frame_grid
+from piscivore.tables.header import MONTH_PART, YEAR_PART, Field, Hints, Layout, find_layout
+from piscivore.tables.measures import Measurer
+from piscivore.tables.numbers import as_text
+from piscivore.tables.schema import Kind, Schema
+from piscivore.tables.table import HEADER, ORIGIN, ROW, Reading, Table, categorical
+from piscivore.tables.text import text_grid
+from piscivore.tables.units import PERCENT, Unit
+from piscivore.tables.values import Parser
+from piscivore.tables.workbook import is_workbook, workbook_grid
+
+NO_HINTS = Hints()
+
+
+def read_table(
+    path: Path, place: Place, schema: Schema, findings: Findings, hints: Hints = NO_HINTS
+) -> Table:
+    """Read and check a file. Raises an InputError that lists every fault in it."""
+    check_hints(place, schema, hints)
+    try:
+        grid = _open(path, place, schema, hints)
+        with path.open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        advice = "If it is open in another program, close it there."
+        raise refusal(place, f"cannot be read ({error.strerror}). {advice}") from None
+    table = _interpret(grid, schema, hints, findings, typed=True)
+    return replace(table, readings=(replace(table.readings[0], digest=digest),))
+
+
+def read_frame(
+    frame: Any, place: Place, schema: Schema, findings: Findings, hints: Hints = NO_HINTS
+) -> Table:
+    """Check a data frame as if it were a file."""
+    check_hints(place, schema, hints)
+    return _interpret(frame_grid(place, frame), schema, hints, findings, typed=False)
+
+
+def _open(path: Path, place: Place, schema: Schema, hints: Hints) -> Grid:
+    if not path.is_file():
+        beside = [each.name for each in path.parent.glob("*")] if path.parent.is_dir() else []
+        hint = suggestion(path.name, beside)
+        raise refusal(place, f"there is no such file. {hint if hint[0] == 'D' else ''}".strip())
+    if path.stat().st_size > MOST_BYTES:
+        limit = f"{MOST_BYTES // 10**6} MB"
+        raise refusal(place, f"is over the {limit} that a table may take. Split or summarise it.")
+    if is_workbook(path):
+        return workbook_grid(path, place, schema.name)
+    if place.sheet:
+        raise refusal(place, "is a text file, which has no sheets. Leave out the # part.")
+    return text_grid(path, place, lambda top: find_layout(top, schema, hints).merit)
+
+
+def _interpret(grid: Grid, schema: Schema, hints: Hints, findings: Findings, typed: bool) -> Table:
+    own = Findings()
+    layout = find_layout(grid.top(), schema, hints)
+    remarks = check_fit(grid, layout, schema, hints, typed)
+    body = find_body(grid, layout, own)
+    if not len(body.rows):
+        raise refusal(grid.place, "has a header but no rows of data.")
+    own.stop_on_errors()
+
+    cells = {
+        field.position: (
+            key_cells(grid, field.position) if field.column.key else grid.columns[field.position]
+        ).take(body.rows)
+        for field in layout.used
+    }
+    numeric = [cells[each.position] for each in layout.used if each.column.kind is Kind.NUMBER]
+    parser = Parser(grid, body.rows, hints, own, numeric, [*body.remarks, *remarks])
+    reader = _Columns(parser, Measurer(parser, layout, body), layout, schema, cells)
+    columns = reader.read()
+    headers = {name: each.header for name, each in layout.fields.items() if name[0] != "_"}
+    reading = Reading(grid.place, grid.form, headers, reader.units, tuple(parser.remarks))
+    table = Table(schema, columns, (reading,))
+    check_values(table, own)
+    findings.warnings += own.warnings
+    findings.notes += own.notes
+    own.stop_on_errors()
+    return table
+
+
+class _Columns:
+    """Assembles a table's columns, turning a wide layout into a long one."""
+
+    def __init__(
+        self,
+        parser: Parser,
+        measurer: Measurer,
+        layout: Layout,
+        schema: Schema,
+        cells: dict[int, Cells],
+    ) -> None:
+        self.parser, self.measurer, self.layout = parser, measurer, layout
+        self.schema, self.cells = schema, cells
+        self.units: dict[str, Unit] = {}
+
+    def read(self) -> dict[str, Any]:
+        columns: dict[str, Any] = {}
+        for column in self.schema.columns:
+            if column.name in self.layout.fields:
+                with self.parser.findings.collecting():
+                    columns |= self._column(self.layout.fields[column.name])
+        columns[ROW] = (self.parser.rows + 1).astype(np.int32)
+        columns[ORIGIN] = np.zeros(len(self.parser.rows), np.int16)
+        if self.layout.wide:
+            with self.parser.findings.collecting():
+                columns = self._lengthened(columns)
+        return columns
+
+    def _column(self, field: Field) -> dict[str, Any]:
+        column, cells = field.column, self.cells[field.position]
+        if column.is_text:
+            return {column.name: self.parser.texts(field, cells)}
+        if column.kind is Kind.FLAG:
+            return {column.name: self.parser.flags(field, cells)}
+        if column.kind is Kind.NUMBER:
+            return {column.name: self._measured([field], column.blanks)}
+        first, last = self._ends(field)
+        if not column.span:
+            return {column.name: first}
+        if column.last in self.layout.fields:
+            last = self._ends(self.layout.fields[column.last])[1]
+        return {column.name: first, column.last: last}
+
+    def _ends(self, field: Field) -> tuple[Array, Array]:
+        cells = self.cells[field.position]
+        if field.column.kind is Kind.WHOLE:
+            return self.parser.spans(field, cells)
+        days = self._on_calendar(field, self.parser.days(field, cells))
+        return days, days
+
+    def _on_calendar(self, field: Field, days: Array) -> Array:
+        """Days as dates, where the year or the month has a column of its own."""
+        year, month = (self.layout.fields.get(part.name) for part in (YEAR_PART, MONTH_PART))
+        if not (year or month) or np.any(days > dates.LAST_DAY_NUMBER) or np.isnan(days).any():
+            return days
+        years = self.parser.spans(year, self.cells[year.position])[0] if year else None
+        if month and days.max() <= 31:
+            cells = self.cells[month.position]
+            months = [dates.month_number(as_text(cell)) or as_text(cell) for cell in cells.values]
+            numbers = np.array([int(m) if str(m).isdecimal() else 0 for m in months])[cells.codes]
+            days = dates.from_parts(years, numbers, days)
+            self.parser.remarks.append("Days are counted within the month.")
+        elif years is not None and days.max() <= 366:
+            days = dates.from_parts(years, np.ones(len(days)), np.ones(len(days))) + days - 1
+            self.parser.remarks.append("Days are counted within the year.")
+        if np.isnan(days).any():
+            place = self.parser.grid.at(self.parser.rows[np.isnan(days)][:1000], field.header)
+            raise refusal(place, "the year, month and day do not make a date.")
+        return days
+
+    def _measured(self, fields: list[Field], may_be_empty: bool) -> Array:
+        """The numbers of these columns, one column after the other."""
+        parts, stored_percent = [], []
+        for field in fields:
+            cells = self.cells[field.position]
+            numbers, unit = self.measurer.measure(field, cells, may_be_empty)
+            parts.append(numbers)
+            if unit is not None:
+                self.units[field.column.name] = unit
+                if unit.factor == PERCENT.factor and "%" in unit.label:
+                    stored_percent += [cell for cell in cells.values if not isinstance(cell, str)]
+        name, quantity = fields[0].column.name, fields[0].column.quantity
+        plain = quantity.units[0].label if quantity else ""
+        doubtful = self.parser.grid.is_workbook and name not in self.parser.hints.units
+        if doubtful and 0 < max(stored_percent, default=0) <= 1:
+            raise refusal(
+                self.parser.grid.at([self.layout.row], fields[0].header),
+                f"is in %, but its largest number is {max(stored_percent):g}. A cell formatted "
+                "as a percentage holds 15% as 0.15. Say which is meant in the study file: "
+                f'units = {{ {name} = "{plain}" }} or "%".',
+            )
+        return np.concatenate(parts)
+
+    def _lengthened(self, columns: dict[str, Any]) -> dict[str, Any]:
+        layout, count = self.layout, len(self.parser.rows)
+        key, value, wide = layout.across or self.schema.keys[0], self.schema.value, layout.wide
+        # An age or year that a population does not reach is left empty. A diet share is not.
+        droppable = key.name != "prey" and not value.blanks
+        values = self._measured(wide, value.blanks or droppable)
+        rows, tops = np.tile(np.arange(count), len(wide)), np.repeat(np.arange(len(wide)), count)
+        long = {name: cells[rows] for name, cells in columns.items()}
+        long |= {value.name: values, HEADER: categorical([each.header for each in wide], tops)}
+        labels = [each.label for each in wide]
+        if key.kind is Kind.NAME:
+            long[key.name] = categorical(labels, tops)
+        else:
+            on_header = replace(self.parser, rows=np.full(len(wide), layout.row))
+            ends = on_header.spans(Field(key, 0, ""), Cells(np.arange(len(wide)), labels))
+            long[key.name], long[key.last] = ends[0][tops], ends[1][tops]
+        remark = f"{key.name.capitalize()} runs across the top, {quoted(labels[0])} to {quoted(labels[-1])}."
+        kept = np.argsort(rows, kind="stable")
+        if droppable and np.isnan(values).any():
+            kept = kept[~np.isnan(values[kept])]
+            remark += f" {np.isnan(values).sum():,} empty cells give no row."
+        self.parser.remarks.append(remark)
+        return {name: cells[kept] for name, cells in long.items()}

@@ -1,0 +1,93 @@
+"""What an analysis expects of a table."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+
+from piscivore.tables.units import Quantity, squeezed
+
+
+class Kind(Enum):
+    NAME = "name"  # matches whatever its case and spacing
+    TEXT = "text"  # kept as typed
+    NUMBER = "number"
+    WHOLE = "whole number"
+    DAY = "day number or date"
+    FLAG = "yes or no"
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column. Its name ends in its unit, if it has one.
+
+    Attributes
+    ----------
+    headers : what people call it, without the unit, best first and separated by commas
+    key : rows may not agree in all their key columns
+    span : a row may cover a range, held as `name` and `last_name`; left out, it covers all
+    blanks : cells may be empty
+    above : the lower limit is itself not allowed
+    likely : values outside this range get a warning
+    names : the set of names that it draws from, shared between tables; by default its own name
+    """
+
+    name: str
+    kind: Kind
+    meaning: str
+    headers: str = ""
+    quantity: Quantity | None = None
+    required: bool = True
+    key: bool = False
+    span: bool = False
+    blanks: bool = False
+    low: float = -math.inf
+    high: float = math.inf
+    above: bool = False
+    likely: tuple[float, float] | None = None
+    names: str = ""
+
+    @cached_property
+    def stems(self) -> tuple[str, ...]:
+        return tuple(map(squeezed, (self.headers or self.name).split(",")))
+
+    @property
+    def last(self) -> str:
+        return f"last_{self.name}"
+
+    @property
+    def is_text(self) -> bool:
+        return self.kind in (Kind.NAME, Kind.TEXT)
+
+
+@dataclass(frozen=True)
+class Schema:
+    """One table.
+
+    Attributes
+    ----------
+    across : keys that may run across the top, whose cells then hold the first value column
+    summed : its rows are added up, so a name across the top must bear a unit to count as one
+    one_of : columns of which at least one must be there
+    averaged : rows with the same keys are readings to average, not a mistake
+    """
+
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    required: bool = False
+    across: tuple[str, ...] = ()
+    summed: bool = False
+    one_of: tuple[str, ...] = ()
+    averaged: bool = False
+
+    def __getitem__(self, name: str) -> Column:
+        return {column.name: column for column in self.columns}[name]
+
+    @property
+    def keys(self) -> tuple[Column, ...]:
+        return tuple(column for column in self.columns if column.key)
+
+    @property
+    def value(self) -> Column:
+        return next(column for column in self.columns if column.kind is Kind.NUMBER)

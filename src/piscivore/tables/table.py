@@ -1,0 +1,175 @@
+"""A checked table that remembers where each of its rows came from."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from piscivore.errors import Place, refusal
+from piscivore.numerics.arrays import Array, Indices, Mask
+from piscivore.tables.names import folded
+from piscivore.tables.schema import Kind, Schema
+from piscivore.tables.units import Unit
+
+ROW, ORIGIN, HEADER = "_row", "_origin", "_header"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How one file was understood."""
+
+    place: Place
+    form: str = ""
+    headers: dict[str, str] = field(default_factory=dict)  # our column's name: the file's
+    units: dict[str, Unit] = field(default_factory=dict)
+    remarks: tuple[str, ...] = ()
+    digest: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns in the schema's units: text as categoricals, the rest as floats.
+
+    An empty cell is "" or NaN. A pending table waits for a linked study that has not been run.
+    """
+
+    schema: Schema
+    columns: dict[str, Any]
+    readings: tuple[Reading, ...]
+    pending: bool = False
+
+    def __len__(self) -> int:
+        return len(self.columns[ROW])
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.columns
+
+    def __getitem__(self, name: str) -> Any:
+        return self.columns[name]
+
+    def numbers(self, name: str, default: float = np.nan) -> Array:
+        """A column, with `default` for its empty cells or for all of it."""
+        if name not in self:
+            return np.broadcast_to(float(default), len(self))
+        values: Array = self[name]
+        return values if np.isnan(default) else np.where(np.isnan(values), default, values)
+
+    def texts(self, name: str) -> Any:
+        if name in self:
+            return self[name]
+        return pd.Categorical.from_codes(np.zeros(len(self), np.int8), [""])
+
+    def span(self, name: str) -> tuple[Array, Array]:
+        """The first and last value that each row covers."""
+        return self.numbers(name, -np.inf), self.numbers(f"last_{name}", np.inf)
+
+    def names(self, column: str) -> list[str]:
+        """The distinct names in a column, in the order in which they first appear."""
+        values = self.texts(column)
+        return [name for name in values.categories[pd.unique(values.codes)].tolist() if name]
+
+    def named(self, column: str, name: str) -> Mask:
+        values = self.texts(column)
+        wanted = np.array([folded(text) == folded(name) for text in values.categories], bool)
+        found: Mask = wanted[values.codes]
+        return found
+
+    def where(self, **names: str) -> "Table":
+        """The rows with these names. A table without such a column applies to every name."""
+        chosen = np.ones(len(self), bool)
+        for column, name in names.items():
+            if column in self:
+                chosen &= self.named(column, name)
+        return self.take(chosen)
+
+    def take(self, rows: Indices | Mask) -> "Table":
+        return replace(self, columns={name: cells[rows] for name, cells in self.columns.items()})
+
+    def with_columns(self, **columns: Any) -> "Table":
+        return replace(self, columns=self.columns | columns)
+
+    def group_codes(self, names: Sequence[str]) -> Indices:
+        """A number for each distinct combination of these columns, in order of appearance."""
+        codes = np.zeros(len(self), np.int64)
+        for name in names:
+            if name in self:
+                own, distinct = pd.factorize(self[name], use_na_sentinel=False)
+                codes = pd.factorize(codes * len(distinct) + own)[0]
+        return codes
+
+    def groups(self, *names: str) -> Iterator[Indices]:
+        """The rows of each distinct combination of these columns."""
+        if len(self):
+            codes = self.group_codes(names)
+            order = np.argsort(codes, kind="stable")
+            yield from np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+
+    def place(self, rows: Indices | Mask | Sequence[int] | None = None, column: str = "") -> Place:
+        """Where these rows stand in the file that holds the first of them."""
+        chosen = np.arange(len(self))[rows] if rows is not None else np.zeros(0, int)
+        if not len(chosen):
+            return self.readings[0].place
+        origin = self[ORIGIN][chosen[0]]
+        chosen, reading = chosen[self[ORIGIN][chosen] == origin], self.readings[origin]
+        header = reading.headers.get(column, "")
+        if column and not header and HEADER in self:
+            header = self[HEADER][chosen[0]]
+            chosen = chosen[self[HEADER][chosen] == header]
+        numbers = tuple(np.unique(self[ROW][chosen])[:1000].tolist())
+        return replace(reading.place, rows=numbers, column=header or column)
+
+    def frame(self) -> Any:
+        return pd.DataFrame({name: cells for name, cells in self.columns.items() if name[0] != "_"})
+
+
+def empty(schema: Schema, place: Place, pending: bool = False) -> Table:
+    """A table with no rows."""
+    columns: dict[str, Any] = {ROW: np.zeros(0, np.int32), ORIGIN: np.zeros(0, np.int16)}
+    for column in schema.columns:
+        if column.required:
+            columns[column.name] = pd.Categorical([]) if column.is_text else np.zeros(0)
+    return Table(schema, columns, (Reading(place),), pending)
+
+
+def stacked(parts: Sequence[Table]) -> Table:
+    """Tables one below the other."""
+    if len(parts) == 1:
+        return parts[0]
+    schema, readings = parts[0].schema, tuple(each for part in parts for each in part.readings)
+    pending = any(part.pending for part in parts)
+    offsets = np.cumsum([0, *(len(part.readings) for part in parts)])
+    parts = [
+        part.with_columns(**{ORIGIN: part[ORIGIN] + offset})
+        for part, offset in zip(parts, offsets, strict=False)
+        if len(part) or part is parts[0]
+    ]
+    for key in schema.keys:
+        lacking = [part for part in parts if len(part) and key.name not in part]
+        if key.kind is Kind.NAME and lacking and any(key.name in part for part in parts):
+            raise refusal(
+                lacking[0].place(),
+                f"has no {key.name} column, but the table that it is listed with has one.",
+            )
+    ends = {key.name: -np.inf for key in schema.keys if key.span}
+    ends |= {key.last: np.inf for key in schema.keys if key.span}
+    columns = {}
+    for name in dict.fromkeys(name for part in parts for name in part.columns):
+        if any(isinstance(part.columns.get(name), pd.Categorical) for part in parts):
+            texts = [np.asarray(part.texts(name), object) for part in parts]
+            columns[name] = categorical(np.concatenate(texts))
+        elif name in (ROW, ORIGIN):
+            columns[name] = np.concatenate([part[name] for part in parts])
+        else:
+            fill = ends.get(name, np.nan)
+            columns[name] = np.concatenate([part.numbers(name, fill) for part in parts])
+    return Table(schema, columns, readings, pending)
+
+
+def categorical(texts: Sequence[str] | Any, codes: Indices | None = None) -> Any:
+    """`texts[codes]` as a categorical, whether or not the texts are distinct."""
+    own, distinct = pd.factorize(np.asarray(texts, object))
+    own = own.astype(np.int32)
+    categories = pd.Index(distinct, dtype=object)
+    return pd.Categorical.from_codes(own if codes is None else own[codes], categories)

@@ -1,0 +1,128 @@
+"""Opens delimited text: finds its encoding and its delimiter."""
+
+import codecs
+import csv
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+from piscivore.errors import Place, refusal
+from piscivore.tables.grid import TOP_ROWS, Cell, Grid, check_size, encoded
+from piscivore.tables.names import tidied
+
+_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
+_LONGEST_LINE = 1_000_000
+_RESAVE = 'Save it again as "CSV UTF-8" or as a workbook.'
+
+Judge = Callable[[Sequence[Sequence[Cell]]], tuple[int, ...]]
+
+
+def encoding_of(path: Path, place: Place) -> str:
+    """What the file's mark says; else UTF-8 if all of it is that; else Windows-1252."""
+    with path.open("rb") as file:
+        start = file.read(4096)
+    options = [name for mark, name in _MARKS if start.startswith(mark)][:1]
+    if not options and start.count(0) > len(start) / 4:
+        options = ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
+    for name in options or ["utf-8", "cp1252"]:
+        if _is_text(path, place, name):
+            return name
+    raise refusal(place, f"is not text in UTF-8, UTF-16 or Windows-1252. {_RESAVE}")
+
+
+def _is_text(path: Path, place: Place, encoding: str) -> bool:
+    lines = 0
+    try:
+        with path.open(encoding=encoding) as file:
+            while block := file.read(_LONGEST_LINE):
+                if "\0" in block:
+                    return False
+                if len(block) == _LONGEST_LINE and "\n" not in block:
+                    raise refusal(place, "has a line of over a million characters.")
+                lines += block.count("\n")
+                check_size(place, lines, 1)
+    except UnicodeError:
+        return False
+    return True
+
+
+def _rows(path: Path, encoding: str, delimiter: str, strict: bool) -> Iterator[list[str]]:
+    with path.open(encoding=encoding, newline="") as file:
+        # A spreadsheet hides the `sep=` line, so it is not counted as a row.
+        if not _SEP_LINE.fullmatch(file.readline()):
+            file.seek(0)
+        lines = (line.rstrip("\x1a") for line in file)
+        yield from csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _delimiter(path: Path, encoding: str, judge: Judge) -> str:
+    with path.open(encoding=encoding) as file:
+        declared = _SEP_LINE.fullmatch(file.readline())
+    if declared and declared[1] in _DELIMITERS:
+        return declared[1]
+
+    def merit(delimiter: str) -> tuple[int, ...]:
+        try:
+            top = list(islice(_rows(path, encoding, delimiter, False), TOP_ROWS))
+        except csv.Error:
+            return (-1,)
+        rows = [[tidied(cell) for cell in row[:300]] for row in top]
+        return (*judge(rows), sum(len(row) > 1 for row in rows))
+
+    return max(_DELIMITERS, key=merit)
+
+
+def text_grid(path: Path, place: Place, judge: Judge) -> Grid:
+    """Read a file with the delimiter under which `judge` finds the best header."""
+    encoding = encoding_of(path, place)
+    delimiter = _delimiter(path, encoding, judge)
+
+    def rows() -> Iterator[list[str]]:
+        done = 0
+        try:
+            for row in _rows(path, encoding, delimiter, True):
+                done += 1
+                yield row
+        except csv.Error:
+            raise refusal(
+                replace(place, rows=(done + 1,)),
+                'a quotation mark (") opens a cell and does not close it at the cell\'s end, '
+                "or the cell is too long. Remove the mark, or double it.",
+            ) from None
+
+    columns, lengths = encoded(place, rows())
+    name = {"cp1252": "Windows-1252"}.get(encoding, encoding.upper().removesuffix("-SIG"))
+    form = f"{name} text separated by {_DELIMITERS[delimiter]}"
+    grid = Grid(place, form, columns, lengths, delimiter)
+    _check_swallowed_rows(grid)
+    return grid
+
+
+def _check_swallowed_rows(grid: Grid) -> None:
+    """Two stray quotation marks, such as ditto marks, hide the rows between them in one cell."""
+    needed = max(len(grid.columns) - 1, 2)
+
+    def holds_rows(cell: Cell) -> bool:
+        # Trimming may have taken the line break, but not the row that followed it.
+        text = str(cell)
+        broken = "\n" in text or "\r" in text or text.endswith(grid.delimiter)
+        return broken and text.count(grid.delimiter) >= needed and any(map(str.isdigit, text))
+
+    for cells in grid.columns:
+        rows = cells.where(holds_rows).nonzero()[0]
+        if len(rows):
+            raise refusal(
+                grid.at(rows[:1]),
+                'a cell in quotation marks (") seems to hold the next row too. '
+                "Remove the stray marks.",
+            )

@@ -1,0 +1,139 @@
+"""Units that a header or a cell may declare, and how each becomes the unit that we use."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from piscivore.errors import listing
+from piscivore.numerics.arrays import Array
+
+_SYMBOLS = str.maketrans(
+    {"°": " deg ", "%": " percent ", "‰": " permille ", "/": " per ", "μ": "u", "×": "x", "−": "-"}
+)
+_INVERSE = re.compile(r"([a-z]+)\s*\^?\s*-1\b")
+
+
+def squeezed(text: str) -> str:
+    """Letters and digits alone, so that `Temp °C`, `temp_degC` and `TempDegC` are one."""
+    text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).casefold()
+    text = _INVERSE.sub(r" per \1", text.translate(_SYMBOLS))
+    return "".join(filter(str.isalnum, text))
+
+
+@dataclass(frozen=True)
+class Unit:
+    """`value * factor + offset` is in the unit that we use."""
+
+    label: str
+    factor: float = 1.0
+    spellings: str = ""
+    offset: float = 0.0
+
+    def convert(self, values: Array) -> Array:
+        # Dividing by 100 gives the same number as typing the fraction; times 0.01 may not.
+        inverse = round(1 / self.factor)
+        if self.factor < 1 and inverse * self.factor == 1:
+            return values / inverse + self.offset
+        return values * self.factor + self.offset
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What a column measures. The first unit is the one that we use."""
+
+    units: tuple[Unit, ...]
+    must_state: bool = False  # no unit is usual enough to assume
+    is_count: bool = False
+
+    @cached_property
+    def spellings(self) -> dict[str, Unit]:
+        return {
+            squeezed(spelling): unit
+            for unit in self.units
+            for spelling in (unit.label, *unit.spellings.split())
+        }
+
+    def find(self, text: str) -> Unit | None:
+        name = squeezed(text)
+        if name.startswith("in") and name not in self.spellings:
+            name = name[2:]
+        return self.spellings.get(name)
+
+    @property
+    def choices(self) -> str:
+        return listing(unit.label for unit in self.units)
+
+    def measured_in(self, label: str) -> "Quantity":
+        base = self.spellings[squeezed(label)]
+        ordered = (base, *(unit for unit in self.units if unit is not base))
+        units = tuple(replace(unit, factor=unit.factor / base.factor) for unit in ordered)
+        return replace(self, units=units)
+
+
+PERCENT = Unit("%", 0.01, "pct percentage %ww %wt %byweight %ofdiet")
+_CALORIE = 4.184
+
+GRAMS = Quantity(
+    (
+        Unit("g", 1, "gram grams gm gww gwet gwetweight"),
+        Unit("kg", 1e3, "kilogram kilograms kgs kilos"),
+        Unit("lb", 453.59237, "lbs pound pounds"),
+        Unit("oz", 28.349523125, "ounce ounces"),
+        Unit("mg", 1e-3, "milligram milligrams"),
+        Unit("tonnes", 1e6, "t tonne mt metrictons"),
+        Unit("million kg", 1e9, "kt kilotonnes"),
+    ),
+    must_state=True,
+)
+KILOGRAMS = GRAMS.measured_in("kg")
+MILLIMETRES = Quantity(
+    (
+        Unit("mm", 1, "millimetres millimeters"),
+        Unit("cm", 10, "centimetres centimeters"),
+        Unit("inches", 25.4, "in inch"),
+        Unit("m", 1e3, "metres meters"),
+    ),
+    must_state=True,
+)
+CELSIUS = Quantity(
+    (
+        Unit("°C", 1, "c oc celsius degreesc degreescelsius degcelsius"),
+        Unit("°F", 5 / 9, "f of fahrenheit degreesf degreesfahrenheit", offset=-160 / 9),
+        Unit("K", 1, "kelvin", offset=-273.15),
+    )
+)
+ENERGY_DENSITY = Quantity(
+    (
+        Unit("J/g", 1, "jg joules/g joules/gram j/gww j/gwet j/gwetweight kj/kg"),
+        Unit("kJ/g", 1e3, "kjg mj/kg kj/gww kj/gwet"),
+        Unit("cal/g", _CALORIE, "calg calories/g calories/gram kcal/kg cal/gww cal/gwet"),
+        Unit("kcal/g", 1e3 * _CALORIE, "kcalg"),
+    )
+)
+SHARE = Quantity((Unit("fraction", 1, "share proportion prop g/g 0-1 ratio"), PERCENT))
+FACTOR = Quantity((Unit("times", 1, "x factor multiplier ratio fraction"), PERCENT))
+COUNT = Quantity(
+    (
+        Unit("fish", 1, "n no number numbers count individuals fish/yr fish/year /yr /year"),
+        Unit("thousands", 1e3, "thousand x1000 1000s 000s 000 1000 k thousandfish thousandsoffish"),
+        Unit("millions", 1e6, "million x1000000 x10^6 10^6 millionfish millionsoffish"),
+    ),
+    is_count=True,
+)
+YEARLY_RATE = Quantity((Unit("1/yr", 1, "/yr /year /y 1/year 1/y /annum instantaneous"),))
+DAILY_RATE = Quantity((Unit("1/d", 1, "/d /day 1/day"),))
+YEARS = Quantity((Unit("yr", 1, "y yrs year years"),))
+MONTHS = Quantity((Unit("months", 1, "mo month"),))
+DAILY_SHARE = Quantity(
+    (
+        Unit("g/g/d", 1, "g/g/day gg/d ggd"),
+        replace(PERCENT, label="%/d", spellings="% %/day %bw %bw/d %bw/day %bodyweight"),
+    ),
+    must_state=True,
+)
+DAILY_GRAMS = Quantity((Unit("g/d", 1, "g/day"), Unit("kg/d", 1e3, "kg/day")), must_state=True)
+TRACE = Quantity(
+    (Unit("µg/g", 1, "mg/kg ppm"), Unit("ng/g", 1e-3, "ug/kg ppb"), Unit("mg/g", 1e3))
+)
+CONTENT = Quantity((Unit("g/g", 1, "fraction"), PERCENT, Unit("mg/g", 1e-3, "g/kg")))
