@@ -61,15 +61,20 @@ def refusal(place: Place, message: str) -> InputError:
 class Findings:
     """Collects what reading turns up, so that a user sees all problems at once.
 
-    An error stops the run, a warning asks for a look, and a note says how input was understood.
+    An error stops everything, a failure stops only a part such as one run of many, a warning asks
+    for a look, and a note says how input was understood.
     """
 
     errors: list[Problem] = field(default_factory=list)
+    failures: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
     notes: list[Problem] = field(default_factory=list)
 
     def error(self, place: Place, message: str) -> None:
         self.errors.append(Problem(place, message))
+
+    def fail(self, place: Place, message: str) -> None:
+        self.failures.append(Problem(place, message))
 
     def warn(self, place: Place, message: str) -> None:
         self.warnings.append(Problem(place, message))
@@ -79,6 +84,7 @@ class Findings:
 
     def extend(self, other: "Findings") -> None:
         self.errors += other.errors
+        self.failures += other.failures
         self.warnings += other.warnings
         self.notes += other.notes
 

@@ -1,7 +1,7 @@
 """Runs any number of fish through the Wisconsin model."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from operator import attrgetter
 
 import numpy as np
@@ -26,8 +26,9 @@ from piscivore.numerics.arrays import Array, Indices, Mask, Records
 from piscivore.numerics.pool import in_parallel
 from piscivore.numerics.vector import WIDTH
 
-# Few enough that cores share the work evenly and progress moves; enough that Python's part is small.
+# Few enough that cores share the work evenly; enough that Python's part is small.
 _BLOCKS_AT_A_TIME = 40
+_DAYS_AT_A_TIME = 200_000
 
 
 @dataclass(frozen=True)
@@ -47,12 +48,10 @@ class Growth:
 
     outcomes: Records  # OUTCOME, one for each run
     by_prey: Array  # [run, prey, 3]: one fish's g and J; the population's g per starting fish
-    daily: dict[int, Records]  # DAILY, for the runs that asked
 
 
 def grow(
     batch: Batch,
-    daily: Mask | None = None,
     workers: int = 1,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Growth:
@@ -62,9 +61,9 @@ def grow(
     """
     runs = batch.runs.copy() if np.isnan(batch.runs["start_weight"]).any() else batch.runs
     count, prey = len(runs), batch.conditions.diet.shape[1]
-    growth = Growth(np.zeros(count, OUTCOME), np.zeros((count, prey, 3)), {})
+    growth = Growth(np.zeros(count, OUTCOME), np.zeros((count, prey, 3)))
     growth.outcomes["fate"] = Fate.NOT_RUN
-    simulate = _Simulator(batch, runs, growth, np.zeros(count, bool) if daily is None else daily)
+    simulate = _Simulator(batch, runs, growth)
 
     follows = np.isnan(runs["start_weight"])
     # A run fitted to a weight is known to end there, so the next need not wait for it.
@@ -82,6 +81,29 @@ def grow(
     growth.outcomes["start_weight"] = runs["start_weight"]
     _carry_on(growth.outcomes, runs["number"], follows, batch.ready)
     return growth
+
+
+def at_fitted_p(batch: Batch, growth: Growth, chosen: Indices) -> Batch:
+    """These finished runs again, each on its own and with nothing left to fit."""
+    runs, outcomes = batch.runs[chosen], growth.outcomes[chosen]
+    fitted = runs["feeding"] <= Feeding.CONSUMPTION
+    runs["start_weight"], runs["number"] = outcomes["start_weight"], outcomes["number"]
+    runs["feeding"][fitted], runs["target"][fitted] = Feeding.P, outcomes["p"][fitted]
+    return replace(batch, runs=runs, ready=np.ones(len(runs), bool))
+
+
+def daily_records(batch: Batch, growth: Growth, chosen: Indices) -> Iterator[tuple[int, Records]]:
+    """The DAILY records of these finished runs, in order. Few are held at a time."""
+    if not len(chosen):
+        return
+    again = at_fitted_p(batch, growth, chosen)
+    simulate = _Simulator(again, again.runs, growth)
+    step = max(_DAYS_AT_A_TIME // int(again.runs["days"].max()), WIDTH)
+    for start in range(0, len(chosen), step):
+        found: dict[int, Records] = {}
+        for members in simulate.blocks(np.arange(start, min(start + step, len(chosen)))):
+            found |= simulate.days_of(members)
+        yield from ((int(chosen[run]), found[run]) for run in sorted(found))
 
 
 def _carry_on(outcomes: Records, numbers: Array, follows: Mask, ready: Mask) -> None:
@@ -108,8 +130,8 @@ def mean_food(conditions: Conditions) -> Food:
 class _Simulator:
     """Cuts runs into pieces for the kernel, and files each piece's results."""
 
-    def __init__(self, batch: Batch, runs: Records, growth: Growth, daily: Mask) -> None:
-        self.runs, self.growth, self.daily = runs, growth, daily
+    def __init__(self, batch: Batch, runs: Records, growth: Growth) -> None:
+        self.runs, self.growth = runs, growth
         values = attrgetter(*(SPECIES.names or ()))
         self.species = np.array([values(fish) for fish in batch.species], SPECIES)
         self.conditions = Conditions(*(np.ascontiguousarray(a, float) for a in batch.conditions))
@@ -117,57 +139,44 @@ class _Simulator:
         floor, by_weight, highest_p = batch.options
         self.options = Options(float(floor), bool(by_weight), float(highest_p))
 
-    def pieces(self, chosen: Indices) -> list[Indices]:
+    def blocks(self, chosen: Indices) -> Indices:
         """Blocks of like runs, as [block, lane]. A block that is short repeats its last run."""
         runs = self.runs
-        kind = (runs["species"][chosen].astype(np.int64) * len(Feeding) + runs["feeding"][chosen]) * 2
-        kind += self.daily[chosen]
+        kind = runs["species"][chosen].astype(np.int64) * len(Feeding) + runs["feeding"][chosen]
         order = np.lexsort((runs["days"][chosen], kind))
-        single, together = [], []
-        for group in np.split(chosen[order], np.flatnonzero(np.diff(kind[order])) + 1):
-            blocks = np.append(group, np.full(-len(group) % WIDTH, group[-1])).reshape(-1, WIDTH)
-            if self.daily[group[0]]:
-                single += list(blocks[:, None])
-            else:
-                together.append(blocks)
-        if not together:
-            return single
-        rest = np.concatenate(together)
-        return single + np.array_split(rest, -(-len(rest) // _BLOCKS_AT_A_TIME))
+        groups = np.split(chosen[order], np.flatnonzero(np.diff(kind[order])) + 1)
+        filled = [np.append(group, np.full(-len(group) % WIDTH, group[-1])) for group in groups]
+        return np.concatenate(filled).reshape(-1, WIDTH)
+
+    def pieces(self, chosen: Indices) -> list[Indices]:
+        blocks = self.blocks(chosen)
+        return np.array_split(blocks, -(-len(blocks) // _BLOCKS_AT_A_TIME))
 
     def __call__(self, members: Indices) -> int:
-        length = int(self.runs["days"][members].max())
-        blocks = np.zeros(len(members), BLOCK)
-        terms, days = _aligned(length + 1, BLOCK_TERMS), _aligned(length, BLOCK_DAY)
-        by_prey = np.zeros((*members.shape, *self.growth.by_prey.shape[1:]))
-        run_blocks(
-            self.species,
-            self.runs,
-            members,
-            self.conditions,
-            self.food,
-            self.options,
-            blocks,
-            terms,
-            days,
-            by_prey,
-        )
+        blocks, _, _, by_prey = self._simulated(members)
         outcomes = np.zeros(members.shape, OUTCOME)
         for name in set(OUTCOME.names or ()) & set(BLOCK.names or ()):
             outcomes[name] = blocks[name]
         self.growth.outcomes[members] = outcomes
         self.growth.by_prey[members] = by_prey
-        if self.daily[members[0, 0]]:
-            self._keep_days(members[0], terms, days)
         return int(np.count_nonzero(np.diff(members, axis=1))) + len(members)
 
-    def _keep_days(self, members: Indices, terms: Records, days: Records) -> None:
+    def days_of(self, members: Indices) -> dict[int, Records]:
+        _, terms, days, _ = self._simulated(members[None])
         kept = np.zeros((WIDTH, len(days)), DAILY)
         for name in ("temperature", *DAILY_FIELDS):
             kept[name] = days[name].T
         kept["prey_energy"] = terms["prey_energy"][:-1].T
-        for lane, run in enumerate(members):
-            self.growth.daily[int(run)] = kept[lane, : self.runs["days"][run]].copy()
+        return {int(run): kept[lane, : self.runs["days"][run]] for lane, run in enumerate(members)}
+
+    def _simulated(self, members: Indices) -> tuple[Records, Records, Records, Array]:
+        length = int(self.runs["days"][members].max())
+        blocks = np.zeros(len(members), BLOCK)
+        terms, days = _aligned(length + 1, BLOCK_TERMS), _aligned(length, BLOCK_DAY)
+        by_prey = np.zeros((*members.shape, self.conditions.diet.shape[1], 3))
+        inputs = (self.species, self.runs, members, self.conditions, self.food, self.options)
+        run_blocks(*inputs, blocks, terms, days, by_prey)
+        return blocks, terms, days, by_prey
 
 
 def _aligned(count: int, dtype: np.dtype[np.void]) -> Records:

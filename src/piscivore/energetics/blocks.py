@@ -40,8 +40,7 @@ def _gather(
             day.indigestible[lane] = food.indigestible[run.food, at]
             day.survival[lane] = conditions.survival[run.survival, at]
             today.prey_energy[lane] = food.energy[run.food, at]
-            own = run.spawning_fraction if at == run.spawning_day else 0.0
-            today.spawning[lane] = conditions.spawning[run.spawning, at] + own
+            today.spawning[lane] = conditions.spawning[run.spawning, at]
             tomorrow.body_energy[lane] = conditions.body_energy[run.body_energy, at + 1]
 
 

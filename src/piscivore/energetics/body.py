@@ -7,7 +7,7 @@ from piscivore.numerics.lanes import Lanes, exp, log, maximum, sqrt, where
 
 @inlined
 def energy_density(fish: Species, weight: Lanes, given: Lanes) -> Lanes:
-    """Energy density [J/g] at a weight [g]. `given` is the day's value, for species with a table."""
+    """Energy density [J/g] at a weight [g]. `given` is the day's value, for form 1."""
     if fish.energy_form == TWO_LINE_ENERGY:
         small = fish.energy_intercept + fish.energy_slope * weight
         large = fish.large_intercept + fish.large_slope * weight

@@ -75,12 +75,11 @@ def _dtype(*parts: list[tuple[str, object]]) -> np.dtype[np.void]:
 
 SPECIES = _dtype(_record(tuple(field.name for field in fields(Species)), "f8"))
 
-# `first` and `spawning_day` count along the day axis of Conditions. A `start_weight` or `number`
-# of NaN continues the run before. A `preferred_temperature` of infinity is none.
+# `first` counts along the day axis of Conditions. A `start_weight` or `number` of NaN continues the
+# run before. A `preferred_temperature` of infinity is none.
 RUN = _dtype(
     _record("start_weight target number preferred_temperature oxycalorific", "f8"),
-    _record("spawning_fraction", "f8"),
-    _record("species feeding first days spawning_day", "i4"),
+    _record("species feeding first days", "i4"),
     _record("temperature body_energy spawning survival food", "i4"),
 )
 

@@ -47,7 +47,9 @@ def _grown(
     if by_weight and anywhere(spawning > 0):
         ripe = weight_from_energy(fish, maximum(energy, 1e-300), body.weight, given)
         spent = ripe * (1 - spawning)
-        left = where((spawning > 0) & (energy > 0), spent * energy_density(fish, spent, given), energy)
+        left = where(
+            (spawning > 0) & (energy > 0), spent * energy_density(fish, spent, given), energy
+        )
         return Body(spent, left), ripe - spent, energy - left
     shed = spawning * body.energy
     energy = energy - shed

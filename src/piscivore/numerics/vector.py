@@ -105,7 +105,12 @@ def _comparison(symbol: str) -> Callable[..., Any]:
 
 
 def _define_operators() -> None:
-    for name, instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+    for name, instruction in {
+        "add": "fadd",
+        "sub": "fsub",
+        "mul": "fmul",
+        "truediv": "fdiv",
+    }.items():
         define(getattr(operator, name), (LANES, LANES), LANES, _arithmetic(instruction))
     for name, symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
         define(getattr(operator, name), (LANES, LANES), TRUTHS, _comparison(symbol))

@@ -47,7 +47,9 @@ def _check_range(table: Table, column: Column, findings: Findings) -> None:
         findings.warn(table.place(odd, column.name), message)
 
 
-def _found(table: Table, column: Column, rows: Mask, limits: tuple[float, float]) -> tuple[str, str]:
+def _found(
+    table: Table, column: Column, rows: Mask, limits: tuple[float, float]
+) -> tuple[str, str]:
     """The first odd value in words, and the other units that would make all of them usual."""
     values, quantity = table[column.name][rows], column.quantity
     if quantity is None:
@@ -83,7 +85,8 @@ def check_keys(table: Table, findings: Findings) -> None:
             place, other = table.place(clash), table.place(clash[::-1])
             also = f" (also in {other})" if other.file != place.file else ""
             findings.error(
-                place, f"{what} is given more than once{also}. Keep one row, or add them up yourself."
+                place,
+                f"{what} is given more than once{also}. Keep one row, or add them up yourself.",
             )
             reported += 1
             if reported == _MOST_REPORTED:
@@ -113,10 +116,10 @@ def _clash(table: Table, rows: Indices, spans: list[str]) -> Indices:
 
 
 def describe(table: Table, row: int, but: str = "") -> str:
-    """A row by its keys: `pike age 4-6`."""
+    """A row by its keys, as in `pike age 4-6`, `but` for those named."""
     words = []
     for key in table.schema.keys:
-        if key.name not in table or key.name == but:
+        if key.name not in table or key.name in but.split():
             continue
         if key.is_text:
             words.append(table[key.name][row])
@@ -156,8 +159,8 @@ def with_common_spelling(tables: Mapping[str, Table], findings: Findings) -> dic
         domain: {folded(name): name for name, _ in counts.most_common()[::-1]}
         for domain, counts in votes.items()
     }
-    for domain, names in chosen.items():
-        for rare, usual in _slips(names, votes[domain]):
+    for domain in sorted({column.names or column.name for _, column in named if column.unlisted}):
+        for rare, usual in _slips(chosen.get(domain, {}), votes[domain]):
             table, where = places[domain, rare]
             message = f"{quoted(rare)} is taken to differ from {quoted(usual)}. Did you mean that?"
             findings.warn(table.place(table.named(where, rare), where), message)
@@ -166,7 +169,9 @@ def with_common_spelling(tables: Mapping[str, Table], findings: Findings) -> dic
     for label, column in named:
         cells, names = result[label][column.name], chosen.get(column.names or column.name, {})
         spelled = [names.get(folded(name), name) for name in cells.categories.tolist()]
-        result[label] = result[label].with_columns(**{column.name: categorical(spelled, cells.codes)})
+        result[label] = result[label].with_columns(
+            **{column.name: categorical(spelled, cells.codes)}
+        )
     return result
 
 

@@ -74,14 +74,18 @@ def month_number(name: str) -> int | None:
 def ordinal(year: int, month: int, day: int) -> float:
     year += 0 if year >= 100 else 2000 if year < 60 else 1900
     try:
-        return float(datetime.date(year, month, day).toordinal()) if 1800 < year < 2300 else math.nan
+        return (
+            float(datetime.date(year, month, day).toordinal()) if 1800 < year < 2300 else math.nan
+        )
     except (ValueError, OverflowError):
         return math.nan
 
 
 def from_parts(years: Array | None, months: Array, days: Array) -> Array:
     """Dates from their parts; without years, day numbers in a year of 365 days."""
-    parts = np.column_stack([np.full(len(days), _COMMON_YEAR) if years is None else years, months, days])
+    parts = np.column_stack(
+        [np.full(len(days), _COMMON_YEAR) if years is None else years, months, days]
+    )
     distinct, rows = np.unique(np.nan_to_num(parts).astype(int), axis=0, return_inverse=True)
     found: Array = np.array([ordinal(*each) for each in distinct.tolist()])[rows.ravel()]
     return found - ordinal(_COMMON_YEAR, 1, 1) + 1 if years is None else found

@@ -48,8 +48,9 @@ def check_fit(grid: Grid, layout: Layout, schema: Schema, hints: Hints, typed: b
     for one, other in layout.rivals:
         findings.error(
             top,
-            f"both {quoted(one.header)} and {quoted(other.header)} may be {one.column.name}. Remove "
-            f"one, or choose in the study file: columns = {{ {one.column.name} = {one.position + 1} }}.",
+            f"both {quoted(one.header)} and {quoted(other.header)} may be {one.column.name}. "
+            "Remove one, or choose in the study file: "
+            f"columns = {{ {one.column.name} = {one.position + 1} }}.",
         )
     if typed and not layout.missing:
         _check_near_misses(grid, layout, schema, unexplained, findings)
@@ -91,8 +92,8 @@ def _check_near_misses(
             if slip or longer:
                 findings.error(
                     grid.at([layout.row], header),
-                    f"is not a column of {schema.name}. Did you mean {quoted(column.name)}? If not, "
-                    f"add ignore = [{quoted(header)}] to the table's entry in the study file.",
+                    f"is not a column of {schema.name}. Did you mean {quoted(column.name)}? If "
+                    f"not, add ignore = [{quoted(header)}] to the table's entry in the study file.",
                 )
                 break
 

@@ -52,7 +52,9 @@ class Measurer:
             first = cells.at(int(bare.argmax()))
             if np.any(numbers[bare] != 0):
                 raise refusal(
-                    self.parser.grid.at(self.parser.rows[bare & (numbers != 0)][:1000], field.header),
+                    self.parser.grid.at(
+                        self.parser.rows[bare & (numbers != 0)][:1000], field.header
+                    ),
                     f"has no unit ({quoted(first)}), though other cells of the column have one.",
                 )
         if unit is not None:
@@ -80,7 +82,9 @@ class Measurer:
         return unit or self._in_prose(field, quantity)
 
     def _in_prose(self, field: Field, quantity: Quantity) -> Unit | None:
-        mentions = [found[found.lastindex or 0] for found in _IN_PROSE.finditer(" ".join(self.body.prose))]
+        mentions = [
+            found[found.lastindex or 0] for found in _IN_PROSE.finditer(" ".join(self.body.prose))
+        ]
         units = {unit for text in mentions if (unit := quantity.find(text))}
         if len(units) > 1:
             raise refusal(

@@ -11,12 +11,16 @@ _MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "nan", "null", "<na>", "nd", "n.d.", "-", "--", "–", "—", "−", "."]
 )
 _SHEET_ERROR = re.compile(r"#[^\W\d][\w/.¡¿]*[!?]|#[¡¿]\S+|#N/?[ABDV]|#+|Err:\d+")
-_SIGNS = str.maketrans({"−": "-", "–": "-", "‒": "-", "’": "'"} | dict.fromkeys("\xa0\u202f\u2009", " "))
+_SIGNS = str.maketrans(
+    {"−": "-", "–": "-", "‒": "-", "’": "'"} | dict.fromkeys("\xa0\u202f\u2009", " ")
+)
 _NUMBER = re.compile(
     r"([+-]?) ?([0-9](?:[0-9.,' ]*[0-9])?[.,]?|[.,][0-9]+)([eE][+-]?[0-9]+)? ?([^0-9+.,' -].*)?"
 )
 _GROUPED = {
-    mark: re.compile(rf"[1-9][0-9]{{0,2}}([{other}' ])[0-9]{{3}}(?:\1[0-9]{{3}})*(?:[{mark}][0-9]*)?")
+    mark: re.compile(
+        rf"[1-9][0-9]{{0,2}}([{other}' ])[0-9]{{3}}(?:\1[0-9]{{3}})*(?:[{mark}][0-9]*)?"
+    )
     for mark, other in (".,", ",.")
 }
 

@@ -1,28 +1,26 @@
 """Reads a file, or a data frame, as the table that a schema describes."""
 
-import hashlib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from piscivore.errors import Findings, Place, quoted, refusal, suggestion
+from piscivore.errors import Findings, Place, quoted, refusal
 from piscivore.numerics.arrays import Array
 from piscivore.tables import dates
 from piscivore.tables.body import find_body, key_cells
 from piscivore.tables.checks import check_values
+from piscivore.tables.files import open_grid
 from piscivore.tables.fit import check_fit, check_hints
-from piscivore.tables.grid import MOST_BYTES, Cells, Grid, frame_grid
+from piscivore.tables.grid import Cells, Grid, frame_grid
 from piscivore.tables.header import MONTH_PART, YEAR_PART, Field, Hints, Layout, find_layout
 from piscivore.tables.measures import Measurer
 from piscivore.tables.numbers import as_text
 from piscivore.tables.schema import Kind, Schema
 from piscivore.tables.table import HEADER, ORIGIN, ROW, Reading, Table, categorical
-from piscivore.tables.text import text_grid
 from piscivore.tables.units import PERCENT, Unit
 from piscivore.tables.values import Parser
-from piscivore.tables.workbook import is_workbook, workbook_grid
 
 NO_HINTS = Hints()
 
@@ -32,13 +30,9 @@ def read_table(
 ) -> Table:
     """Read and check a file. Raises an InputError that lists every fault in it."""
     check_hints(place, schema, hints)
-    try:
-        grid = _open(path, place, schema, hints)
-        with path.open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        advice = "If it is open in another program, close it there."
-        raise refusal(place, f"cannot be read ({error.strerror}). {advice}") from None
+    grid, digest = open_grid(
+        path, place, schema.name, lambda top: find_layout(top, schema, hints).merit
+    )
     table = _interpret(grid, schema, hints, findings, typed=True)
     return replace(table, readings=(replace(table.readings[0], digest=digest),))
 
@@ -49,21 +43,6 @@ def read_frame(
     """Check a data frame as if it were a file."""
     check_hints(place, schema, hints)
     return _interpret(frame_grid(place, frame), schema, hints, findings, typed=False)
-
-
-def _open(path: Path, place: Place, schema: Schema, hints: Hints) -> Grid:
-    if not path.is_file():
-        beside = [each.name for each in path.parent.glob("*")] if path.parent.is_dir() else []
-        hint = suggestion(path.name, beside)
-        raise refusal(place, f"there is no such file. {hint if hint[0] == 'D' else ''}".strip())
-    if path.stat().st_size > MOST_BYTES:
-        limit = f"{MOST_BYTES // 10**6} MB"
-        raise refusal(place, f"is over the {limit} that a table may take. Split or summarise it.")
-    if is_workbook(path):
-        return workbook_grid(path, place, schema.name)
-    if place.sheet:
-        raise refusal(place, "is a text file, which has no sheets. Leave out the # part.")
-    return text_grid(path, place, lambda top: find_layout(top, schema, hints).merit)
 
 
 def _interpret(grid: Grid, schema: Schema, hints: Hints, findings: Findings, typed: bool) -> Table:
@@ -117,7 +96,7 @@ class _Columns:
                 with self.parser.findings.collecting():
                     columns |= self._column(self.layout.fields[column.name])
         columns[ROW] = (self.parser.rows + 1).astype(np.int32)
-        columns[ORIGIN] = np.zeros(len(self.parser.rows), np.int16)
+        columns[ORIGIN] = np.zeros(len(self.parser.rows), np.int32)
         if self.layout.wide:
             with self.parser.findings.collecting():
                 columns = self._lengthened(columns)
@@ -204,7 +183,8 @@ class _Columns:
             on_header = replace(self.parser, rows=np.full(len(wide), layout.row))
             ends = on_header.spans(Field(key, 0, ""), Cells(np.arange(len(wide)), labels))
             long[key.name], long[key.last] = ends[0][tops], ends[1][tops]
-        remark = f"{key.name.capitalize()} runs across the top, {quoted(labels[0])} to {quoted(labels[-1])}."
+        reach = f"{quoted(labels[0])} to {quoted(labels[-1])}"
+        remark = f"{key.name.capitalize()} runs across the top, {reach}."
         kept = np.argsort(rows, kind="stable")
         if droppable and np.isnan(values).any():
             kept = kept[~np.isnan(values[kept])]

@@ -30,6 +30,8 @@ class Column:
     above : the lower limit is itself not allowed
     likely : values outside this range get a warning
     names : the set of names that it draws from, shared between tables; by default its own name
+    per_row : a total over the row's range of days, so that the range cannot be split
+    unlisted : no list says which names exist, so names that are nearly alike get a warning
     """
 
     name: str
@@ -46,6 +48,8 @@ class Column:
     above: bool = False
     likely: tuple[float, float] | None = None
     names: str = ""
+    per_row: bool = False
+    unlisted: bool = False
 
     @cached_property
     def stems(self) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """A checked table that remembers where each of its rows came from."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -90,7 +90,7 @@ class Table:
     def with_columns(self, **columns: Any) -> "Table":
         return replace(self, columns=self.columns | columns)
 
-    def group_codes(self, names: Sequence[str]) -> Indices:
+    def group_codes(self, names: Iterable[str]) -> Indices:
         """A number for each distinct combination of these columns, in order of appearance."""
         codes = np.zeros(len(self), np.int64)
         for name in names:
@@ -120,13 +120,16 @@ class Table:
         numbers = tuple(np.unique(self[ROW][chosen])[:1000].tolist())
         return replace(reading.place, rows=numbers, column=header or column)
 
+    def file_of(self, row: int) -> Place:
+        return self.readings[int(self[ORIGIN][row])].place
+
     def frame(self) -> Any:
         return pd.DataFrame({name: cells for name, cells in self.columns.items() if name[0] != "_"})
 
 
 def empty(schema: Schema, place: Place, pending: bool = False) -> Table:
     """A table with no rows."""
-    columns: dict[str, Any] = {ROW: np.zeros(0, np.int32), ORIGIN: np.zeros(0, np.int16)}
+    columns: dict[str, Any] = {ROW: np.zeros(0, np.int32), ORIGIN: np.zeros(0, np.int32)}
     for column in schema.columns:
         if column.required:
             columns[column.name] = pd.Categorical([]) if column.is_text else np.zeros(0)

@@ -96,7 +96,7 @@ def text_grid(path: Path, place: Place, judge: Judge) -> Grid:
         except csv.Error:
             raise refusal(
                 replace(place, rows=(done + 1,)),
-                'a quotation mark (") opens a cell and does not close it at the cell\'s end, '
+                "a quotation mark (\") opens a cell and does not close it at the cell's end, "
                 "or the cell is too long. Remove the mark, or double it.",
             ) from None
 

@@ -133,7 +133,5 @@ DAILY_SHARE = Quantity(
     must_state=True,
 )
 DAILY_GRAMS = Quantity((Unit("g/d", 1, "g/day"), Unit("kg/d", 1e3, "kg/day")), must_state=True)
-TRACE = Quantity(
-    (Unit("µg/g", 1, "mg/kg ppm"), Unit("ng/g", 1e-3, "ug/kg ppb"), Unit("mg/g", 1e3))
-)
+TRACE = Quantity((Unit("µg/g", 1, "mg/kg ppm"), Unit("ng/g", 1e-3, "ug/kg ppb"), Unit("mg/g", 1e3)))
 CONTENT = Quantity((Unit("g/g", 1, "fraction"), PERCENT, Unit("mg/g", 1e-3, "g/kg")))

@@ -23,8 +23,8 @@ _SPAN = re.compile(
     r"(?:ages?|years?)?[ _-]*(≥|>=)? ?([0-9]{1,9})(?: ?(?:-|–|—|−|to|\.\.) ?([0-9]{1,9}))?"
     r" ?(\+|plus|and (?:older|over|later|up)|onwards?)?"
 )
-_FLAGS = dict.fromkeys(["true", "t", "yes", "y", "1", "wahr", "vrai"], 1.0)
-_FLAGS |= dict.fromkeys(["false", "f", "no", "n", "0", "falsch", "faux"], 0.0)
+FLAGS = dict.fromkeys(["true", "t", "yes", "y", "1", "wahr", "vrai"], 1.0)
+FLAGS |= dict.fromkeys(["false", "f", "no", "n", "0", "falsch", "faux"], 0.0)
 _DAY_AND_MONTH = re.compile(r"([12]?\d|3[01]|0\d)\.(0\d|1[012]|\d)\.?")
 _MOST_REPORTED = 5
 
@@ -75,7 +75,7 @@ class Parser:
 
     def flags(self, field: Field, cells: Cells) -> Array:
         filled = self.filled(field, cells, field.column.blanks)
-        values = np.array([_FLAGS.get(as_text(cell).lower(), math.nan) for cell in cells.values])
+        values = np.array([FLAGS.get(as_text(cell).lower(), math.nan) for cell in cells.values])
         bad = filled & np.isnan(values)
         self.refuse(field, cells, bad, lambda cell: f"is {quoted(cell)}, expected yes or no.")
         return values[cells.codes]
@@ -101,7 +101,10 @@ class Parser:
         return values[cells.codes], converted[cells.codes]
 
     def _with_mark(self, field: Field, cells: Cells, point: Array, comma: Array) -> Array:
-        needs_point, needs_comma = np.isnan(comma) & ~np.isnan(point), np.isnan(point) & ~np.isnan(comma)
+        needs_point, needs_comma = (
+            np.isnan(comma) & ~np.isnan(point),
+            np.isnan(point) & ~np.isnan(comma),
+        )
         unsure = (point != comma) & ~np.isnan(point) & ~np.isnan(comma)
         mark = self.hints.decimal
         if not mark and (needs_point.any() or needs_comma.any()):

@@ -29,7 +29,7 @@ def is_workbook(path: Path) -> bool:
 
 
 def workbook_grid(path: Path, place: Place, table: str) -> Grid:
-    """Read the sheet that `place` names; else the only one with cells, or the one called `table`."""
+    """Read the sheet that `place` names; else the one called `table`, or the only one in use."""
     try:
         _check_archive(path, place)
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:

@@ -26,7 +26,9 @@ def write_csv(frame: Any, path: Path) -> None:
         for start in range(0, len(frame), step):
             rows = slice(start, start + step)
             cells = [
-                texts[at][1][texts[at][0][rows]].tolist() if at in texts else _numbers(each.iloc[rows])
+                texts[at][1][texts[at][0][rows]].tolist()
+                if at in texts
+                else _numbers(each.iloc[rows])
                 for at, each in enumerate(columns)
             ]
             file.write("\n".join(map(",".join, zip(*cells, strict=True))) + "\n")

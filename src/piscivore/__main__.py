@@ -1,0 +1,7 @@
+"""`python -m piscivore`."""
+
+import sys
+
+from piscivore.cli import main
+
+sys.exit(main())

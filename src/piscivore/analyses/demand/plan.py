@@ -1,0 +1,223 @@
+"""Turns a demand study's tables into populations that are ready to project."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from piscivore.analyses.demand.mortality import Causes, causes_of_death
+from piscivore.analyses.demand.recruitment import rescaled_movement, stocked_fish, wild_recruits
+from piscivore.analyses.demand.schemas import DemandSettings
+from piscivore.analyses.demand.yearly import Yearly
+from piscivore.analyses.interface import Inputs
+from piscivore.demand.cohorts import Weights, weight_on_the_way
+from piscivore.errors import Findings, listing, quoted, ranges, suggestion
+from piscivore.numerics.arrays import Array, Indices
+from piscivore.tables.checks import check_sums, describe
+from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
+from piscivore.tables.names import spelled
+from piscivore.tables.table import Table
+
+_FISHERY = re.compile(r"fishing|fishery|harvest|commercial|recreational|sport|angl", re.IGNORECASE)
+# These must cover every population, so a misspelt name shows as a gap and a spare one is harmless.
+_MAY_HOLD_OTHERS = ("conversion_efficiency", "lengths", "length_growth")
+
+
+@dataclass(frozen=True)
+class Population:
+    """Arrays are by [year, age], from the year before the first."""
+
+    name: str
+    ages: Indices
+    plus_group: bool
+    pulse_time: float
+    weights: Weights
+    causes: Causes
+    harvest: Array
+    maturation: Array
+    wild: Array  # [year]
+    stocked: Array  # [year], those that live to recruit
+    start: Array | None  # [age], if given
+    efficiency: Array
+    diet: dict[str, Array]
+
+
+@dataclass(frozen=True)
+class Plan:
+    settings: DemandSettings
+    populations: list[Population]
+    fisheries: list[str]
+
+
+def prepare(inputs: Inputs[DemandSettings], findings: Findings) -> Plan:
+    first, last = inputs.settings.years
+    tables = {**inputs.tables, "movement": rescaled_movement(inputs.tables, findings)}
+    listed = tables["populations"]
+    if not listed.pending:
+        _check_names(tables, findings)
+    populations = []
+    for row, name in enumerate(listed["population"]):
+        ages = np.arange(int(listed["first_age"][row]), int(listed["last_age"][row]) + 1)
+        if len(ages):
+            yearly = Yearly(name, np.arange(first - 1, last + 1), ages, tables, findings)
+            populations.append(_population(yearly, listed.take(np.array([row]))))
+        else:
+            findings.error(listed.place([row], "last_age"), "is below the first age.")
+    return Plan(inputs.settings, populations, _fisheries(inputs, findings))
+
+
+def _check_names(tables: Mapping[str, Table], findings: Findings) -> None:
+    known = tables["populations"].names("population")
+    for table in tables.values():
+        for name in table.names("population"):
+            if name not in known:
+                place = table.place(table.named("population", name), "population")
+                message = f"{quoted(name)} is not in the populations table"
+                if table.schema.name in _MAY_HOLD_OTHERS:
+                    findings.note(place, f"{message}, so its rows are not used.")
+                else:
+                    findings.error(place, f"{message}. {suggestion(name, known)}")
+    scaling, causes = tables["mortality_scaling"], tables["mortality"].names("cause")
+    for cause in scaling.names("cause"):
+        if cause not in causes and "population" not in scaling and not tables["mortality"].pending:
+            message = f"no mortality is named {quoted(cause)}. {suggestion(cause, causes)}"
+            findings.error(scaling.place(scaling.named("cause", cause), "cause"), message)
+
+
+def _fisheries(inputs: Inputs[DemandSettings], findings: Findings) -> list[str]:
+    mortality, named = inputs.tables["mortality"], inputs.settings.fisheries
+    causes = mortality.names("cause")
+    if named is None:
+        found = [cause for cause in causes if _FISHERY.search(cause)]
+        counted = listing([*found, "harvest pulses"])
+        findings.note(inputs.at("fisheries"), f"is not set, so yield counts: {counted}.")
+        return found
+    for name in named:
+        if not spelled(name, causes) and not mortality.pending:
+            message = f"no mortality is named {quoted(name)}. {suggestion(name, causes)}"
+            findings.error(inputs.at("fisheries"), message)
+    return [cause for cause in causes if spelled(cause, named)]
+
+
+def _population(yearly: Yearly, entry: Table) -> Population:
+    pulses = yearly.own("pulses")
+    pulse_rows = yearly.rows(pulses) if len(pulses) else np.full((len(yearly.years), 1), -1)
+    pulse_time = _pulse_time(yearly, entry)
+    weights = _weights(yearly, pulse_time)
+    population = Population(
+        yearly.population,
+        yearly.ages,
+        bool(entry.numbers("plus_group", 1)[0]),
+        pulse_time,
+        weights,
+        causes_of_death(yearly),
+        values_at(pulses, "harvest", pulse_rows, 0.0),
+        values_at(pulses, "maturation", pulse_rows, 0.0),
+        wild_recruits(yearly),
+        stocked_fish(yearly, int(entry.numbers("stocking_lag", 0)[0]))
+        * entry.numbers("stocking_survival", 1)[0],
+        _start(yearly),
+        _efficiency(yearly, weights),
+        _diet(yearly),
+    )
+    _check_renewal(population, yearly, entry)
+    return population
+
+
+def _pulse_time(yearly: Yearly, entry: Table) -> float:
+    months = entry.numbers("pulse_after_months")[0]
+    has_weight = np.isfinite(yearly.own("weights").numbers("pulse_weight_kg")).any()
+    if np.isnan(months) and (has_weight or len(yearly.own("pulses"))):
+        message = f"{yearly.population} has a pulse, so it needs a value for pulse_after_months."
+        yearly.findings.error(entry.place([0]), message)
+    return 0.5 if np.isnan(months) else float(months) / 12
+
+
+def _weights(yearly: Yearly, pulse_time: float) -> Weights:
+    """Unless told otherwise, a cohort grows to next year's weight at the next age."""
+    table = yearly.own("weights")
+    rows = yearly.rows(table)
+    start = values_at(table, "weight_kg", rows)
+    later = rows_at(table, year=yearly.years + 1, age=yearly.ages)
+    next_start = values_at(table, "weight_kg", np.where(later < 0, rows, later))
+    end = values_at(table, "end_weight_kg", rows)
+    end = np.where(np.isnan(end), np.column_stack([next_start[:, 1:], start[:, -1]]), end)
+    pulse = values_at(table, "pulse_weight_kg", rows)
+    pulse = np.where(np.isnan(pulse), weight_on_the_way(start, end, pulse_time), pulse)
+    shrinking = ((pulse < start) | (end < pulse))[1:]
+    if shrinking.any():
+        ages = ranges(yearly.ages[shrinking.any(axis=0)].tolist())
+        yearly.findings.warn(
+            table.place(rows[1:][shrinking], "weight_kg"),
+            f"{yearly.population} loses weight at age {ages}. Consumption is worked out from "
+            "growth, so it is too low there, and zero where production is negative.",
+        )
+    return Weights(start, pulse, end)
+
+
+def _efficiency(yearly: Yearly, weights: Weights) -> Array:
+    table, axes = yearly.own("conversion_efficiency"), {"year": yearly.years, "age": yearly.ages}
+    rows = rows_at(table, **axes)
+    gaps = (rows < 0) & ((weights.pulse > weights.start) | (weights.end > weights.pulse))
+    gaps[0] = False
+    with yearly.findings.collecting():
+        refuse_gaps(table, gaps, yearly.population, **axes)
+    return values_at(table, "conversion_efficiency", rows)
+
+
+def _diet(yearly: Yearly) -> dict[str, Array]:
+    """A prey without a row for some age is not eaten at that age, if the others add to 1."""
+    table, axes = yearly.own("diet"), {"year": yearly.years[1:], "age": yearly.ages}
+    shape = (len(yearly.years) - 1, len(yearly.ages))
+    shares, sources, totals = {}, np.full((1, *shape), -1), np.zeros(shape)
+    for prey in table.names("prey"):
+        own = np.flatnonzero(table.named("prey", prey))
+        rows = np.append(own, -1)[rows_at(table.take(own), **axes)]
+        shares[prey] = values_at(table, "share", rows, 0.0)
+        sources, totals = np.concatenate([sources, rows[None]]), totals + shares[prey]
+    with yearly.findings.collecting():
+        refuse_gaps(table, sources.max(axis=0) < 0, yearly.population, **axes)
+    for rows in np.unique(sources.reshape(len(sources), -1), axis=1).T:
+        if len(used := rows[rows >= 0]):
+            what = describe(table, used[0], but="prey")
+            check_sums(table["share"][used].sum(), what, table.place(used), yearly.findings)
+    totals = np.where(totals > 0, totals, 1.0)
+    return {prey: np.vstack([share[:1], share / totals]) for prey, share in shares.items()}
+
+
+def _start(yearly: Yearly) -> Array | None:
+    table = yearly.own("numbers")
+    if not len(table):
+        return None
+    rows = rows_at(table, age=yearly.ages)
+    first, last = table.span("age")
+    beyond = (last < yearly.ages[0]) | (first > yearly.ages[-1])
+    shared = np.bincount(rows[rows >= 0], minlength=len(table)) > 1
+    for wrong, message in (
+        (beyond, f"is not among the ages of {yearly.population}, so its fish would be lost."),
+        (shared, "covers several ages. Give the number at each age a row of its own."),
+    ):
+        if wrong.any():
+            yearly.findings.error(table.place(wrong, "age"), message)
+    with yearly.findings.collecting():
+        # The first age may be left to that year's recruits.
+        refuse_gaps(table, rows[1:] < 0, yearly.population, age=yearly.ages[1:])
+    return values_at(table, "number", rows)
+
+
+def _check_renewal(population: Population, yearly: Yearly, entry: Table) -> None:
+    sources = [yearly.own(name) for name in ("recruits", "stocking", "movement", "numbers")]
+    if not any(len(table) or table.pending for table in sources):
+        message = f"{population.name} has no recruits, stocking or starting numbers."
+        yearly.findings.error(entry.place([0]), message)
+    causes, pulses = population.causes, (population.harvest, population.maturation)
+    losses = sum(
+        each[0, -1] for each in (*causes.rates.values(), *causes.released.values(), *pulses)
+    )
+    if population.plus_group and population.start is None and losses < 1e-9:
+        yearly.findings.error(
+            entry.place([0]),
+            f"nothing kills the oldest {population.name}, so they have no equilibrium. "
+            "Give them mortality or starting numbers, or set plus_group to no.",
+        )

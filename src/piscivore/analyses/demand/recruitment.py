@@ -1,0 +1,57 @@
+"""Builds a population's wild and stocked recruits."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from piscivore.analyses.demand.yearly import Yearly
+from piscivore.errors import Findings, quoted, suggestion
+from piscivore.numerics.arrays import Array
+from piscivore.tables.checks import check_sums, describe
+from piscivore.tables.table import Table
+
+
+def rescaled_movement(tables: Mapping[str, Table], findings: Findings) -> Table:
+    """The movement table with each site's shares adding to 1. Every stocked site must be in it."""
+    movement, stocked = tables["movement"], tables["site_stocking"]
+    shares = movement["share"].copy()
+    for rows in movement.groups("species", "site"):
+        total = shares[rows].sum()
+        site = describe(movement, rows[0], but="population")
+        check_sums(np.array(total), site, movement.place(rows), findings)
+        shares[rows] /= total or 1
+    for rows in stocked.groups("species", "site"):
+        if not movement.pending and not len(_from_site(movement, stocked, rows[0])):
+            site = describe(stocked, rows[0], but="year")
+            hint = suggestion(site, movement.names("site")) if len(movement) else "Add that table."
+            message = f"the movement table does not say where fish from {quoted(site)} go. {hint}"
+            findings.error(stocked.place(rows, "site"), message)
+    if len(stocked) and len(movement) and ("species" in stocked) != ("species" in movement):
+        message = "and site_stocking must both have a species column, or neither."
+        findings.error(movement.place(), message)
+    return movement.with_columns(share=shares)
+
+
+def _from_site(movement: Table, stocked: Table, row: int) -> Table:
+    return movement.where(site=stocked["site"][row], species=stocked.texts("species")[row])
+
+
+def wild_recruits(yearly: Yearly) -> Array:
+    return _numbers(yearly, yearly.own("recruits"))
+
+
+def stocked_fish(yearly: Yearly, lag: int) -> Array:
+    """Fish released for each year's recruitment, directly or at sites, `lag` years before it."""
+    released = replace(yearly, years=yearly.years - lag)
+    total = _numbers(released, yearly.own("stocking"))
+    stocked, movement = yearly.tables["site_stocking"], yearly.own("movement")
+    for rows in stocked.groups("species", "site") if len(movement) else ():
+        share = _from_site(movement, stocked, rows[0])["share"].sum()
+        site = replace(released, population=describe(stocked, rows[0], but="year"))
+        total = total + share * _numbers(site, stocked.take(rows))
+    return total
+
+
+def _numbers(yearly: Yearly, table: Table) -> Array:
+    return yearly.values(table, "number")[:, 0] if len(table) else np.zeros(len(yearly.years))

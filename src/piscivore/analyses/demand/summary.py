@@ -1,0 +1,166 @@
+"""Words and figures for a demand study's report."""
+
+import numpy as np
+import pandas as pd
+
+from piscivore.analyses.demand.schemas import DemandSettings
+from piscivore.analyses.interface import BASELINE, Chart, Check, Frame, Listing, Results, Summary
+from piscivore.analyses.wording import MassScale, change, joined, mass_scale, plain
+from piscivore.errors import listing
+
+_MOST_IN_ANSWER = 4
+
+
+def summarise(results: Results[DemandSettings]) -> Summary:
+    tables = results.tables
+    means = tables["summary"].groupby("scenario", sort=False).sum(numeric_only=True)
+    scale = mass_scale(means["consumption_kg"].max())
+    periods = {name: "{}–{}".format(*each.period) for name, each in results.settings.items()}
+    period = periods[BASELINE] if len(set(periods.values())) == 1 else "each scenario's own years"
+    eaten = f"Prey eaten ({scale.unit} a year)"
+    standing = mass_scale(tables["annual"].groupby(["scenario", "year"])["biomass_kg"].sum().max())
+    deaths = _period_means(tables["deaths"], results, "cause", "biomass_kg")
+    lost = mass_scale(deaths["biomass_kg"].max())
+
+    def over_time(table: str, column: str, series: str, unit: MassScale) -> Frame:
+        keys = list(dict.fromkeys(["scenario", series, "year"]))
+        sums = tables[table].groupby(keys, sort=False, as_index=False)[column].sum()
+        data = {"x": sums["year"], "y": sums[column] / unit.kilograms, "series": sums[series]}
+        return pd.DataFrame(data if series == "scenario" else data | {"panel": sums["scenario"]})
+
+    by_prey = _period_means(tables["consumption"], results, "prey", "consumption_kg")
+    return Summary(
+        _answer(means["consumption_kg"], scale, period),
+        Chart(
+            "Prey eaten each year",
+            "lines",
+            over_time("annual", "consumption_kg", "scenario", scale),
+            "Year",
+            eaten,
+            caption="By all predators together.",
+        ),
+        _headline(means, scale, period),
+        [
+            _breakdown(
+                "Prey eaten by each predator", tables["summary"], "population", scale, period
+            ),
+            Chart(
+                "Who eats it",
+                "areas",
+                over_time("annual", "consumption_kg", "population", scale),
+                "Year",
+                eaten,
+            ),
+            _breakdown("How much of each prey is eaten", by_prey, "prey", scale, period),
+            Chart(
+                "What is eaten",
+                "areas",
+                over_time("consumption", "consumption_kg", "prey", scale),
+                "Year",
+                eaten,
+            ),
+            Chart(
+                "Predator biomass",
+                "areas",
+                over_time("annual", "biomass_kg", "population", standing),
+                "Year",
+                f"Biomass ({standing.unit})",
+                caption="On the first day of each year.",
+            ),
+            Chart(
+                "What predators die of",
+                "bars",
+                pd.DataFrame(
+                    {
+                        "x": deaths["cause"],
+                        "y": deaths["biomass_kg"] / lost.kilograms,
+                        "series": deaths["scenario"],
+                    }
+                ),
+                "Cause",
+                f"Deaths ({lost.unit} a year)",
+                caption=f"Mean of {period}.",
+            ),
+        ],
+        _start_checks(tables["cohorts"]),
+    )
+
+
+def _period_means(frame: Frame, results: Results[DemandSettings], key: str, column: str) -> Frame:
+    parts = []
+    for scenario, settings in results.settings.items():
+        start, end = settings.period
+        rows = frame[(frame["scenario"] == scenario) & frame["year"].between(start, end)]
+        sums = rows.groupby(["scenario", key], sort=False)[column].sum()
+        parts.append((sums / (end - start + 1)).reset_index())
+    return pd.concat(parts, ignore_index=True)
+
+
+def _answer(eaten: Frame, scale: MassScale, period: str) -> str:
+    baseline, others = eaten[BASELINE], eaten.drop(BASELINE)
+    answer = f"Over {period}, predators eat {scale.text(baseline)} of prey a year"
+    if others.empty:
+        return f"{answer}."
+    lead = "That becomes"
+    if len(others) > _MOST_IN_ANSWER:
+        lead, others = "The extremes are", others[[others.idxmin(), others.idxmax()]]
+    phrases = [
+        f"{scale.text(value)} ({change(value, baseline) or 'up from none'}) with {plain(name)}"
+        for name, value in others.items()
+    ]
+    return f"{answer} in the baseline. {lead} {joined(phrases)}."
+
+
+def _headline(means: Frame, scale: MassScale, period: str) -> Listing:
+    eaten = means["consumption_kg"]
+    columns = {
+        "Scenario": means.index.map(plain),
+        f"Prey eaten ({scale.unit} a year)": eaten.map(scale.number),
+    }
+    if len(means) > 1:
+        columns["Change from baseline"] = [
+            "",
+            *(change(each, eaten[BASELINE]) for each in eaten[1:]),
+        ]
+    for label, column in (
+        ("Predator biomass ({})", "biomass_kg"),
+        ("Yield ({} a year)", "yield_kg"),
+    ):
+        if means[column].any():
+            own = mass_scale(means[column].max())
+            columns[label.format(own.unit)] = means[column].map(own.number)
+    return Listing(f"Means over {period}", pd.DataFrame({k: list(v) for k, v in columns.items()}))
+
+
+def _breakdown(title: str, means: Frame, key: str, scale: MassScale, period: str) -> Listing:
+    wide = means.pivot_table("consumption_kg", key, "scenario", "sum", fill_value=0.0, sort=False)
+    wide = wide.sort_values(BASELINE, ascending=False)
+    wide = pd.concat([wide, wide.sum().to_frame("Total").T])
+    columns = [
+        list(wide.index.map(plain)),
+        *(wide[name].map(scale.number).tolist() for name in wide),
+    ]
+    data = pd.DataFrame(zip(*columns, strict=True), columns=[key.capitalize(), *map(plain, wide)])
+    return Listing(title, data, f"In {scale.unit} a year, mean of {period}.")
+
+
+def _start_checks(cohorts: Frame) -> list[Check]:
+    """A change that reaches back before the first year moves the starting equilibrium."""
+    first = cohorts[cohorts["year"] == cohorts["year"].min()]
+    older = first[first["age"] > first.groupby("population")["age"].transform("min")]
+    wide = older.pivot_table("number", ["population", "age"], "scenario", sort=False).dropna()
+    if wide.shape[1] < 2 or BASELINE not in wide:
+        return []
+    moved = [name for name in wide if not np.allclose(wide[name], wide[BASELINE], rtol=1e-9)]
+    return [
+        Check(
+            "Scenarios start from the same fish",
+            "warn" if moved else "pass",
+            f"{listing(moved)}: the starting numbers differ from the baseline's, as if the change "
+            "had always been in force."
+            if moved
+            else "Every scenario has the baseline's numbers at the older ages on the first day.",
+            "If the change is meant to begin now, limit it to later years with "
+            "where = { year = { from = ... } }, or give starting numbers.",
+        )
+    ]

@@ -1,0 +1,45 @@
+"""One population's view of a study's tables, as arrays by year and age."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from piscivore.errors import Findings
+from piscivore.numerics.arrays import Array, Indices
+from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
+from piscivore.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Yearly:
+    """`years` begins with the year before the first, which sets the starting equilibrium."""
+
+    population: str
+    years: Indices
+    ages: Indices
+    tables: Mapping[str, Table]
+    findings: Findings
+
+    def own(self, name: str) -> Table:
+        return self.tables[name].where(population=self.population)
+
+    def rows(self, table: Table, what: str = "") -> Indices:
+        """The row for each [year, age]. The year before is like the first unless it is given."""
+        rows = rows_at(table, year=self.years, age=self.ages)
+        with self.findings.collecting():
+            what = f"{self.population} {what}".strip()
+            refuse_gaps(table, rows[1:] < 0, what, year=self.years[1:], age=self.ages)
+        rows[0] = np.where(rows[0] < 0, rows[1], rows[0])
+        return rows
+
+    def values(self, table: Table, column: str, what: str = "") -> Array:
+        return values_at(table, column, self.rows(table, what))
+
+    def rows_once_begun(self, table: Table, what: str) -> Indices:
+        """The row for each year of a measure, which is not in force before its first row."""
+        rows = rows_at(table, year=self.years)
+        begun = (self.years >= table.span("year")[0].min()) & (self.years > self.years[0])
+        with self.findings.collecting():
+            refuse_gaps(table, begun & (rows < 0), what, year=self.years)
+        return rows

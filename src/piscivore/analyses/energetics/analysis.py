@@ -1,0 +1,75 @@
+"""The energetics analysis."""
+
+from functools import partial
+
+import pandas as pd
+
+from piscivore.analyses.energetics import totals
+from piscivore.analyses.energetics.days import follow
+from piscivore.analyses.energetics.plan import Plan, prepare
+from piscivore.analyses.energetics.quirks import warn_of_quirks
+from piscivore.analyses.energetics.schemas import SCHEMAS
+from piscivore.analyses.energetics.sensitivity import sensitivity_table
+from piscivore.analyses.energetics.settings import EnergeticsSettings
+from piscivore.analyses.energetics.stocked import stocked_consumption
+from piscivore.analyses.energetics.summary import summarise
+from piscivore.analyses.energetics.surfaces import surface_table
+from piscivore.analyses.energetics.verdicts import checks, judge
+from piscivore.analyses.interface import Analysis, Context, Frame, Outcome
+from piscivore.energetics.batch import grow
+from piscivore.errors import Findings
+from piscivore.formats.parameters import SYMBOLS
+
+RESULTS = {
+    "runs": "Each run's p, growth, consumption and energy budget, for one fish and its population",
+    "consumption_by_prey": "What each run eats of each prey",
+    "conversion_efficiency": "Growth and gametes for each gram eaten, by population and age",
+    "lives": "The budget of each chain of runs that follow one another",
+    "stocked_consumption": "Prey eaten each year under the stocking history",
+    "sensitivity": "Relative change of the totals over that of each input, at 10% up and down",
+    "surfaces": "Daily rates by weight, temperature and p",
+    "daily": "Every day of the runs that ask for it",
+    "daily_by_prey": "What those runs eat of each prey each day",
+    "daily_fb4": "Those days under the column names of Fish Bioenergetics 4",
+    "species": "The parameters that were used",
+}
+
+
+def run(plan: Plan, context: Context) -> Outcome:
+    settings, remarks, findings = plan.settings, plan.remarks.copy(), Findings()
+    growth = grow(plan.batch, context.workers, partial(context.progress, "Growing fish"))
+    judge(plan, growth, remarks)
+    if settings.fb4:
+        warn_of_quirks(plan, growth, remarks, context.workers)
+    remarks.report(plan.runs, findings)
+    ok = remarks.ok
+
+    days = follow(plan, growth, ok)
+    runs = totals.runs_table(plan, growth, remarks, days.totals)
+    tables = {
+        "runs": runs,
+        "consumption_by_prey": totals.by_prey_table(plan, growth, ok),
+        "conversion_efficiency": totals.efficiency_table(runs),
+        "lives": totals.lives_table(plan, runs),
+        "stocked_consumption": stocked_consumption(plan.stocking, plan.runs, growth, ok, plan.prey),
+        **{name: days.frame(name) for name in days.parts if name in RESULTS},
+        "species": _species_table(plan),
+    }
+    if settings.sensitivity:
+        tables["sensitivity"] = sensitivity_table(plan, growth.outcomes, ok, context)
+    if settings.surfaces and plan.mapped:
+        grids = [
+            surface_table(each, settings.surfaces, settings.waste_floor_c) for each in plan.mapped
+        ]
+        tables["surfaces"] = pd.concat(grids, ignore_index=True)
+    drawn = {"growth": days.frame("growth")} if "growth" in days.parts else {}
+    given = {name: table for name, table in tables.items() if table is not None}
+    return Outcome(given, checks(growth, remarks), findings, days.files, drawn)
+
+
+def _species_table(plan: Plan) -> Frame:
+    rows = [{"species": each.name, "source": each.source, **each.values} for each in plan.species]
+    return pd.DataFrame(rows, columns=["species", "source", *SYMBOLS])
+
+
+ANALYSIS = Analysis(EnergeticsSettings, SCHEMAS, RESULTS, prepare, run, summarise)

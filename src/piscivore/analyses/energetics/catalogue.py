@@ -1,0 +1,50 @@
+"""The species that a study may name: bundled ones, those of its table, and its own."""
+
+from dataclasses import replace
+
+from piscivore.analyses.energetics.settings import EnergeticsSettings
+from piscivore.analyses.interface import Inputs
+from piscivore.errors import Findings, Place, quoted, refusal, suggestion
+from piscivore.formats.parameters import SYMBOLS, ParameterSet, bundled_sets, parameter_sets
+from piscivore.tables.names import folded, spelled
+
+
+class Catalogue:
+    """A set in the study file hides its namesake in the table, which hides a bundled one."""
+
+    def __init__(self, inputs: Inputs[EnergeticsSettings], findings: Findings) -> None:
+        self.table = inputs.tables["species"]
+        self.sets = {folded(each.name): each for each in bundled_sets()}
+        self.rows: dict[str, list[int]] = {}
+        for row, each in enumerate(parameter_sets(self.table)):
+            self.sets[folded(each.name)] = each
+            self.rows.setdefault(folded(each.name), []).append(row)
+        for name, given in inputs.settings.species.items():
+            with findings.collecting():
+                self.sets[folded(name)] = self._inline(name, given, inputs.at(f"species.{name}"))
+
+    def named(self, name: str, place: Place) -> ParameterSet:
+        if folded(name) not in self.sets:
+            hint = suggestion(name, (each.name for each in self.sets.values()))
+            raise refusal(place, f"there is no species named {quoted(name)}. {hint}")
+        if len(rows := self.rows.get(folded(name), [])) > 1:
+            raise refusal(self.table.place(rows), f"{quoted(name)} is given more than once.")
+        return self.sets[folded(name)]
+
+    def _inline(self, name: str, given: dict[str, float | str], place: Place) -> ParameterSet:
+        base = ParameterSet(name, {})
+        if "based_on" in given or folded(name) in self.sets:
+            base = self.named(str(given.get("based_on", name)), place)
+        values = dict(base.values)
+        for key, value in given.items():
+            if key in ("based_on", "source"):
+                continue
+            at, symbol = replace(place, key=f"{place.key}.{key}"), spelled(key, SYMBOLS)
+            if symbol is None:
+                hint = suggestion(key, [*SYMBOLS, "based_on", "source"])
+                raise refusal(at, f"is not a parameter. {hint}")
+            if isinstance(value, str):
+                raise refusal(at, f"is {quoted(value)}, expected a number without quotation marks.")
+            values[symbol] = value
+        changed = f"{base.source}, changed in the study file" if base.source else "the study file"
+        return replace(base, name=name, values=values, source=str(given.get("source", changed)))

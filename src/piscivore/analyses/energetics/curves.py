@@ -1,0 +1,128 @@
+"""Turns the rows of one series into a value for every day; NaN where they do not reach."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from piscivore.analyses.energetics.timeline import Timeline
+from piscivore.errors import Findings, refusal
+from piscivore.numerics.arrays import Array
+from piscivore.tables.checks import check_sums, describe
+from piscivore.tables.dates import day_label
+from piscivore.tables.table import Table
+
+_OUTAGE_DAYS = 14
+
+
+@dataclass(frozen=True)
+class Curves:
+    timeline: Timeline
+    prey: dict[str, int]  # the prey of any diet, and their positions
+    findings: Findings
+
+    def line(self, table: Table) -> Array:
+        """Straight lines between the days given. A range of days holds its value throughout."""
+        values = table[table.schema.value.name]
+        if (empty := np.isnan(values)).any():
+            self._note(table, "empty cells were skipped, and their days filled from those around.")
+            table, values = table.take(~empty), values[~empty]
+        if not len(table):
+            return np.full(len(self.timeline.days), np.nan)
+        first, last, days = self.timeline.align(table)
+        if np.isinf(first[0]):
+            return np.full(len(days), values[0])
+        knots, positions = np.unique(np.concatenate([first, last]), return_inverse=True)
+        counts = np.bincount(positions)
+        if counts.max() > 2:
+            self._note(table, "several values for one day were averaged.")
+        self._report_gaps(table, first, last)
+        return self._between(
+            table, knots, np.bincount(positions, np.tile(values, 2)) / counts, days
+        )
+
+    def lines_by_prey(self, table: Table) -> Array:
+        lines = np.full((len(self.prey), len(self.timeline.days)), np.nan)
+        codes = table["prey"].codes
+        for code in np.unique(codes).tolist():
+            if (position := self.prey.get(table["prey"].categories[code])) is not None:
+                lines[position] = self.line(table.take(codes == code))
+        return lines
+
+    def diet(self, table: Table) -> Array:
+        """A prey without a row on some day is not eaten then, if the others add to 1."""
+        first, last, days = self.timeline.align(table)
+        knots = np.unique(np.concatenate([first, last]))
+        prey = np.array([self.prey.get(name, 0) for name in table["prey"].categories])
+        starts, stops = np.searchsorted(knots, first), np.searchsorted(knots, last, side="right")
+        shares = np.zeros((len(self.prey), len(knots)))
+        rows = zip(prey[table["prey"].codes], starts, stops, table["share"], strict=True)
+        for position, start, stop, share in rows:
+            shares[position, start:stop] += share
+        sums = shares.sum(axis=0)
+        worst = int(np.abs(sums - 1).argmax())
+        if abs(sums[worst] - 1) > 1e-9:
+            on_day = np.flatnonzero((starts <= worst) & (stops > worst))
+            what = describe(table, on_day[0], but="prey") or "the diet"
+            check_sums(sums, what, table.place(on_day), self.findings)
+        shares /= np.where(sums > 0, sums, 1.0)
+        if not np.isfinite(knots).any():
+            return np.repeat(shares[:, :1], len(days), axis=1)
+        self._report_gaps(table, first, last)
+        return np.array([self._between(table, knots, each, days) for each in shares])
+
+    def spawning(self, table: Table) -> Array:
+        first, last, days = self.timeline.align(table)
+        if np.isinf(table.span("day")).any():
+            raise refusal(table.place(), "needs a day column, to say when the fish spawn.")
+        # A seasonal table gives 29 February the place of the 28th, and fish spawn once.
+        return _summed(first, last, table["share"], days) * (np.diff(days, prepend=np.nan) != 0)
+
+    def survival(self, table: Table) -> Array:
+        first, last, days = self.timeline.align(table)
+        yearly, daily, share = (table.numbers(name) for name in table.schema.one_of)
+        faults = (
+            (
+                np.isfinite([yearly, daily, share]).sum(axis=0) != 1,
+                "needs exactly one rate or share.",
+            ),
+            (
+                np.isfinite(share) & np.isinf(table.span("day")).any(axis=0),
+                "share_dying needs a day and a last_day.",
+            ),
+        )
+        for wrong, message in faults:
+            if wrong.any():
+                raise refusal(table.place(wrong), message)
+        if any("day" in each.headers and "last_day" not in each.headers for each in table.readings):
+            raise refusal(
+                table.place(), "has a day column, so it needs last_day to end each period."
+            )
+        with np.errstate(divide="ignore"):
+            spread = -np.log1p(-share) / (last - first + 1)
+        rates = np.fmax(np.fmax(yearly / self.timeline.settings.year_days, daily), spread)
+        return np.exp(-_summed(first, last, rates, days))
+
+    def _between(self, table: Table, knots: Array, values: Array, days: Array) -> Array:
+        return np.interp(days, knots, values, np.nan, np.nan, self.timeline.period(table))
+
+    def _report_gaps(self, table: Table, first: Array, last: Array) -> None:
+        starts, reach = np.sort(first), np.sort(last)
+        gaps = starts[1:] - reach[:-1]
+        if not (gaps > 1).any():
+            return
+        self._note(table, "values between the days given lie on straight lines.")
+        steps, at = gaps[gaps > 0], int(gaps.argmax())
+        if len(steps) > 20 and gaps[at] > max(_OUTAGE_DAYS, 10 * np.median(steps)):
+            span = f"{day_label(reach[at])} and {day_label(starts[at + 1])}"
+            message = f"has nothing between {span}. A straight line fills the gap."
+            self.findings.warn(table.place(first == starts[at + 1], "day"), message)
+
+    def _note(self, table: Table, message: str) -> None:
+        self.findings.note(table.file_of(0), message)
+
+
+def _summed(first: Array, last: Array, amounts: Array, days: Array) -> Array:
+    total = np.zeros(len(days))
+    for row in np.flatnonzero(amounts).tolist():
+        total[(days >= first[row]) & (days <= last[row])] += amounts[row]
+    return total

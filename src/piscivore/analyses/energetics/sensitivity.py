@@ -1,0 +1,102 @@
+"""How much consumption, metabolism and growth respond to each input.
+
+Each input is moved by a tenth of its size either way and every run is done again, so that a run
+with a target is fitted again. The sensitivity is the relative change of the total, over 0.1.
+
+References
+----------
+Kitchell, Stewart and Weininger (1977); Stewart et al. (1983), Tables 4 and 5.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from piscivore.analyses.energetics.plan import Plan
+from piscivore.analyses.interface import Context, Frame
+from piscivore.energetics.batch import Batch, grow
+from piscivore.energetics.layout import Fate
+from piscivore.energetics.species import GIVEN_ENERGY, INDIGESTIBLE_EGESTION
+from piscivore.numerics.arrays import Array, Mask, Records
+
+STEP = 0.1
+OUTPUTS = ("consumption", "metabolism", "final_weight")
+
+
+def sensitivity_table(plan: Plan, outcomes: Records, ok: Mask, context: Context) -> Frame:
+    """A cell is empty where a run fails after the change."""
+    rows = []
+    for at, parameters in enumerate(plan.species):
+        chosen = ok & (plan.batch.runs["species"] == at)
+        # Other species' runs stay in only where this one's follow them.
+        batch = replace(plan.batch, ready=ok & np.isin(plan.lives, plan.lives[chosen]))
+        variants = list(_variants(plan, batch, at, chosen)) if chosen.any() else []
+        for done, (name, varied) in enumerate(variants, 1):
+            row: dict[str, object] = {"species": parameters.name, "parameter": name}
+            for direction, step in (("up", STEP), ("down", -STEP)):
+                changes = (
+                    _totals(varied, step, chosen, context.workers) / _sums(outcomes[chosen]) - 1
+                )
+                row |= {
+                    f"{key}_{direction}": each / STEP
+                    for key, each in zip(OUTPUTS, changes, strict=True)
+                }
+            rows.append(row)
+            context.progress(f"Sensitivities of {parameters.name}", done, len(variants))
+    names = [f"{key}_{direction}" for key in OUTPUTS for direction in ("up", "down")]
+    return pd.DataFrame(rows, columns=["species", "parameter", *names])
+
+
+def _sums(outcomes: Records) -> Array:
+    metabolism = outcomes["respiration"] + outcomes["digestion"]
+    sums = np.array([outcomes["eaten"].sum(), metabolism.sum(), outcomes["final_weight"].sum()])
+    return np.where((outcomes["fate"] == Fate.OK).all() & (sums > 0), sums, np.nan)
+
+
+def _totals(varied: Callable[[float], Batch], step: float, chosen: Mask, workers: int) -> Array:
+    try:
+        batch = varied(step)
+    except ValueError:  # the change takes a parameter out of its equation's range
+        return np.full(len(OUTPUTS), np.nan)
+    return _sums(grow(batch, workers).outcomes[chosen])
+
+
+def _variants(
+    plan: Plan, batch: Batch, at: int, chosen: Mask
+) -> Iterator[tuple[str, Callable[[float], Batch]]]:
+    parameters, fish, conditions = plan.species[at], batch.species[at], batch.conditions
+
+    def parameter(symbol: str, step: float) -> Batch:
+        value = parameters.values[symbol]
+        changed = replace(
+            parameters, values={**parameters.values, symbol: value + step * abs(value)}
+        )
+        return replace(
+            batch, species=[*batch.species[:at], changed.species(), *batch.species[at + 1 :]]
+        )
+
+    def preferred(step: float) -> Batch:
+        runs = batch.runs.copy()
+        runs["preferred_temperature"] *= 1 + step
+        return replace(batch, runs=runs)
+
+    def series(name: str, prey: int | None, step: float) -> Batch:
+        values = getattr(conditions, name).copy()
+        values[:, slice(None) if prey is None else prey] *= 1 + step
+        return replace(batch, conditions=conditions._replace(**{name: values}))
+
+    for symbol in parameters.used:
+        if parameters.values[symbol]:
+            yield symbol, partial(parameter, symbol)
+    if np.isfinite(batch.runs["preferred_temperature"][chosen]).any():
+        yield "preferred temperature", preferred
+    if fish.energy_form == GIVEN_ENERGY:
+        yield "energy density of the predator", partial(series, "body_energy", None)
+    foods = np.unique(batch.runs["food"][chosen])
+    for prey in np.flatnonzero(conditions.diet[foods].any(axis=(0, 2))).tolist():
+        yield f"energy density of {plan.prey[prey]}", partial(series, "prey_energy", prey)
+        if fish.egestion_form == INDIGESTIBLE_EGESTION:
+            yield f"indigestible share of {plan.prey[prey]}", partial(series, "indigestible", prey)

@@ -1,0 +1,124 @@
+"""Lays out what runs add up to: by run, by prey, by age and over a life."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from piscivore.analyses.energetics.plan import Plan
+from piscivore.analyses.energetics.remarks import Remarks
+from piscivore.analyses.interface import Frame
+from piscivore.energetics.batch import Growth
+from piscivore.energetics.layout import Feeding
+from piscivore.numerics.arrays import Array, Mask
+
+_FLOWS = ("consumption", "respiration", "digestion", "egestion", "excretion", "growth")
+
+
+def ratio(part: Array, whole: Array) -> Array:
+    found: Array = np.divide(part, whole, out=np.full(len(part), np.nan), where=whole > 0)
+    return found
+
+
+def runs_table(plan: Plan, growth: Growth, remarks: Remarks, more: dict[str, Array]) -> Frame:
+    runs, records, outcomes, ok = plan.runs, plan.batch.runs, growth.outcomes, remarks.ok
+
+    def result(name: str) -> Array:
+        return np.where(ok, outcomes[name], np.nan)
+
+    start, final, number = result("start_weight"), result("final_weight"), result("number")
+    eaten, gametes, survivors = result("eaten"), result("gametes"), number * outcomes["survival"]
+    columns: dict[str, Any] = {
+        "run": np.arange(1, len(runs) + 1),
+        "name": _texts(runs.texts("name")),
+        "status": remarks.statuses(),
+        "species": _texts(runs["species"]),
+    }
+    columns |= {"population": _texts(runs["population"])} if "population" in runs else {}
+    columns |= {"age": pd.array(runs["age"], "Int64")} if "age" in runs else {}
+    columns |= {
+        "first_day": plan.timeline.column(records["first"]),
+        "last_day": plan.timeline.column(records["first"] + records["days"] - 1),
+        "p": np.where(records["feeding"] <= Feeding.P, result("p"), np.nan),
+        "start_weight_g": start,
+        "final_weight_g": final,
+        "consumption_g": eaten,
+        **{f"{name}_j": result(name) for name in _FLOWS},
+        "gametes_g": gametes,
+        "gametes_j": result("shed"),
+        "conversion_efficiency": ratio(final - start + gametes, eaten),
+        "start_number": number,
+        "final_number": survivors,
+        "population_consumption_g": number * outcomes["population_eaten"],
+    }
+    if "number" in runs or records["survival"].any():
+        shed = number * outcomes["population_gametes"]
+        columns["population_gross_production_g"] = number * outcomes["population_production"] - shed
+        columns["population_net_production_g"] = survivors * final - number * start
+        columns["population_gametes_g"] = shed
+    return pd.DataFrame(columns | more | {"warnings": remarks.warnings()}, copy=False)
+
+
+def _texts(values: Any) -> Any:
+    return np.array([text or None for text in values.categories.tolist()], object)[values.codes]
+
+
+def by_prey_table(plan: Plan, growth: Growth, ok: Mask) -> Frame:
+    """One row for each prey that a run ate."""
+    runs, prey = np.nonzero((growth.by_prey[:, :, 0] > 0) & ok[:, None])
+    columns = {
+        "run": runs + 1,
+        "prey": np.array(plan.prey, object)[prey],
+        "consumption_g": growth.by_prey[runs, prey, 0],
+        "consumption_j": growth.by_prey[runs, prey, 1],
+        "population_consumption_g": growth.by_prey[runs, prey, 2] * growth.outcomes["number"][runs],
+    }
+    return pd.DataFrame(columns, copy=False)
+
+
+def efficiency_table(runs: Frame) -> Frame:
+    """Growth and gametes over consumption, pooled over the runs of a population and age."""
+    if not {"population", "age"} <= set(runs):
+        return None
+    parts = runs[["population", "age", "consumption_g", "gametes_g"]].assign(
+        growth_g=runs["final_weight_g"] - runs["start_weight_g"]
+    )
+    sums = parts.groupby(["population", "age"], sort=False, as_index=False).sum(skipna=False)
+    gained = (sums["growth_g"] + sums["gametes_g"]).to_numpy()
+    return sums.assign(conversion_efficiency=ratio(gained, sums["consumption_g"].to_numpy()))
+
+
+def lives_table(plan: Plan, runs: Frame) -> Frame:
+    """The budget of each chain of runs. One failed run leaves its chain's figures empty."""
+    lives = plan.lives
+    chained = np.bincount(lives - lives.min())[lives - lives.min()] > 1
+    if not chained.any():
+        return None
+    rows = runs[chained].assign(days=plan.batch.runs["days"][chained])
+    rows = rows.assign(growth_g=rows["final_weight_g"] - rows["start_weight_g"])
+    groups = rows.groupby(lives[chained])
+    first, last = groups.head(1).reset_index(), groups.tail(1).reset_index()
+    summed = ["days", "growth_g", "gametes_g", "consumption_g", "gametes_j"]
+    summed += [f"{name}_j" for name in _FLOWS] + [
+        key for key in runs if key.startswith("population_")
+    ]
+    sums = groups[summed].sum(skipna=False).reset_index(drop=True)
+    gamete_energy = plan.settings.gamete_energy_j_per_g
+    gametes = sums["gametes_g"] * gamete_energy if gamete_energy else sums["gametes_j"]
+    stored = sums["growth_j"] - sums["gametes_j"] + gametes
+    return pd.DataFrame(
+        {
+            "first_run": first["run"],
+            "last_run": last["run"],
+            **{key: first[key] for key in ("species", "population") if key in runs},
+            "start_weight_g": first["start_weight_g"],
+            "final_weight_g": last["final_weight_g"],
+            "start_number": first["start_number"],
+            "final_number": last["final_number"],
+            **sums,
+            "conversion_efficiency": ratio(
+                (sums["growth_g"] + sums["gametes_g"]).to_numpy(), sums["consumption_g"].to_numpy()
+            ),
+            "energy_efficiency": ratio(stored.to_numpy(), sums["consumption_j"].to_numpy()),
+        }
+    )

@@ -1,0 +1,129 @@
+"""What every analysis offers, so that one command line, report and scenario system serve all."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, Literal, TypeAlias, TypeVar
+
+from pydantic import BaseModel, ConfigDict
+
+from piscivore.errors import Findings, Place
+from piscivore.tables.schema import Schema
+from piscivore.tables.table import Table
+
+BASELINE = "baseline"
+
+Frame: TypeAlias = Any  # a pandas data frame
+Progress: TypeAlias = Callable[[str, int, int], None]  # the task, how much is done, of how much
+
+
+class Settings(BaseModel):
+    """Keys of a study file. An unknown key or a value of the wrong type is an error."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+
+OwnSettings = TypeVar("OwnSettings", bound=Settings)
+Plan = TypeVar("Plan")
+
+
+@dataclass(frozen=True)
+class Inputs(Generic[OwnSettings]):
+    """One scenario of a study. Every schema has a table, empty if the study names none."""
+
+    settings: OwnSettings
+    tables: Mapping[str, Table]
+    place: Place
+
+    def at(self, key: str) -> Place:
+        return replace(self.place, key=key)
+
+
+@dataclass(frozen=True)
+class Context:
+    """How a run may use the machine, and whom it tells of its progress."""
+
+    workers: int = 1
+    seed: int = 0
+    progress: Progress = lambda task, done, total: None
+
+
+@dataclass(frozen=True)
+class Check:
+    """A test of a result, with what to do if it did not pass."""
+
+    name: str
+    verdict: Literal["pass", "warn", "fail"]
+    detail: str
+    remedy: str = ""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What one scenario gives."""
+
+    tables: dict[str, Frame]
+    checks: list[Check] = field(default_factory=list)
+    findings: Findings = field(default_factory=Findings)
+    files: dict[tuple[str, str], Frame] = field(default_factory=dict)  # by folder and file name
+    drawn: dict[str, Frame] = field(default_factory=dict)  # for figures alone
+
+
+@dataclass(frozen=True)
+class Results(Generic[OwnSettings]):
+    """All scenarios, the baseline first. Every frame has a `scenario` column."""
+
+    settings: Mapping[str, OwnSettings]
+    tables: Mapping[str, Frame]
+    drawn: Mapping[str, Frame]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure, drawn from columns `x` and `y` of `data`, and `z` for contours.
+
+    Each value of a `series` column gets a colour, and each value of a `panel` column its own plot.
+    Bars are horizontal, so their `x` holds the names and their `y` the lengths.
+    """
+
+    title: str
+    kind: Literal["lines", "areas", "points", "bars", "stacked bars", "contours"]
+    data: Frame
+    x_label: str
+    y_label: str
+    z_label: str = ""
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table for people: its headers are words and its cells are text."""
+
+    title: str
+    data: Frame
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What a report says, in the order in which it says it."""
+
+    answer: str
+    figure: Chart | None
+    headline: Listing
+    details: Sequence[Chart | Listing] = ()
+    checks: Sequence[Check] = ()  # those that compare scenarios
+
+
+@dataclass(frozen=True)
+class Analysis(Generic[OwnSettings, Plan]):
+    """`prepare` finds every fault that can be found without running; `run` does the work.
+
+    `prepare` may meet pending tables. Its plan is then never run.
+    """
+
+    settings: type[OwnSettings]
+    schemas: tuple[Schema, ...]
+    results: Mapping[str, str]  # each table that it may give, and what it holds
+    prepare: Callable[[Inputs[OwnSettings], Findings], Plan]
+    run: Callable[[Plan, Context], Outcome]
+    summarise: Callable[[Results[OwnSettings]], Summary]

@@ -1,0 +1,198 @@
+"""The command line. Each command imports what it needs, so that help comes at once."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import App, CycloptsError, Parameter, validators
+
+from piscivore.errors import InputError, counted
+from piscivore.version import __version__
+
+DONE, PART_FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+app = App(
+    name="piscivore",
+    help="How much a lake's predators eat. To begin: piscivore run huron-forage",
+    version=__version__,
+    help_format="plaintext",
+    result_action="return_value",
+    default_parameter=Parameter(negative=()),
+)
+
+Assignments = Annotated[list[str] | None, Parameter(name="--set")]
+
+
+@app.command(sort_key=1)
+def run(
+    study: str,
+    /,
+    *,
+    out: Path | None = None,
+    assignments: Assignments = None,
+    seed: int | None = None,
+    workers: Annotated[int | None, Parameter(validator=validators.Number(gte=1))] = None,
+) -> int:
+    """Run every scenario of a study, and write its report and tables.
+
+    Parameters
+    ----------
+    study
+        A study file, its folder, an example's name or an FB4 design file.
+    out
+        The results folder. By default NAME-results in the working folder.
+    assignments
+        KEY=VALUE sets a dotted key of the study file for this run. May be repeated.
+    seed
+        The seed of any random numbers.
+    workers
+        The most cores to use. By default all.
+    """
+    if workers:
+        for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+            os.environ[name] = str(workers)
+    from piscivore import terminal
+    from piscivore.analyses.interface import Context
+    from piscivore.numerics.pool import available_cores
+    from piscivore.report.results import REPORT, write_results
+    from piscivore.study.document import parse_assignment
+    from piscivore.study.folders import check_destination
+    from piscivore.study.record import open_study, run_study
+
+    overrides = dict(map(parse_assignment, assignments or []))
+    overrides |= {} if seed is None else {"seed": seed}
+    opened = open_study(study, overrides)
+    name = opened.path.parent.name if opened.path.stem == "study" else opened.path.stem
+    out = out or Path(f"{name}-results")
+    check_destination(out)
+    with terminal.progress_shown() as progress:
+        context = Context(workers or available_cores(), opened.keys.seed, progress)
+        record = run_study(opened, context, overrides)
+        write_results(record, out)
+
+    headline = record.summary.headline
+    for line in (record.summary.answer, "", headline.title):
+        terminal.say(line)
+    terminal.show_table(headline.data.columns, headline.data.itertuples(index=False), numbers=True)
+    terminal.say(headline.caption)
+    doubts = [f"{each.detail} {each.remedy}" for each in record.checks if each.verdict == "warn"]
+    terminal.list_problems("Warning", [*record.findings.warnings, *doubts])
+    faults = [f"{each.detail} {each.remedy}" for each in record.checks if each.verdict == "fail"]
+    terminal.list_problems("Failed", [*record.findings.failures, *faults])
+    terminal.say(f"Report: {out / REPORT}")
+    return DONE if record.ok else PART_FAILED
+
+
+@app.command(sort_key=2)
+def check(study: str, /, *, assignments: Assignments = None) -> int:
+    """Read and validate a study, and show how it was read. Nothing is run.
+
+    Parameters
+    ----------
+    study
+        A study file, its folder, an example's name or an FB4 design file.
+    assignments
+        KEY=VALUE sets a dotted key of the study file. May be repeated.
+    """
+    from piscivore import terminal
+    from piscivore.report.inputs import study_notes, understood
+    from piscivore.study.document import parse_assignment
+    from piscivore.study.record import check_study, open_study
+
+    record = check_study(open_study(study, dict(map(parse_assignment, assignments or []))))
+    for each in understood(record):
+        terminal.say(f"{each.table}: {each.source}, {each.form}".rstrip(", "), "bold")
+        for name, header, holds in each.columns:
+            terminal.say(f"  {name}{f' (from {header})' * (header not in ('', name))}: {holds}")
+        for remark in each.remarks:
+            terminal.say(f"  {remark}")
+    for note in study_notes(record):
+        terminal.say(note)
+    findings = record.findings
+    terminal.list_problems("Warning", findings.warnings)
+    terminal.list_problems("Will fail", findings.failures)
+    findings.stop_on_errors()
+    linked = " What links give is checked when they run." * (len(record.studies) > 1)
+    verdict = "Part of the study will fail" if findings.failures else "The study is ready to run"
+    terminal.say(f"{verdict}, with {counted(len(findings.warnings), 'warning')}.{linked}")
+    return PART_FAILED if findings.failures else DONE
+
+
+@app.command(sort_key=3)
+def new(study: str, folder: Path, /) -> int:
+    """Write an example, or an FB4 design, as a study that you can edit.
+
+    Parameters
+    ----------
+    study
+        An example's name or an FB4 design file.
+    folder
+        A new or empty folder for study.toml and its tables.
+    """
+    from piscivore import terminal
+    from piscivore.study.editable import write_editable
+    from piscivore.study.record import open_study
+
+    write_editable(open_study(study, {}), folder)
+    terminal.say(f"Wrote {folder / 'study.toml'} and its tables. Next: piscivore run {folder}")
+    return DONE
+
+
+@app.command(sort_key=4)
+def examples() -> int:
+    """List the bundled studies."""
+    from piscivore import terminal
+    from piscivore.examples import example_folders, example_keys
+
+    keys = {name: example_keys(name) for name in example_folders()}
+    rows = [(name, each["analysis"], each["question"]) for name, each in keys.items()]
+    terminal.show_table(["Example", "Analysis", "Question"], rows, numbers=False)
+    return DONE
+
+
+@app.command(sort_key=5)
+def species(search: str = "", /, *, table: str | None = None) -> int:
+    """List or search parameter sets. A single match is shown in full.
+
+    Parameters
+    ----------
+    search
+        Words to find in a set's name, Latin name or source.
+    table
+        A species table in FB4's format, in place of the bundled sets.
+    """
+    from piscivore import terminal
+    from piscivore.formats.parameters import bundled_sets, matching, sets_in
+
+    if table is None and search.lower().endswith((".csv", ".xlsx", ".xls", ".ods")):
+        search, table = "", search
+    found = matching(bundled_sets() if table is None else sets_in(table), search)
+    rows = [(row, each.name, each.scientific_name, each.source) for row, each in found]
+    terminal.show_table(["Row", "Species", "Latin name", "Source"], rows, numbers=False)
+    if len(found) == 1:
+        values = found[0][1].values
+        terminal.say("  ".join(f"{symbol} = {value:g}" for symbol, value in values.items()))
+    elif not found:
+        terminal.say("No set matches.")
+    return DONE
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        # An old Windows console has no sign for every character.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        return app(arguments, exit_on_error=False) or DONE
+    except CycloptsError:
+        return BAD_INPUT
+    except InputError as error:
+        from piscivore import terminal
+
+        terminal.list_problems("Error", error.problems)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED

@@ -1,0 +1,164 @@
+"""Reads a design file. A cell that cannot be used spoils only its own run."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from piscivore.errors import Place, listing, quoted, refusal
+from piscivore.numerics.arrays import Array, Indices, Mask
+from piscivore.tables.files import open_grid
+from piscivore.tables.grid import Cell, Cells
+from piscivore.tables.numbers import as_text, is_missing, numeral, proven_marks
+from piscivore.tables.table import Reading, categorical
+from piscivore.tables.units import squeezed
+from piscivore.tables.values import FLAGS
+
+_NEEDED = (
+    *("Species_Num", "Initial_W", "fit.to", "fit.to.value", "First_day", "Last_day"),
+    *("T_File", "Diet_File", "Prey_E_File"),
+)
+# FB4's log spells some columns in its own way, and users paste it back as a design.
+_IN_THE_LOG = {
+    "Diet_prop_File": "Diet_File",
+    "Indigestible_Prey": "Indigest_Prey_File",
+    "Predator_ED": "Pred_E_File",
+    "Mortality_File": "Mort_File",
+    "Reproduction_File": "Reprod_File",
+    "Prey_conc_File": "Contam_Prey_C_File",
+    "Contam_trans_eff_File": "Contam_TE_File",
+    **{
+        f"{nutrient}_Conc_{whose}_File": f"{nutrient}_Co_{whose}_File"
+        for nutrient in ("Phos", "Nit")
+        for whose in ("Prey", "Pred")
+    },
+}
+_ALIASES = {squeezed(log): squeezed(name) for log, name in _IN_THE_LOG.items()}
+
+
+def _keys(row: Sequence[Cell]) -> list[str]:
+    return [_ALIASES.get(key := squeezed(as_text(cell)[:100]), key) for cell in row]
+
+
+def _fit(row: Sequence[Cell]) -> int:
+    return len(set(_keys(row)) & set(map(squeezed, _NEEDED)))
+
+
+class Notes:
+    """A text for each run, held as a number."""
+
+    def __init__(self, count: int) -> None:
+        self.codes, self.texts = np.zeros(count, np.int32), [""]
+
+    def put(self, runs: Indices | Mask, text: str) -> None:
+        """Only where there is none yet."""
+        self.codes[runs] = np.where(self.codes[runs] == 0, len(self.texts), self.codes[runs])
+        self.texts.append(text)
+
+    def add(self, runs: Indices | Mask, text: str) -> None:
+        before, positions = np.unique(self.codes[runs], return_inverse=True)
+        self.codes[runs] = len(self.texts) + positions
+        self.texts += [
+            " | ".join(filter(None, [self.texts[code], text])) for code in before.tolist()
+        ]
+
+    def column(self) -> Any:
+        return categorical(self.texts, self.codes).remove_unused_categories()
+
+
+class Design:
+    """The rows of a design, whose columns are found by name."""
+
+    def __init__(self, path: Path) -> None:
+        place = Place(path.name)
+        grid, digest = open_grid(
+            path, place, "design", lambda top: (max(map(_fit, top), default=0),)
+        )
+        top = grid.top()
+        header = max(range(len(top)), key=lambda row: _fit(top[row]), default=0)
+        keys = _keys(top[header]) if top else []
+        if missing := [name for name in _NEEDED if squeezed(name) not in keys]:
+            raise refusal(
+                grid.at([header]),
+                f"is not a study file, and as an FB4 design it lacks {listing(missing)}.",
+            )
+        filled = np.zeros(len(grid.lengths), bool)
+        for name in _NEEDED:
+            filled |= ~grid.columns[keys.index(squeezed(name))].where(is_missing)
+        self.rows = np.flatnonzero(filled[header + 1 :]) + header + 1
+        if not len(self.rows):
+            raise refusal(place, "has a header but no runs.")
+        self._keys, self._grid = keys, grid
+        self.reading = Reading(grid.place, f"FB4 design, {grid.form}", digest=digest)
+        self.problems, self.cautions = Notes(len(self.rows)), Notes(len(self.rows))
+        numeric = ("Initial_W", "fit.to.value")
+        marks = proven_marks(cell for name in numeric for cell in self.cells(name).values[:1000])
+        self._decimal = "," if marks == {","} or (not marks and grid.delimiter == ";") else "."
+        shifted = np.zeros(len(self.rows), bool)
+        for cells in grid.columns[grid.lengths[header] :]:
+            shifted |= cells.where(lambda cell: cell != "")[self.rows]
+        self.problems.put(
+            shifted, "the row has more cells than the header. Is there a stray comma?"
+        )
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __contains__(self, name: str) -> bool:
+        return squeezed(name) in self._keys
+
+    def cells(self, name: str) -> Cells:
+        if name not in self:
+            return Cells(np.zeros(len(self), np.int32), [""])
+        if self._keys.count(squeezed(name)) > 1:
+            raise refusal(self._grid.at(column=name), "is in the header more than once.")
+        return self._grid.columns[self._keys.index(squeezed(name))].take(self.rows)
+
+    def texts(self, name: str) -> Any:
+        cells = self.cells(name)
+        texts = ["" if is_missing(cell) else as_text(cell) for cell in cells.values]
+        return categorical(texts, cells.codes)
+
+    def numbers(
+        self,
+        name: str,
+        expected: str,
+        usable: Callable[[Array], Mask],
+        needed: Mask | bool = True,
+        may_be_empty: bool = False,
+    ) -> Array:
+        """NaN where a cell is empty, not needed or not usable."""
+        cells = self.cells(name)
+        values = np.fromiter(map(self._number, cells.values), float, len(cells.values))
+        empty = np.fromiter(map(is_missing, cells.values), bool, len(cells.values))
+        good = usable(values) & ~np.isnan(values)
+        self._spoil(name, cells, ~good & ~(empty & may_be_empty), needed, expected)
+        return np.where(good[cells.codes] & needed, values[cells.codes], np.nan)
+
+    def choices(self, name: str, options: dict[str, int], expected: str) -> Indices:
+        """-1 where a cell is none of the options."""
+        cells = self.cells(name)
+        keys = ["" if is_missing(cell) else squeezed(as_text(cell)) for cell in cells.values]
+        values = np.array([options.get(key, -1) for key in keys], np.int8)
+        self._spoil(name, cells, values < 0, True, expected)
+        chosen: Indices = values[cells.codes]
+        return chosen
+
+    def flags(self, name: str) -> Mask:
+        options = {text: int(value) for text, value in FLAGS.items()} | {"": 0}
+        flags: Mask = self.choices(name, options, "TRUE or FALSE") == 1
+        return flags
+
+    def _number(self, cell: Cell) -> float:
+        found = numeral(cell)
+        return np.nan if found.suffix else found.value(self._decimal)
+
+    def _spoil(
+        self, name: str, cells: Cells, bad: Mask, needed: Mask | bool, expected: str
+    ) -> None:
+        runs = np.flatnonzero(bad[cells.codes] & needed)
+        for code, own in pd.Series(runs).groupby(cells.codes[runs]) if len(runs) else ():
+            found = quoted(cells.values[code]) if cells.values[code] != "" else "empty"
+            self.problems.put(own.to_numpy(), f"{name} is {found}, expected {expected}")

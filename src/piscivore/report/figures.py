@@ -1,0 +1,151 @@
+"""Turns a chart into plotly's description of it, one plot for each panel."""
+
+import html
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from piscivore.analyses.interface import Chart, Frame
+from piscivore.analyses.wording import plain
+
+# Okabe and Ito's colours, then three of Paul Tol's: all can be told apart with colour blindness.
+COLOURS = (
+    *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442"),
+    *("#332288", "#999999", "#882255"),
+)
+_DASHES = ("solid", "dash", "dot", "dashdot")
+_MOST_PANELS, _LONGEST_LABEL = 12, 26
+
+
+@dataclass(frozen=True)
+class Figure:
+    chart: Chart
+    legend: list[tuple[str, str, str]]  # name, colour and line style
+    panels: list[tuple[str, dict[str, Any]]]
+    left_out: int
+
+
+def figure_of(chart: Chart) -> Figure:
+    data = chart.data.assign(**{key: "" for key in ("series", "panel") if key not in chart.data})
+    if chart.kind in ("areas", "stacked bars"):
+        data = _lumped(data)
+    names = list(dict.fromkeys(data["series"]))
+    dashed = chart.kind == "lines"
+    styles = {
+        name: (COLOURS[at % len(COLOURS)], _DASHES[at % len(_DASHES)] if dashed else "")
+        for at, name in enumerate(names)
+    }
+    groups, whole = list(data.groupby("panel", sort=False)), replace(chart, data=data)
+    panels = [
+        (plain(name) if len(groups) > 1 else "", _plot(whole, rows, styles))
+        for name, rows in groups[:_MOST_PANELS]
+    ]
+    legend = [(plain(name), *style) for name, style in styles.items() if name != ""]
+    alone = len(legend) == 1 and chart.kind in ("lines", "bars")
+    return Figure(chart, [] if alone else legend, panels, len(groups) - len(panels))
+
+
+def _lumped(data: Frame) -> Frame:
+    """The smallest series as one, if there are more than colours."""
+    sizes = data["y"].abs().groupby(data["series"]).sum()
+    if len(sizes) <= len(COLOURS):
+        return data
+    kept = data["series"].isin(sizes.nlargest(len(COLOURS) - 1).index)
+    rest = data[~kept].groupby(["panel", "x"], sort=False, as_index=False)["y"].sum()
+    return pd.concat([data[kept], rest.assign(series="all others")], ignore_index=True)
+
+
+def _text(name: object) -> str:
+    """Plotly reads some tags in text, so a user's are escaped."""
+    return html.escape(plain(name), quote=False)
+
+
+def _numbers(values: Any) -> list[float | None]:
+    return [float(f"{each:.6g}") if math.isfinite(each) else None for each in map(float, values)]
+
+
+def _axis(label: str, **more: Any) -> dict[str, Any]:
+    title = {"text": html.escape(label, quote=False), "standoff": 8}
+    return {"title": title, "automargin": True, "gridcolor": "#e6e6e6", "fixedrange": True, **more}
+
+
+def _plot(chart: Chart, rows: Frame, styles: dict[Any, tuple[str, str]]) -> dict[str, Any]:
+    layout: dict[str, Any] = {
+        "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#222"},
+        "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
+        "height": 320,
+        "showlegend": False,
+        "xaxis": _axis(chart.x_label),
+        "yaxis": _axis(chart.y_label, rangemode="tozero"),
+    }
+    if chart.kind == "contours":
+        return {
+            "data": [_contours(chart, rows)],
+            "layout": layout | {"yaxis": _axis(chart.y_label)},
+        }
+    traces = [
+        _trace(chart.kind, own, *styles[name]) | {"name": _text(name)}
+        for name, own in rows.groupby("series", sort=False)
+    ]
+    if "bars" in chart.kind:
+        layout |= _bar_layout(chart, rows, len(traces))
+    else:
+        layout["hovermode"] = "closest" if chart.kind == "points" else "x unified"
+        layout["xaxis"] |= {"showgrid": False, "zeroline": False}
+        if (rows["x"] % 1 == 0).all() and rows["x"].max() - rows["x"].min() < 8:
+            layout["xaxis"] |= {"dtick": 1, "tickformat": "d"}
+        if chart.data["panel"].nunique() > 1:
+            stacks = chart.data.groupby(["panel", "x"])["y"]
+            highest = float((stacks.sum() if chart.kind == "areas" else stacks.max()).max())
+            layout["yaxis"]["autorangeoptions"] = {"include": _numbers([1.05 * highest])}
+    return {"data": traces, "layout": layout}
+
+
+def _trace(kind: str, rows: Frame, colour: str, dash: str) -> dict[str, Any]:
+    if "bars" in kind:
+        names = [_text(name) for name in rows["x"]]
+        bar = {"type": "bar", "orientation": "h", "marker": {"color": colour}}
+        return bar | {"x": _numbers(rows["y"]), "y": names, "hovertemplate": "%{y}: %{x:,.4~r}"}
+    trace: dict[str, Any] = {"type": "scatter", "x": _numbers(rows["x"]), "y": _numbers(rows["y"])}
+    trace["yhoverformat"] = ",.4~r"
+    if kind == "points" or len(rows) == 1:
+        stack = {"stackgroup": "all"} if kind == "areas" else {}
+        return trace | stack | {"mode": "markers", "marker": {"color": colour, "opacity": 0.7}}
+    if kind == "areas":
+        line = {"color": colour, "width": 0.5}
+        return trace | {"mode": "lines", "stackgroup": "all", "fillcolor": colour, "line": line}
+    return trace | {"mode": "lines", "line": {"color": colour, "dash": dash, "width": 2.5}}
+
+
+def _bar_layout(chart: Chart, rows: Frame, series: int) -> dict[str, Any]:
+    names = [plain(name) for name in dict.fromkeys(rows["x"])]
+    short = [
+        name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…" for name in names
+    ]
+    values = list(map(_text, names))
+    order = {"categoryorder": "array", "categoryarray": values, "autorange": "reversed"}
+    ticks = {"tickvals": values, "ticktext": list(map(_text, short)), "ticksuffix": " "}
+    stacked = chart.kind == "stacked bars"
+    return {
+        "barmode": "relative" if stacked else "group",
+        "height": 90 + len(names) * (26 if stacked else 14 + 10 * series),
+        "xaxis": _axis(chart.y_label),
+        "yaxis": _axis("", type="category", **order, **ticks),
+    }
+
+
+def _contours(chart: Chart, rows: Frame) -> dict[str, Any]:
+    grid = rows.pivot(index="y", columns="x", values="z")
+    return {
+        "type": "contour",
+        "x": _numbers(grid.columns),
+        "y": _numbers(grid.index),
+        "z": [_numbers(row) for row in grid.to_numpy()],
+        "colorscale": [[0, "#f7fbff"], [0.5, "#9ecae1"], [1, "#4292c6"]],
+        "contours": {"showlabels": True},
+        "line": {"color": "#234"},
+        "colorbar": {"title": {"text": _text(chart.z_label), "side": "right"}, "thickness": 10},
+        "hovertemplate": "%{z:,.3~r}<extra></extra>",
+    }

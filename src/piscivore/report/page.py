@@ -1,0 +1,46 @@
+"""The report: one HTML file that needs nothing else."""
+
+import datetime
+from importlib.util import find_spec
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from piscivore.analyses.interface import BASELINE, Chart
+from piscivore.analyses.wording import plain
+from piscivore.report.figures import figure_of
+from piscivore.report.inputs import study_notes, understood
+from piscivore.study.changes import in_words
+from piscivore.study.record import Record
+from piscivore.version import __version__
+
+
+def page_of(record: Record) -> str:
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"figure": figure_of, "plain": plain, "in_words": in_words}
+    templates.tests["chart"] = lambda item: isinstance(item, Chart)
+    return templates.get_template("page.html").render(
+        record=record,
+        keys=record.study.keys,
+        summary=record.summary,
+        baseline=BASELINE,
+        inputs=understood(record),
+        assumed=study_notes(record),
+        plotly=_plotly_script(),
+        version=__version__,
+        today=datetime.date.today().isoformat(),
+    )
+
+
+def _plotly_script() -> str:
+    """Read from the package's folder, since importing the package takes far longer."""
+    spec = find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("plotly")
+    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text("utf-8")

@@ -1,0 +1,80 @@
+"""Writes the results folder."""
+
+import datetime
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from piscivore.analyses.interface import BASELINE
+from piscivore.report.page import page_of
+from piscivore.report.workbook import write_workbook
+from piscivore.study.folders import MANIFEST, check_destination, put_in_place, safe_name, staged
+from piscivore.study.keys import FORMAT
+from piscivore.study.record import Record
+from piscivore.tables.writer import write_csv
+from piscivore.version import __version__
+
+REPORT = "report.html"
+
+
+def write_results(record: Record, folder: Path) -> None:
+    check_destination(folder)
+    with staged(folder) as draft:
+        for name, frame in record.tables.items():
+            write_csv(frame, draft / f"{name}.csv")
+        _write_own_files(record, draft)
+        write_workbook(record, draft / "results.xlsx")
+        (draft / REPORT).write_text(page_of(record), "utf-8", errors="replace")
+        files = sorted(
+            each.relative_to(draft).as_posix() for each in draft.rglob("*") if each.is_file()
+        )
+        (draft / MANIFEST).write_text(
+            json.dumps(_manifest(record, files), indent=1, default=str), "utf-8"
+        )
+        put_in_place(draft, folder)
+
+
+def _write_own_files(record: Record, draft: Path) -> None:
+    """Files whose names come from the user. Two names may be one on Windows, or once made safe."""
+    taken: set[str] = set()
+    for scenario, outcome in record.outcomes.items():
+        for (folder, name), frame in outcome.files.items():
+            stem = name[:-4] if name.lower().endswith(".csv") else name
+            path = (
+                draft / folder / safe_name(stem if scenario == BASELINE else f"{stem}-{scenario}")
+            )
+            while str(path).casefold() in taken:
+                path = path.with_name(f"{path.name}_")
+            taken.add(str(path).casefold())
+            path.parent.mkdir(exist_ok=True)
+            write_csv(frame, path.with_name(f"{path.name}.csv"))
+
+
+def _manifest(record: Record, files: list[str]) -> dict[str, Any]:
+    keys = record.study.keys
+    inputs = {study.place.file: study.digest for study in record.studies}
+    inputs |= {each.place.file: each.digest for each, _ in record.inputs() if each.digest}
+    return {
+        "program": "piscivore",
+        "version": __version__,
+        "format": FORMAT,
+        "created": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+        "study": record.study.place.file,
+        "analysis": keys.analysis,
+        "title": keys.title,
+        "answer": record.summary.answer,
+        "ok": record.ok,
+        "seed": keys.seed,
+        "overrides": dict(record.overrides),
+        "settings": {name: stage.settings.model_dump() for name, stage in record.stages.items()},
+        "scenarios": {
+            name: each.model_dump(exclude_defaults=True) for name, each in keys.scenarios.items()
+        },
+        "input_hashes": inputs,
+        "failures": list(map(str, record.findings.failures)),
+        "warnings": list(map(str, record.findings.warnings)),
+        "notes": list(map(str, record.findings.notes)),
+        "checks": list(map(asdict, record.checks)),
+        "files": files,
+    }

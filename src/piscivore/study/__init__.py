@@ -1,0 +1,3 @@
+"""Loads, links, varies and runs studies."""
+
+__all__: list[str] = []

@@ -1,0 +1,96 @@
+"""Applies a scenario's changes to settings and to cells."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from piscivore.errors import Findings, Place, quoted, refusal
+from piscivore.study.document import key_parts, value_at, with_value
+from piscivore.study.keys import Change, Keys
+from piscivore.study.selection import as_number, column_named, selected
+from piscivore.tables.checks import check_values
+from piscivore.tables.schema import Kind
+from piscivore.tables.table import Table, categorical
+
+
+def changed_settings(settings: Mapping[str, Any], change: Change, place: Place) -> dict[str, Any]:
+    key = change.setting or ""
+    if any(part in Keys.model_fields for part in key_parts(key)[:1]):
+        advice = ' To replace a table, write { table = "...", to = "other.csv" }.'
+        raise refusal(place, f"{quoted(key)} is not a setting of the analysis.{advice}")
+    if change.to is not None:
+        return with_value(settings, key, change.to, place)
+    value = value_at(settings, key)
+    if not isinstance(value, int | float) or isinstance(value, bool):
+        message = (
+            f"the study file gives {quoted(key)} no number to start from. Give it one, or use to."
+        )
+        raise refusal(place, message)
+    new = _moved(value, change)
+    return with_value(
+        settings, key, int(new) if isinstance(value, int) and new % 1 == 0 else new, place
+    )
+
+
+def _moved(value: Any, change: Change) -> Any:
+    return value + change.plus if change.plus is not None else value * change.times
+
+
+def changed_table(table: Table, change: Change, place: Place, findings: Findings) -> Table:
+    column = column_named(table, change.column or "", place)
+    if table.pending:
+        return table
+    if not len(table):
+        raise refusal(place, f"matches no row: the study has no table {table.schema.name}.")
+    if column.key or (column.is_text and not isinstance(change.to, str)):
+        raise refusal(place, f"{column.name} names a row's subject, and cannot be changed so.")
+    before = Findings()
+    check_values(table, before)
+    table, rows = selected(table, change.where, place)
+    if column.is_text:
+        texts = np.where(rows, change.to, np.asarray(table.texts(column.name), object))
+        return table.with_columns(**{column.name: categorical(texts)})
+
+    values = table.numbers(column.name)
+    if change.to is None and np.isnan(values[rows]).all():
+        raise refusal(place, f"matches no row of {table.place()} that has a {column.name}.")
+    with np.errstate(over="ignore"):
+        new = _moved(values, change) if change.to is None else as_number(column, change.to)
+    values = np.where(rows, new, values)
+    fractional = column.kind is not Kind.NUMBER and (values[np.isfinite(values)] % 1 != 0).any()
+    if fractional or (change.to is not None and np.isnan(new)):
+        raise refusal(place, f"{column.name} must be a {column.kind.value} after the change.")
+    table, after = table.with_columns(**{column.name: values}), Findings()
+    check_values(table, after)
+    for problem in after.errors:
+        findings.error(place, f"after this change, {problem}")
+    for problem in after.warnings if len(after.warnings) > len(before.warnings) else ():
+        findings.warn(place, f"after this change, {problem}")
+    return table
+
+
+def in_words(change: Change) -> str:
+    """`stocking: number × 0.5, where population is pike and year is 2002 or later`."""
+    subject = change.setting or ": ".join(filter(None, [change.table, change.column]))
+    if change.times is not None:
+        effect = f"× {change.times:g}"
+    elif change.plus is not None:
+        effect = f"{'+' if change.plus >= 0 else '−'} {abs(change.plus):g}"
+    else:
+        effect = f"{'set to' if change.setting or change.column else 'from'} {_value(change.to)}"
+    where = " and ".join(f"{name} is {_value(value)}" for name, value in change.where.items())
+    study = f" (in {change.study})" if change.study else ""
+    return f"{subject} {effect}{', where ' if where else ''}{where}{study}"
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_value, value))
+    if not isinstance(value, dict):
+        return str(value)
+    if value.keys() == {"from", "to"}:
+        return f"{value['from']} to {value['to']}"
+    if value.keys() in ({"from"}, {"to"}):
+        return f"{value['from']} onwards" if "from" in value else f"up to {value['to']}"
+    return str(value.get("file") or value.get("study") or value)

@@ -1,0 +1,58 @@
+"""Writes an example, or another program's model, as a study that a user can edit."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import tomli_w
+
+from piscivore.analyses.interface import Frame
+from piscivore.errors import Place, refusal
+from piscivore.examples import example_folders
+from piscivore.study.folders import staged
+from piscivore.study.keys import FORMAT
+from piscivore.study.study import Study
+from piscivore.tables.schema import Kind
+from piscivore.tables.table import Table
+from piscivore.tables.writer import write_csv
+
+
+def write_editable(study: Study, folder: Path) -> None:
+    bundled = study.path.parent in [each.resolve() for each in example_folders().values()]
+    if not bundled and study.converted is None:
+        raise refusal(
+            study.place, "is an editable study already. To start from it, copy its folder."
+        )
+    if folder.is_file() or (folder.is_dir() and any(folder.iterdir())):
+        raise refusal(Place(str(folder)), "is in use. Name a new or an empty folder.")
+    with staged(folder) as draft:
+        if study.converted is None:
+            for file in filter(Path.is_file, study.path.parent.iterdir()):
+                shutil.copyfile(file, draft / file.name)
+        else:
+            files = {name: f"{name}.csv" for name in study.converted.tables}
+            for name, table in study.converted.tables.items():
+                write_csv(_as_typed(table), draft / files[name])
+            keys = {"format": FORMAT, **study.converted.keys, "tables": files}
+            (draft / "study.toml").write_text(tomli_w.dumps(keys), "utf-8")
+        folder.mkdir(exist_ok=True)
+        for file in sorted(draft.iterdir(), key=lambda file: file.name == "study.toml"):
+            shutil.move(file, folder / file.name)
+
+
+def _as_typed(table: Table) -> Frame:
+    """Columns as a person would write them: whole numbers, yes and no, and no needless ranges."""
+    columns = {}
+    for column in (each for each in table.schema.columns if each.name in table):
+        values = table[column.name]
+        if column.kind is Kind.FLAG:
+            columns[column.name] = np.where(values > 0, "yes", "no")
+        elif column.kind in (Kind.WHOLE, Kind.DAY):
+            columns[column.name] = pd.array(values, "Int64")
+            ranged = column.span and (values != table[column.last]).any()
+            if ranged or (column.span and any(each.per_row for each in table.schema.columns)):
+                columns[column.last] = pd.array(table[column.last], "Int64")
+        else:
+            columns[column.name] = values
+    return pd.DataFrame(columns)

@@ -1,0 +1,76 @@
+"""The keys that every study file may have, whatever its analysis."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from piscivore.analyses.interface import BASELINE, Settings
+
+FORMAT = 1
+
+
+class ReadingHints(Settings):
+    columns: dict[str, str | int] = Field({}, description="Our column's header, or its position.")
+    units: dict[str, str] = Field({}, description="Units of columns whose headers have none.")
+    ignore: list[str] = Field([], description="Headers to leave out.")
+
+
+class File(ReadingHints):
+    file: str = Field(min_length=1, description="A path from the study file, or book.xlsx#Sheet.")
+    date_order: Literal["", "dmy", "mdy", "ymd"] = ""
+    decimal: Literal["", ".", ","] = ""
+
+
+class Link(ReadingHints):
+    study: str = Field(min_length=1, description="A path from the study file, or an example.")
+    table: str = Field(description="One of that study's result tables.")
+    scenario: str = BASELINE
+    where: dict[str, Any] = Field({}, description="Only the rows with these values.")
+
+
+class Change(Settings):
+    study: str | None = Field(None, description="A linked study to change in place of this one.")
+    setting: str | None = None
+    table: str | None = None
+    column: str | None = None
+    where: dict[str, Any] = {}
+    times: float | None = None
+    plus: float | None = None
+    to: Any = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if (self.setting is None) == (self.table is None):
+            raise ValueError("a change names either a setting or a table")
+        if sum(each is not None for each in (self.times, self.plus, self.to)) != 1:
+            raise ValueError("a change has exactly one of times, plus and to")
+        if self.setting is not None and (self.column or self.where):
+            raise ValueError("a change to a setting has no column or where")
+        if self.table is not None and self.column is None and (self.where or self.to is None):
+            raise ValueError('a change to cells needs a column, as in column = "number"')
+        return self
+
+
+class Scenario(Settings):
+    description: str = ""
+    based_on: str = BASELINE
+    changes: list[Change] = []
+
+
+class Source(Settings):
+    input: str
+    status: Literal["published", "measured", "derived", "assumed", "tuned", "simulated"]
+    note: str = ""
+
+
+class Keys(Settings):
+    format: int = FORMAT
+    analysis: str
+    title: str = ""
+    question: str = ""
+    notes: list[str] | str = []
+    references: list[str] = []
+    sources: list[Source] = []
+    seed: int = Field(1, ge=0, lt=2**63)
+    tables: dict[str, Any] = {}
+    scenarios: dict[str, Scenario] = {}

@@ -1,0 +1,135 @@
+"""Checks or runs every scenario of a study, and keeps all that a report or results folder needs."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from piscivore.analyses.interface import BASELINE, Check, Context, Frame, Outcome, Results, Summary
+from piscivore.errors import Findings, Problem, listing
+from piscivore.study.runner import Runner, Stage
+from piscivore.study.study import Study, load_study, locate
+from piscivore.tables.table import ORIGIN, Reading, Table
+
+_RANKS = ("pass", "warn", "fail")
+
+
+@dataclass(frozen=True)
+class Record:
+    study: Study
+    stages: dict[str, Stage]  # by scenario
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def findings(self) -> Findings:
+        """Each finding once. One that the baseline does not share names its scenarios."""
+
+        def merged(kind: str) -> list[Problem]:
+            found: dict[Problem, dict[str, None]] = {}
+            for name, stage in self.stages.items():
+                for problem in getattr(stage.findings, kind):
+                    found.setdefault(problem, {})[name] = None
+            return [
+                problem
+                if BASELINE in names or problem.place.key.startswith("scenarios.")
+                else replace(problem, message=f"{problem.message} (In scenario {listing(names)}.)")
+                for problem, names in found.items()
+            ]
+
+        return Findings(*map(merged, ("errors", "failures", "warnings", "notes")))
+
+    @cached_property
+    def outcomes(self) -> dict[str, Outcome]:
+        return {name: stage.outcome for name, stage in self.stages.items() if stage.outcome}
+
+    @cached_property
+    def tables(self) -> dict[str, Frame]:
+        found = _stacked({name: each.tables for name, each in self.outcomes.items()})
+        return {name: found[name] for name in self.study.analysis.results if name in found}
+
+    @cached_property
+    def summary(self) -> Summary:
+        settings = {name: stage.settings for name, stage in self.stages.items()}
+        drawn = _stacked({name: each.drawn for name, each in self.outcomes.items()})
+        return self.study.analysis.summarise(Results(settings, self.tables, drawn))
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        """Each check at its worst, with the scenario and the linked study in which it was so."""
+        worst: dict[str, Check] = {}
+        for scenario, top in self.stages.items():
+            for stage in _with_links([top]):
+                linked = f" (in {stage.study.place})" if stage is not top else ""
+                own = f"In {scenario}: " if scenario != BASELINE else ""
+                for check in stage.outcome.checks if stage.outcome else ():
+                    new = replace(check, name=check.name + linked, detail=own + check.detail)
+                    old = worst.get(new.name, new)
+                    worst[new.name] = max(old, new, key=lambda each: _RANKS.index(each.verdict))
+        return [*worst.values(), *self.summary.checks]
+
+    @property
+    def ok(self) -> bool:
+        return not self.findings.failures and all(each.verdict != "fail" for each in self.checks)
+
+    @property
+    def studies(self) -> list[Study]:
+        """This study, then those that it links to."""
+        return list(
+            {each.study.path: each.study for each in _with_links(self.stages.values())}.values()
+        )
+
+    def inputs(self) -> list[tuple[Reading, Table]]:
+        """Each file or link that was read, with the rows that it gave, before any change."""
+        found: dict[object, tuple[Reading, Table]] = {}
+        for stage in _with_links(self.stages.values()):
+            for table in stage.tables.values():
+                for rows in table.groups(ORIGIN):
+                    reading = table.readings[table[ORIGIN][rows[0]]]
+                    if (key := (table.schema.name, reading.place)) not in found:
+                        found[key] = reading, table if len(rows) == len(table) else table.take(rows)
+        return list(found.values())
+
+
+def _with_links(stages: Iterable[Stage]) -> Iterator[Stage]:
+    waiting, seen = list(stages), set()
+    while waiting:
+        if (stage := waiting.pop(0)) not in seen:
+            seen.add(stage)
+            waiting += stage.links
+            yield stage
+
+
+def _stacked(scenarios: Mapping[str, Mapping[str, Frame]]) -> dict[str, Frame]:
+    parts: dict[str, list[Frame]] = {}
+    for scenario, tables in scenarios.items():
+        for name, frame in tables.items():
+            labelled = frame.copy(deep=False)
+            labelled.insert(0, "scenario", scenario)
+            parts.setdefault(name, []).append(labelled)
+    return {
+        name: pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0]
+        for name, frames in parts.items()
+    }
+
+
+def open_study(name: str, overrides: Mapping[str, Any]) -> Study:
+    path = locate(name, Path.cwd())
+    return load_study(path, path.name, overrides)
+
+
+def check_study(study: Study, runner: Runner | None = None) -> Record:
+    """Read and validate everything that can be without running anything."""
+    runner = runner or Runner(Context())
+    return Record(study, {name: runner.scenario(study, name, False) for name in study.scenarios})
+
+
+def run_study(study: Study, context: Context, overrides: Mapping[str, Any]) -> Record:
+    runner = Runner(context)
+    check_study(study, runner).findings.stop_on_errors()
+    stages = {name: runner.scenario(study, name, True) for name in study.scenarios}
+    record = Record(study, stages, overrides)
+    record.findings.stop_on_errors()
+    return record

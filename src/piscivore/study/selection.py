@@ -1,0 +1,118 @@
+"""Picks the rows that a `where` means. A row that covers more than is meant is split."""
+
+import datetime
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from piscivore.errors import Place, quoted, refusal, suggestion
+from piscivore.numerics.arrays import Mask
+from piscivore.tables import dates
+from piscivore.tables.schema import Column, Kind
+from piscivore.tables.table import Table
+
+_CHOSEN = "_chosen"
+_RANGE = re.compile(r"(\d+) ?(?:(?:-|–|to) ?(\d+)|(\+))?")
+
+
+def column_named(table: Table, name: str, place: Place) -> Column:
+    columns = {column.name: column for column in table.schema.columns}
+    if name not in columns:
+        hint = suggestion(name, columns)
+        raise refusal(place, f"{table.schema.name} has no column {quoted(name)}. {hint}")
+    return columns[name]
+
+
+def selected(table: Table, where: Mapping[str, Any], place: Place) -> tuple[Table, Mask]:
+    """The table, perhaps with more rows that say the same, and the rows that are meant."""
+    table = table.with_columns(**{_CHOSEN: np.ones(len(table), bool)})
+    columns = [column_named(table, name, place) for name in where]
+    for column in sorted(columns, key=lambda column: column.span):
+        wanted = where[column.name]
+        options = wanted if isinstance(wanted, list) else [wanted]
+        if column.name not in table and not column.span:
+            raise refusal(place, f"{table.place()} has no {column.name} column to choose rows by.")
+        if column.is_text:
+            chosen = _named(table, column, options, place)
+        else:
+            ranges = [_range(column, option, place) for option in options]
+            for low, high in ranges if column.span else ():
+                table = _split(_split(table, column, low, place), column, high + 1, place)
+            first = table.numbers(column.name, -np.inf if column.span else np.nan)
+            last = table.span(column.name)[1] if column.span else first
+            matches = [(first >= low) & (last <= high) for low, high in ranges]
+            chosen = np.any(matches, axis=0) if ranges else np.zeros(len(table), bool)
+        table = table.with_columns(**{_CHOSEN: table[_CHOSEN] & chosen})
+    if not table[_CHOSEN].any():
+        raise refusal(place, f"matches no row of {table.place()}.")
+    return table, table[_CHOSEN]
+
+
+def _named(table: Table, column: Column, options: list[Any], place: Place) -> Mask:
+    chosen = np.zeros(len(table), bool)
+    for name in map(str, options):
+        if not (found := table.named(column.name, name)).any():
+            hint = suggestion(name, table.names(column.name))
+            message = f"matches no row of {table.place()}: no {column.name} is {quoted(name)}."
+            raise refusal(place, f"{message} {hint}")
+        chosen |= found
+    return chosen
+
+
+def _range(column: Column, option: Any, place: Place) -> tuple[float, float]:
+    if isinstance(option, str) and (found := _RANGE.fullmatch(option.strip())):
+        return float(found[1]), math.inf if found[3] else float(found[2] or found[1])
+    if not isinstance(option, dict):
+        return (_number(column, option, place),) * 2
+    if not option or option.keys() - {"from", "to"}:
+        raise refusal(place, f"where.{column.name} takes the keys from and to, and no others.")
+    low = _number(column, option["from"], place) if "from" in option else -math.inf
+    return low, _number(column, option["to"], place) if "to" in option else math.inf
+
+
+def _number(column: Column, value: Any, place: Place) -> float:
+    number = as_number(column, value)
+    if math.isnan(number):
+        raise refusal(
+            place, f"where.{column.name} is {quoted(value)}, expected a {column.kind.value}."
+        )
+    return number
+
+
+def as_number(column: Column, value: Any) -> float:
+    """A TOML value as this column holds it; NaN if it cannot."""
+    if column.kind is Kind.DAY and isinstance(value, datetime.date):
+        return float(value.toordinal())
+    if column.kind is Kind.DAY and isinstance(value, str):
+        found = dates.readings(value)
+        return found.dmy if found.dmy == found.mdy else math.nan
+    if not isinstance(value, int | float) or isinstance(value, bool) != (column.kind is Kind.FLAG):
+        return math.nan
+    usable = abs(value) < 1e300 and (column.kind is Kind.NUMBER or value % 1 == 0)
+    return float(value) if usable else math.nan
+
+
+def _split(table: Table, column: Column, at: float, place: Place) -> Table:
+    """Cut each chosen row's range in two, so that the second part starts `at` this value."""
+    first, last = table.span(column.name)
+    cut = table[_CHOSEN] & (first < at) & (last >= at) & math.isfinite(at)
+    if not cut.any():
+        return table
+    for other in table.schema.columns:
+        if (
+            other.per_row
+            and column.kind is Kind.DAY
+            and np.isfinite(table.numbers(other.name)[cut]).any()
+        ):
+            message = f"covers only some of the days of {table.place(cut)}, whose {other.name} is"
+            raise refusal(place, f"{message} for all of them. Split the row in the table.")
+    rows = np.repeat(np.arange(len(table)), 1 + cut)
+    second = np.diff(rows, prepend=-1) == 0
+    ends = {
+        column.name: np.where(second, at, first[rows]),
+        column.last: np.where(cut[rows] & ~second, at - 1, last[rows]),
+    }
+    return table.take(rows).with_columns(**ends)

@@ -1,0 +1,57 @@
+"""Reads a table from where a study says it is: a file, or another study's results."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from piscivore.analyses.interface import Frame
+from piscivore.errors import Findings, Place, quoted, refusal, suggestion
+from piscivore.study.keys import File, Link
+from piscivore.study.study import Study
+from piscivore.study.validation import validated
+from piscivore.tables.files import found_in
+from piscivore.tables.header import Hints
+from piscivore.tables.names import folded
+from piscivore.tables.reader import read_frame, read_table
+from piscivore.tables.schema import Schema
+from piscivore.tables.table import Table
+
+
+def sources_in(entry: Any, place: Place) -> list[File | Link]:
+    """A table's entry is a path, a file with hints, a link, or a list of these to stack."""
+    if isinstance(entry, list):
+        return [
+            source
+            for number, each in enumerate(entry, 1)
+            for source in sources_in(each, replace(place, key=f"{place.key}[{number}]"))
+        ]
+    if isinstance(entry, dict) and "study" in entry:
+        return [validated(Link, entry, place)]
+    if not isinstance(entry, str | dict):
+        raise refusal(place, f'is {quoted(entry)}, expected a file such as "table.csv", or a link.')
+    return [validated(File, {"file": entry} if isinstance(entry, str) else entry, place, ["study"])]
+
+
+def read_file(source: File, study: Study, schema: Schema, findings: Findings) -> Table:
+    name, sheet = source.file, ""
+    if "#" in name and not found_in(study.path.parent, name).exists():
+        name, _, sheet = name.rpartition("#")
+    hints = Hints(source.date_order, source.decimal, source.columns, source.units, source.ignore)
+    place = Place(study.label(name), sheet)
+    return read_table(found_in(study.path.parent, name), place, schema, findings, hints)
+
+
+def read_result(
+    frame: Frame, link: Link, place: Place, schema: Schema, findings: Findings
+) -> Table:
+    for name, wanted in link.where.items():
+        if name not in frame:
+            message = f"has no column {quoted(name)} to choose rows by. {suggestion(name, frame)}"
+            raise refusal(place, message)
+        options = {folded(str(each)) for each in (wanted if isinstance(wanted, list) else [wanted])}
+        frame = frame[np.array([folded(str(cell)) in options for cell in frame[name]], bool)]
+    if not len(frame):
+        raise refusal(place, f"has no rows{' that match where' if link.where else ''}.")
+    hints = Hints(columns=link.columns, units=link.units, ignore=link.ignore)
+    return read_frame(frame, place, schema, findings, hints)

@@ -1,0 +1,144 @@
+"""A study as its file describes it, before any of its tables is read."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from piscivore.analyses.interface import BASELINE, Analysis
+from piscivore.analyses.registry import ANALYSES, analysis_named
+from piscivore.errors import Findings, Place, quoted, refusal, suggestion
+from piscivore.examples import example_folders
+from piscivore.formats.converted import Converted
+from piscivore.study.document import key_parts, read_document, with_value
+from piscivore.study.keys import FORMAT, Change, Keys
+from piscivore.study.validation import validated
+from piscivore.tables.files import found_in, with_slashes
+
+
+class Step(NamedTuple):
+    """A change, with the study that declares it and the one that it is for."""
+
+    change: Change
+    place: Place
+    owner: "Study"
+    target: Path
+
+
+@dataclass(frozen=True)
+class Study:
+    path: Path
+    place: Place
+    digest: str
+    keys: Keys
+    settings: dict[str, Any]
+    analysis: Analysis[Any, Any]
+    converted: Converted | None = None
+    findings: Findings = field(default_factory=Findings)  # faults that do not stop the reading
+
+    @property
+    def scenarios(self) -> list[str]:
+        return list(dict.fromkeys([BASELINE, *self.keys.scenarios]))
+
+    def at(self, key: str) -> Place:
+        return replace(self.place, key=key)
+
+    def label(self, name: str) -> str:
+        """A file that this study names, as messages name it: from the first study's folder."""
+        return Path(os.path.normpath(Path(self.place.file).parent / with_slashes(name))).as_posix()
+
+    def steps(self, scenario: str) -> list[Step]:
+        """A scenario's changes, after those of the scenarios that it is based on."""
+        lineage, steps = [scenario], []
+        while lineage[-1] != BASELINE:
+            base, at = (
+                self.keys.scenarios[lineage[-1]].based_on,
+                f"scenarios.{lineage[-1]}.based_on",
+            )
+            if base not in self.scenarios:
+                hint = suggestion(base, self.scenarios)
+                raise refusal(self.at(at), f"there is no scenario {quoted(base)}. {hint}")
+            if base in lineage:
+                raise refusal(self.at(at), f"goes in a circle: {' → '.join([*lineage, base])}.")
+            lineage.append(base)
+        for name in reversed(lineage[:-1]):
+            for number, change in enumerate(self.keys.scenarios[name].changes, 1):
+                place = self.at(f"scenarios.{name}.changes[{number}]")
+                target = (
+                    locate(change.study, self.path.parent, place) if change.study else self.path
+                )
+                steps.append(Step(change, place, self, target))
+        return steps
+
+
+def locate(name: str, folder: Path, place: Place | None = None) -> Path:
+    """The file that a study's name stands for: a path, a folder with study.toml, or an example."""
+    path, examples = found_in(folder, name), example_folders()
+    try:
+        for option in (path, found_in(path, "study.toml"), examples.get(name, path) / "study.toml"):
+            if option.is_file():
+                return option.resolve()
+        found = (
+            "is a folder without a study.toml." if path.is_dir() else "is not a file or an example."
+        )
+    except OSError as error:
+        found = f"cannot be opened ({error.strerror})."
+    hint = suggestion(name, examples).replace("Expected one of", "The examples are")
+    raise refusal(place or Place("STUDY"), f"{quoted(name)} {found} {hint}")
+
+
+def load_study(path: Path, label: str, overrides: Mapping[str, Any] | None = None) -> Study:
+    place, converted = Place(label), None
+    if path.suffix.lower() == ".toml" or path.name.lower().endswith(".toml.txt"):
+        data, digest = read_document(path, place)
+    else:
+        from piscivore.formats.fb4.convert import convert
+
+        converted = convert(
+            path, {each.name: each for each in analysis_named("energetics").schemas}
+        )
+        data, digest = converted.keys, converted.tables["runs"].readings[0].digest
+    for key, value in (overrides or {}).items():
+        data = with_value(data, key, _from_here(key, value), Place("--set"))
+
+    if isinstance(number := data.get("format", FORMAT), int) and number != FORMAT:
+        advice = " Upgrade piscivore to open it." if number > FORMAT else ""
+        message = f"is {number}, and this version of piscivore reads format {FORMAT}.{advice}"
+        raise refusal(replace(place, key="format"), message)
+    if not isinstance(name := data.get("analysis"), str) or name not in ANALYSES:
+        found = "is missing." if name is None else f"is {quoted(name)}."
+        raise refusal(replace(place, key="analysis"), f"{found} {suggestion(str(name), ANALYSES)}")
+    analysis = analysis_named(name)
+    common = {key: value for key, value in data.items() if key in Keys.model_fields}
+    keys = validated(Keys, common, place, list(analysis.settings.model_fields))
+    settings = {key: value for key, value in data.items() if key not in common}
+    study = Study(path, place, digest, keys, settings, analysis, converted)
+    _check_names(study)
+    return study
+
+
+def _from_here(key: str, value: Any) -> Any:
+    """A table's path on the command line means a file in the working folder, if there is one."""
+    if key_parts(key)[:1] == ["tables"] and len(key_parts(key)) == 2 and isinstance(value, str):
+        for name in (value, value.rpartition("#")[0]):
+            if name and os.path.isfile(name):  # noqa: PTH113 - false, not an error, for odd names
+                return str(Path.cwd() / value)
+    return value
+
+
+def _check_names(study: Study) -> None:
+    known = [schema.name for schema in study.analysis.schemas]
+    for name in study.keys.tables:
+        if name not in known:
+            hint = suggestion(name, known)
+            if name in study.analysis.settings.model_fields or name in Keys.model_fields:
+                hint = "Move it above the file's first [heading]."
+            message = f"is not a table of the analysis {study.keys.analysis}. {hint}"
+            study.findings.error(study.at(f"tables.{name}"), message)
+    baseline = study.keys.scenarios.get(BASELINE)
+    if baseline and (baseline.changes or baseline.based_on != BASELINE):
+        message = "the baseline is the study as it stands, so it takes only a description."
+        study.findings.error(study.at(f"scenarios.{BASELINE}"), message)
+    if study.converted:
+        study.findings.extend(study.converted.findings)

@@ -1,0 +1,55 @@
+"""Finds the file that a user names, and opens it as a grid of cells."""
+
+import hashlib
+from pathlib import Path
+
+from piscivore.errors import Place, refusal, suggestion
+from piscivore.tables.grid import MOST_BYTES, Grid
+from piscivore.tables.text import Judge, text_grid
+from piscivore.tables.workbook import is_workbook, workbook_grid
+
+# In a TOML string, the backslash of "data\temperature.csv" has made a tab.
+_UNESCAPED = str.maketrans({"\t": "/t", "\n": "/n", "\r": "/r", "\b": "/b", "\f": "/f", "\\": "/"})
+
+
+def with_slashes(name: str) -> str:
+    return name.translate(_UNESCAPED).replace("\0", "")
+
+
+def found_in(folder: Path, name: str) -> Path:
+    """A path as Windows would find it: with either slash, and in any case."""
+    path = folder
+    for part in Path(with_slashes(name)).parts:
+        try:
+            alike = [] if (path / part).exists() else list(path.iterdir())
+        except OSError:
+            alike = []
+        alike = [each for each in alike if each.name.casefold() == part.casefold()]
+        path = alike[0] if len(alike) == 1 else path / part
+    return path
+
+
+def open_grid(path: Path, place: Place, sheet: str, judge: Judge) -> tuple[Grid, str]:
+    """A file's cells and its SHA-256. `sheet` is the one to prefer if `place` names none."""
+    try:
+        grid = _grid(path, place, sheet, judge)
+        with path.open("rb") as file:
+            return grid, hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        advice = "If it is open in another program, close it there."
+        raise refusal(place, f"cannot be read ({error.strerror}). {advice}") from None
+
+
+def _grid(path: Path, place: Place, sheet: str, judge: Judge) -> Grid:
+    if not path.is_file():
+        beside = [each.name for each in path.parent.glob("*")] if path.parent.is_dir() else []
+        hint = suggestion(path.name, beside)
+        raise refusal(place, f"there is no such file. {hint if hint[0] == 'D' else ''}".strip())
+    if path.stat().st_size > MOST_BYTES:
+        limit = f"{MOST_BYTES // 10**6} MB"
+        raise refusal(place, f"is over the {limit} that a table may take. Split or summarise it.")
+    if is_workbook(path):
+        return workbook_grid(path, place, sheet)
+    if place.sheet:
+        raise refusal(place, "is a text file, which has no sheets. Leave out the # part.")
+    return text_grid(path, place, judge)
