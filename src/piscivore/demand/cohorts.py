@@ -56,7 +56,7 @@ class Flows:
 
 def weight_on_the_way(start: Array, end: Array, time: float) -> Array:
     """Weight after this share of a year of exponential growth."""
-    return start * (end / start) ** time
+    return np.multiply(start, (end / start) ** time)
 
 
 def equilibrium(recruits: float, survival: Array, plus_group: bool) -> Array:

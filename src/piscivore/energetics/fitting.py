@@ -55,7 +55,7 @@ def _interpolated(new: Trial, old: Trial, older: Trial, passes: int) -> Lanes:
     if passes == 1:
         return new.p + where(new.miss < 0, 0.1, -0.1)
     slope = (new.p - old.p) / (new.miss - old.miss)
-    step = -new.miss * slope
+    step: Lanes = -new.miss * slope
     if passes > 2:
         earlier = (old.p - older.p) / (old.miss - older.miss)
         bend = new.miss * old.miss * (slope - earlier) / (new.miss - older.miss)

@@ -59,7 +59,8 @@ def dome(temperature: Lanes, q10: float, optimum: float, limit: float) -> Lanes:
 def sigmoid(degrees: Lanes, start: float, span: float) -> Lanes:
     """Rises from `start` at 0 degrees to 0.98 at `span` (Thornton and Lessem 1978)."""
     rise = exp(math.log(49 * (1 - start) / start) / span * degrees)
-    return start * rise / (1 + start * (rise - 1))
+    share: Lanes = start * rise / (1 + start * (rise - 1))
+    return share
 
 
 @inlined

@@ -155,7 +155,7 @@ def _energy_error(fish: Species, day: Records, given: Lanes) -> tuple[Lanes, Lan
     weight, end_weight, energy = load(day.weight), load(day.end_weight), load(day.energy)
     losses = load(day.respiration) + load(day.digestion) + load(day.egestion) + load(day.excretion)
     expected = energy + (load(day.consumption) - losses) * weight - load(day.shed)
-    error = abs(end_weight * energy_density(fish, end_weight, given) - expected)
+    error: Lanes = abs(end_weight * energy_density(fish, end_weight, given) - expected)
     held = filled(weight, 0.0)
     if fish.energy_form == TWO_LINE_ENERGY:
         below, above = cutoff_energies(fish)

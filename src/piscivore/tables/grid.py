@@ -42,7 +42,7 @@ class Cells(NamedTuple):
         return Cells((np.cumsum(used, dtype=np.int32) - 1)[codes], values)
 
     def at(self, row: int) -> Cell:
-        return self.values[self.codes[row]]
+        return self.values[int(self.codes[row])]
 
 
 @dataclass(frozen=True)

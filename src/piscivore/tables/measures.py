@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from piscivore.errors import quoted, refusal
-from piscivore.numerics.arrays import Array
+from piscivore.numerics.arrays import Array, Mask
 from piscivore.tables.body import Body
 from piscivore.tables.grid import Cells
 from piscivore.tables.header import UNIT_COLUMN, Field, Layout
@@ -95,7 +95,7 @@ class Measurer:
 
     def _row_units(
         self, field: Field, quantity: Quantity, declared: Unit | None
-    ) -> list[tuple[Unit, Array]]:
+    ) -> list[tuple[Unit, Mask]]:
         """The units that a column of units gives, each with its rows."""
         found = self.layout.fields.get(UNIT_COLUMN.name)
         if found is None or field.column.name in self.parser.hints.units:

@@ -111,7 +111,7 @@ class Table:
         chosen = np.arange(len(self))[rows] if rows is not None else np.zeros(0, int)
         if not len(chosen):
             return self.readings[0].place
-        origin = self[ORIGIN][chosen[0]]
+        origin = int(self[ORIGIN][chosen[0]])
         chosen, reading = chosen[self[ORIGIN][chosen] == origin], self.readings[origin]
         header = reading.headers.get(column, "")
         if column and not header and HEADER in self:

@@ -76,6 +76,8 @@ def _delimiter(path: Path, encoding: str, judge: Judge) -> str:
             top = list(islice(_rows(path, encoding, delimiter, False), TOP_ROWS))
         except csv.Error:
             return (-1,)
+        if delimiter != "," and all(len(row) < 2 for row in top):
+            return (-1,)
         rows = [[tidied(cell) for cell in row[:300]] for row in top]
         return (*judge(rows), sum(len(row) > 1 for row in rows))
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from piscivore.errors import listing
 from piscivore.numerics.arrays import Array
@@ -14,6 +14,7 @@ _SYMBOLS = str.maketrans(
 _INVERSE = re.compile(r"([a-z]+)\s*\^?\s*-1\b")
 
 
+@lru_cache(maxsize=10_000)
 def squeezed(text: str) -> str:
     """Letters and digits alone, so that `Temp °C`, `temp_degC` and `TempDegC` are one."""
     text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).casefold()

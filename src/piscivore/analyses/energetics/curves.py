@@ -75,7 +75,9 @@ class Curves:
         if np.isinf(table.span("day")).any():
             raise refusal(table.place(), "needs a day column, to say when the fish spawn.")
         # A seasonal table gives 29 February the place of the 28th, and fish spawn once.
-        return _summed(first, last, table["share"], days) * (np.diff(days, prepend=np.nan) != 0)
+        return np.where(
+            np.diff(days, prepend=np.nan) == 0, 0.0, _summed(first, last, table["share"], days)
+        )
 
     def survival(self, table: Table) -> Array:
         first, last, days = self.timeline.align(table)

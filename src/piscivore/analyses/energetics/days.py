@@ -139,7 +139,8 @@ class _Run:
         """`finals` holds the earlier runs' last concentrations, and takes this one's."""
         days, weight, chemistry = self.days, self.days["weight"], self.plan.settings.contaminant
         in_food = self._trace("prey_contaminant") * self._trace("contaminant_assimilation")
-        uptake, clearance = (self.meals * in_food).sum(axis=0), np.zeros(len(days))
+        uptake = (self.meals * in_food).sum(axis=0)
+        clearance: Array = np.zeros(len(days))
         if self.form == 2:
             clearance = contaminants.allometric_clearance(days["temperature"], weight)
         elif self.form == 3 and chemistry:

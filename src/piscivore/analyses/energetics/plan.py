@@ -233,7 +233,8 @@ def _body_energy(
 
 def _traces(matcher: Matcher, diet: Series, settings: EnergeticsSettings) -> dict[str, Series]:
     """A run follows a nutrient if any of its tables has rows for the run."""
-    curves, runs, traces = matcher.curves, matcher.runs, {}
+    curves, runs = matcher.curves, matcher.runs
+    traces: dict[str, Series] = {}
     form = runs.numbers("contaminant_form", 0)
     groups = [(f"prey_{each}", f"{each}_assimilation", f"predator_{each}") for each in NUTRIENTS]
     for names in [*groups, ("prey_contaminant", "contaminant_assimilation")]:

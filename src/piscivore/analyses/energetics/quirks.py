@@ -38,7 +38,7 @@ def _indigestible_varies(plan: Plan) -> Mask:
     last = np.maximum(runs["first"] + runs["days"] - 1, 0)
     forms = np.array([fish.egestion_form for fish in plan.batch.species])[runs["species"]]
     varies: Mask = changes[runs["food"], last] > changes[runs["food"], runs["first"]]
-    return varies & (forms == INDIGESTIBLE_EGESTION)
+    return varies & np.isin(forms, INDIGESTIBLE_EGESTION)
 
 
 def _search_gives_up(plan: Plan, growth: Growth, fitted: Indices, workers: int) -> Mask:
