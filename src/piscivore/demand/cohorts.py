@@ -56,12 +56,12 @@ class Flows:
 
 def weight_on_the_way(start: Array, end: Array, time: float) -> Array:
     """Weight after this share of a year of exponential growth."""
-    return np.multiply(start, (end / start) ** time)
+    return start * (end / start) ** time
 
 
 def equilibrium(recruits: float, survival: Array, plus_group: bool) -> Array:
     """Numbers at age that steady recruitment and survival would keep up for ever."""
-    numbers = recruits * np.cumprod(np.append(1.0, survival[:-1]))
+    numbers: Array = recruits * np.cumprod(np.append(1.0, survival[:-1]))
     if plus_group:
         numbers[-1] /= 1 - survival[-1]
     return numbers
