@@ -39,8 +39,7 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """What failed, then what deserves a look."""
-        findings = self._record.findings
-        return [*map(str, findings.failures), *map(str, findings.warnings)]
+        return [*self._record.failures, *self._record.warnings]
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the results folder, as the command line does."""

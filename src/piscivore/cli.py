@@ -78,10 +78,8 @@ def run(
         terminal.say(line)
     terminal.show_table(headline.data.columns, headline.data.itertuples(index=False), numbers=True)
     terminal.say(headline.caption)
-    doubts = [f"{each.detail} {each.remedy}" for each in record.checks if each.verdict == "warn"]
-    terminal.list_problems("Warning", [*record.findings.warnings, *doubts])
-    faults = [f"{each.detail} {each.remedy}" for each in record.checks if each.verdict == "fail"]
-    terminal.list_problems("Failed", [*record.findings.failures, *faults])
+    terminal.list_problems("Warning", record.warnings)
+    terminal.list_problems("Failed", record.failures)
     terminal.say(f"Report: {out / REPORT}")
     return DONE if record.ok else PART_FAILED
 

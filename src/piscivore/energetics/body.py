@@ -1,5 +1,7 @@
 """The relation between a fish's weight and the energy in its body."""
 
+from dataclasses import replace
+
 from piscivore.energetics.species import POWER_ENERGY, TWO_LINE_ENERGY, Species
 from piscivore.numerics.compiled import inlined
 from piscivore.numerics.lanes import Lanes, exp, log, maximum, sqrt, where
@@ -10,7 +12,7 @@ def energy_density(fish: Species, weight: Lanes, given: Lanes) -> Lanes:
     """Energy density [J/g] at a weight [g]. `given` is the day's value, for form 1."""
     if fish.energy_form == TWO_LINE_ENERGY:
         small = fish.energy_intercept + fish.energy_slope * weight
-        large = fish.large_intercept + fish.large_slope * weight
+        large = fish.large_intercept + fish.large_slope * weight - fish.large_offset / weight
         return where(weight < fish.cutoff_weight, small, large)
     if fish.energy_form == POWER_ENERGY:
         return fish.energy_scale * exp(fish.energy_exponent * log(weight))
@@ -23,8 +25,14 @@ def cutoff_energies(fish: Species) -> tuple[float, float]:
     cutoff = fish.cutoff_weight
     return (
         cutoff * (fish.energy_intercept + fish.energy_slope * cutoff),
-        cutoff * (fish.large_intercept + fish.large_slope * cutoff),
+        cutoff * (fish.large_intercept + fish.large_slope * cutoff) - fish.large_offset,
     )
+
+
+def with_step(fish: Species, step: float = 0.0) -> Species:
+    """The species with its upper line shifted, so that body energy steps so far at the cutoff [J]."""
+    below, above = cutoff_energies(fish)
+    return replace(fish, large_offset=fish.large_offset + above - below - step)
 
 
 @inlined
@@ -41,7 +49,8 @@ def weight_from_energy(fish: Species, energy: Lanes, before: Lanes, given: Lanes
         small = (energy < below) & (was_small | (energy < above))
         intercept = where(small, fish.energy_intercept, fish.large_intercept)
         slope = where(small, fish.energy_slope, fish.large_slope)
-        weight = 2 * energy / (intercept + sqrt(intercept * intercept + 4 * slope * energy))
+        on_line = where(small, energy, energy + fish.large_offset)
+        weight = 2 * on_line / (intercept + sqrt(intercept * intercept + 4 * slope * on_line))
         return where(small, weight, maximum(weight, fish.cutoff_weight))
     if fish.energy_form == POWER_ENERGY:
         return exp(log(energy * (1 / fish.energy_scale)) * (1 / (1 + fish.energy_exponent)))

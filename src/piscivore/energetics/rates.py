@@ -125,9 +125,9 @@ def day_terms(
         excretion = excretion * exp(fish.excretion_temperature * log_temperature)
     fixed = zero
     if fish.egestion_form == INDIGESTIBLE_EGESTION:
-        # The curve was measured on food that is 10% indigestible (Stewart et al. 1983).
-        digestible = (1 - indigestible) * (1 / 0.9)
-        fixed, egestion = indigestible - 0.1 * digestible, egestion * digestible
+        # Stewart et al. (1983), eq. 12 and the one after it.
+        digestible = (1 - indigestible) * (1 / (1 - fish.curve_indigestible))
+        fixed, egestion = indigestible - fish.curve_indigestible * digestible, egestion * digestible
 
     return DayTerms(
         fish.ration_scale * appetite(fish, temperature),

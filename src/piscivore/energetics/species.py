@@ -12,7 +12,7 @@ GIVEN_ENERGY, TWO_LINE_ENERGY, POWER_ENERGY = 1, 2, 3
 
 @dataclass(frozen=True)
 class Species:
-    """Parameters of the Wisconsin model. Those that a form does not use stay zero.
+    """Parameters of the Wisconsin model. Those that a form does not use have no effect.
 
     Weights are in g, temperatures in °C, swimming speeds in cm/s and energy densities in J/g.
     Several forms are special cases of one equation: consumption form 1 is form 4 without its
@@ -57,6 +57,8 @@ class Species:
 
     egestion_temperature: float = 0.0
     egestion_ration: float = 0.0
+    # Egestion form 3 was measured on food of which this share is indigestible.
+    curve_indigestible: float = 0.1
     excretion_temperature: float = 0.0
     excretion_ration: float = 0.0
 
@@ -65,5 +67,6 @@ class Species:
     cutoff_weight: float = 0.0
     large_intercept: float = 0.0
     large_slope: float = 0.0
+    large_offset: float = 0.0  # [J] taken off the body's energy above the cutoff
     energy_scale: float = 0.0
     energy_exponent: float = 0.0

@@ -127,6 +127,12 @@ class ParameterSet:
         if missing := [symbol for symbol in self.used if symbol not in self.values]:
             raise ValueError(f"{self.name} has no {listing(missing)}, which its equations need")
         named: dict[str, Any] = {name: self.values[symbol] for symbol, name in self.used.items()}
+        if named.get("lethal_temperature", 1) <= 0:
+            raise ValueError(
+                f"{self.name} has REQ 2 with an RTM of {named['lethal_temperature']:g} °C, so all "
+                "water is above its lethal temperature. FB4 runs it with no respiration (Q10). "
+                "Are these parameters for REQ 1?"
+            )
         for symbol, name in self.used.items():
             low, high = _LIMITS.get(name, (-math.inf, math.inf))
             if name == "ration_limit" and "plateau_end" in named:

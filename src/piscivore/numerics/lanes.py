@@ -1,7 +1,7 @@
 """Functions of many runs at once: of arrays in Python, of vector registers in a kernel.
 
 An equation written with these and the ordinary operators serves both. In a kernel `exp` and `log`
-are accurate to about 2e-16, but `exp` saturates beyond ±700 and `log` needs a positive number.
+are accurate to 1e-15, but `exp` saturates beyond ±700 and `log` needs a positive number.
 """
 
 import math

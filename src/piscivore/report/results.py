@@ -72,8 +72,8 @@ def _manifest(record: Record, files: list[str]) -> dict[str, Any]:
             name: each.model_dump(exclude_defaults=True) for name, each in keys.scenarios.items()
         },
         "input_hashes": inputs,
-        "failures": list(map(str, record.findings.failures)),
-        "warnings": list(map(str, record.findings.warnings)),
+        "failures": record.failures,
+        "warnings": record.warnings,
         "notes": list(map(str, record.findings.notes)),
         "checks": list(map(asdict, record.checks)),
         "files": files,

@@ -72,7 +72,18 @@ class Record:
 
     @property
     def ok(self) -> bool:
-        return not self.findings.failures and all(each.verdict != "fail" for each in self.checks)
+        return not self.failures
+
+    @property
+    def failures(self) -> list[str]:
+        return [*map(str, self.findings.failures), *self._checks_that("fail")]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*map(str, self.findings.warnings), *self._checks_that("warn")]
+
+    def _checks_that(self, verdict: str) -> list[str]:
+        return [f"{each.detail} {each.remedy}" for each in self.checks if each.verdict == verdict]
 
     @property
     def studies(self) -> list[Study]:

@@ -170,6 +170,9 @@ def _offer(
         if not at_position and not (isinstance(hinted, str) and squeezed(hinted) == parts.whole):
             return None
         return (-2,), plain._replace(unit=split_unit(parts.header, quantity)[1])
+    if parts.whole == squeezed(column.name) and quantity and quantity.must_state:
+        # Our own name for a column ends in its unit.
+        return (-1,), plain._replace(unit=quantity.units[0])
     exact = parts.whole == squeezed(column.name)
     for order, stem in enumerate(column.stems):
         for text in (parts.outside, _FILLER.sub("", parts.outside)):

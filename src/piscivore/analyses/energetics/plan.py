@@ -15,6 +15,7 @@ from piscivore.analyses.energetics.stocked import check_stocking
 from piscivore.analyses.energetics.timeline import Timeline, timeline_of
 from piscivore.analyses.interface import Inputs
 from piscivore.energetics.batch import Batch
+from piscivore.energetics.body import with_step
 from piscivore.energetics.layout import RUN, Conditions, Options
 from piscivore.energetics.species import GIVEN_ENERGY, INDIGESTIBLE_EGESTION, Species
 from piscivore.errors import Findings, listing, quoted, suggestion
@@ -75,6 +76,7 @@ def prepare(inputs: Inputs[EnergeticsSettings], findings: Findings) -> Plan:
     # With nothing left to run, the fault is the study's and not some run's.
     (findings.failures if remarks.ok.any() else findings.errors).extend(found.failures)
     options = Options(settings.waste_floor_c, settings.spawning_loss == "weight")
+    species = [with_step(fish) if settings.join_energy_lines else fish for fish in species]
     batch = Batch(species, conditions, records, options, remarks.ok)
     stocking = inputs.tables["stocking"]
     return Plan(

@@ -18,8 +18,9 @@ import pandas as pd
 from piscivore.analyses.energetics.plan import Plan
 from piscivore.analyses.interface import Context, Frame
 from piscivore.energetics.batch import Batch, grow
+from piscivore.energetics.body import cutoff_energies, with_step
 from piscivore.energetics.layout import Fate
-from piscivore.energetics.species import GIVEN_ENERGY, INDIGESTIBLE_EGESTION
+from piscivore.energetics.species import GIVEN_ENERGY, INDIGESTIBLE_EGESTION, Species
 from piscivore.numerics.arrays import Array, Mask, Records
 
 STEP = 0.1
@@ -69,14 +70,19 @@ def _variants(
 ) -> Iterator[tuple[str, Callable[[float], Batch]]]:
     parameters, fish, conditions = plan.species[at], batch.species[at], batch.conditions
 
+    def with_fish(changed: Species) -> Batch:
+        return replace(batch, species=[*batch.species[:at], changed, *batch.species[at + 1 :]])
+
     def parameter(symbol: str, step: float) -> Batch:
         value = parameters.values[symbol]
-        changed = replace(
-            parameters, values={**parameters.values, symbol: value + step * abs(value)}
-        )
-        return replace(
-            batch, species=[*batch.species[:at], changed.species(), *batch.species[at + 1 :]]
-        )
+        values = {**parameters.values, symbol: value + step * abs(value)}
+        changed = replace(parameters, values=values).species()
+        # Moving one energy-density line opens a step at the cutoff that no real fish pays for.
+        below, above = cutoff_energies(fish)
+        return with_fish(with_step(changed, above - below))
+
+    def egestion_curve(step: float) -> Batch:
+        return with_fish(replace(fish, curve_indigestible=fish.curve_indigestible * (1 + step)))
 
     def preferred(step: float) -> Batch:
         runs = batch.runs.copy()
@@ -91,6 +97,8 @@ def _variants(
     for symbol in parameters.used:
         if parameters.values[symbol]:
             yield symbol, partial(parameter, symbol)
+    if fish.egestion_form == INDIGESTIBLE_EGESTION:
+        yield "indigestible share within FA", egestion_curve
     if np.isfinite(batch.runs["preferred_temperature"][chosen]).any():
         yield "preferred temperature", preferred
     if fish.energy_form == GIVEN_ENERGY:

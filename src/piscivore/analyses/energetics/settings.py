@@ -48,6 +48,9 @@ class EnergeticsSettings(Settings):
     spawning_loss: Literal["energy", "weight"] = Field(
         "energy", description="What a spawning share is a share of."
     )
+    join_energy_lines: bool = Field(
+        False, description="Make body energy continuous where a species' two lines do not meet."
+    )
     gamete_energy_j_per_g: Positive | None = Field(
         None,
         description="For the reported energy efficiency alone; the energy that the body loses.",

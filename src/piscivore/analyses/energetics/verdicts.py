@@ -41,7 +41,7 @@ def judge(plan: Plan, growth: Growth, remarks: Remarks) -> None:
     caution(
         (outcomes["held_days"] > 0) & (fb4 | _wide_gap(plan)),
         "The species' two energy-density lines do not meet, so the fish stayed at the cutoff "
-        "weight while its energy crossed the gap. Check Alpha2 and Beta2.",
+        "weight while its energy crossed the gap. Check Alpha2, or set join_energy_lines.",
         "FB4 loses that energy (Q3).",
     )
     caution(outcomes["wasteful_days"] > 0, "Wastes exceed the food on some days: p is too high.")

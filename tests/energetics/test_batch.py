@@ -1,0 +1,132 @@
+"""The compiled kernel, beside a plain implementation of the same equations."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from piscivore.energetics.batch import Batch, daily_records, grow
+from piscivore.energetics.body import with_step
+from piscivore.energetics.layout import RUN, Conditions, Fate, Feeding, Options
+from piscivore.formats.parameters import ParameterSet, bundled_sets
+
+import plain_model
+
+SETS = {each.name: dict(each.values) for each in bundled_sets()}
+SETS["cubic"] = SETS["walleye_huron"] | {"CEQ": 4, "CA": 0.05, "CQ": 0.1, "CK1": 1e-3, "CK4": -1e-4}
+SETS["power"] = SETS["walleye_huron"] | {"PREDEDEQ": 3, "Alpha1": 2700, "Beta1": 0.15}
+SETS["no_p"] = SETS["walleye_huron"] | {"EGEQ": 4, "EXEQ": 4}
+SETS["gap"] = SETS["lake_trout_michigan"] | {"Cutoff": 500, "Alpha2": 7400}
+SETS["switch"] = SETS["lake_trout_huron_north"] | {"RTL": 8, "RK1": 9, "RK5": 0.02}
+DAYS = 200
+WATER = 8 - 9 * np.cos(np.arange(DAYS + 1) / 58)
+
+names, weights = st.sampled_from(sorted(SETS)), st.floats(20, 5000)
+
+
+def batch(name, start, target, feeding=Feeding.P, spawning=0.0, by_weight=False):
+    runs = np.zeros(np.broadcast(start, target).size, RUN)
+    runs["start_weight"], runs["target"], runs["feeding"], runs["days"] = (
+        start,
+        target,
+        feeding,
+        DAYS,
+    )
+    runs["number"], runs["preferred_temperature"], runs["oxycalorific"] = 1, np.inf, 13560
+    ones = np.ones((1, DAYS + 1))
+    shed = ones * spawning * (np.arange(DAYS + 1) == 150)
+    food = (ones[None], 5000 * ones[None], 0.05 * ones[None])
+    conditions = Conditions(WATER[None], ones * SETS[name].get("ED", 1), shed, ones, *food)
+    species = [ParameterSet(name, SETS[name]).species()]
+    return Batch(species, conditions, runs, Options(0.1, by_weight), np.ones(len(runs), bool))
+
+
+@given(names, weights, st.floats(0.2, 1))
+def test_every_form_matches_the_plain_model(name, weight, p):
+    found = grow(batch(name, weight, p)).outcomes[0]
+    expected = plain_model.grow(SETS[name], weight, p, WATER[:DAYS], 5000, 0.05)
+    assert (found["final_weight"], found["eaten"]) == pytest.approx(expected, rel=1e-11)
+
+
+@given(names, weights, st.floats(0.2, 0.9), st.booleans())
+def test_a_fit_finds_the_p_that_gave_its_target(name, weight, p, by_weight):
+    reached = grow(batch(name, weight, p)).outcomes[0]
+    key, feeding = (
+        ("final_weight", Feeding.END_WEIGHT) if by_weight else ("eaten", Feeding.CONSUMPTION)
+    )
+    found = grow(batch(name, weight, reached[key], feeding)).outcomes[0]
+    assert found["fate"] == Fate.OK
+    assert found[key] == pytest.approx(reached[key], rel=1e-10)
+    # Where lines do not meet at the cutoff, a range of p may give one weight.
+    assert found["p"] == pytest.approx(
+        p, rel=0.1 if name in ("gap", "lake_trout_huron_south") else 1e-3
+    )
+
+
+@given(names, weights, st.floats(0.1, 1), st.sampled_from([0, 0.1]), st.booleans())
+def test_energy_is_conserved_on_every_day(name, weight, p, spawning, by_weight):
+    one = batch(name, weight, p, spawning=spawning, by_weight=by_weight)
+    growth = grow(one)
+    if growth.outcomes["fate"][0] != Fate.STARVED:
+        ((_, days),) = daily_records(one, growth, np.array([0]))
+        losses = sum(days[key] for key in ("respiration", "digestion", "egestion", "excretion"))
+        change = (days["consumption"] - losses) * days["weight"] - days["shed"]
+        assert_allclose(days["energy"] + change, days["end_energy"], rtol=1e-12)
+        assert_allclose(days["end_energy"][:-1], days["energy"][1:], rtol=0)
+        free = days["end_weight"] != SETS[name].get("Cutoff")
+        held = [w * plain_model.density(SETS[name], w) for w in days["end_weight"][free]]
+        assert_allclose(held, days["end_energy"][free], rtol=1e-12)
+
+
+def test_a_fish_waits_at_the_cutoff_while_its_energy_crosses_a_gap():
+    one = batch("gap", 450, 0.7)
+    ((_, days),) = daily_records(one, grow(one), np.array([0]))
+    waiting = days["end_weight"] == 500
+    assert waiting.sum() > 5
+    assert (np.diff(days["end_energy"][waiting]) > 0).all()
+    assert days["end_weight"][-1] > 500
+
+
+def test_joined_lines_give_no_jump_in_weight():
+    apart = batch("lake_trout_huron_south", 1700, 0.6)
+    joined = replace(apart, species=[with_step(apart.species[0])])
+    jumps = []
+    for one in (apart, joined):
+        ((_, days),) = daily_records(one, growth := grow(one), np.array([0]))
+        assert growth.outcomes["imbalance"][0] < 1e-12
+        jumps.append((days["end_weight"] - days["weight"]).max())
+    assert jumps[0] > 55
+    assert jumps[1] < jumps[0] / 3
+
+
+def test_spawning_by_weight_sheds_that_share_of_weight():
+    one = batch("lake_trout_michigan", 3000, 0.5, spawning=0.1, by_weight=True)
+    ((_, days),) = daily_records(one, grow(one), np.array([0]))
+    assert days["gametes"][150] == pytest.approx(
+        0.1 * (days["end_weight"][150] + days["gametes"][150])
+    )
+
+
+def test_results_do_not_depend_on_neighbours_or_workers():
+    starts = np.random.default_rng(1).uniform(50, 3000, 2000)
+    targets = starts * np.tile([1.2, 1e-3, 1.5, 500], 500)
+    together = grow(batch("chinook_huron", starts, targets, Feeding.END_WEIGHT), workers=3).outcomes
+    assert set(together["fate"]) >= {Fate.OK, Fate.TARGET_TOO_HIGH}
+    for run in (0, 2, 998, 1996):
+        alone = grow(batch("chinook_huron", starts[run], targets[run], Feeding.END_WEIGHT)).outcomes
+        assert alone[0] == together[run]
+
+
+@pytest.mark.parametrize("name", ["walleye_huron", "chinook_huron", "lake_trout_michigan"])
+def test_a_target_just_below_the_best_possible_growth_is_found(name):
+    """Growth peaks and falls again as p rises, so only a narrow range of p overshoots."""
+    ps = np.linspace(0, 5, 501)
+    reached = grow(batch(name, 300, ps)).outcomes
+    best = np.where(reached["fate"] == Fate.OK, reached["final_weight"], 0)
+    targets = best.max() * np.array([0.9, 0.99, 0.9999, 1.01])
+    found = grow(batch(name, 300, targets, Feeding.END_WEIGHT)).outcomes
+    assert found["fate"].tolist() == [Fate.OK] * 3 + [Fate.TARGET_TOO_HIGH]
+    assert (found["p"][:3] < ps[best.argmax()]).all()

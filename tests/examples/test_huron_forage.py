@@ -1,0 +1,90 @@
+"""The main job against Dobiesz (2003)."""
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import piscivore
+from piscivore.examples import example_folders
+from support import DATA, published
+
+SCENARIOS = ["baseline", "lamprey_reduction", "chinook_cut"]
+
+
+@pytest.fixture(scope="module")
+def result():
+    return piscivore.run("huron-forage")
+
+
+def means(result):
+    rows = result.tables["consumption"].query("2010 <= year <= 2020")
+    return rows.groupby(["scenario", "population"])["consumption_kg"].sum() / 11 / 1e6
+
+
+def assert_means(result, tolerance):
+    expected = published("dobiesz2003/prototype_means").set_index("population").drop("total")
+    for scenario in SCENARIOS:
+        ours = means(result)[scenario]
+        assert set(ours.index) == set(expected.index)
+        assert_allclose(ours[expected.index], expected[f"{scenario}_million_kg"], rtol=tolerance)
+
+
+def test_means_with_the_printed_efficiencies():
+    printed = {"tables.conversion_efficiency": "printed_efficiency.csv"}
+    assert_means(piscivore.run("huron-forage", printed), 0.005)
+
+
+def test_means_with_the_computed_efficiencies(result):
+    assert_means(result, 0.05)
+
+
+def test_it_runs_without_warnings_and_says_where_the_paper_differs(result, tmp_path):
+    assert result.ok
+    assert result.warnings == []
+    result.save(tmp_path / "out")
+    page = (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert all(text in page for text in ("43, 52 and 38", "45, 48 and 36", "6.5%", "21%"))
+
+
+def test_conversion_efficiencies_of_table_3_2():
+    table = piscivore.run(example_folders()["huron-forage"] / "energetics.toml").tables
+    ours = table["conversion_efficiency"].replace({"population": {"chinook": "chinook_1985_1999"}})
+    both = ours.merge(published("dobiesz2003/conversion_efficiency"), on=["population", "age"])
+    assert len(both) == len(ours) == 13 + 3 * 14 + 2 * 11 + 2 * 5
+    for row in both.itertuples():
+        # Wider where parameters or the first weight are not printed.
+        tolerance = {"burbot": 0.05, "walleye": 0.015}.get(row.population.split("_")[0], 0.02)
+        tolerance = 0.05 if row.age == 0 else tolerance
+        assert row.conversion_efficiency == pytest.approx(row.gce, rel=tolerance), row
+
+
+def factors_beside_table_c16(result):
+    ours = result.tables["size_limit_factors"].query("scenario == 'baseline'")
+    theirs = published("dobiesz2003/size_limit_adjustment")
+    both = theirs.merge(ours, on=["population", "age", "year"], suffixes=("_printed", ""))
+    assert len(both) == len(theirs)
+    return both["factor"], both["factor_printed"]
+
+
+def test_size_limit_factors_from_the_growth_curves(result):
+    assert_allclose(*factors_beside_table_c16(result), atol=0.005)
+
+
+def test_size_limit_factors_from_the_printed_lengths():
+    lengths = str(DATA / "dobiesz2003" / "lake_trout_length_at_age.csv")
+    result = piscivore.run("huron-forage", {"tables.lengths": lengths, "tables.length_growth": []})
+    assert_allclose(*factors_beside_table_c16(result), atol=0.0001)
+
+
+def test_the_tables_agree_with_one_another(result):
+    keys = ["scenario", "population", "year"]
+    annual = result.tables["annual"].set_index(keys).sort_index()
+    eaten = result.tables["consumption"].groupby(keys)["consumption_kg"].sum()
+    pd.testing.assert_series_equal(eaten, annual["consumption_kg"])
+    deaths = result.tables["deaths"]
+    landed = deaths[deaths["cause"].str.fullmatch(".*fishing|harvest pulse")]
+    assert_allclose(landed.groupby(keys)["biomass_kg"].sum(), annual["yield_kg"])
+    lamprey = (
+        deaths.query("cause == 'sea_lamprey' and year == 2020").groupby("scenario")["number"].sum()
+    )
+    assert lamprey["lamprey_reduction"] < 0.5 * lamprey["baseline"]
