@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from piscivore.errors import Findings, Place, quoted, refusal
-from piscivore.numerics.arrays import Array
+from piscivore.numerics.arrays import Array, Mask
 from piscivore.tables import dates
 from piscivore.tables.body import find_body, key_cells
 from piscivore.tables.checks import check_values
@@ -17,7 +17,7 @@ from piscivore.tables.grid import Cells, Grid, frame_grid
 from piscivore.tables.header import MONTH_PART, YEAR_PART, Field, Hints, Layout, find_layout
 from piscivore.tables.measures import Measurer
 from piscivore.tables.numbers import as_text
-from piscivore.tables.schema import Kind, Schema
+from piscivore.tables.schema import Column, Kind, Schema
 from piscivore.tables.table import HEADER, ORIGIN, ROW, Reading, Table, categorical
 from piscivore.tables.units import PERCENT, Unit
 from piscivore.tables.values import Parser
@@ -187,7 +187,21 @@ class _Columns:
         remark = f"{key.name.capitalize()} runs across the top, {reach}."
         kept = np.argsort(rows, kind="stable")
         if droppable and np.isnan(values).any():
+            self._doubt_empty_cells(np.isnan(values).reshape(len(wide), count), key)
             kept = kept[~np.isnan(values[kept])]
             remark += f" {np.isnan(values).sum():,} empty cells give no row."
         self.parser.remarks.append(remark)
         return {name: cells[kept] for name, cells in long.items()}
+
+    def _doubt_empty_cells(self, empty: Mask, key: Column) -> None:
+        """An empty cell across the top gives no row, which no later check may notice."""
+        grid, rows, findings = self.parser.grid, self.parser.rows, self.parser.findings
+        if findings.errors:
+            return
+        if (bare := empty.all(axis=0)).any():
+            findings.error(grid.at(rows[bare][:1000]), "has no values. Fill it in, or remove it.")
+        elif key.kind is Kind.NAME and (self.schema.summed or not self.schema.required):
+            for field, blank in zip(self.layout.wide, empty, strict=True):
+                if blank.any():
+                    message = "is empty, so it is left out there. If there is none, write 0."
+                    findings.warn(grid.at(rows[blank][:1000], field.header), message)
