@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import piscivore
+
 from reservoir import DEMAND, demand
 from support import refusal
 

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 import piscivore
 from piscivore.examples import example_folders
+
 from support import DATA, published
 
 SCENARIOS = ["baseline", "lamprey_reduction", "chinook_cut"]

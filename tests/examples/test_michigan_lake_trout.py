@@ -4,6 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import piscivore
+
 from support import published
 
 SYMBOLS = {

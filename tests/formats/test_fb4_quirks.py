@@ -250,3 +250,9 @@ def test_a_design_without_a_usable_row_or_its_species_table_is_refused(tmp_path)
     (tmp_path / "Parameters_official.csv").unlink()
     assert "Parameters_official.csv: there is no such file" in refusal(path)
     assert "as an FB4 design it lacks Species_Num" in refusal(tmp_path / "t.csv")
+
+
+def test_a_number_that_could_be_either_fails_its_run(tmp_path):
+    path = design(tmp_path, {"Initial_W": "1.300", "fit.to.value": 1})
+    path.write_text(path.read_text().replace(",", ";").replace("0.5", "1").replace("1.0", "1"))
+    assert "one decimal mark" in piscivore.run(path).tables["runs"]["status"][0]

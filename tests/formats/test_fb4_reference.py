@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 
 import piscivore
 from piscivore.formats.parameters import sets_in
+
 from support import command, shared
 
 DESIGNS = [

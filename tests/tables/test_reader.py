@@ -222,6 +222,9 @@ def test_units_and_numbers(read, name, content, column, values):
         ("temperature", "date,temp\n13/1/2024,1\n1/13/2024,1\n", "row"),
         ("temperature", "date,temp\n1,<4\n", 'is "<4", expected a number'),
         ("temperature", "", "is empty"),
+        ("temperature", "day,temp\n1,F\n2,4\n", 'is "F", expected a number'),
+        ("temperature", "temp\ninf\n4\n", 'is "inf", expected a number'),
+        ("site_stocking", "year,number\n2001+,5\n2002+,6\n", "has no column site"),
     ],
 )
 def test_doubtful_tables_are_refused(read, name, content, message):

@@ -36,6 +36,8 @@ def read_document(path: Path, place: Place) -> tuple[dict[str, Any], str]:
         advice = f" The line is {quoted(line.strip())}." if line.strip() else ""
         if "\\" in line:
             advice += " In double quotes a backslash is special: write paths with / instead."
+        elif "\xa0" in line:
+            advice += " It holds a no-break space, as pasted text may. Type the spaces again."
         elif re.search("[“”‘’]", line):
             advice += ' Use straight quotation marks ("), not curly ones.'
         at = Place(place.file, key=f"line {found[1]}" if found else "")

@@ -88,7 +88,15 @@ def _units_row(grid: Grid, layout: Layout, data: Mask) -> int | None:
         for each in layout.used
         if each.column.quantity and not is_missing(cell := grid.columns[each.position].at(row))
     ]
-    if any(numeral(cell).is_number for _, cell in measured):
+    others = [
+        grid.columns[each.position].at(row)
+        for each in layout.used
+        if not each.column.is_text and not each.column.quantity
+    ]
+    # Beside a day or an age, "F" or "inf" is a bad value and not a unit.
+    if any(numeral(cell).is_number for _, cell in measured) or any(
+        as_text(cell)[:1].isdigit() for cell in others
+    ):
         return None
     return row if any(quantity.find(str(cell)) for quantity, cell in measured) else None
 

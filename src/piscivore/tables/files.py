@@ -41,6 +41,8 @@ def open_grid(path: Path, place: Place, sheet: str, judge: Judge) -> tuple[Grid,
 
 
 def _grid(path: Path, place: Place, sheet: str, judge: Judge) -> Grid:
+    if path.is_dir():
+        raise refusal(place, "is a folder, expected a file.")
     if not path.is_file():
         beside = [each.name for each in path.parent.glob("*")] if path.parent.is_dir() else []
         hint = suggestion(path.name, beside)

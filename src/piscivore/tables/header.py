@@ -120,7 +120,8 @@ def _layout(
     if schema.across and any(each.name == schema.value.name for each in missing):
         for name in schema.across:
             rest = [each for each in missing if each.name not in (name, schema.value.name)]
-            if name not in fields and not rest:
+            is_data = schema[name].is_text and not fields and any(map(is_number, headers))
+            if name not in fields and not rest and not is_data:
                 wide = list(_across(free, below, schema[name], schema.value))
                 if wide:
                     return Layout(row, headers, fields, schema[name], wide, [], rivals)

@@ -57,7 +57,7 @@ class Quantity:
 
     def find(self, text: str) -> Unit | None:
         name = squeezed(text)
-        if name.startswith("in") and name not in self.spellings:
+        if name.startswith("in") and name not in self.spellings and text.lower() != "inf":
             name = name[2:]
         return self.spellings.get(name)
 

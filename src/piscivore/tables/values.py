@@ -15,6 +15,7 @@ from piscivore.tables import dates
 from piscivore.tables.grid import Cell, Cells, Grid
 from piscivore.tables.header import Field, Hints
 from piscivore.tables.numbers import as_text, is_missing, numeral, proven_marks
+from piscivore.tables.schema import Kind
 from piscivore.tables.table import categorical
 from piscivore.tables.units import Unit
 
@@ -59,7 +60,8 @@ class Parser:
     def filled(self, field: Field, cells: Cells, may_be_empty: bool) -> Mask:
         filled = ~np.fromiter(map(is_missing, cells.values), bool, len(cells.values))
         if not may_be_empty:
-            advice = "Write it on every row." if field.column.key else "Fill it in; zero is 0."
+            is_amount = field.column.kind is Kind.NUMBER
+            advice = "Fill it in; zero is 0." if is_amount else "Write it on every row."
 
             def why(cell: Cell) -> str:
                 found = f"is {quoted(cell)}" if cell else "is empty or a spreadsheet error"

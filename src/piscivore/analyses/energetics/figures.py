@@ -21,7 +21,10 @@ _FATES = {
 
 
 def labels(runs: Frame) -> Frame:
-    return (runs["run"].astype(str) + " " + runs["name"].fillna("").astype(str)).str.strip()
+    """The runs' names, with their numbers unless the names tell them apart."""
+    names = runs["name"].fillna("").astype(str)
+    distinct = names.is_unique and (names != "").all()
+    return names if distinct else (runs["run"].astype(str) + " " + names).str.strip()
 
 
 def figures(results: Results[EnergeticsSettings], tables: Mapping[str, Frame]) -> list[Chart]:
@@ -153,7 +156,7 @@ def _surfaces(table: Frame, grid: Surfaces) -> Iterator[Chart]:
     table = table[table["species"].isin(table["species"].unique()[:_MOST_MAPPED])]
     fed = table[(table["weight_g"] == grid.weight_g) & (table["p"] > 0)]
     fish = f"For a fish of {grid.weight_g:g} g on prey of {grid.prey_energy_j_per_g:,g} J/g."
-    by_ration = (fed, "p", "Ration (share of the maximum, p)", fish)
+    by_ration = (fed, "p", "p (share of maximum ration)", fish)
     by_weight = (table[table["p"] == 1], "weight_g", "Weight (g)", "")
     for title, column, factor, unit, (rows, y, y_label, caption) in (
         ("Growth rate", "growth_g_per_g_d", 100, "% of weight a day", by_ration),

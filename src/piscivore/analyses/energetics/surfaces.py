@@ -21,7 +21,7 @@ def surface_table(parameters: ParameterSet, grid: Surfaces, waste_floor: float) 
     """Growth in grams is empty for a species whose energy density comes from a table."""
     fish = parameters.species()
     low, high = grid.weights_g
-    weights = np.unique([*np.geomspace(low, high, 9), grid.weight_g])
+    weights = np.unique([*np.geomspace(low, high, 16), grid.weight_g])
     temperatures = np.unique(np.linspace(grid.temperatures_c[0], grid.temperatures_c[1], 25))
     if fish.respiration_form != SWIMMING_RESPIRATION:
         temperatures = temperatures[temperatures < fish.lethal_temperature]

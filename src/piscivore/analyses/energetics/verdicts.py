@@ -103,7 +103,7 @@ def checks(growth: Growth, remarks: Remarks) -> list[Check]:
         Check(
             "Fish eat no more than they can",
             "warn" if overfed else "pass",
-            f"p is above 1 in {counted(overfed, 'run')}.",
+            f"p is above 1 in {counted(overfed, 'run') if overfed else 'no run'}.",
             "Check those runs' temperature, prey energy density and target.",
         ),
     ]

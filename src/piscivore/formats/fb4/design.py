@@ -93,9 +93,10 @@ class Design:
         self._keys, self._grid = keys, grid
         self.reading = Reading(grid.place, f"FB4 design, {grid.form}", digest=digest)
         self.problems, self.cautions = Notes(len(self.rows)), Notes(len(self.rows))
-        numeric = ("Initial_W", "fit.to.value")
+        numeric = ("Initial_W", "fit.to.value", "N_indiv", "Init_pred_conc")
         marks = proven_marks(cell for name in numeric for cell in self.cells(name).values[:1000])
-        self._decimal = "," if marks == {","} or (not marks and grid.delimiter == ";") else "."
+        # FB4 itself reads only commas between cells, and decimal points.
+        self._decimal = marks.pop() if len(marks) == 1 else "." * (grid.delimiter != ";")
         shifted = np.zeros(len(self.rows), bool)
         for cells in grid.columns[grid.lengths[header] :]:
             shifted |= cells.where(lambda cell: cell != "")[self.rows]
@@ -153,7 +154,10 @@ class Design:
 
     def _number(self, cell: Cell) -> float:
         found = numeral(cell)
-        return np.nan if found.suffix else found.value(self._decimal)
+        return np.nan if found.suffix or self._is_unsure(cell) else found.value(self._decimal)
+
+    def _is_unsure(self, cell: Cell) -> bool:
+        return not self._decimal and abs(numeral(cell).with_point - numeral(cell).with_comma) > 0
 
     def _spoil(
         self, name: str, cells: Cells, bad: Mask, needed: Mask | bool, expected: str
@@ -161,4 +165,5 @@ class Design:
         runs = np.flatnonzero(bad[cells.codes] & needed)
         for code, own in pd.Series(runs).groupby(cells.codes[runs]) if len(runs) else ():
             found = quoted(cells.values[code]) if cells.values[code] != "" else "empty"
-            self.problems.put(own.to_numpy(), f"{name} is {found}, expected {expected}")
+            doubt = ", with one decimal mark throughout" * self._is_unsure(cells.values[code])
+            self.problems.put(own.to_numpy(), f"{name} is {found}, expected {expected}{doubt}")

@@ -1,0 +1,112 @@
+"""Speed of 365-day fits to weight: in the kernel, in plain Python, from the command line, in FB4.
+
+Every fit has its own weights and one of 100 temperature series. Give --fb4 a command that runs an
+installed FB4 on the design file whose path is added to it.
+"""
+
+import argparse
+import shlex
+import subprocess
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+
+from piscivore.analyses.interface import BASELINE, Context
+from piscivore.energetics.batch import grow
+from piscivore.formats.parameters import SYMBOLS, bundled_sets
+from piscivore.numerics.pool import available_cores
+from piscivore.study.record import open_study
+from piscivore.study.runner import Runner
+
+import plain_model
+from measuring import best_time, command
+
+SETS = {each.name: each.values for each in bundled_sets()}
+# The cheapest equations, the dearest, and one between.
+SPECIES = ["walleye_huron", "lake_trout_michigan", "chinook_huron"]
+DAYS = np.arange(1, 366)
+WATERS = [(7.5 + n / 50) - 5 * np.cos(2 * np.pi * DAYS / 365) for n in range(100)]
+
+
+def write_design(folder, count, species):
+    table = pd.DataFrame([SETS[name] for name in SPECIES], SPECIES, SYMBOLS).fillna({"RTL": 99})
+    table.fillna(0).to_csv(folder / "Parameters_official.csv", index_label="Species")
+    for n, water in enumerate(WATERS):
+        pd.Series(water, DAYS, name="temperature").to_csv(folder / f"t{n}.csv", index_label="day")
+    for name, values in (("diet", "0.2,0.8"), ("prey", "4000,5250"), ("hard", "0.05,0.05")):
+        (folder / f"{name}.csv").write_text(f"day,bugs,fish\n1,{values}\n365,{values}\n")
+    (folder / "body.csv").write_text("day,predator\n1,6435\n365,6435\n")
+    random, runs = np.random.default_rng(1), np.arange(count)
+    start = random.uniform(200, 3000, count).round(2)
+    columns = {
+        **{"NRun": runs + 1, "Run_Name": "fish", "Species_Num": random.choice(species, count) + 1},
+        **{"Species_txt": "", "Initial_W": start, "fit.to": "Weight"},
+        "fit.to.value": (start * random.uniform(1.05, 1.3, count)).round(2),
+        **{"First_day": 1, "Last_day": 365, "N_indiv": 1, "Oxycal": 13560},
+        **{f"calc.{name}": "FALSE" for name in ("pop_mort", "spawn", "nut", "contaminant")},
+        **{"Init_pred_conc": "NA", "contam_eq": "NA"},
+        "T_File": pd.Categorical.from_codes(runs % 100, [f"t{n}.csv" for n in range(100)]),
+        **{"Diet_File": "diet.csv", "Prey_E_File": "prey.csv", "Indigest_Prey_File": "hard.csv"},
+        **{"Pred_E_File": "body.csv", "Mort_File": "NA", "Reprod_File": "NA"},
+        **{f"Contam_{name}_File": "NA" for name in ("Prey_C", "assim", "TE")},
+        **{f"{a}_{b}_File": "NA" for a in ("Phos", "Nit") for b in ("Ae", "Co_Pred", "Co_Prey")},
+        "FB4_Log_File": "log.csv",
+    }
+    pd.DataFrame(columns).to_csv(folder / "design.csv", index=False)
+    return folder / "design.csv"
+
+
+def plain_fits(name, runs):
+    def miss(p, run, water):
+        return plain_model.grow(SETS[name], run[0], p, water, 5000, 0.05)[0] - run[1]
+
+    pairs = zip(runs[["start_weight", "target"]].tolist(), WATERS, strict=False)
+    return [brentq(miss, 0, 1.5, (run, water.tolist()), rtol=1e-11) for run, water in pairs]
+
+
+def time_in_fb4(program, folder, species):
+    """The difference between a long design and a short one leaves out R's start."""
+    times = []
+    for count in (2, 8):
+        design = write_design(folder, count, [species])
+        run = partial(
+            subprocess.run, [*shlex.split(program), design], check=True, capture_output=True
+        )
+        times.append(best_time(run, 1))
+    return (times[1] - times[0]) / 6
+
+
+def compare(folder, species, fb4):
+    study = open_study(str(write_design(folder, 10_000, [species])), {})
+    batch = Runner(Context()).scenario(study, BASELINE, execute=False).plan.batch
+    outcomes, cores, name = grow(batch).outcomes, available_cores(), SPECIES[species]
+    assert (outcomes["fate"] == 0).all()
+    assert np.allclose(plain_fits(name, batch.runs[:20]), outcomes["p"][:20], rtol=1e-3)
+    one, every = (best_time(partial(grow, batch, workers)) / 10_000 for workers in (1, cores))
+    plain = best_time(lambda: plain_fits(name, batch.runs[:20]), 3) / 20
+    print(f"{name}: {one * 1e3:.4f} ms a fit in {outcomes['passes'].mean():.1f} trials")
+    print(f"  {cores} cores: {one / every:.2f} times as fast")
+    print(f"  plain Python: {plain * 1e3:.1f} ms, {plain / one:,.0f} times as long")
+    if fb4:
+        seconds = time_in_fb4(fb4, folder, species)
+        print(f"  FB4: {seconds:.2f} s, {seconds / one:,.0f} times as long")
+
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--fb4", metavar="COMMAND")
+parser.add_argument("--rows", type=int, nargs="*", default=[10_000, 1_000_000])
+options = parser.parse_args()
+with tempfile.TemporaryDirectory() as name:
+    for species in range(len(SPECIES)):
+        compare(Path(name), species, options.fb4)
+    for count in options.rows:
+        design = write_design(Path(name), count, [0, 1, 2])
+        seconds, megabytes, messages = command("run", design, "--out", Path(name, "out"))
+        shown = ", showing progress" if "%)" in messages else ""
+        print(
+            f"A design of {count:,} rows: {seconds:.1f} s and {megabytes:.0f} MB to the report{shown}"
+        )
