@@ -1,0 +1,107 @@
+"""Spreads what one predator eats over the days of the season."""
+
+import datetime
+from dataclasses import dataclass
+
+import numpy as np
+
+from piscivore.analyses.predation.months import MONTH_NAMES, month_spans
+from piscivore.errors import Findings, ranges, refusal
+from piscivore.numerics.arrays import Array, Indices, Mask
+from piscivore.tables import dates
+from piscivore.tables.lookup import refuse_gaps
+from piscivore.tables.table import Table
+
+_MONTH_ENDS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_COMMON_YEAR = datetime.date(2001, 1, 1)
+
+
+@dataclass(frozen=True)
+class Season:
+    """From the first day on which any age has a value to the last."""
+
+    days: list[datetime.date]
+    prey: list[str]
+    eaten: Array  # [age, prey, day] by one fish [kg]
+    covered: Mask  # [age, day]
+
+    @property
+    def months(self) -> Indices:
+        """The month of each day."""
+        return np.array([day.month for day in self.days])
+
+    @property
+    def label(self) -> str:
+        ends = (self.days[0], self.days[-1])
+        return " to ".join(f"{day.day} {MONTH_NAMES[day.month]}" for day in ends)
+
+
+def season_of(table: Table, runs: Table, ages: Indices, findings: Findings) -> Season:
+    table = _with_periods(table, runs, findings)
+    youngest, oldest = table.span("age")
+    holds = (youngest[:, None] <= ages) & (ages <= oldest[:, None])  # [row, age]
+    refuse_gaps(table, ~holds.any(axis=0), "the predators", age=ages)
+    if not (used := holds.any(axis=1)).all():
+        message = f"are outside the study's ages, {ages[0]}-{ages[-1]}, so they are not used."
+        findings.warn(table.place(~used), message)
+        table, holds = table.take(used), holds[used]
+
+    first, last = table["first_day"].astype(int), table["last_day"].astype(int)
+    start, stop = int(first.min()), int(last.max()) + 1
+    if stop - start > 366:
+        message = "the periods together span more than a year, but a study covers one season."
+        raise refusal(table.place([first.argmin(), last.argmax()]), message)
+    prey = table.names("prey")
+    rows = np.full((len(ages), len(prey), stop - start), -1)
+    for row, name in enumerate(table["prey"]):
+        block = (holds[row], prey.index(name), slice(first[row] - start, last[row] - start + 1))
+        if (earlier := rows[block].max()) >= 0:
+            advice = "Choose one population's runs with where." if len(runs) else "Keep one row."
+            age = ages[holds[row] & holds[earlier]][0]
+            message = f"both give the {name} that age {age} eats on some day. {advice}"
+            raise refusal(table.place([earlier, row]), message)
+        rows[block] = row
+    daily = np.append(table["consumption_g"] / 1000 / (last - first + 1), 0.0)
+    return Season(list(map(_date, range(start, stop))), prey, daily[rows], (rows >= 0).any(axis=1))
+
+
+def _date(day: int) -> datetime.date:
+    if dates.is_date(day):
+        return datetime.date.fromordinal(day)
+    return _COMMON_YEAR + datetime.timedelta((day - 1) % 365)
+
+
+def _with_periods(table: Table, runs: Table, findings: Findings) -> Table:
+    """The table with each row's first and last day, from whichever columns give them."""
+    timing = [name for name in ("month", "first_day", "last_day") if name in table]
+    if len(runs):
+        table = _joined(table, runs, findings)
+    elif timing == ["month"]:
+        if (unnamed := np.asarray(table["month"] == "")).any():
+            raise refusal(table.place(unnamed), "has no month, but other rows have.")
+        first, last = month_spans(table)
+        table = table.with_columns(first_day=_MONTH_ENDS[first - 1] + 1, last_day=_MONTH_ENDS[last])
+    elif timing != ["first_day", "last_day"]:
+        advice = "Give it either a month column, or first_day and last_day."
+        if "run" in table:
+            advice = 'Link runs = { study = "...", table = "runs" } to the same study.'
+        raise refusal(table.place(), f"must say when the prey is eaten. {advice}")
+    if (backwards := ~(table["first_day"] <= table["last_day"])).any():
+        message = "needs a last day on or after its first. Use full dates across the new year."
+        raise refusal(table.place(backwards), message)
+    return table
+
+
+def _joined(table: Table, runs: Table, findings: Findings) -> Table:
+    if "run" not in table:
+        raise refusal(table.place(), f"has no run column, so {runs.place()} cannot apply to it.")
+    if len(lacking := np.setdiff1d(runs["run"], table["run"])):
+        message = f"has nothing for run {ranges(lacking.astype(int).tolist())} of {runs.place()}."
+        findings.warn(table.place(), f"{message} These fish are counted as eating nothing.")
+    chosen = np.isin(table["run"], runs["run"])
+    if not chosen.all():
+        findings.note(table.place(), f"only the runs of {runs.place()} are used.")
+    table, order = table.take(chosen), np.argsort(runs["run"])
+    own = runs.take(order[np.searchsorted(runs["run"], table["run"], sorter=order)])
+    periods = {name: own[name] for name in ("age", "first_day", "last_day")}
+    return table.with_columns(**periods, last_age=own["age"])
