@@ -67,15 +67,29 @@ def equilibrium(recruits: float, survival: Array, plus_group: bool) -> Array:
     return numbers
 
 
-def project(start: Array, recruits: Array, survival: Array, plus_group: bool) -> Array:
-    """Numbers on each year's first day, by [year, age]. `start` includes the first recruits."""
+def a_year_older(survivors: Array, plus_group: bool) -> Array:
+    """Survivors moved up one age along the last axis, which leaves the first age empty."""
+    numbers = np.zeros(survivors.shape)
+    numbers[..., 1:] = survivors[..., :-1]
+    if plus_group:
+        numbers[..., -1] += survivors[..., -1]
+    return numbers
+
+
+def project(
+    start: Array, recruits: Array, survival: Array, plus_group: bool, given: Array | None = None
+) -> Array:
+    """Numbers on each year's first day, by [year, age]. `start` includes the first recruits.
+
+    In later years, any numbers in `given` that are not NaN replace the projected ones.
+    """
     numbers = np.zeros(survival.shape)
     numbers[0] = start
     for year in range(1, len(numbers)):
-        survivors = numbers[year - 1] * survival[year - 1]
-        numbers[year] = np.append(recruits[year], survivors[:-1])
-        if plus_group:
-            numbers[year, -1] += survivors[-1]
+        numbers[year] = a_year_older(numbers[year - 1] * survival[year - 1], plus_group)
+        numbers[year, 0] += recruits[year]
+        if given is not None:
+            numbers[year] = np.where(np.isnan(given[year]), numbers[year], given[year])
     return numbers
 
 

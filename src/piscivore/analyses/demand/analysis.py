@@ -1,10 +1,18 @@
 """The demand analysis."""
 
-from piscivore.analyses.demand.plan import prepare
-from piscivore.analyses.demand.projection import run
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from piscivore.analyses.demand.checks import checks
+from piscivore.analyses.demand.forage import forage_checks, forage_tables
+from piscivore.analyses.demand.past_schemas import PAST_SCHEMAS
+from piscivore.analyses.demand.plan import Plan, prepare
+from piscivore.analyses.demand.projection import Projection
 from piscivore.analyses.demand.schemas import SCHEMAS, DemandSettings
 from piscivore.analyses.demand.summary import summarise
-from piscivore.analyses.interface import Analysis
+from piscivore.analyses.interface import Analysis, Context, Frame, Outcome
 
 RESULTS = {
     "summary": "Each population's yearly means over the summary years",
@@ -13,6 +21,37 @@ RESULTS = {
     "cohorts": "Numbers, biomass, production, yield and consumption by population, year and age",
     "deaths": "Deaths by population, year, age and cause",
     "size_limit_factors": "The factor by which each size limit scales its fishery's mortality",
+    "harvest_factors": "The factor by which fishing mortality is scaled to give the harvest",
+    "impact": "The share of each prey's biomass that is eaten, by year",
+    "predator_prey": "Predator biomass, prey biomass, consumption and their ratios, by year",
 }
 
-ANALYSIS = Analysis(DemandSettings, SCHEMAS, RESULTS, prepare, run, summarise)
+
+def run(plan: Plan, context: Context) -> Outcome:
+    first, last = plan.settings.years
+    years = np.arange(first, last + 1)
+    projections = [Projection(each, years, plan.fisheries) for each in plan.populations]
+    parts: defaultdict[str, list[Frame]] = defaultdict(list)
+    for projection in projections:
+        for name, frames in projection.frames().items():
+            parts[name] += frames
+    tables = {
+        name: pd.concat(frames, ignore_index=True) for name, frames in parts.items() if frames
+    }
+    start, end = plan.settings.period
+    annual = tables["annual"]
+    means = annual[annual["year"].between(start, end)].drop(columns="year")
+    tables["summary"] = means.groupby("population", sort=False, as_index=False).mean(skipna=False)
+    tables["summary"].insert(1, "first_year", start)
+    tables["summary"].insert(2, "last_year", end)
+
+    verdicts = checks(projections)
+    if plan.forage:
+        tables |= forage_tables(plan.forage, tables["consumption"], annual)
+        verdicts += forage_checks(tables, plan.settings.reference_ratios)
+    sustained = [each.name for each in plan.populations if len(each.steady_yield)]
+    drawn = {"sustained": pd.DataFrame({"population": sustained})} if sustained else {}
+    return Outcome(tables, verdicts, drawn=drawn)
+
+
+ANALYSIS = Analysis(DemandSettings, (*SCHEMAS, *PAST_SCHEMAS), RESULTS, prepare, run, summarise)

@@ -12,6 +12,7 @@ from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
 from piscivore.tables.table import Table
 
 ALL_CAUSES = "all causes"
+PULSES = ("harvest pulse", "maturation")
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,11 @@ class Causes:
     rates: dict[str, Array] = field(default_factory=dict)  # [1/yr]
     released: dict[str, Array] = field(default_factory=dict)  # deaths of short fish [1/yr]
     limit_factors: dict[str, Array] = field(default_factory=dict)  # NaN where no limit holds
+
+    @property
+    def names(self) -> list[str]:
+        """Every cause of death, in the order of `Flows`."""
+        return [*self.rates, *(f"{cause} (released)" for cause in self.released), *PULSES]
 
 
 def causes_of_death(yearly: Yearly) -> Causes:

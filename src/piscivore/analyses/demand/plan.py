@@ -6,6 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from piscivore.analyses.demand.assessed import (
+    assessed_recruits,
+    check_recruits_continue,
+    given_numbers,
+)
+from piscivore.analyses.demand.forage import Forage, forage_of
+from piscivore.analyses.demand.harvests import Harvest, observed_harvests, steady_yield
 from piscivore.analyses.demand.mortality import Causes, causes_of_death
 from piscivore.analyses.demand.recruitment import rescaled_movement, stocked_fish, wild_recruits
 from piscivore.analyses.demand.schemas import DemandSettings
@@ -36,11 +43,13 @@ class Population:
     causes: Causes
     harvest: Array
     maturation: Array
-    wild: Array  # [year]
+    wild: Array  # [year]; NaN where an assessment gives the recruits
     stocked: Array  # [year], those that live to recruit
-    start: Array | None  # [age], if given
+    given: Array  # numbers; NaN where they are projected
     efficiency: Array
     diet: dict[str, Array]
+    harvests: list[Harvest]
+    steady_yield: Table
 
 
 @dataclass(frozen=True)
@@ -48,6 +57,7 @@ class Plan:
     settings: DemandSettings
     populations: list[Population]
     fisheries: list[str]
+    forage: list[Forage]
 
 
 def prepare(inputs: Inputs[DemandSettings], findings: Findings) -> Plan:
@@ -56,15 +66,16 @@ def prepare(inputs: Inputs[DemandSettings], findings: Findings) -> Plan:
     listed = tables["populations"]
     if not listed.pending:
         _check_names(tables, findings)
-    populations = []
+    populations, fisheries = [], _fisheries(inputs, findings)
     for row, name in enumerate(listed["population"]):
         ages = np.arange(int(listed["first_age"][row]), int(listed["last_age"][row]) + 1)
         if len(ages):
             yearly = Yearly(name, np.arange(first - 1, last + 1), ages, tables, findings)
-            populations.append(_population(yearly, listed.take(np.array([row]))))
+            populations.append(_population(yearly, listed.take(np.array([row])), fisheries))
         else:
             findings.error(listed.place([row], "last_age"), "is below the first age.")
-    return Plan(inputs.settings, populations, _fisheries(inputs, findings))
+    forage = forage_of(inputs, np.arange(first, last + 1), findings)
+    return Plan(inputs.settings, populations, fisheries, forage)
 
 
 def _check_names(tables: Mapping[str, Table], findings: Findings) -> None:
@@ -100,26 +111,30 @@ def _fisheries(inputs: Inputs[DemandSettings], findings: Findings) -> list[str]:
     return [cause for cause in causes if spelled(cause, named)]
 
 
-def _population(yearly: Yearly, entry: Table) -> Population:
+def _population(yearly: Yearly, entry: Table, fisheries: list[str]) -> Population:
     pulses = yearly.own("pulses")
     pulse_rows = yearly.rows(pulses) if len(pulses) else np.full((len(yearly.years), 1), -1)
     pulse_time = _pulse_time(yearly, entry)
     weights = _weights(yearly, pulse_time)
+    causes, given = causes_of_death(yearly), given_numbers(yearly)
+    assessed = assessed_recruits(yearly, given)
     population = Population(
         yearly.population,
         yearly.ages,
         bool(entry.numbers("plus_group", 1)[0]),
         pulse_time,
         weights,
-        causes_of_death(yearly),
+        causes,
         values_at(pulses, "harvest", pulse_rows, 0.0),
         values_at(pulses, "maturation", pulse_rows, 0.0),
-        wild_recruits(yearly),
-        stocked_fish(yearly, int(entry.numbers("stocking_lag", 0)[0]))
+        wild_recruits(yearly, assessed),
+        stocked_fish(yearly, int(entry.numbers("stocking_lag", 0)[0]), assessed)
         * entry.numbers("stocking_survival", 1)[0],
-        _start(yearly),
+        given,
         _efficiency(yearly, weights),
         _diet(yearly),
+        observed_harvests(yearly, causes, fisheries, given),
+        steady_yield(yearly),
     )
     _check_renewal(population, yearly, entry)
     return population
@@ -186,28 +201,9 @@ def _diet(yearly: Yearly) -> dict[str, Array]:
     return {prey: np.vstack([share[:1], share / totals]) for prey, share in shares.items()}
 
 
-def _start(yearly: Yearly) -> Array | None:
-    table = yearly.own("numbers")
-    if not len(table):
-        return None
-    rows = rows_at(table, age=yearly.ages)
-    first, last = table.span("age")
-    beyond = (last < yearly.ages[0]) | (first > yearly.ages[-1])
-    shared = np.bincount(rows[rows >= 0], minlength=len(table)) > 1
-    for wrong, message in (
-        (beyond, f"is not among the ages of {yearly.population}, so its fish would be lost."),
-        (shared, "covers several ages. Give the number at each age a row of its own."),
-    ):
-        if wrong.any():
-            yearly.findings.error(table.place(wrong, "age"), message)
-    with yearly.findings.collecting():
-        # The first age may be left to that year's recruits.
-        refuse_gaps(table, rows[1:] < 0, yearly.population, age=yearly.ages[1:])
-    return values_at(table, "number", rows)
-
-
 def _check_renewal(population: Population, yearly: Yearly, entry: Table) -> None:
-    sources = [yearly.own(name) for name in ("recruits", "stocking", "movement", "numbers")]
+    check_recruits_continue(yearly, population.given)
+    sources = map(yearly.own, ("recruits", "stocking", "movement", "numbers", "equilibrium_yield"))
     if not any(len(table) or table.pending for table in sources):
         message = f"{population.name} has no recruits, stocking or starting numbers."
         yearly.findings.error(entry.place([0]), message)
@@ -215,7 +211,8 @@ def _check_renewal(population: Population, yearly: Yearly, entry: Table) -> None
     losses = sum(
         each[0, -1] for each in (*causes.rates.values(), *causes.released.values(), *pulses)
     )
-    if population.plus_group and population.start is None and losses < 1e-9:
+    steady = np.isnan(population.given[:2]).all() and not yearly.tables["numbers"].pending
+    if population.plus_group and steady and losses < 1e-9:
         yearly.findings.error(
             entry.place([0]),
             f"nothing kills the oldest {population.name}, so they have no equilibrium. "

@@ -1,77 +1,52 @@
-"""Projects each population and lays the results out as tables."""
+"""Projects one population and lays its results out as tables."""
 
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from piscivore.analyses.demand.plan import Plan, Population
-from piscivore.analyses.interface import Check, Context, Frame, Outcome
+from piscivore.analyses.demand.harvests import sustaining, tuned
+from piscivore.analyses.demand.mortality import PULSES
+from piscivore.analyses.demand.plan import Population
+from piscivore.analyses.interface import Frame
 from piscivore.demand import cohorts
-from piscivore.demand.cohorts import Flows, Removals, Weights
+from piscivore.demand.cohorts import Removals, Weights
+from piscivore.demand.history import Stock
+from piscivore.demand.supply import ratio
 from piscivore.numerics.arrays import Array, Indices
 
-_PULSES = ("harvest pulse", "maturation")
-_TOLERANCE = 1e-9  # far above rounding error, and far below any mistake
 
-
-def run(plan: Plan, context: Context) -> Outcome:
-    first, last = plan.settings.years
-    years = np.arange(first, last + 1)
-    parts: defaultdict[str, list[Frame]] = defaultdict(list)
-    imbalance, unfed = 0.0, 0.0
-    for population in plan.populations:
-        projection = _Projection(population, years, plan.fisheries)
-        for name, frames in projection.frames().items():
-            parts[name] += frames
-        imbalance = max(imbalance, projection.imbalance())
-        unfed += projection.flows.mean_biomass[projection.consumption == 0].sum()
-
-    tables = {
-        name: pd.concat(frames, ignore_index=True) for name, frames in parts.items() if frames
-    }
-    start, end = plan.settings.period
-    annual = tables["annual"]
-    means = annual[annual["year"].between(start, end)].drop(columns="year")
-    tables["summary"] = means.groupby("population", sort=False, as_index=False).mean()
-    tables["summary"].insert(1, "first_year", start)
-    tables["summary"].insert(2, "last_year", end)
-    unfed /= tables["cohorts"]["mean_biomass_kg"].sum() or 1
-    return Outcome(tables, [_balance_check(imbalance), _growth_check(unfed)])
-
-
-class _Projection:
+class Projection:
     """One population's numbers, flows and consumption, by [year, age]."""
 
     def __init__(self, population: Population, years: Indices, fisheries: list[str]) -> None:
-        self.population, self.years = population, years
-        causes, shape = population.causes, population.weights.start.shape
-        self.causes = [
-            *causes.rates,
-            *(f"{cause} (released)" for cause in causes.released),
-            *_PULSES,
-        ]
-        self.landed = np.isin(self.causes, [*fisheries, _PULSES[0]])
-        rates = np.array([*causes.rates.values(), *causes.released.values()])
-        harvest = np.broadcast_to(population.harvest, shape)
-        maturation = np.broadcast_to(population.maturation, shape)
-        survival = Removals(rates, harvest, maturation, population.pulse_time).survival
-        recruits = population.wild + population.stocked
+        self.population, self.years, self.causes = population, years, population.causes.names
+        self.landed = np.isin(self.causes, [*fisheries, PULSES[0]])
+        stock, self.wild = _stock(population), population.wild
+        self.factors: Array = np.zeros((0, len(years) + 1))  # [harvest, year], from the year before
+        if len(population.steady_yield):
+            stock = sustaining(stock, self.landed, population.steady_yield)
+            self.wild = stock.recruits
+        if population.harvests:
+            stock, self.factors = tuned(stock, population.harvests, np.append(years[0] - 1, years))
 
-        if population.start is None:
-            before = cohorts.equilibrium(recruits[0], survival[0], population.plus_group)
-            start = cohorts.project(before, recruits, survival[:2], population.plus_group)[1]
-        else:
-            start = np.where(np.isnan(population.start), recruits[1], population.start)
-        self.survival = survival[1:]
-        self.numbers = cohorts.project(start, recruits[1:], self.survival, population.plus_group)
-        weights = population.weights
+        weights, own = stock.weights, stock.removals
+        removals = Removals(
+            own.mortality[:, 1:], own.harvest[1:], own.maturation[1:], own.pulse_time
+        )
+        self.numbers, self.survival = stock.numbers()[1:], removals.survival
         self.weights = Weights(weights.start[1:], weights.pulse[1:], weights.end[1:])
-        removals = Removals(rates[:, 1:], harvest[1:], maturation[1:], population.pulse_time)
-        self.flows: Flows = cohorts.flows(self.numbers, self.weights, removals)
+        self.flows = cohorts.flows(self.numbers, self.weights, removals)
         production = self.flows.production
         self.consumption = np.where(production > 0, production / population.efficiency[1:], 0.0)
+
+    def mismatch(self) -> Array:
+        """From the second year, the share of given biomass that survival does not explain."""
+        survivors = self.numbers[:-1] * self.survival[:-1]
+        expected = cohorts.a_year_older(survivors, self.population.plus_group)
+        given, weights = self.population.given[2:], self.weights.start[1:]
+        gap = (abs(given - expected) * weights)[:, 1:].sum(axis=1)
+        return ratio(gap, (np.maximum(given, expected) * weights)[:, 1:].sum(axis=1))
 
     def imbalance(self) -> float:
         """The largest share of a cohort's number or biomass that its flows do not account for."""
@@ -97,7 +72,7 @@ class _Projection:
             "survival": self.survival,
             "conversion_efficiency": population.efficiency[1:],
         }
-        annual = {"wild_recruits": population.wild[1:], "stocked_recruits": population.stocked[1:]}
+        annual = {"wild_recruits": self.wild[1:], "stocked_recruits": population.stocked[1:]}
         annual |= {name: values.sum(axis=1) for name, values in totals.items()}
         eaten = np.array([self.consumption * share[1:] for share in population.diet.values()])
         has_pulse = [population.harvest.any(), population.maturation.any()]
@@ -115,7 +90,20 @@ class _Projection:
             "cohorts": [self._long({name: each[None] for name, each in (totals | rates).items()})],
             "deaths": [self._long(deaths, "cause", causes)],
             "size_limit_factors": factors,
+            "harvest_factors": self._harvest_factors(),
         }
+
+    def _harvest_factors(self) -> list[Frame]:
+        keys = {
+            "population": self.population.name,
+            "year": np.append(self.years[0] - 1, self.years),
+        }
+        return [
+            pd.DataFrame(keys | {"cause": cause, "factor": factors}).dropna()
+            for harvest, factors in zip(self.population.harvests, self.factors, strict=True)
+            for cause in harvest.causes
+            if np.isfinite(factors).any()
+        ]
 
     def _long(
         self, values: dict[str, Array], key: str = "", names: list[str] | None = None
@@ -132,21 +120,13 @@ class _Projection:
         return pd.DataFrame(columns)
 
 
-def _balance_check(imbalance: float) -> Check:
-    return Check(
-        "Fish and biomass are accounted for",
-        "pass" if imbalance < _TOLERANCE else "fail",
-        "Each cohort's start and production equal its survivors and deaths, "
-        f"to {imbalance:.0e} of its size.",
-        "Look for extreme rates or weights. If there are none, report this as a fault.",
+def _stock(population: Population) -> Stock:
+    causes, shape = population.causes, population.given.shape
+    removals = Removals(
+        np.array([*causes.rates.values(), *causes.released.values()]),
+        np.broadcast_to(population.harvest, shape),
+        np.broadcast_to(population.maturation, shape),
+        population.pulse_time,
     )
-
-
-def _growth_check(unfed: float) -> Check:
-    return Check(
-        "Little biomass is in ages that do not grow",
-        "pass" if unfed < 0.1 else "warn",
-        f"{unfed:.1%} of predator biomass is in ages that do not grow. Consumption is worked out "
-        "from growth, so these fish are counted as eating nothing.",
-        "Add older ages, or give the oldest age an end weight.",
-    )
+    recruits = population.wild + population.stocked
+    return Stock(population.given, recruits, population.weights, removals, population.plus_group)

@@ -7,8 +7,9 @@ import numpy as np
 
 from piscivore.analyses.demand.yearly import Yearly
 from piscivore.errors import Findings, quoted, suggestion
-from piscivore.numerics.arrays import Array
+from piscivore.numerics.arrays import Array, Mask
 from piscivore.tables.checks import check_sums, describe
+from piscivore.tables.lookup import values_at
 from piscivore.tables.table import Table
 
 
@@ -37,21 +38,23 @@ def _from_site(movement: Table, stocked: Table, row: int) -> Table:
     return movement.where(site=stocked["site"][row], species=stocked.texts("species")[row])
 
 
-def wild_recruits(yearly: Yearly) -> Array:
-    return _numbers(yearly, yearly.own("recruits"))
+def wild_recruits(yearly: Yearly, assessed: Mask) -> Array:
+    return _numbers(yearly, yearly.own("recruits"), assessed)
 
 
-def stocked_fish(yearly: Yearly, lag: int) -> Array:
+def stocked_fish(yearly: Yearly, lag: int, assessed: Mask) -> Array:
     """Fish released for each year's recruitment, directly or at sites, `lag` years before it."""
     released = replace(yearly, years=yearly.years - lag)
-    total = _numbers(released, yearly.own("stocking"))
+    total = _numbers(released, yearly.own("stocking"), assessed)
     stocked, movement = yearly.tables["site_stocking"], yearly.own("movement")
     for rows in stocked.groups("species", "site") if len(movement) else ():
         share = _from_site(movement, stocked, rows[0])["share"].sum()
         site = replace(released, population=describe(stocked, rows[0], but="year"))
-        total = total + share * _numbers(site, stocked.take(rows))
+        total = total + share * _numbers(site, stocked.take(rows), assessed)
     return total
 
 
-def _numbers(yearly: Yearly, table: Table) -> Array:
-    return yearly.values(table, "number")[:, 0] if len(table) else np.zeros(len(yearly.years))
+def _numbers(yearly: Yearly, table: Table, assessed: Mask) -> Array:
+    """NaN in the years whose recruits an assessment gives, where the table needs no row."""
+    rows = yearly.rows(table, excused=assessed)[:, 0] if len(table) else np.full(len(assessed), -1)
+    return np.where(assessed, np.nan, values_at(table, "number", rows, 0.0))

@@ -42,6 +42,9 @@ class DemandSettings(Settings):
     fisheries: list[str] | None = Field(
         None, description="The causes of death that count as yield; those named like a fishery."
     )
+    reference_ratios: dict[str, Annotated[float, Field(gt=0)]] = Field(
+        {}, description="Named levels of predator biomass over prey biomass, to compare with."
+    )
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -223,9 +226,9 @@ SCHEMAS = (
     ),
     Schema(
         "numbers",
-        "Numbers at age on the first day, in place of equilibrium",
-        (POPULATION, AGE, NUMBER),
-        across=("age", "population"),
+        "Numbers at age on the first day in place of equilibrium, or by year from an assessment",
+        (POPULATION, AGE, optional(YEAR), NUMBER),
+        across=("age", "year", "population"),
     ),
     Schema(
         "size_limits",

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from piscivore.analyses.demand.past_summary import forage_answer, past_details
 from piscivore.analyses.demand.schemas import DemandSettings
 from piscivore.analyses.interface import BASELINE, Chart, Check, Frame, Listing, Results, Summary
 from piscivore.analyses.wording import MassScale, change, joined, mass_scale, plain
@@ -30,7 +31,7 @@ def summarise(results: Results[DemandSettings]) -> Summary:
 
     by_prey = _period_means(tables["consumption"], results, "prey", "consumption_kg")
     return Summary(
-        _answer(means["consumption_kg"], scale, period),
+        _answer(means["consumption_kg"], scale, period) + forage_answer(results),
         Chart(
             "Prey eaten each year",
             "lines",
@@ -41,6 +42,7 @@ def summarise(results: Results[DemandSettings]) -> Summary:
         ),
         _headline(means, scale, period),
         [
+            *past_details(results),
             _breakdown(
                 "Prey eaten by each predator", tables["summary"], "population", scale, period
             ),
@@ -82,7 +84,7 @@ def summarise(results: Results[DemandSettings]) -> Summary:
                 caption=f"Mean of {period}.",
             ),
         ],
-        _start_checks(tables["cohorts"]),
+        [] if "sustained" in results.drawn else _start_checks(tables["cohorts"]),
     )
 
 

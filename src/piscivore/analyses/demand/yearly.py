@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from piscivore.errors import Findings
-from piscivore.numerics.arrays import Array, Indices
+from piscivore.numerics.arrays import Array, Indices, Mask
 from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
 from piscivore.tables.table import Table
 
@@ -24,12 +24,13 @@ class Yearly:
     def own(self, name: str) -> Table:
         return self.tables[name].where(population=self.population)
 
-    def rows(self, table: Table, what: str = "") -> Indices:
+    def rows(self, table: Table, what: str = "", excused: Mask | None = None) -> Indices:
         """The row for each [year, age]. The year before is like the first unless it is given."""
         rows = rows_at(table, year=self.years, age=self.ages)
+        gaps = rows < 0 if excused is None else (rows < 0) & ~excused[:, None]
         with self.findings.collecting():
             what = f"{self.population} {what}".strip()
-            refuse_gaps(table, rows[1:] < 0, what, year=self.years[1:], age=self.ages)
+            refuse_gaps(table, gaps[1:], what, year=self.years[1:], age=self.ages)
         rows[0] = np.where(rows[0] < 0, rows[1], rows[0])
         return rows
 

@@ -40,8 +40,8 @@ def season_of(table: Table, runs: Table, ages: Indices, findings: Findings) -> S
     table = _with_periods(table, runs, findings)
     youngest, oldest = table.span("age")
     holds = (youngest[:, None] <= ages) & (ages <= oldest[:, None])  # [row, age]
-    refuse_gaps(table, ~holds.any(axis=0), "the predators", age=ages)
-    if not (used := holds.any(axis=1)).all():
+    refuse_gaps(table, holds.sum(axis=0) == 0, "the predators", age=ages)
+    if not (used := holds.sum(axis=1) > 0).all():
         message = f"are outside the study's ages, {ages[0]}-{ages[-1]}, so they are not used."
         findings.warn(table.place(~used), message)
         table, holds = table.take(used), holds[used]
@@ -62,7 +62,7 @@ def season_of(table: Table, runs: Table, ages: Indices, findings: Findings) -> S
             raise refusal(table.place([earlier, row]), message)
         rows[block] = row
     daily = np.append(table["consumption_g"] / 1000 / (last - first + 1), 0.0)
-    return Season(list(map(_date, range(start, stop))), prey, daily[rows], (rows >= 0).any(axis=1))
+    return Season(list(map(_date, range(start, stop))), prey, daily[rows], rows.max(axis=1) >= 0)
 
 
 def _date(day: int) -> datetime.date:

@@ -1,0 +1,105 @@
+"""What a demand study's report says of observed harvest and of prey biomass."""
+
+import pandas as pd
+
+from piscivore.analyses.demand.schemas import DemandSettings
+from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Results
+from piscivore.analyses.wording import mass_scale, plain, rounded
+
+_MOST_YEARS_LISTED = 30
+
+
+def forage_answer(results: Results[DemandSettings]) -> str:
+    """The baseline's latest year with a prey biomass, as a sentence."""
+    impact = results.tables.get("impact")
+    if impact is None or (own := impact[impact["scenario"] == BASELINE]).empty:
+        return ""
+    last = own[own["year"] == own["year"].max()]
+    row = last.sort_values(["exceeds_supply", "share_eaten"]).iloc[-1]
+    if not row["supply_kg"]:
+        return ""
+    where = " in the baseline" if len(results.settings) > 1 else ""
+    share, prey = rounded(100 * row["share_eaten"], 2), plain(row["prey"])
+    return f" In {row['year']}{where}, they eat {share}% of the biomass of {prey}."
+
+
+def past_details(results: Results[DemandSettings]) -> list[Chart | Listing]:
+    tables, details = results.tables, list[Chart | Listing]()
+    if "impact" in tables:
+        details.append(_demand_and_supply(tables["impact"]))
+    if len(balance := tables.get("predator_prey", pd.DataFrame())):
+        details += [_ratio(balance, results), _balance(balance)]
+    if "harvest_factors" in tables:
+        details.append(_factors(tables["harvest_factors"]))
+    if "sustained" in results.drawn:
+        details.append(_sustained(results.drawn["sustained"].merge(tables["summary"])))
+    return details
+
+
+def _demand_and_supply(impact: Frame) -> Chart:
+    scale = mass_scale(impact[["consumption_kg", "supply_kg"]].max(axis=None))
+    several = impact["scenario"].nunique() > 1
+    labels = ", " + impact["scenario"] if several else ""
+    shared = impact.groupby(["prey", "year"])["supply_kg"].nunique().max() == 1
+    supply = impact.assign(y=impact["supply_kg"], series="biomass" + ("" if shared else labels))
+    eaten = impact.assign(y=impact["consumption_kg"], series="eaten in the year" + labels)
+    rows = pd.concat([eaten, supply.drop_duplicates(["series", "prey", "year"])])
+    data = rows.assign(x=rows["year"], y=rows["y"] / scale.kilograms, panel=rows["prey"])
+    caption = f"Of {plain(impact['prey'].iloc[0])}." if impact["prey"].nunique() == 1 else ""
+    label = f"Prey ({scale.unit})"
+    return Chart("Demand against prey biomass", "lines", data, "Year", label, caption=caption)
+
+
+def _ratio(balance: Frame, results: Results[DemandSettings]) -> Chart:
+    rows = list(balance[["year", "predator_prey_ratio", "scenario"]].itertuples(index=False))
+    lines = [line for each in results.settings.values() for line in each.reference_ratios.items()]
+    for name, level in dict.fromkeys(lines):
+        ends = (balance["year"].min(), balance["year"].max())
+        rows += [(year, level, f"{name} ({level:g})") for year in ends]
+    return Chart(
+        "Predator-to-prey ratio",
+        "lines",
+        pd.DataFrame(rows, columns=["x", "y", "series"]),
+        "Year",
+        "Predator biomass (kg per kg of prey)",
+        caption="All predators on the first day of the year, over the prey whose biomass is given.",
+    )
+
+
+def _balance(balance: Frame) -> Listing:
+    scenario = balance["scenario"].iloc[0]
+    rows = balance[balance["scenario"] == scenario].tail(_MOST_YEARS_LISTED)
+    scale = mass_scale(rows["prey_biomass_kg"].max())
+    data = {
+        "Year": rows["year"].astype(str),
+        "All prey eaten": rows["consumption_kg"].map(scale.number),
+        "Prey biomass": rows["prey_biomass_kg"].map(scale.number),
+        "Predator biomass": rows["predator_biomass_kg"].map(scale.number),
+        "Predator-to-prey ratio": rows["predator_prey_ratio"].map(rounded),
+        "Eaten per kg of predator (kg)": rows["consumption_per_predator_biomass"].map(rounded),
+    }
+    where = f" In {plain(scenario)}." if balance["scenario"].nunique() > 1 else ""
+    caption = f"Prey eaten and biomass are in {scale.unit}.{where}"
+    return Listing("Predators and prey by year", pd.DataFrame(data), caption)
+
+
+def _factors(factors: Frame) -> Chart:
+    series = factors["population"] + ", " + factors["cause"]
+    data = {"x": factors["year"], "y": factors["factor"], "series": series}
+    return Chart(
+        "Fishing mortality tuned to the harvest",
+        "lines",
+        pd.DataFrame(data | {"panel": factors["scenario"]}),
+        "Year",
+        "Times the rate as given",
+        caption="In the years with an observed harvest. Other years keep the rates as given.",
+    )
+
+
+def _sustained(rows: Frame) -> Listing:
+    data = {
+        "Scenario": rows["scenario"].map(plain),
+        "Population": rows["population"].map(plain),
+        "Recruits a year": rows["wild_recruits"].map("{:,.0f}".format),
+    }
+    return Listing("The recruitment that sustains the yield", pd.DataFrame(data))
