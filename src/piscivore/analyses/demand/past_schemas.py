@@ -41,6 +41,6 @@ PAST_SCHEMAS = (
                 low=0,
             ),
         ),
-        across=("prey", "year"),
+        across=("prey",),
     ),
 )
