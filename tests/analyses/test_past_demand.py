@@ -136,8 +136,8 @@ def test_demand_is_set_against_each_preys_biomass(tmp_path, capsys):
     err = " ".join(command(capsys, "run", tmp_path).err.split())
     assert "lacks some prey in 2001" in err
     assert "More than 100% of the biomass is eaten: roach in 2000." in err
-    assert "above 0.05 in 2000" in err
-    assert "above 0.2" not in err
+    assert "over 0.05 of prey biomass in 2000" in err
+    assert "over 0.2" not in err
 
 
 @pytest.mark.parametrize(

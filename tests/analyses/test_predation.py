@@ -67,7 +67,7 @@ def test_more_than_all_is_flagged_and_not_clipped(tmp_path, capsys):
     ran = command(capsys, "run", tmp_path, "--out", "out")
     assert ran.status == 0
     assert "More than 100% is eaten" in ran.err
-    assert "they eat more stocked fry than there are" in ran.out
+    assert "that is over 100% of the fry stocked." in ran.out
 
 
 def test_a_biomass_needs_no_prey_weight(tmp_path):
@@ -78,7 +78,7 @@ def test_a_biomass_needs_no_prey_weight(tmp_path):
     impact = mean_case(result, "impact")
     assert impact["share_eaten"].tolist() == pytest.approx([(JUNE + JULY) / 10_000] * 3)
     assert impact["number_eaten"].isna().all()
-    assert f"shad lose the most: {(JUNE + JULY) / 10_000:.0%}" in result.answer
+    assert f"largest share is {(JUNE + JULY) / 10_000:.0%} of the shad" in result.answer
 
 
 def test_a_prey_that_no_survey_caught_has_no_share_but_a_flag(tmp_path):
@@ -155,6 +155,7 @@ def test_a_link_must_say_whose_runs_they_are(tmp_path, runs, message):
         ("consumption", "age,month,shad_g\n1,6,5\n", ": has no row for the predators, age 2-3"),
         ("consumption", "age,shad_g\nall,5\n", ": must say when the prey is eaten"),
         ("consumption", "month,shad_g\nJuno,5\n", ', row 2, column month: is "Juno", expected'),
+        ("consumption", "month,shad_g\nMay-09,5\n", ', row 2, column month: is "May-09"'),
         ("consumption", "month,shad_g\nNov-Feb,5\n", ', row 2, column month: is "Nov-Feb"'),
         ("consumption", "month,shad_g\n5-7,5\nJune,1\n", ", rows 2-3: both give the shad that"),
         ("consumption", "first_day,last_day,shad_g\n90,80,5\n", ", row 2: needs a last day on"),

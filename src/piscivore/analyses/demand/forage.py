@@ -108,11 +108,12 @@ def forage_checks(tables: dict[str, Frame], references: dict[str, float]) -> lis
     ]
     for name, line in references.items() if len(balance) else ():
         above = balance["year"][balance["predator_biomass_kg"] > line * balance["prey_biomass_kg"]]
+        when = ranges(above) or "no year"
         checks.append(
             Check(
                 f"The predator-to-prey ratio stays within {quoted(plain(name))}",
                 "warn" if len(above) else "pass",
-                f"It is above {line:g} in {ranges(above) or 'no year'}.",
+                f"Predator biomass is over {line:g} of prey biomass in {when}.",
                 "Compare scenarios with less stocking or more harvest.",
             )
         )

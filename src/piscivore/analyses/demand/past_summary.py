@@ -61,7 +61,7 @@ def _ratio(balance: Frame, results: Results[DemandSettings]) -> Chart:
         "lines",
         pd.DataFrame(rows, columns=["x", "y", "series"]),
         "Year",
-        "Predator biomass (kg per kg of prey)",
+        "Predators (kg per kg of prey)",
         caption="All predators on the first day of the year, over the prey whose biomass is given.",
     )
 
@@ -84,15 +84,16 @@ def _balance(balance: Frame) -> Listing:
 
 
 def _factors(factors: Frame) -> Chart:
-    series = factors["population"] + ", " + factors["cause"]
-    data = {"x": factors["year"], "y": factors["factor"], "series": series}
+    names = factors["population"] + ", " + factors["cause"]
+    data = {"x": factors["year"], "y": factors["factor"], "series": factors["scenario"]}
+    alone = f"Of {plain(names.iloc[0])}. " if names.nunique() == 1 else ""
     return Chart(
         "Fishing mortality tuned to the harvest",
         "lines",
-        pd.DataFrame(data | {"panel": factors["scenario"]}),
+        pd.DataFrame(data | {"panel": names}),
         "Year",
         "Times the rate as given",
-        caption="In the years with an observed harvest. Other years keep the rates as given.",
+        caption=f"{alone}Years without an observed harvest keep the rates as given.",
     )
 
 

@@ -21,8 +21,11 @@ def month_spans(table: Table) -> tuple[Indices, Indices]:
     spans = np.tile([1, 12], (len(table), 1))
     for text in table.names("month"):
         rows = np.asarray(table["month"] == text)
-        ends = [_number(part) for part in _TO.split(text)] if text.lower() != "all" else [1, 12]
-        if len(ends) > 2 or not 1 <= ends[0] <= ends[-1] <= 12:
+        parts = _TO.split("1-12" if text.lower() == "all" else text.lower())
+        ends = [_number(part) for part in parts]
+        # May-09 is how a spreadsheet shows May 2009.
+        mixed = parts[0].isdecimal() != parts[-1].isdecimal()
+        if mixed or len(ends) > 2 or not 1 <= ends[0] <= ends[-1] <= 12:
             raise refusal(
                 table.place(rows, "month"),
                 f"is {quoted(text)}, expected a month such as 5 or May, or a range within one "

@@ -10,6 +10,7 @@ from piscivore.analyses.predation.schemas import CASES, STOCKED, PredationSettin
 from piscivore.analyses.wording import MassScale, change, joined, mass_scale, plain, rounded
 
 _MOST_IN_ANSWER = 4
+_CHANGE = "Change from baseline"
 
 
 def summarise(results: Results[PredationSettings]) -> Summary:
@@ -78,15 +79,17 @@ def _verdict(impact: Frame) -> str:
         return ""
     rows = impact[(impact["case"] == "mean") & impact["supply"].isin(["mean", STOCKED])]
     rows = rows.sort_values(["exceeds_supply", "share_eaten"], ascending=False)
-    names = (rows["supply"] == STOCKED).map({True: "stocked ", False: ""}) + rows["prey"].map(plain)
+    names = rows["prey"].map(plain)
+    names = names.mask(rows["supply"] == STOCKED, names + " stocked")
     if over := names[rows["exceeds_supply"]].tolist():
         if len(over) > _MOST_IN_ANSWER:
             over[_MOST_IN_ANSWER - 1 :] = [f"{len(over) - _MOST_IN_ANSWER + 1} other prey"]
-        return f" At mean demand and supply, they eat more {joined(over)} than there are."
+        return f" At mean demand and supply, that is over 100% of the {joined(over)}."
     share = rows["share_eaten"].iloc[0]
     if not share > 0:
         return ""
-    return f" At mean demand and supply, {names.iloc[0]} lose the most: {_percent(share)}."
+    most = f"{_percent(share)} of the {names.iloc[0]}"
+    return f" At mean demand and supply, the largest share is {most}."
 
 
 def _headline(
@@ -96,17 +99,17 @@ def _headline(
         {
             "Scenario": plain(scenario),
             "Demand": case,
-            "Exploitation rate": _percent(results.settings[scenario].cases[case]),
-            "Predators": f"{numbers[scenario, case]:,.0f}",
             f"Prey eaten ({scale.unit})": scale.number(value),
-            "Change from baseline": change(value, eaten[BASELINE, case]) * (scenario != BASELINE),
+            _CHANGE: change(value, eaten[BASELINE, case]) if scenario != BASELINE else "",
+            "Exploitation rate": f"{100 * results.settings[scenario].cases[case]:g}%",
+            "Predators": f"{numbers[scenario, case]:,.0f}",
         }
         for (scenario, case), value in eaten.items()
     ]
     data = pd.DataFrame(rows)
     return Listing(
         "Predators and what they eat",
-        data if len(results.settings) > 1 else data.iloc[:, 1:-1],
+        data if len(results.settings) > 1 else data.drop(columns=["Scenario", _CHANGE]),
         "The lower the exploitation rate, the more fish it takes to give the same harvest.",
     )
 
