@@ -107,6 +107,4 @@ with tempfile.TemporaryDirectory() as name:
         design = write_design(Path(name), count, [0, 1, 2])
         seconds, megabytes, messages = command("run", design, "--out", Path(name, "out"))
         shown = ", showing progress" if "%)" in messages else ""
-        print(
-            f"A design of {count:,} rows: {seconds:.1f} s and {megabytes:.0f} MB to the report{shown}"
-        )
+        print(f"A design of {count:,} rows: {seconds:.1f} s and {megabytes:.0f} MB{shown}")

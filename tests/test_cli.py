@@ -123,5 +123,6 @@ def test_species_of_another_table(capsys):
 
 
 def test_help_loads_no_heavy_library():
-    script = "import sys, piscivore.cli as c; c.main(['--help']); print({'numpy', 'pydantic'} & set(sys.modules))"
+    script = "import sys, piscivore.cli as c; c.main(['--help']); "
+    script += "print({'numpy', 'pydantic'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("set()\n")

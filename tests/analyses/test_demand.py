@@ -87,7 +87,8 @@ def test_sites_survival_and_lag(tmp_path):
 def test_a_pulse_takes_harvest_then_spawners(tmp_path):
     demand(
         tmp_path,
-        populations="population,first_age,last_age,pulse_after_months\nstriped bass,1,3,3\nblue catfish,2,3,\n",
+        populations="population,first_age,last_age,pulse_after_months\n"
+        "striped bass,1,3,3\nblue catfish,2,3,\n",
         pulses="population,age,harvest,maturation\nstriped bass,all,0.1,0.5\n",
     )
     deaths = table(tmp_path, "deaths", "year == 2030 and age == 1").set_index("cause")
@@ -99,8 +100,10 @@ def test_a_pulse_takes_harvest_then_spawners(tmp_path):
 def test_a_size_limit_splits_kept_from_released_fish(tmp_path):
     demand(
         tmp_path,
-        size_limits="population,cause,year,limit (cm),hooking mortality (%)\nstriped bass,angling,2031+,45,10\n",
-        lengths="population,age,length_mm,sd_mm\nstriped bass,1,200,1\nstriped bass,2,450,30\nstriped bass,3,700,1\n",
+        size_limits="population,cause,year,limit (cm),hooking mortality (%)\n"
+        "striped bass,angling,2031+,45,10\n",
+        lengths="population,age,length_mm,sd_mm\n"
+        "striped bass,1,200,1\nstriped bass,2,450,30\nstriped bass,3,700,1\n",
     )
     chosen = "population == 'striped bass' and age == 2 and year <= 2031"
     assert_allclose(
@@ -169,7 +172,8 @@ def swapped(name, old, new):
         ),
         (
             swapped("stocking", "striped", "stripped"),
-            'row 2, column population: "stripped bass" is not in the populations table. Did you mean "striped bass"?',
+            'row 2, column population: "stripped bass" is not in the populations table. '
+            'Did you mean "striped bass"?',
         ),
         (
             swapped("mortality", "angling,1,", "angling,1-2,"),
@@ -194,7 +198,8 @@ def swapped(name, old, new):
         ({"numbers": "population,age,number\nstriped bass,2-3,5\n"}, "covers several ages"),
         (
             {
-                "size_limits": "population,cause,limit_mm,hooking_mortality\nstriped bass,angling,450,0\n"
+                "size_limits": "population,cause,limit_mm,hooking_mortality\n"
+                "striped bass,angling,450,0\n"
             },
             "needs a lengths",
         ),

@@ -104,7 +104,8 @@ def test_days_and_dates_mix_only_when_the_year_is_given(tmp_path):
 
 
 def test_a_scenario_warms_part_of_a_constant_table(tmp_path):
-    change = 'table = "temperature", column = "temperature_c", where = { day = { from = 3, to = 4 } }, plus = 2'
+    change = 'table = "temperature", column = "temperature_c", '
+    change += "where = { day = { from = 3, to = 4 } }, plus = 2"
     rest = f"[scenarios.warm]\nchanges = [{{ {change} }}]"
     found = temperatures(tmp_path, rest=rest, runs=over(1, 5), temperature="temp\n10\n")
     assert found == [10] * 5 + [10, 10, 12, 12, 10]

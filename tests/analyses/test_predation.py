@@ -123,30 +123,23 @@ ENERGETICS = {
     "diet.csv": "shad,fry\n0.75,0.25\n",
     "energy.csv": "prey,energy_density_j_per_g\nshad,5000\nfry,4000\n",
 }
-LINK = 'consumption = { study = "fish.toml", table = "consumption_by_prey" }\n'
 
 
-def linked(folder, runs):
-    return study(write(folder, ENERGETICS), KEYS, LINK + runs)
+def linked(folder, where=""):
+    link = f'consumption = {{ study = "fish.toml", table = "consumption_by_prey"{where} }}'
+    return study(write(folder, ENERGETICS), KEYS, link)
 
 
 def test_a_linked_energetics_study_gives_each_age_and_month(tmp_path):
-    runs = 'runs = { study = "fish.toml", table = "runs", where = { population = "ours" } }'
-    eaten = mean_case(piscivore.run(linked(tmp_path, runs)), "consumption")
+    ours = linked(tmp_path, ', where = { population = "ours" }')
+    eaten = mean_case(piscivore.run(ours), "consumption")
     eaten = eaten.set_index(["age", "month", "prey"])["consumption_kg"]
     assert eaten[1, 6, "shad"] == pytest.approx(fish_days(1250, 0.8, 0, 30) * 0.003)
     assert eaten[3, 7, "fry"] == pytest.approx(fish_days(500, 0.5, 30, 61) * 0.001)
 
 
-@pytest.mark.parametrize(
-    ("runs", "message"),
-    [
-        ("", "Link runs = "),
-        ('runs = { study = "fish.toml", table = "runs" }', "Choose one population's runs"),
-    ],
-)
-def test_a_link_must_say_whose_runs_they_are(tmp_path, runs, message):
-    assert message in refusal(linked(tmp_path, runs))
+def test_a_link_must_say_whose_runs_they_are(tmp_path):
+    assert "choose one population with where" in refusal(linked(tmp_path))
 
 
 @pytest.mark.parametrize(

@@ -83,9 +83,9 @@ def test_daily_columns_at_fb4s_p(at_fb4s_p):
     name, tables = at_fb4s_p
     for file in shared(f"reference/fb4/expected/FB4_Design_{name}").glob("daily_*.csv"):
         run, theirs = int(file.stem.removeprefix("daily_")), pd.read_csv(file)
-        ours = tables["daily_fb4"].query("run == @run")
+        ours = tables["daily_fb4"].query(f"run == {run}")
         assert [column for column in ours if column in theirs][:53] == list(theirs)[:53]
-        about = tables["runs"].query("run == @run")
+        about = tables["runs"].query(f"run == {run}")
         if touched(about, "Q1", "Q3").item():
             continue
         parts = [part for q, parts in TOUCHED.items() if touched(about, q).item() for part in parts]

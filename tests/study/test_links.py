@@ -18,7 +18,9 @@ SCENARIOS = """
 [scenarios.more]
 changes = [{ table = "stocking", column = "number", where = { year = "2031+" }, times = 2 }]
 [scenarios.poor_prey]
-changes = [{ study = "fish", table = "prey_energy", column = "energy_density_j_per_g", times = 0.8 }]
+changes = [
+  { study = "fish", table = "prey_energy", column = "energy_density_j_per_g", times = 0.8 },
+]
 [scenarios.both]
 based_on = "poor_prey"
 changes = [{ table = "stocking", column = "number", where = { year = "2031+" }, times = 2 }]

@@ -10,7 +10,8 @@ STOCKING = 'table = "stocking", column = "number"'
 
 
 def scenario(*changes, name="other", more=""):
-    return f"[scenarios.{name}]\n{more}\nchanges = [{', '.join(f'{{ {each} }}' for each in changes)}]\n"
+    listed = ", ".join(f"{{ {each} }}" for each in changes)
+    return f"[scenarios.{name}]\n{more}\nchanges = [{listed}]\n"
 
 
 def stocked(folder, rest, name="other"):

@@ -6,6 +6,7 @@ from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 from pydantic import BaseModel, ConfigDict
 
+from piscivore.analyses.wording import plain
 from piscivore.errors import Findings, Place
 from piscivore.tables.schema import Schema
 from piscivore.tables.table import Table
@@ -75,6 +76,12 @@ class Results(Generic[OwnSettings]):
     settings: Mapping[str, OwnSettings]
     tables: Mapping[str, Frame]
     drawn: Mapping[str, Frame]
+    bases: Mapping[str, str]  # the scenario that each is based on
+
+    def phrase(self, scenario: str) -> str:
+        """A scenario in a sentence, with the one that it builds on."""
+        base = self.bases.get(scenario, BASELINE)
+        return plain(scenario) + ("" if base == BASELINE else f" on top of {plain(base)}")
 
 
 @dataclass(frozen=True)

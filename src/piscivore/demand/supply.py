@@ -1,4 +1,4 @@
-"""How much prey there is, and what share of it is eaten."""
+"""How much prey there is."""
 
 import numpy as np
 
@@ -16,9 +16,3 @@ def supply_range(estimates: Array) -> Array:
     """
     mean, found = estimates.mean(), estimates[estimates > 0]
     return np.array([found.min(initial=mean), mean, estimates.max()])
-
-
-def ratio(part: Array, whole: Array) -> Array:
-    """Never clipped at 1, and NaN where the whole is nothing."""
-    found: Array = np.divide(part, whole, out=np.full(np.shape(part), np.nan), where=whole > 0)
-    return found

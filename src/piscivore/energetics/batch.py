@@ -83,7 +83,7 @@ def grow(
     return growth
 
 
-def at_fitted_p(batch: Batch, growth: Growth, chosen: Indices) -> Batch:
+def _at_fitted_p(batch: Batch, growth: Growth, chosen: Indices) -> Batch:
     """These finished runs again, each on its own and with nothing left to fit."""
     runs, outcomes = batch.runs[chosen], growth.outcomes[chosen]
     fitted = runs["feeding"] <= Feeding.CONSUMPTION
@@ -96,7 +96,7 @@ def daily_records(batch: Batch, growth: Growth, chosen: Indices) -> Iterator[tup
     """The DAILY records of these finished runs, in order. Few are held at a time."""
     if not len(chosen):
         return
-    again = at_fitted_p(batch, growth, chosen)
+    again = _at_fitted_p(batch, growth, chosen)
     simulate = _Simulator(again, again.runs, growth)
     step = max(_DAYS_AT_A_TIME // int(again.runs["days"].max()), WIDTH)
     for start in range(0, len(chosen), step):

@@ -30,7 +30,7 @@ def cutoff_energies(fish: Species) -> tuple[float, float]:
 
 
 def with_step(fish: Species, step: float = 0.0) -> Species:
-    """The species with its upper line shifted, so that body energy steps so far at the cutoff [J]."""
+    """The species with its upper line shifted, to give this step at the cutoff [J]."""
     below, above = cutoff_energies(fish)
     return replace(fish, large_offset=fish.large_offset + above - below - step)
 

@@ -91,6 +91,7 @@ def fit(
     verdict, counts = filled(p, Fate.TARGET_SKIPPED.value), filled(p, 0.0)
     nearest, smallest = filled(p, 0.0), filled(p, 1e300)
     old = older = Trial(p, smallest)
+    slope = filled(p, 0.0)
     searching = load(block.days) > 0
 
     for passes in range(1, _MOST_PASSES + 1):
@@ -101,6 +102,8 @@ def fit(
         size = abs(new.miss)
         counts = where(searching, passes, counts)
         nearest, smallest = where(size < smallest, reached, nearest), minimum(smallest, size)
+        if passes > 1:
+            slope = where(searching, target * (new.miss - old.miss) / (new.p - old.p), slope)
         low = where(searching & (new.miss < 0), p, low)
         high = where(searching & (new.miss > 0), p, high)
 
@@ -119,5 +122,6 @@ def fit(
         old, older = new, old
 
     store(block.nearest, nearest)
+    store(block.slope, slope)
     store(block.passes, counts)
     return verdict

@@ -92,9 +92,9 @@ SUMS = (
     *("population_eaten", "population_production", "population_gametes", "highest_p"),
 )
 # `day` is the one on which a failed run ended, from its first. `nearest` is the closest that a
-# fit came to a target that it missed.
+# fit came to a target that it missed, and `slope` how fast a target that it hit rises with p [g].
 OUTCOME = _dtype(
-    _record("p start_weight final_weight number nearest", "f8"),
+    _record("p start_weight final_weight number nearest slope", "f8"),
     _record(SUMS, "f8"),
     _record("fate day passes floored_days", "i4"),
 )
@@ -110,7 +110,7 @@ _LANES = ("f8", (WIDTH,))
 # A block is WIDTH runs of one species and one kind of feeding, simulated together.
 BLOCK = _dtype(
     _record("start_weight target days preferred_temperature oxycalorific", _LANES),
-    _record("p final_weight fate day nearest lethal_day floored_days passes", _LANES),
+    _record("p final_weight fate day nearest slope lethal_day floored_days passes", _LANES),
     _record(SUMS, _LANES),
 )
 BLOCK_TERMS = _dtype(_record((*DayTerms._fields, "spawning", "body_energy"), _LANES))

@@ -1,4 +1,4 @@
-"""Array types."""
+"""Array types, and a division that they share."""
 
 from typing import Any, TypeAlias
 
@@ -10,3 +10,9 @@ Indices: TypeAlias = NDArray[np.integer[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
 # NumPy's types cannot describe the fields of a structured array or of one of its records.
 Records: TypeAlias = Any
+
+
+def ratio(part: Array, whole: Array) -> Array:
+    """NaN where the whole is nothing."""
+    found: Array = np.divide(part, whole, out=np.full(np.shape(part), np.nan), where=whole > 0)
+    return found

@@ -93,4 +93,5 @@ def _value(value: Any) -> str:
         return f"{value['from']} to {value['to']}"
     if value.keys() in ({"from"}, {"to"}):
         return f"{value['from']} onwards" if "from" in value else f"up to {value['to']}"
-    return str(value.get("file") or value.get("study") or value)
+    pairs = ", ".join(f"{key} = {_value(each)}" for key, each in value.items())
+    return str(value.get("file") or value.get("study") or pairs)

@@ -54,7 +54,8 @@ class Record:
     def summary(self) -> Summary:
         settings = {name: stage.settings for name, stage in self.stages.items()}
         drawn = _stacked({name: each.drawn for name, each in self.outcomes.items()})
-        return self.study.analysis.summarise(Results(settings, self.tables, drawn))
+        bases = {name: each.based_on for name, each in self.study.keys.scenarios.items()}
+        return self.study.analysis.summarise(Results(settings, self.tables, drawn, bases))
 
     @cached_property
     def checks(self) -> list[Check]:

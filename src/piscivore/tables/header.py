@@ -86,14 +86,16 @@ def wanted_columns(schema: Schema) -> Iterator[Column]:
 def find_layout(top: Sequence[Sequence[Cell]], schema: Schema, hints: Hints) -> Layout:
     """The first of the rows that best fit the schema as its header."""
     columns = [*wanted_columns(schema), UNIT_COLUMN]
-    if any(key.kind is Kind.DAY for key in schema.keys):
+    if any(key.name == "day" for key in schema.keys):
         columns += [YEAR_PART, MONTH_PART]
     best = _layout(0, [], [], schema, columns, hints)
     for row, cells in enumerate(top):
         if any(cells):
             below = [each for each in top[row + 1 : row + 30] if any(each)]
             found = _layout(row, [as_text(cell) for cell in cells], below, schema, columns, hints)
-            best = max(best, found, key=lambda layout: layout.merit)
+            # Below a whole header, a row of bare numbers is data and not years across the top.
+            if found.fields or best.missing or not any(map(is_number, cells)):
+                best = max(best, found, key=lambda layout: layout.merit)
             # A title or a list of settings may fit by chance, but not with numbers below it.
             if not best.missing and row > best.row and any(map(is_number, cells)):
                 break

@@ -9,9 +9,8 @@ import pandas as pd
 from piscivore.analyses.demand.schemas import DemandSettings
 from piscivore.analyses.interface import Check, Frame, Inputs
 from piscivore.analyses.wording import plain
-from piscivore.demand.supply import ratio
 from piscivore.errors import Findings, quoted, ranges, refusal, suggestion
-from piscivore.numerics.arrays import Array, Indices
+from piscivore.numerics.arrays import Array, Indices, ratio
 from piscivore.tables.lookup import rows_at, values_at
 from piscivore.tables.names import spelled
 

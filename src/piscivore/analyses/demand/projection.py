@@ -12,8 +12,7 @@ from piscivore.analyses.interface import Frame
 from piscivore.demand import cohorts
 from piscivore.demand.cohorts import Removals, Weights
 from piscivore.demand.history import Stock
-from piscivore.demand.supply import ratio
-from piscivore.numerics.arrays import Array, Indices
+from piscivore.numerics.arrays import Array, Indices, ratio
 
 
 class Projection:

@@ -31,7 +31,7 @@ def summarise(results: Results[DemandSettings]) -> Summary:
 
     by_prey = _period_means(tables["consumption"], results, "prey", "consumption_kg")
     return Summary(
-        _answer(means["consumption_kg"], scale, period) + forage_answer(results),
+        _answer(results, means["consumption_kg"], scale, period) + forage_answer(results),
         Chart(
             "Prey eaten each year",
             "lines",
@@ -98,7 +98,7 @@ def _period_means(frame: Frame, results: Results[DemandSettings], key: str, colu
     return pd.concat(parts, ignore_index=True)
 
 
-def _answer(eaten: Frame, scale: MassScale, period: str) -> str:
+def _answer(results: Results[DemandSettings], eaten: Frame, scale: MassScale, period: str) -> str:
     baseline, others = eaten[BASELINE], eaten.drop(BASELINE)
     answer = f"Over {period}, predators eat {scale.text(baseline)} of prey a year"
     if others.empty:
@@ -107,7 +107,8 @@ def _answer(eaten: Frame, scale: MassScale, period: str) -> str:
     if len(others) > _MOST_IN_ANSWER:
         lead, others = "The extremes are", others[[others.idxmin(), others.idxmax()]]
     phrases = [
-        f"{scale.text(value)} ({change(value, baseline) or 'up from none'}) with {plain(name)}"
+        f"{scale.text(value)} ({change(value, baseline) or 'up from none'}) with "
+        f"{results.phrase(name)}"
         for name, value in others.items()
     ]
     return f"{answer} in the baseline. {lead} {joined(phrases)}."

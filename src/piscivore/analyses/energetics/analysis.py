@@ -40,7 +40,7 @@ def run(plan: Plan, context: Context) -> Outcome:
     growth = grow(plan.batch, context.workers, partial(context.progress, "Growing fish"))
     judge(plan, growth, remarks)
     if settings.fb4:
-        warn_of_quirks(plan, growth, remarks, context.workers)
+        warn_of_quirks(plan, growth, remarks)
     remarks.report(plan.runs, findings)
     ok = remarks.ok
 
@@ -48,7 +48,7 @@ def run(plan: Plan, context: Context) -> Outcome:
     runs = totals.runs_table(plan, growth, remarks, days.totals)
     tables = {
         "runs": runs,
-        "consumption_by_prey": totals.by_prey_table(plan, growth, ok),
+        "consumption_by_prey": totals.by_prey_table(plan, growth, ok, runs),
         "conversion_efficiency": totals.efficiency_table(runs),
         "lives": totals.lives_table(plan, runs),
         "stocked_consumption": stocked_consumption(plan.stocking, plan.runs, growth, ok, plan.prey),

@@ -4,16 +4,16 @@ import numpy as np
 
 from piscivore.analyses.energetics.plan import Plan
 from piscivore.analyses.energetics.remarks import Remarks
-from piscivore.energetics.batch import Growth, at_fitted_p, grow, mean_food
+from piscivore.energetics.batch import Growth, mean_food
 from piscivore.energetics.layout import Feeding
 from piscivore.energetics.species import INDIGESTIBLE_EGESTION
-from piscivore.numerics.arrays import Indices, Mask
+from piscivore.numerics.arrays import Array, Mask
 
 # FB4 halves the range 0 to 5 from a first trial of 0.5, until it is within 0.0001 g.
-_TRIALS, _TOLERANCE_G, _NUDGE = 27, 1e-4, 1e-7
+_TRIALS, _TOLERANCE_G = 27, 1e-4
 
 
-def warn_of_quirks(plan: Plan, growth: Growth, remarks: Remarks, workers: int) -> None:
+def warn_of_quirks(plan: Plan, growth: Growth, remarks: Remarks) -> None:
     runs, ok = plan.batch.runs, remarks.ok
     remarks.caution(
         ok & _indigestible_varies(plan),
@@ -22,7 +22,7 @@ def warn_of_quirks(plan: Plan, growth: Growth, remarks: Remarks, workers: int) -
     )
     fitted = np.flatnonzero(ok & (runs["feeding"] <= Feeding.CONSUMPTION))
     remarks.caution(
-        fitted[_search_gives_up(plan, growth, fitted, workers)],
+        fitted[_search_gives_up(growth.outcomes["p"][fitted], growth.outcomes["slope"][fitted])],
         "FB4's search for p is too coarse for this target, and would report no fit (Q8).",
     )
     remarks.caution(
@@ -41,22 +41,12 @@ def _indigestible_varies(plan: Plan) -> Mask:
     return varies & np.isin(forms, INDIGESTIBLE_EGESTION)
 
 
-def _search_gives_up(plan: Plan, growth: Growth, fitted: Indices, workers: int) -> Mask:
+def _search_gives_up(p: Array, slope: Array) -> Mask:
     """Whether none of FB4's trials would come near enough, judged by the slope at the true p."""
-    nudged = at_fitted_p(plan.batch, growth, fitted)
-    nudged.runs["target"] += _NUDGE
-    found, exact = grow(nudged, workers).outcomes, growth.outcomes[fitted]
-    by_weight = plan.batch.runs["feeding"][fitted] == Feeding.END_WEIGHT
-    rise = np.where(
-        by_weight, found["final_weight"] - exact["final_weight"], found["eaten"] - exact["eaten"]
-    )
-    low, high, trial = np.zeros(len(fitted)), np.full(len(fitted), 5.0), np.full(len(fitted), 0.5)
-    missed = np.ones(len(fitted), bool)
+    low, high, trial = np.zeros(len(p)), np.full(len(p), 5.0), np.full(len(p), 0.5)
+    missed = np.ones(len(p), bool)
     for _ in range(_TRIALS):
-        missed &= np.abs((trial - exact["p"]) * rise / _NUDGE) > _TOLERANCE_G
-        low, high = (
-            np.where(trial < exact["p"], trial, low),
-            np.where(trial < exact["p"], high, trial),
-        )
+        missed &= np.abs((trial - p) * slope) > _TOLERANCE_G
+        low, high = np.where(trial < p, trial, low), np.where(trial < p, high, trial)
         trial = (low + high) / 2
     return missed

@@ -21,6 +21,7 @@ from piscivore.energetics.batch import Batch, grow
 from piscivore.energetics.body import cutoff_energies, with_step
 from piscivore.energetics.layout import Fate
 from piscivore.energetics.species import GIVEN_ENERGY, INDIGESTIBLE_EGESTION, Species
+from piscivore.formats.parameters import ParameterSet
 from piscivore.numerics.arrays import Array, Mask, Records
 
 STEP = 0.1
@@ -68,43 +69,52 @@ def _totals(varied: Callable[[float], Batch], step: float, chosen: Mask, workers
 def _variants(
     plan: Plan, batch: Batch, at: int, chosen: Mask
 ) -> Iterator[tuple[str, Callable[[float], Batch]]]:
-    parameters, fish, conditions = plan.species[at], batch.species[at], batch.conditions
-
-    def with_fish(changed: Species) -> Batch:
-        return replace(batch, species=[*batch.species[:at], changed, *batch.species[at + 1 :]])
-
-    def parameter(symbol: str, step: float) -> Batch:
-        value = parameters.values[symbol]
-        values = {**parameters.values, symbol: value + step * abs(value)}
-        changed = replace(parameters, values=values).species()
-        # Moving one energy-density line opens a step at the cutoff that no real fish pays for.
-        below, above = cutoff_energies(fish)
-        return with_fish(with_step(changed, above - below))
-
-    def egestion_curve(step: float) -> Batch:
-        return with_fish(replace(fish, curve_indigestible=fish.curve_indigestible * (1 + step)))
-
-    def preferred(step: float) -> Batch:
-        runs = batch.runs.copy()
-        runs["preferred_temperature"] *= 1 + step
-        return replace(batch, runs=runs)
-
-    def series(name: str, prey: int | None, step: float) -> Batch:
-        values = getattr(conditions, name).copy()
-        values[:, slice(None) if prey is None else prey] *= 1 + step
-        return replace(batch, conditions=conditions._replace(**{name: values}))
-
+    parameters, fish = plan.species[at], batch.species[at]
     for symbol in parameters.used:
         if parameters.values[symbol]:
-            yield symbol, partial(parameter, symbol)
+            yield symbol, partial(_with_parameter, batch, at, parameters, symbol)
     if fish.egestion_form == INDIGESTIBLE_EGESTION:
-        yield "indigestible share within FA", egestion_curve
+        yield "indigestible share within FA", partial(_with_curve, batch, at)
     if np.isfinite(batch.runs["preferred_temperature"][chosen]).any():
-        yield "preferred temperature", preferred
+        yield "preferred temperature", partial(_with_preference, batch)
     if fish.energy_form == GIVEN_ENERGY:
-        yield "energy density of the predator", partial(series, "body_energy", None)
+        yield "energy density of the predator", partial(_with_series, batch, "body_energy", None)
     foods = np.unique(batch.runs["food"][chosen])
-    for prey in np.flatnonzero(conditions.diet[foods].any(axis=(0, 2))).tolist():
-        yield f"energy density of {plan.prey[prey]}", partial(series, "prey_energy", prey)
+    for prey in np.flatnonzero(batch.conditions.diet[foods].any(axis=(0, 2))).tolist():
+        name = plan.prey[prey]
+        yield f"energy density of {name}", partial(_with_series, batch, "prey_energy", prey)
         if fish.egestion_form == INDIGESTIBLE_EGESTION:
-            yield f"indigestible share of {plan.prey[prey]}", partial(series, "indigestible", prey)
+            yield (
+                f"indigestible share of {name}",
+                partial(_with_series, batch, "indigestible", prey),
+            )
+
+
+def _with_species(batch: Batch, at: int, fish: Species) -> Batch:
+    return replace(batch, species=[*batch.species[:at], fish, *batch.species[at + 1 :]])
+
+
+def _with_parameter(batch: Batch, at: int, given: ParameterSet, symbol: str, step: float) -> Batch:
+    value = given.values[symbol]
+    changed = replace(given, values={**given.values, symbol: value + step * abs(value)}).species()
+    # Moving one energy-density line opens a step at the cutoff that no real fish pays for.
+    below, above = cutoff_energies(batch.species[at])
+    return _with_species(batch, at, with_step(changed, above - below))
+
+
+def _with_curve(batch: Batch, at: int, step: float) -> Batch:
+    fish = batch.species[at]
+    share = fish.curve_indigestible * (1 + step)
+    return _with_species(batch, at, replace(fish, curve_indigestible=share))
+
+
+def _with_preference(batch: Batch, step: float) -> Batch:
+    runs = batch.runs.copy()
+    runs["preferred_temperature"] *= 1 + step
+    return replace(batch, runs=runs)
+
+
+def _with_series(batch: Batch, name: str, prey: int | None, step: float) -> Batch:
+    values = getattr(batch.conditions, name).copy()
+    values[:, slice(None) if prey is None else prey] *= 1 + step
+    return replace(batch, conditions=batch.conditions._replace(**{name: values}))

@@ -16,7 +16,9 @@ def summarise(results: Results[EnergeticsSettings]) -> Summary:
     tables = {name: _baseline(frame) for name, frame in results.tables.items()}
     runs, charts = tables["runs"], figures(results, tables)
     comparison = _comparison(results)
-    answer = " ".join(filter(None, [_answer(runs, tables.get("lives")), _scenarios(comparison)]))
+    answer = " ".join(
+        filter(None, [_answer(runs, tables.get("lives")), _scenarios(results, comparison)])
+    )
     listings = [_runs(runs)]
     if len(results.settings) > 1:
         listings.insert(0, _compared(comparison))
@@ -81,12 +83,14 @@ def _comparison(results: Results[EnergeticsSettings]) -> tuple[str, Frame]:
     return "prey eaten in all runs together", runs.sum(skipna=False) / 1000
 
 
-def _scenarios(comparison: tuple[str, Frame]) -> str:
+def _scenarios(results: Results[EnergeticsSettings], comparison: tuple[str, Frame]) -> str:
     what, eaten = comparison
     if not 1 < len(eaten) <= _MOST_IN_ANSWER + 1 or eaten.isna().any():
         return ""
     scale = mass_scale(eaten.max())
-    phrases = [f"{scale.text(each)} with {plain(name)}" for name, each in eaten.iloc[1:].items()]
+    phrases = [
+        f"{scale.text(each)} with {results.phrase(name)}" for name, each in eaten.iloc[1:].items()
+    ]
     return f"The {what} is {joined([f'{scale.text(eaten[BASELINE])} in the baseline', *phrases])}."
 
 

@@ -10,14 +10,9 @@ from piscivore.analyses.energetics.remarks import Remarks
 from piscivore.analyses.interface import Frame
 from piscivore.energetics.batch import Growth
 from piscivore.energetics.layout import Feeding
-from piscivore.numerics.arrays import Array, Mask
+from piscivore.numerics.arrays import Array, Mask, ratio
 
 _FLOWS = ("consumption", "respiration", "digestion", "egestion", "excretion", "growth")
-
-
-def ratio(part: Array, whole: Array) -> Array:
-    found: Array = np.divide(part, whole, out=np.full(len(part), np.nan), where=whole > 0)
-    return found
 
 
 def runs_table(plan: Plan, growth: Growth, remarks: Remarks, more: dict[str, Array]) -> Frame:
@@ -63,11 +58,11 @@ def _texts(values: Any) -> Any:
     return np.array([text or None for text in values.categories.tolist()], object)[values.codes]
 
 
-def by_prey_table(plan: Plan, growth: Growth, ok: Mask) -> Frame:
-    """One row for each prey that a run ate."""
+def by_prey_table(plan: Plan, growth: Growth, ok: Mask, table: Frame) -> Frame:
+    """One row for each prey that a run ate, with what the runs table says of whose and when."""
     runs, prey = np.nonzero((growth.by_prey[:, :, 0] > 0) & ok[:, None])
-    columns = {
-        "run": runs + 1,
+    keys = [key for key in ("run", "population", "age", "first_day", "last_day") if key in table]
+    columns = {key: table[key].array.take(runs) for key in keys} | {
         "prey": np.array(plan.prey, object)[prey],
         "consumption_g": growth.by_prey[runs, prey, 0],
         "consumption_j": growth.by_prey[runs, prey, 1],

@@ -9,9 +9,8 @@ from piscivore.analyses.predation.plan import Plan
 from piscivore.analyses.predation.schemas import CASES
 from piscivore.analyses.wording import change, plain
 from piscivore.demand.abundance import numbers_from_harvest, share_alive
-from piscivore.demand.supply import ratio
 from piscivore.errors import listing, ranges
-from piscivore.numerics.arrays import Array
+from piscivore.numerics.arrays import Array, ratio
 
 _TOLERANCE = 1e-9  # far above rounding error, and far below any mistake
 

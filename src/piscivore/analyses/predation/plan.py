@@ -39,9 +39,9 @@ def prepare(inputs: Inputs[PredationSettings], findings: Findings) -> Plan:
     settings, tables = inputs.settings, inputs.tables
     ages = np.arange(settings.ages[0], settings.ages[1] + 1)
     season = Season([], [], np.zeros((len(ages), 0, 0)), np.zeros((len(ages), 0), bool))
-    if not (tables["consumption"].pending or tables["runs"].pending):
+    if not tables["consumption"].pending:
         with findings.collecting():
-            season = season_of(tables["consumption"], tables["runs"], ages, findings)
+            season = season_of(tables["consumption"], ages, findings)
     if len(season.days) > settings.mortality_days + 1:
         message = f"is {settings.mortality_days}, but the season has {len(season.days)} days."
         findings.error(inputs.at("mortality_days"), f"{message} More than a year's fish would die.")

@@ -60,7 +60,6 @@ class PredationSettings(Settings):
 
 
 _MONTH = Column("month", Kind.NAME, "the month", "month,months", required=False, key=True)
-_RUN = Column("run", Kind.WHOLE, "the run's number", key=True, low=1)
 _FIRST_DAY = Column("first_day", Kind.DAY, "the first day", "first day,start day,start date,from")
 _LAST_DAY = Column("last_day", Kind.DAY, "the last day", "last day,end day,end date,to")
 
@@ -73,7 +72,6 @@ SCHEMAS = (
             _MONTH,
             optional(replace(_FIRST_DAY, key=True)),
             optional(_LAST_DAY),
-            optional(_RUN),
             PREY,
             Column(
                 "consumption_g",
@@ -88,11 +86,6 @@ SCHEMAS = (
         ),
         required=True,
         across=("prey", "age"),
-    ),
-    Schema(
-        "runs",
-        "The age and days of each run of a linked energetics study",
-        (_RUN, replace(AGE, key=False, span=False), _FIRST_DAY, _LAST_DAY),
     ),
     Schema(
         "prey_weights",

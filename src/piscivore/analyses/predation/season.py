@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from piscivore.analyses.predation.months import MONTH_NAMES, month_spans
-from piscivore.errors import Findings, ranges, refusal
+from piscivore.errors import Findings, refusal
 from piscivore.numerics.arrays import Array, Indices, Mask
 from piscivore.tables import dates
 from piscivore.tables.lookup import refuse_gaps
@@ -36,8 +36,8 @@ class Season:
         return " to ".join(f"{day.day} {MONTH_NAMES[day.month]}" for day in ends)
 
 
-def season_of(table: Table, runs: Table, ages: Indices, findings: Findings) -> Season:
-    table = _with_periods(table, runs, findings)
+def season_of(table: Table, ages: Indices, findings: Findings) -> Season:
+    table = _with_periods(table)
     youngest, oldest = table.span("age")
     holds = (youngest[:, None] <= ages) & (ages <= oldest[:, None])  # [row, age]
     refuse_gaps(table, holds.sum(axis=0) == 0, "the predators", age=ages)
@@ -56,7 +56,7 @@ def season_of(table: Table, runs: Table, ages: Indices, findings: Findings) -> S
     for row, name in enumerate(table["prey"]):
         block = (holds[row], prey.index(name), slice(first[row] - start, last[row] - start + 1))
         if (earlier := rows[block].max()) >= 0:
-            advice = "Choose one population's runs with where." if len(runs) else "Keep one row."
+            advice = "Keep one row, or in a link choose one population with where."
             age = ages[holds[row] & holds[earlier]][0]
             message = f"both give the {name} that age {age} eats on some day. {advice}"
             raise refusal(table.place([earlier, row]), message)
@@ -71,37 +71,18 @@ def _date(day: int) -> datetime.date:
     return _COMMON_YEAR + datetime.timedelta((day - 1) % 365)
 
 
-def _with_periods(table: Table, runs: Table, findings: Findings) -> Table:
+def _with_periods(table: Table) -> Table:
     """The table with each row's first and last day, from whichever columns give them."""
     timing = [name for name in ("month", "first_day", "last_day") if name in table]
-    if len(runs):
-        table = _joined(table, runs, findings)
-    elif timing == ["month"]:
+    if timing == ["month"]:
         if (unnamed := np.asarray(table["month"] == "")).any():
             raise refusal(table.place(unnamed), "has no month, but other rows have.")
         first, last = month_spans(table)
         table = table.with_columns(first_day=_MONTH_ENDS[first - 1] + 1, last_day=_MONTH_ENDS[last])
     elif timing != ["first_day", "last_day"]:
         advice = "Give it either a month column, or first_day and last_day."
-        if "run" in table:
-            advice = 'Link runs = { study = "...", table = "runs" } to the same study.'
         raise refusal(table.place(), f"must say when the prey is eaten. {advice}")
     if (backwards := ~(table["first_day"] <= table["last_day"])).any():
         message = "needs a last day on or after its first. Use full dates across the new year."
         raise refusal(table.place(backwards), message)
     return table
-
-
-def _joined(table: Table, runs: Table, findings: Findings) -> Table:
-    if "run" not in table:
-        raise refusal(table.place(), f"has no run column, so {runs.place()} cannot apply to it.")
-    if len(lacking := np.setdiff1d(runs["run"], table["run"])):
-        message = f"has nothing for run {ranges(lacking.astype(int).tolist())} of {runs.place()}."
-        findings.warn(table.place(), f"{message} These fish are counted as eating nothing.")
-    chosen = np.isin(table["run"], runs["run"])
-    if not chosen.all():
-        findings.note(table.place(), f"only the runs of {runs.place()} are used.")
-    table, order = table.take(chosen), np.argsort(runs["run"])
-    own = runs.take(order[np.searchsorted(runs["run"], table["run"], sorter=order)])
-    periods = {name: own[name] for name in ("age", "first_day", "last_day")}
-    return table.with_columns(**periods, last_age=own["age"])
