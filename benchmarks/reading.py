@@ -18,7 +18,7 @@ SCHEMA = next(schema for schema in DAILY_TABLES if schema.name == "temperature")
 def load_time(path, rows):
     times = pd.date_range("1920-01-01", periods=rows, freq="15min")
     noise = np.random.default_rng(1).normal(0, 0.5, rows)
-    water = 54 - 16 * np.cos(2 * np.pi * times.dayofyear / 365) + noise
+    water = 54 - 16 * np.cos(2 * np.pi * times.day_of_year / 365) + noise
     columns = {"Date Time, GMT-05:00": times.strftime("%m/%d/%Y %I:%M:%S %p"), "Temp, °F": water}
     pd.DataFrame(columns).to_csv(path, index_label="#", float_format="%.3f")
     ours = best_time(lambda: read_table(path, Place(path.name), SCHEMA, Findings()), 3)

@@ -139,7 +139,7 @@ def test_a_linked_energetics_study_gives_each_age_and_month(tmp_path):
 
 
 def test_a_link_must_say_whose_runs_they_are(tmp_path):
-    assert "choose one population with where" in refusal(linked(tmp_path))
+    assert "Choose rows with where in the link" in refusal(linked(tmp_path))
 
 
 @pytest.mark.parametrize(

@@ -84,10 +84,10 @@ def check_keys(table: Table, findings: Findings) -> None:
             what = describe(table, int(clash[-1])) or "the whole table"
             place, other = table.place(clash), table.place(clash[::-1])
             also = f" (also in {other})" if other.file != place.file else ""
-            findings.error(
-                place,
-                f"{what} is given more than once{also}. Keep one row, or add them up yourself.",
-            )
+            linked = not table.readings[table[ORIGIN][clash[0]]].digest
+            advice = "Choose rows with where in the link" if linked else "Keep one row"
+            message = f"{what} is given more than once{also}. {advice}, or add them up yourself."
+            findings.error(place, message)
             reported += 1
             if reported == _MOST_REPORTED:
                 return

@@ -93,8 +93,9 @@ def find_layout(top: Sequence[Sequence[Cell]], schema: Schema, hints: Hints) -> 
         if any(cells):
             below = [each for each in top[row + 1 : row + 30] if any(each)]
             found = _layout(row, [as_text(cell) for cell in cells], below, schema, columns, hints)
-            # Below a whole header, a row of bare numbers is data and not years across the top.
-            if found.fields or best.missing or not any(map(is_number, cells)):
+            # Below a whole header, numbers or a lone word are data, not labels across the top.
+            labels = len(found.wide) > 1 and not any(map(is_number, cells))
+            if found.fields or best.missing or labels:
                 best = max(best, found, key=lambda layout: layout.merit)
             # A title or a list of settings may fit by chance, but not with numbers below it.
             if not best.missing and row > best.row and any(map(is_number, cells)):

@@ -19,7 +19,9 @@ def runs_table(plan: Plan, growth: Growth, remarks: Remarks, more: dict[str, Arr
     runs, records, outcomes, ok = plan.runs, plan.batch.runs, growth.outcomes, remarks.ok
 
     def result(name: str) -> Array:
-        return np.where(ok, outcomes[name], np.nan)
+        # With a million runs, a copy of each column would take another 100 MB.
+        values: Array = outcomes[name]
+        return values if ok.all() else np.where(ok, values, np.nan)
 
     start, final, number = result("start_weight"), result("final_weight"), result("number")
     eaten, gametes, survivors = result("eaten"), result("gametes"), number * outcomes["survival"]
