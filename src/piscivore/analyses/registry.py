@@ -6,8 +6,13 @@ from typing import Any
 from piscivore.analyses.interface import Analysis
 
 ANALYSES = {
+    "abundance": "piscivore.analyses.abundance.analysis",
     "demand": "piscivore.analyses.demand.analysis",
+    "diet": "piscivore.analyses.diet.analysis",
     "energetics": "piscivore.analyses.energetics.analysis",
+    "energy_density": "piscivore.analyses.energy_density.analysis",
+    "laboratory": "piscivore.analyses.laboratory.analysis",
+    "size_at_age": "piscivore.analyses.size_at_age.analysis",
 }
 
 

@@ -136,3 +136,30 @@ DAILY_SHARE = Quantity(
 DAILY_GRAMS = Quantity((Unit("g/d", 1, "g/day"), Unit("kg/d", 1e3, "kg/day")), must_state=True)
 TRACE = Quantity((Unit("µg/g", 1, "mg/kg ppm"), Unit("ng/g", 1e-3, "ug/kg ppb"), Unit("mg/g", 1e3)))
 CONTENT = Quantity((Unit("g/g", 1, "fraction"), PERCENT, Unit("mg/g", 1e-3, "g/kg")))
+WATER_CONTENT = Quantity((replace(PERCENT, factor=1), Unit("fraction", 100, "share g/g 0-1")))
+DEPTH = Quantity(
+    (Unit("m", 1, "metres meters"), Unit("ft", 0.3048, "feet"), Unit("fathoms", 1.8288, "fm")),
+    must_state=True,
+)
+SURVEY_AREA = Quantity(
+    (
+        Unit("ha", 1, "hectare hectares"),
+        Unit("m²", 1e-4, "sqm"),
+        Unit("km²", 100, "sqkm"),
+        Unit("acres", 0.40468564224, "acre ac"),
+    ),
+    must_state=True,
+)
+SWIMMING_SPEED = Quantity((Unit("cm/s", 1, "cm/sec"), Unit("m/s", 100, "m/sec")), must_state=True)
+SPECIFIC_OXYGEN = Quantity(
+    (
+        Unit("g/g/d", 1, "g/gd g/g/day go2/g/d go2/g/day"),
+        Unit("mg/g/h", 0.024, "mg/g/hr mgo2/g/h mgo2/g/hr"),
+        Unit("mg/kg/h", 2.4e-5, "mg/kg/hr mgo2/kg/h mgo2/kg/hr"),
+    ),
+    must_state=True,
+)
+FISH_OXYGEN = Quantity(
+    (Unit("g/d", 1, "g/day go2/d go2/day"), Unit("mg/h", 0.024, "mg/hr mgo2/h mgo2/hr")),
+    must_state=True,
+)

@@ -1,0 +1,1 @@
+"""Abundance indices and swept-area totals from survey catches."""

@@ -1,0 +1,1 @@
+"""Diets from stomach records."""

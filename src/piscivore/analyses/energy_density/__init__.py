@@ -1,0 +1,1 @@
+"""Energy density from calorimetry and water content."""

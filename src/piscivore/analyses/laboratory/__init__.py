@@ -1,0 +1,1 @@
+"""Consumption and respiration parameters from laboratory trials."""

@@ -1,0 +1,95 @@
+"""The laboratory analysis."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from piscivore.analyses.derived_sets import species_row, usable
+from piscivore.analyses.frames import Rows, p_value
+from piscivore.analyses.interface import Analysis, Check, Context, Outcome
+from piscivore.analyses.laboratory.plan import Experiment, Plan, prepare
+from piscivore.analyses.laboratory.schemas import SCHEMAS, LaboratorySettings
+from piscivore.analyses.laboratory.summary import summarise
+from piscivore.errors import Findings, listing, refusal
+from piscivore.field.trials import RateFit, fit_rate, fit_ration_in_steps
+from piscivore.formats.parameters import ParameterSet
+
+RESULTS = {
+    "parameters": "Each fitted parameter with its standard error",
+    "species": "The whole parameter set; an energetics study's species",
+    "trials": "Each trial's observed and fitted rate",
+}
+
+
+def run(plan: Plan, context: Context) -> Outcome:
+    rows, findings, base, checks = Rows(), Findings(), plan.base, []
+    fitted: dict[str, float] = {}
+    for experiment in plan.experiments:
+        with findings.collecting():
+            fit, trials, kind = (
+                _fit(base, experiment),
+                experiment.trials,
+                experiment.table.schema.name,
+            )
+            for symbol in experiment.symbols:
+                fitted[symbol] = getattr(fit.fish, base.used[symbol])
+                cells = {"estimate": fitted[symbol], "se": fit.se[base.used[symbol]]}
+                rows.add("parameters", parameter=symbol, **cells, based_on=base.values[symbol])
+            rows.add(
+                "trials",
+                experiment=kind,
+                weight_g=trials.weight,
+                temperature_c=trials.temperature,
+                speed_cm_per_s=experiment.table.numbers("speed_cm_per_s"),
+                observed_g_per_g_d=trials.rate,
+                fitted_g_per_g_d=experiment.rate(fit.fish, trials),
+            )
+            checks += _curvature(kind, fit)
+    source = f"{listing(fitted)} fitted to laboratory trials; the rest from {base.name}"
+    result = replace(
+        base, name=plan.inputs.settings.name, values={**base.values, **fitted}, source=source
+    )
+    with findings.collecting():
+        advice = "Set it under parameters and leave it out of fit, or use another form."
+        rows.add("species", **species_row(usable(result, plan.inputs.at("fit"), advice)))
+    return Outcome(rows.frames(), checks, findings)
+
+
+def _fit(base: ParameterSet, experiment: Experiment) -> RateFit:
+    names = {base.used[symbol]: symbol for symbol in experiment.symbols}
+    fish, trials, place = base.species(), experiment.trials, experiment.table.place()
+    if experiment.weight_series is None:
+        fit = fit_rate(experiment.rate, fish, list(names), trials)
+    else:
+        fit = fit_ration_in_steps(fish, list(names), trials, experiment.weight_series)
+    if fit.undetermined:
+        raise refusal(
+            place,
+            f"{listing(names[each] for each in fit.undetermined)} cannot be estimated, because "
+            "weight, temperature or speed does not vary enough, or varies only with another. "
+            "List fewer parameters under fit; the others keep their values.",
+        )
+    if not fit.converged:
+        raise refusal(
+            place,
+            f"the search for {listing(names.values())} did not converge. List fewer parameters "
+            "under fit, or give better starting values under parameters.",
+        )
+    return fit
+
+
+def _curvature(kind: str, fit: RateFit) -> list[Check]:
+    if np.isnan(p := fit.curvature.p):
+        return []
+    return [
+        Check(
+            f"The {kind} trials follow the temperature curve",
+            "warn" if fit.curvature.significant else "pass",
+            f"A test for a bend in the residuals has p {'= ' * (p >= 0.001)}{p_value(p)}.",
+            "Leave out trials above the optimum temperature, or base the fit on a set with a "
+            "dome-shaped form.",
+        )
+    ]
+
+
+ANALYSIS = Analysis(LaboratorySettings, SCHEMAS, RESULTS, prepare, run, summarise)

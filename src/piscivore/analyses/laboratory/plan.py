@@ -1,0 +1,127 @@
+"""Chooses what each table of trials is to estimate."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from piscivore.analyses.derived_sets import base_set, usable
+from piscivore.analyses.interface import Inputs
+from piscivore.analyses.laboratory.schemas import LaboratorySettings
+from piscivore.errors import Findings, counted, listing, quoted, refusal, suggestion
+from piscivore.field.trials import Rate, Trials, maximum_ration, respiration
+from piscivore.formats.parameters import SYMBOLS, ParameterSet
+from piscivore.numerics.arrays import Mask
+from piscivore.tables.names import spelled
+from piscivore.tables.table import Table
+
+# By table: its rate, its form's symbol, and for each form what is usually fitted and what may be.
+_EQUATIONS: dict[str, tuple[Rate, str, dict[int, tuple[str, str]]]] = {
+    "feeding": (
+        maximum_ration,
+        "CEQ",
+        {
+            1: ("CA CB CQ", ""),
+            2: ("CA CB CQ", "CTO CTM"),
+            3: ("CA CB CK1", "CTO CTM CK4"),
+            4: ("CA CB CQ CK1 CK4", ""),
+        },
+    ),
+    "respiration": (respiration, "REQ", {1: ("RA RB RQ RTO", ""), 2: ("RA RB RQ", "RTO RTM")}),
+}
+# Tanks meant to be at one temperature differ a little.
+_SAME_TEMPERATURE_C = 0.5
+
+
+@dataclass(frozen=True)
+class Experiment:
+    table: Table
+    rate: Rate
+    trials: Trials
+    symbols: list[str]
+    weight_series: Mask | None
+
+
+@dataclass(frozen=True)
+class Plan:
+    inputs: Inputs[LaboratorySettings]
+    base: ParameterSet
+    experiments: list[Experiment] = field(default_factory=list)
+
+
+def prepare(inputs: Inputs[LaboratorySettings], findings: Findings) -> Plan:
+    settings = inputs.settings
+    if any(table.pending for table in inputs.tables.values()):
+        return Plan(inputs, ParameterSet(settings.name, {}))
+    base = base_set(settings.based_on, inputs.tables["species"], inputs.at("based_on"))
+    changes = {
+        _symbol(inputs, "parameters", key): each for key, each in settings.parameters.items()
+    }
+    base = replace(base, values={**base.values, **changes})
+    usable(base, inputs.at("based_on"), "Set it under parameters.")
+    tables = [inputs.tables[name] for name in _EQUATIONS if len(inputs.tables[name])]
+    if not tables:
+        message = 'names no trials. Add feeding = "file.csv", respiration = "file.csv", or both.'
+        raise refusal(inputs.at("tables"), message)
+    experiments = [_experiment(inputs, base, table, findings) for table in tables]
+    fitted = [symbol for each in experiments for symbol in each.symbols]
+    if spare := [name for name in settings.fit or () if not spelled(name, fitted)]:
+        message = f"{listing(spare)} cannot be fitted to these trials in the forms of {base.name}."
+        findings.error(inputs.at("fit"), message)
+    return Plan(inputs, base, experiments)
+
+
+def _symbol(inputs: Inputs[LaboratorySettings], key: str, name: str) -> str:
+    if (symbol := spelled(name, SYMBOLS)) is None:
+        message = f"{quoted(name)} is not a parameter. {suggestion(name, SYMBOLS)}"
+        raise refusal(inputs.at(key), message)
+    return symbol
+
+
+def _experiment(
+    inputs: Inputs[LaboratorySettings], base: ParameterSet, table: Table, findings: Findings
+) -> Experiment:
+    rate, form, options = _EQUATIONS[table.schema.name]
+    (specific, whole), weight = table.schema.one_of, table["weight_g"]
+    observed = table[specific] if specific in table else table[whole] / weight
+    trials = Trials(weight, table["temperature_c"], table.numbers("speed_cm_per_s", 0), observed)
+    usual, more = (each.split() for each in options[base.form(form)])
+    if form == "REQ" and not trials.speed.any():
+        usual = [each for each in usual if each != "RTO"]
+    elif form == "REQ" and base.form(form) != 1:
+        findings.error(
+            table.place(trials.speed > 0, "speed_cm_per_s"),
+            f"{base.name} has respiration form 2, which knows no swimming speed. Give resting "
+            "trials only, or base the fit on a set of form 1.",
+        )
+    wanted = inputs.settings.fit
+    symbols = [each for each in (*usual, *more) if spelled(each, wanted or usual)]
+    if not symbols:
+        findings.error(inputs.at("fit"), f"names no parameter for {table.place()} to estimate.")
+    if len(table) <= len(symbols):
+        message = f"has {counted(len(table), 'trial')}, too few to fit {listing(symbols)}."
+        findings.error(table.place(), message)
+    with np.errstate(all="ignore"):
+        stopped = ~(rate(base.species(), trials) > 0)
+    if stopped.any():
+        findings.error(
+            table.place(stopped, "temperature_c"),
+            f"is at or above the temperature at which this rate is zero in {base.name}. "
+            f"Raise {'CTM' if form == 'CEQ' else 'RTM'} under parameters.",
+        )
+    series = _weight_series(inputs, trials, symbols) if form == "CEQ" else None
+    return Experiment(table, rate, trials, symbols, series)
+
+
+def _weight_series(
+    inputs: Inputs[LaboratorySettings], trials: Trials, symbols: list[str]
+) -> Mask | None:
+    if (celsius := inputs.settings.weight_series_c) is None:
+        return None
+    series: Mask = np.abs(trials.temperature - celsius) <= _SAME_TEMPERATURE_C
+    if not {"CA", "CB"} <= set(symbols) or series.sum() < 3 or np.sum(~series) < len(symbols):
+        raise refusal(
+            inputs.at("weight_series_c"),
+            f"needs CA and CB to be fitted, 3 feeding trials within {_SAME_TEMPERATURE_C} °C of "
+            f"{celsius:g} °C (there are {series.sum()}), and {len(symbols)} at other temperatures.",
+        )
+    return series

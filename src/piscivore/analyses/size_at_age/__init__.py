@@ -1,0 +1,1 @@
+"""Size at age, and lengths by gear, from survey samples."""
