@@ -83,6 +83,16 @@ def test_species_from_the_laboratory(tmp_path):
     assert day.respiration_j == pytest.approx(13_560 * oxygen)
 
 
+def test_a_laboratory_set_takes_a_line_on_weight(tmp_path):
+    keys = 'analysis = "energy_density"\nbased_on.trout = "laboratory_trout"'
+    link = 'species = { study = "lake-trout-laboratory", table = "species" }'
+    folder = study(tmp_path, keys, link, samples=f"species,{ENERGY}\ntrout,7000\ntrout,8000")
+    both, fit = (
+        piscivore.run(each).tables["species"] for each in (folder, "lake-trout-laboratory")
+    )
+    assert both[["CA", "PREDEDEQ", "ED"]].values.tolist() == [[fit["CA"].item(), 1, 7500]]
+
+
 def test_fitted_equations_serve_a_later_study(tmp_path, huron):
     link = 'equations = { study = "huron-energy-density", table = "equations" }'
     folder = study(

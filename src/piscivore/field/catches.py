@@ -1,6 +1,7 @@
 """Abundance from survey catches: as an index, and as a total over the area swept."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,22 +28,22 @@ def yearly_index(model: Additive, factor: str, visits: Indices) -> Index:
     Szalai (2003), ch. 1, "Abundance indices".
     """
     both, tows = np.column_stack([model.design(), model.values]), np.bincount(visits)
-    centres = np.column_stack([np.bincount(visits, each) / tows for each in both.T])[visits]
+    centres = np.column_stack([np.bincount(visits, each) / tows for each in both.T])
+    # Differences within visits do not depend on the correlation, so a few rows can stand for them.
+    within = np.asarray(np.linalg.qr(both - centres[visits], mode="r"))
+    plain = model.fit
+    basis = np.linalg.qr((plain.directions * plain.scales).T)[0]
 
     def fit(correlation: float) -> tuple[Fit, float]:
-        """Taking part of each visit's mean away leaves errors that are independent."""
+        """The generalised least-squares fit, and its restricted deviance."""
         inflation = 1 + tows * correlation / (1 - correlation)
-        white = both - (1 - inflation**-0.5)[visits, None] * centres
-        found = least_squares(white[:, :-1], white[:, -1])
-        # On the unscaled design, so that fits with different scales can be compared.
+        rows = np.vstack([within, np.sqrt(tows / inflation)[:, None] * centres])
+        found = replace(least_squares(rows[:, :-1], rows[:, -1]), df=plain.df)
         root = (found.strengths[:, None] * found.directions * found.scales) @ basis
         information = 2 * np.linalg.slogdet(root)[1]
         return found, found.df * math.log(found.sse) + np.log(inflation).sum() + information
 
-    plain = model.fit
-    basis = np.linalg.qr((plain.directions * plain.scales).T)[0]
-    # Rounding must not leave a column that is constant within visits looking as if it varied.
-    within = np.round(both - centres, 12)
+    # Both variances can be found only if visits add to the model and still leave a residual.
     rank = least_squares(within[:, :-1], within[:, -1]).rank + len(tows)
     if not (plain.rank < rank < len(visits) and plain.sse > 0):
         return Index(model.means(factor), math.nan)

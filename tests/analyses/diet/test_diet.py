@@ -43,7 +43,7 @@ def weighed(*stomachs):
     return [f"{at},{month},{prey},,{g},,," for at, (month, prey, g) in enumerate(stomachs)]
 
 
-def test_a_month_worked_by_hand(tmp_path):
+def test_a_month_worked_step_by_step(tmp_path):
     result = piscivore.run(diet(tmp_path, MAY))
     assert shares(result, "May") == pytest.approx(
         {"perch": 0.9, "shiner": 2 / 30, "invertebrates": 1 / 30}
@@ -145,6 +145,7 @@ def test_simulated_stomachs_give_back_their_diet(tmp_path):
         (["a,5,pearch,,,90,,"], 'Did you mean "perch"?'),
         (["a,5,perch,,,,,40"], "no rule for total length from backbone length (backbone_slope)"),
         (["a,5,,,3,,,"], "names no prey, but has a prey's size"),
+        (["a,5,empty,12,,,,"], "names no prey, but has a prey's size or number"),
         (["a,5,perch,0,3,,,"], "is 0, but the row has a prey's size"),
         (["a,5,perch,,0,,,"], "in May weigh 0 g"),
         (["a,13,perch,,3,,,"], 'column month: is "13", expected a month from 1 to 12'),

@@ -80,6 +80,24 @@ def test_domes_are_fitted_without_the_activity_of_the_wild(tmp_path):
     assert species[[*true, "ACT", "CTM"]].tolist() == pytest.approx([*true.values(), 1.25, 25])
 
 
+def test_a_cubic_curve_is_fitted(tmp_path):
+    true = {"CA": 0.1, "CB": -0.25, "CQ": 0.05, "CK1": 0.006, "CK4": -0.0003}
+    ration = 0.1 * WEIGHT**-0.25 * np.exp(np.polyval([-0.0003, 0.006, 0.05, 0], CELSIUS))
+    keys = "parameters = { CEQ = 4, CQ = 0, CK1 = 0, CK4 = 0 }"
+    folder = laboratory(tmp_path, "walleye_huron", keys, feeding=trials("ration_g_per_g_d", ration))
+    assert estimates(folder) == pytest.approx(true)
+
+
+def test_a_sigmoid_curve_is_fitted(tmp_path):
+    def limb(degrees, start, span):
+        odds = start / (1 - start) * (49 * (1 - start) / start) ** (degrees / span)
+        return odds / (1 + odds)
+
+    ration = 0.4 * WEIGHT**-0.3 * limb(CELSIUS - 5, 0.2, 10) * limb(24 - CELSIUS, 0.01, 6)
+    folder = laboratory(tmp_path, "chinook_huron", feeding=trials("ration_g_per_g_d", ration))
+    assert estimates(folder) == pytest.approx({"CA": 0.4, "CB": -0.3, "CK1": 0.2})
+
+
 def test_trials_past_the_optimum_are_flagged(tmp_path):
     ration = 0.2 * WEIGHT**-0.3 * dome(CELSIUS, 2.0, 17, 25)
     folder = laboratory(tmp_path, "lake_trout_michigan", feeding=trials("ration_g_per_g_d", ration))
@@ -119,7 +137,7 @@ SWIMMING = trials("oxygen_g_per_d", 0.01 * WEIGHT) | {"speed_cm_per_s": 20}
             "SDA cannot be fitted",
         ),
         ("lake_trout_michigan", "weight_series_c = 12", {"feeding": FEEDING}, "(there are 0)"),
-        ("lake_trout_michigan", "parameters.CEQ = 2", {"feeding": FEEDING}, "has no CTO, CTM"),
+        ("lake_trout_michigan", "parameters.CEQ = 2", {"feeding": FEEDING}, "has no CQ, CTO, CTM"),
         ("burbot_huron", "", {"feeding": FEEDING}, "Raise CTM under parameters"),
         ("walleye_huron", "", {"respiration": SWIMMING}, "knows no swimming speed"),
     ],

@@ -18,7 +18,7 @@ AGED = """
 LENGTHS = "population,length_mm,number\ncisco,105,70\ncisco,115,30\n"
 
 
-def test_equation_1_worked_by_hand(tmp_path):
+def test_equation_1_worked_step_by_step(tmp_path):
     result = piscivore.run(study(tmp_path, KEYS, aged_fish=AGED, lengths=LENGTHS))
     # Age 1 is all of the first bin, 0.7, and a third of the second, 0.1.
     expected = [[0.8, (0.7 * 102 + 0.1 * 110) / 0.8, (0.7 * 11 + 0.1 * 14) / 0.8], [0.2, 116, 16]]
@@ -49,6 +49,14 @@ def test_bins_that_only_one_sample_has_are_named(tmp_path):
         in result.warnings[1]
     )
     np.testing.assert_allclose(result.tables["size_at_age"]["share"], [0.8, 0.2])
+
+
+def test_years_that_only_one_sample_has_are_named(tmp_path):
+    aged = "population,year,age,length_mm\ncisco,2020,1,100\ncisco,2020,1,120"
+    lengths = "population,year,length_mm\ncisco,2021,100"
+    first, second = piscivore.run(study(tmp_path, KEYS, aged_fish=aged, lengths=lengths)).warnings
+    assert "cisco 2020 has no lengths, so its aged fish count as a random sample" in first
+    assert "cisco 2021 has no aged fish" in second
 
 
 def test_simulated_samples_give_back_their_ages_where_plain_means_do_not(tmp_path):

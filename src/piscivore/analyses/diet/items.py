@@ -48,8 +48,9 @@ class Items:
         table, prey = self.table, self.positions()
         number, weighed = table.numbers("number", 1), table.numbers("prey_weight_g")
         has_length = np.isfinite(np.fmax.reduce([table.numbers(name) for name in _LENGTHS]))
-        if (wrong := (prey == -2) & (has_length | (weighed > 0))).any():
-            findings.error(table.place(wrong, "prey"), "names no prey, but has a prey's size.")
+        if (wrong := (prey == -2) & (has_length | (weighed > 0) | (number > 1))).any():
+            message = "names no prey, but has a prey's size or number."
+            findings.error(table.place(wrong, "prey"), message)
         if (wrong := (number == 0) & (has_length | (weighed > 0))).any():
             message = "is 0, but the row has a prey's size. Leave it empty for one prey or lot."
             findings.error(table.place(wrong, "number"), message)

@@ -152,9 +152,9 @@ def _group(
     for at in np.flatnonzero(np.isnan(usual.mean_weight) & held.unmeasured.any(axis=0)):
         findings.error(
             items.table.place(items.positions() == at, "prey"),
-            f"no {quoted(items.prey[at])} eaten by {who} was weighed or measured. Give its "
-            "mean_weight_g in the prey table or, if it is fish of unknown kind, list it under "
-            "unidentified in the study file.",
+            f"no {quoted(items.prey[at])} eaten by {who} was weighed or measured. Head "
+            "those columns prey_weight_g or prey_length_mm, or give its mean_weight_g in the prey "
+            "table. If it is fish of unknown kind, list it under unidentified in the study file.",
         )
     if not usual.fish_number and (held.unidentified.any() or held.unidentified_weight.any()):
         message = f"{who} ate unidentified fish, but no identified ones to share them among."

@@ -59,7 +59,7 @@ STOMACHS = Schema(
         *_optional(
             replace(NUMBER, meaning="the number of prey", headers="number,count,prey count,n"),
             replace(
-                positive("prey_weight_g", "the weight of the row's prey", "prey weight", GRAMS),
+                positive("prey_weight_g", "the row's prey's weight", "prey weight,prey wt", GRAMS),
                 above=False,
             ),
             length("prey_length_mm", "a prey's total length", "prey length,prey total length"),

@@ -16,7 +16,7 @@ RESULTS = {
     "summary": "Each species' mean energy density",
     "prey_energy": "Each species by month; an energetics study's prey_energy",
     "predator_energy": "The same, as an energetics study's predator_energy",
-    "species": "The parameter sets of based_on with their lines on weight; an energetics study's",
+    "species": "The parameter sets of based_on with their lines on weight, for energetics",
     "models": "The regressions on water content, and the tests between them",
     "equations": "Each species' line on water content",
     "effects": "F tests of region, month and weight",

@@ -23,7 +23,7 @@ def summarise(results: Results[EnergyDensitySettings]) -> Summary:
         listed(
             "Mean energy density",
             results.tables["summary"],
-            _SPECIES | {"Fish": "fish", "Burnt": "measured", "J/g": _ENERGY, "SE": "se_j_per_g"},
+            _SPECIES | {"Fish": "fish", "Measured": "measured", "J/g": _ENERGY, "SE": "se_j_per_g"},
             "The standard error reflects differences between fish, not the error of the line on "
             "water content.",
         ),

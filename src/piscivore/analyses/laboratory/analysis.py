@@ -10,8 +10,9 @@ from piscivore.analyses.interface import Analysis, Check, Context, Outcome
 from piscivore.analyses.laboratory.plan import Experiment, Plan, prepare
 from piscivore.analyses.laboratory.schemas import SCHEMAS, LaboratorySettings
 from piscivore.analyses.laboratory.summary import summarise
+from piscivore.energetics.species import Species
 from piscivore.errors import Findings, listing, refusal
-from piscivore.field.trials import RateFit, fit_rate, fit_ration_in_steps
+from piscivore.field.trials import RateFit, Trials, fit_rate, fit_ration_in_steps
 from piscivore.formats.parameters import ParameterSet
 
 RESULTS = {
@@ -19,18 +20,17 @@ RESULTS = {
     "species": "The whole parameter set; an energetics study's species",
     "trials": "Each trial's observed and fitted rate",
 }
+# At the usual 5%, one sound study in ten would fail one of its two checks.
+_BEND_SIGNIFICANCE = 0.01
 
 
 def run(plan: Plan, context: Context) -> Outcome:
-    rows, findings, base, checks = Rows(), Findings(), plan.base, []
+    rows, drawn, findings, base, checks = Rows(), Rows(), Findings(), plan.base, []
     fitted: dict[str, float] = {}
     for experiment in plan.experiments:
         with findings.collecting():
-            fit, trials, kind = (
-                _fit(base, experiment),
-                experiment.trials,
-                experiment.table.schema.name,
-            )
+            fit = _fit(base, experiment)
+            trials, kind = experiment.trials, experiment.table.schema.name
             for symbol in experiment.symbols:
                 fitted[symbol] = getattr(fit.fish, base.used[symbol])
                 cells = {"estimate": fitted[symbol], "se": fit.se[base.used[symbol]]}
@@ -44,6 +44,7 @@ def run(plan: Plan, context: Context) -> Outcome:
                 observed_g_per_g_d=trials.rate,
                 fitted_g_per_g_d=experiment.rate(fit.fish, trials),
             )
+            _draw(experiment, fit.fish, drawn)
             checks += _curvature(kind, fit)
     source = f"{listing(fitted)} fitted to laboratory trials; the rest from {base.name}"
     result = replace(
@@ -52,7 +53,7 @@ def run(plan: Plan, context: Context) -> Outcome:
     with findings.collecting():
         advice = "Set it under parameters and leave it out of fit, or use another form."
         rows.add("species", **species_row(usable(result, plan.inputs.at("fit"), advice)))
-    return Outcome(rows.frames(), checks, findings)
+    return Outcome(rows.frames(), checks, findings, drawn=drawn.frames())
 
 
 def _fit(base: ParameterSet, experiment: Experiment) -> RateFit:
@@ -78,14 +79,28 @@ def _fit(base: ParameterSet, experiment: Experiment) -> RateFit:
     return fit
 
 
+def _draw(experiment: Experiment, fish: Species, drawn: Rows) -> None:
+    """The curve along each variable, and the trials scaled to the other variables' medians."""
+    trials, rate = experiment.trials, experiment.rate
+    misfit = trials.rate / rate(fish, trials)
+    for variable in ("temperature", "weight", "speed"):
+        own = getattr(trials, variable)
+        curve = np.linspace(own.min(), own.max(), 200)
+        for series, x, factor in (("fitted", curve, 1), ("observed", own, misfit)):
+            usual = Trials(*(np.full(len(x), np.median(each)) for each in trials))
+            y = factor * rate(fish, usual._replace(**{variable: x}))
+            keys = {"experiment": experiment.table.schema.name, "variable": variable}
+            drawn.add("curves", **keys, series=series, x=x, y=y)
+
+
 def _curvature(kind: str, fit: RateFit) -> list[Check]:
     if np.isnan(p := fit.curvature.p):
         return []
     return [
         Check(
             f"The {kind} trials follow the temperature curve",
-            "warn" if fit.curvature.significant else "pass",
-            f"A test for a bend in the residuals has p {'= ' * (p >= 0.001)}{p_value(p)}.",
+            "warn" if p < _BEND_SIGNIFICANCE else "pass",
+            f"A test for a bend in the {kind} residuals has p {'= ' * (p >= 0.001)}{p_value(p)}.",
             "Leave out trials above the optimum temperature, or base the fit on a set with a "
             "dome-shaped form.",
         )

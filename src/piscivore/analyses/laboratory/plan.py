@@ -28,6 +28,8 @@ _EQUATIONS: dict[str, tuple[Rate, str, dict[int, tuple[str, str]]]] = {
     ),
     "respiration": (respiration, "REQ", {1: ("RA RB RQ RTO", ""), 2: ("RA RB RQ", "RTO RTM")}),
 }
+# These mean other things in another form: RTO is a cost of swimming or a temperature.
+_OF_ONE_FORM = {"CEQ": "CQ CTO CTM CTL CK1 CK4", "REQ": "RQ RTO RTM RTL RK1 RK4 RK5 ACT BACT"}
 # Tanks meant to be at one temperature differ a little.
 _SAME_TEMPERATURE_C = 0.5
 
@@ -52,12 +54,7 @@ def prepare(inputs: Inputs[LaboratorySettings], findings: Findings) -> Plan:
     settings = inputs.settings
     if any(table.pending for table in inputs.tables.values()):
         return Plan(inputs, ParameterSet(settings.name, {}))
-    base = base_set(settings.based_on, inputs.tables["species"], inputs.at("based_on"))
-    changes = {
-        _symbol(inputs, "parameters", key): each for key, each in settings.parameters.items()
-    }
-    base = replace(base, values={**base.values, **changes})
-    usable(base, inputs.at("based_on"), "Set it under parameters.")
+    base = _base(inputs)
     tables = [inputs.tables[name] for name in _EQUATIONS if len(inputs.tables[name])]
     if not tables:
         message = 'names no trials. Add feeding = "file.csv", respiration = "file.csv", or both.'
@@ -70,11 +67,19 @@ def prepare(inputs: Inputs[LaboratorySettings], findings: Findings) -> Plan:
     return Plan(inputs, base, experiments)
 
 
-def _symbol(inputs: Inputs[LaboratorySettings], key: str, name: str) -> str:
-    if (symbol := spelled(name, SYMBOLS)) is None:
-        message = f"{quoted(name)} is not a parameter. {suggestion(name, SYMBOLS)}"
-        raise refusal(inputs.at(key), message)
-    return symbol
+def _base(inputs: Inputs[LaboratorySettings]) -> ParameterSet:
+    base = base_set(inputs.settings.based_on, inputs.tables["species"], inputs.at("based_on"))
+    values, changes = dict(base.values), {}
+    for name, value in inputs.settings.parameters.items():
+        if (symbol := spelled(name, SYMBOLS)) is None:
+            message = f"{quoted(name)} is not a parameter. {suggestion(name, SYMBOLS)}"
+            raise refusal(inputs.at("parameters"), message)
+        changes[symbol] = value
+        if value != base.values.get(symbol):
+            for own in _OF_ONE_FORM.get(symbol, "").split():
+                values.pop(own, None)
+    changed = replace(base, values=values | changes)
+    return usable(changed, inputs.at("based_on"), "Set it under parameters.")
 
 
 def _experiment(

@@ -27,9 +27,12 @@ def size_tables(inputs: Inputs[SizeSettings], findings: Findings) -> dict[str, F
             message = f"{label(keys)} has no lengths, so its aged fish count as a random sample."
             report(place_of(fish), message)
             sample = fish
-        _add_ages(
-            keys, fish, _shares(label(keys), fish, sample, width, findings), width, rows, findings
-        )
+        shares = _shares(label(keys), fish, sample, width, findings)
+        _add_ages(keys, fish, shares, width, rows, findings)
+    for stratum, sample in measured.items():
+        if stratum[0] in inputs.tables["aged_fish"].names("population"):
+            who = " ".join(map(str, stratum))
+            findings.warn(place_of(sample), f"{who} has no aged fish, so it gets no size at age.")
     regional = rows.frames().get("regional")
     if regional is None:
         return {}
