@@ -14,9 +14,7 @@ from piscivore.tables import dates, units
 from piscivore.tables.schema import Column, Kind
 from piscivore.tables.table import Table
 
-MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-# The first day of each month in a year of 365 days, then the day after the last.
-MONTH_STARTS = np.cumsum([1, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+MONTH_NAMES = tuple(name[:3] for name in dates.MONTHS)
 
 POPULATION = replace(columns.POPULATION, key=False, unlisted=True)
 SPECIES = Column("species", Kind.NAME, "the species", "species,taxon,population", unlisted=True)
@@ -48,7 +46,7 @@ def months_of(table: Table) -> Array:
     named = np.array([_month(table, name) for name in names.categories], float)[names.codes]
     days, positions = np.unique(table.numbers("date"), return_inverse=True)
     days = np.array([dates.day_of_year(day) if dates.is_date(day) else day for day in days])
-    dated = (np.searchsorted(MONTH_STARTS[:-1], days, side="right") - 1.0)[positions]
+    dated = (np.searchsorted(dates.MONTH_STARTS[:-1], days, side="right") - 1.0)[positions]
     days = days[positions]
     if (wrong := (days < 1) | (days > 366)).any():
         message = f"is {days[wrong][0]:g}, expected a date or a day of the year from 1 to 366."

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from piscivore.numerics.arrays import Array, Indices, Mask
+from piscivore.numerics.arrays import Array, Indices, Mask, ratio
 
 _MOST_CELLS = 2_000_000  # of a block of resamples held at once
 
@@ -43,10 +43,6 @@ def weight_at_capture(length: Array, scale: Array, exponent: Array) -> Array:
     return scale * length**exponent
 
 
-def _ratio(part: Array, whole: Array, otherwise: Array | float) -> Array:
-    return np.where(whole > 0, part / np.where(whole > 0, whole, 1), otherwise)
-
-
 @dataclass(frozen=True)
 class Usual:
     """By prey, what stands in where one period's stomachs do not tell."""
@@ -60,7 +56,7 @@ class Usual:
     def of(cls, stomachs: Contents, is_fish: Mask, given_weight: Array) -> "Usual":
         """From all of a predator group's stomachs, or else from the given mean weights [g]."""
         sums = stomachs.summed()
-        mean = _ratio(sums.weight, sums.measured, given_weight)[0]
+        mean = ratio(sums.weight, sums.measured, given_weight)[0]
         fish = (sums.measured + sums.unmeasured)[0] * is_fish
         return cls(is_fish, mean, np.nan_to_num(fish * mean), float(fish.sum()))
 
@@ -71,13 +67,13 @@ def eaten(sums: Contents, usual: Usual) -> tuple[Array, Array]:
     An unmeasured prey has the mean weight of its kind. Unidentified fish are shared out as the
     identified ones are by number, and so at their mean weights; weighed remains, by weight.
     """
-    mean = _ratio(sums.weight, sums.measured, usual.mean_weight)
+    mean = ratio(sums.weight, sums.measured, usual.mean_weight)
     weight = sums.weight + np.where(sums.unmeasured > 0, sums.unmeasured * mean, 0)
     number = ((sums.measured + sums.unmeasured) * usual.is_fish).sum(axis=1, keepdims=True)
     fish = np.where(number > 0, weight * usual.is_fish, usual.fish_weight)
     number = np.where(number > 0, number, usual.fish_number)
-    weight += _ratio(sums.unidentified, number, 0) * fish
-    weight += _ratio(sums.unidentified_weight, fish.sum(axis=1, keepdims=True), 0) * fish
+    weight += ratio(sums.unidentified, number, 0) * fish
+    weight += ratio(sums.unidentified_weight, fish.sum(axis=1, keepdims=True), 0) * fish
     return weight, mean
 
 

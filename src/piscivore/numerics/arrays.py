@@ -12,7 +12,6 @@ Mask: TypeAlias = NDArray[np.bool_]
 Records: TypeAlias = Any
 
 
-def ratio(part: Array, whole: Array) -> Array:
-    """NaN where the whole is nothing."""
-    found: Array = np.divide(part, whole, out=np.full(np.shape(part), np.nan), where=whole > 0)
-    return found
+def ratio(part: Array, whole: Array, otherwise: Array | float = np.nan) -> Array:
+    """`otherwise` where the whole is nothing."""
+    return np.where(whole > 0, part / np.where(whole > 0, whole, 1), otherwise)

@@ -103,7 +103,7 @@ def _units_row(grid: Grid, layout: Layout, data: Mask) -> int | None:
 
 def _note_rows(grid: Grid, layout: Layout, data: Mask) -> list[int]:
     """Comment rows anywhere, and prose after the last row of data."""
-    marked = data & grid.columns[0].where(lambda cell: str(cell)[:1] == "#")
+    marked = data & grid.columns[0].where(lambda cell: isinstance(cell, str) and cell[:1] == "#")
     notes = [row for row in np.flatnonzero(marked).tolist() if _holds_no_data(grid, layout, row)]
     trailing: list[int] = []
     for row in np.flatnonzero(data)[::-1][:100].tolist():
@@ -120,8 +120,8 @@ def _note_rows(grid: Grid, layout: Layout, data: Mask) -> list[int]:
 def _totals(grid: Grid, layout: Layout, data: Mask, findings: Findings) -> Mask:
     totals = np.zeros(len(data), bool)
     for field in layout.fields.values():
-        if field.column.key:
-            cells = grid.columns[field.position]
+        cells = grid.columns[field.position]
+        if field.column.key and cells.mention("total", "sum", "mean", "average"):
             totals |= data & cells.where(_is_total)
     if totals.any():
         findings.warn(

@@ -6,8 +6,8 @@ A date is held as its ordinal, which is far above any day number.
 import datetime
 import math
 import re
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,11 +17,16 @@ from piscivore.tables.numbers import numeral
 
 LAST_DAY_NUMBER = 20_000
 ORDERS = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
+# The first day of each month in a year of 365 days, then the day after the last.
+MONTH_STARTS = np.cumsum([1, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 _EXCEL_ZERO = datetime.date(1899, 12, 30).toordinal()
 _LAST_SERIAL = 80_000
 _COMMON_YEAR = 2001
-_MONTHS = "january february march april may june july august september october november december"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _TIME = re.compile(
     r"[ T,]+[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)?\s?(?:[AaPp]\.?[Mm]\.?)?"
@@ -67,7 +72,7 @@ def year_of(ordinal: float) -> int:
 
 def month_number(name: str) -> int | None:
     name = name.lower().rstrip(".")
-    months = enumerate(_MONTHS.split(), 1)
+    months = enumerate(map(str.lower, MONTHS), 1)
     return next((n for n, month in months if len(name) >= 3 and month.startswith(name)), None)
 
 
@@ -95,9 +100,22 @@ def without_time(cell: Cell) -> Cell:
     """A date without its time of day, as the logger's clock gave it."""
     if not isinstance(cell, str):
         return float(math.floor(cell + 1e-7)) if math.isfinite(cell) else cell
-    colon = cell.find(":")
-    found = _TIME.search(cell, max(colon - 4, 0)) if colon > 0 else None
+    found = _TIME.search(cell[:200]) if ":" in cell else None
     return cell[: found.start()] if found else cell
+
+
+def without_times(cells: Sequence[Cell]) -> list[Cell]:
+    """The same for a logger's column. Its time stamps all differ, but their endings repeat."""
+    endings: dict[str, Any] = {}
+    cut: list[Cell] = []
+    for cell in cells:
+        if isinstance(cell, str) and (start := cell.find(":") - 4) > 0:
+            if (ending := cell[start:]) not in endings:
+                endings[ending] = without_time(ending)
+            cut.append(cell[:start] + endings[ending])
+        else:
+            cut.append(without_time(cell))
+    return cut
 
 
 def readings(cell: Cell, decimal: str = ".") -> Readings:

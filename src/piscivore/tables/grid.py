@@ -1,9 +1,8 @@
 """The cells of a file, before anything is known of their meaning."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count, islice, zip_longest
+from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -18,6 +17,7 @@ MOST_ROWS = 5_000_000
 MOST_COLUMNS = 2_000
 MOST_CELLS = 60_000_000
 TOP_ROWS = 200  # the header is looked for among these
+_BLOCK = 200_000  # cells
 
 Cell: TypeAlias = str | float
 
@@ -33,6 +33,13 @@ class Cells(NamedTuple):
 
     def where(self, test: Callable[[Cell], object]) -> Mask:
         return np.fromiter(map(test, self.values), bool, len(self.values))[self.codes]
+
+    def mention(self, *texts: str) -> bool:
+        """Whether any cell holds one of these lower-case texts: a quick way to rule cells out."""
+        everything = (
+            "\0".join([each for each in self.values if isinstance(each, str)]).lower() + "\0"
+        )
+        return any(text in everything for text in texts)
 
     def take(self, rows: Indices | Mask) -> "Cells":
         codes = self.codes[rows]
@@ -81,28 +88,53 @@ def check_size(place: Place, rows: int, columns: int) -> None:
 
 
 def encoded(place: Place, rows: Iterable[Sequence[Cell]]) -> tuple[list[Cells], Indices]:
-    """Rows as columns, read a few at a time so that only distinct values are kept."""
-    known: list[defaultdict[Cell, int]] = []
-    parts: list[list[Indices]] = []
-    lengths = [np.zeros(0, np.int32)]
+    """Rows as columns, read a block at a time so that only distinct values are kept."""
+    blocks: list[list[tuple[Indices, Any]]] = []  # by column: each block's codes and values
+    lengths: list[Indices] = [np.zeros(0, np.int32)]
     done, stream = 0, iter(rows)
-    while chunk := list(islice(stream, 500)):
-        lengths.append(np.fromiter(map(len, chunk), np.int32, len(chunk)))
-        width = max(int(lengths[-1].max()), len(known))
-        check_size(place, done + len(chunk), width)
-        while len(known) < width:
-            known.append(defaultdict(count(1).__next__, {"": 0}))
-            parts.append([np.zeros(done, np.int32)])
-        columns = zip_longest(*chunk, fillvalue="")
-        for codes, part in zip(known, parts, strict=True):
-            cells = next(columns, ("",) * len(chunk))
-            part.append(np.fromiter(map(codes.__getitem__, cells), np.int32, len(chunk)))
-        done += len(chunk)
-    result = []
-    while known:
-        values = [tidied(cell) if isinstance(cell, str) else cell for cell in known.pop()]
-        result.append(Cells(np.concatenate(parts.pop()), values))
-    return result[::-1], np.concatenate(lengths)
+    cells: list[Cell] = []
+    while len(own := _next_block(stream, cells)):
+        lengths.append(own)
+        width = max(int(own.max()), len(blocks))
+        check_size(place, done + len(own), width)
+        while len(blocks) < width:
+            blocks.append([(np.zeros(done, np.uint8), np.array([""], object))])
+        flat, starts = np.array([*cells, ""], object), np.cumsum(own) - own
+        for at, parts in enumerate(blocks):
+            codes, values = _distinct(flat[np.where(at < own, starts + at, -1)])
+            parts.append((codes.astype(np.min_scalar_type(len(values))), values))
+        done, cells = done + len(own), []
+    columns = [_joined(blocks.pop()) for _ in range(len(blocks))]
+    return columns[::-1], np.concatenate(lengths)
+
+
+def _next_block(rows: Iterator[Sequence[Cell]], cells: list[Cell]) -> Indices:
+    """Move rows into `cells` until it holds a block. Returns their lengths."""
+    lengths = []
+    for row in islice(rows, _BLOCK):
+        cells += row
+        lengths.append(len(row))
+        if len(cells) > _BLOCK:
+            break
+    return np.array(lengths, np.int32)
+
+
+def _distinct(cells: Any) -> tuple[Indices, Any]:
+    codes, values = pd.factorize(cells, use_na_sentinel=False)
+    return codes, values
+
+
+def _joined(parts: list[tuple[Indices, Any]]) -> Cells:
+    positions, values = _distinct(np.concatenate([values for _, values in parts]))
+    own = np.split(positions.astype(np.int32), np.cumsum([len(values) for _, values in parts]))
+    codes = [each[codes] for each, (codes, _) in zip(own, parts, strict=False)]
+    return Cells(np.concatenate(codes), _tidied(values.tolist()))
+
+
+def _tidied(cells: list[Any]) -> Sequence[Cell]:
+    if set(map(type, cells)) == {str} and all(map(str.isascii, cells)):
+        return list(map(str.strip, cells))
+    return [tidied(cell) if isinstance(cell, str) else cell for cell in cells]
 
 
 def frame_grid(place: Place, frame: Any) -> Grid:

@@ -56,6 +56,10 @@ def is_missing(cell: Cell) -> bool:
 def numeral(cell: Cell) -> Numeral:
     if not isinstance(cell, str):
         return Numeral(cell, cell) if math.isfinite(cell) else _NO_NUMBER
+    whole, point, part = cell.partition(".")
+    if (whole + part).isdecimal() and cell.isascii() and len(cell) < 30:  # by far the most usual
+        grouped = len(part) == 3 and 0 < len(whole) < 4 and whole[0] != "0"
+        return Numeral(float(cell), float(whole + part) if grouped or not point else math.nan)
     text = cell if cell.isascii() else cell.translate(_SIGNS)
     found = _NUMBER.fullmatch(text.removeprefix("'")) if len(text) < 100 else None
     if not found:

@@ -120,7 +120,9 @@ def _check_swallowed_rows(grid: Grid) -> None:
         broken = "\n" in text or "\r" in text or text.endswith(grid.delimiter)
         return broken and text.count(grid.delimiter) >= needed and any(map(str.isdigit, text))
 
-    for cells in grid.columns:
+    for cells in filter(
+        lambda cells: cells.mention("\n", "\r", f"{grid.delimiter}\0"), grid.columns
+    ):
         rows = cells.where(holds_rows).nonzero()[0]
         if len(rows):
             raise refusal(

@@ -128,7 +128,7 @@ YEARS = Quantity((Unit("yr", 1, "y yrs year years"),))
 MONTHS = Quantity((Unit("months", 1, "mo month"),))
 DAILY_SHARE = Quantity(
     (
-        Unit("g/g/d", 1, "g/g/day gg/d ggd"),
+        Unit("g/g/d", 1, "g/g/day gg/d g/gd ggd"),
         replace(PERCENT, label="%/d", spellings="% %/day %bw %bw/d %bw/day %bodyweight"),
     ),
     must_state=True,

@@ -173,7 +173,9 @@ class Parser:
 
     def days(self, field: Field, cells: Cells) -> Array:
         """Day numbers, or the ordinals of dates."""
-        cut = [dates.without_time(self._plain(cell)) for cell in cells.values]
+        cut = dates.without_times(
+            [cell if ":" in str(cell) else self._plain(cell) for cell in cells.values]
+        )
         positions = {cell: position for position, cell in enumerate(dict.fromkeys(cut))}
         codes = np.fromiter(map(positions.__getitem__, cut), np.int32, len(cut))
         if len(cut) > 3 and all(_DAY_AND_MONTH.fullmatch(str(cell)) for cell in cells.values):
@@ -195,7 +197,7 @@ class Parser:
         return values[cells.codes]
 
     def _plain(self, cell: Cell) -> Cell:
-        if isinstance(cell, str) and ":" not in cell and (number := numeral(cell)).is_number:
+        if isinstance(cell, str) and (number := numeral(cell)).is_number:
             unsure = number.with_point != number.with_comma
             return cell if number.suffix else number.value(self.decimal if unsure else ".")
         return cell

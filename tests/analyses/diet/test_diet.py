@@ -52,7 +52,7 @@ def test_a_month_worked_step_by_step(tmp_path):
     assert (row.first_day, row.last_day, row.mean_prey_weight_g) == pytest.approx((121, 151, 45))
     assert (sample.stomachs, sample.share_empty, sample.stomachs_used) == (5, 0.4, 3)
     assert sample.share_inferred == pytest.approx(190 / 300)
-    assert "63% of a diet's weight" in result._record.checks[0].detail
+    assert "63% of a diet's weight" in "\n".join(result.warnings)
 
 
 def test_weighed_remains_are_shared_among_fish_by_weight(tmp_path):

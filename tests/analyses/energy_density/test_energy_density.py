@@ -109,7 +109,7 @@ def test_months_without_samples_are_filled_by_ratio_or_named(tmp_path):
     )
     assert series["basis"][0] == "other lake × 0.750"
     assert "row 6: the mean of cisco in Sep rests on one fish" in result.warnings[0]
-    assert "or fewer than 2: cisco (Feb-May, Aug, Oct-Dec)" in result._record.checks[0].detail
+    assert "or fewer than 2: cisco (Feb-May, Aug, Oct-Dec)" in "\n".join(result.warnings)
     result = piscivore.run(
         samples(tmp_path, rows, "minimum_fish = 2", other_lake="month,cisco\n1,7000")
     )

@@ -7,9 +7,10 @@ from piscivore.analyses.diet.schemas import SCHEMAS, DietSettings
 from piscivore.analyses.diet.summary import summarise
 from piscivore.analyses.frames import Rows, names_in
 from piscivore.analyses.interface import Analysis, Check, Context, Frame, Outcome
-from piscivore.analyses.samples import MONTH_STARTS, month_runs
+from piscivore.analyses.samples import month_runs
 from piscivore.field.diet import eaten, resampled_weights
-from piscivore.numerics.arrays import Array
+from piscivore.numerics.arrays import Array, ratio
+from piscivore.tables.dates import MONTH_STARTS
 
 RESULTS = {
     "diet": "Shares by weight by group and period, with 95% intervals; an energetics study's diet",
@@ -35,7 +36,7 @@ def _add_group(plan: Plan, group: Group, seed: int, rows: Rows) -> None:
         used = group.stomachs.take(fed & group.pools[at][group.periods])
         sums = used.summed()
         (weight,), (each,) = eaten(sums, group.usual)
-        share, number = _shares(weight @ lumps), _quotient(weight, each, 0) @ lumps
+        share, number = _shares(weight @ lumps), ratio(weight, each, 0) @ lumps
         low = high = np.full(len(prey), np.nan)
         if len(used.weight) > 1:
             # A generator of its own keeps one period's interval from moving with another's data.
@@ -55,7 +56,7 @@ def _add_group(plan: Plan, group: Group, seed: int, rows: Rows) -> None:
                 share=share,
                 share_q025=low,
                 share_q975=high,
-                mean_prey_weight_g=_quotient(weight @ lumps, number),
+                mean_prey_weight_g=ratio(weight @ lumps, number),
             )
         own = fed[group.periods == at]
         rows.add(
@@ -72,15 +73,8 @@ def _add_group(plan: Plan, group: Group, seed: int, rows: Rows) -> None:
     rows.add("mean_diet", **group.keys, prey=prey, share=_shares(mean))
 
 
-def _quotient(part: Array, whole: Array, otherwise: float = np.nan) -> Array:
-    found: Array = np.divide(
-        part, whole, out=np.full(part.shape, float(otherwise)), where=whole > 0
-    )
-    return found
-
-
 def _shares(weights: Array) -> Array:
-    return _quotient(weights, weights.sum(axis=-1, keepdims=True))
+    return ratio(weights, weights.sum(axis=-1, keepdims=True))
 
 
 def _mostly_measured(samples: Frame) -> Check:

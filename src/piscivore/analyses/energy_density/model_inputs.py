@@ -7,11 +7,12 @@ import numpy as np
 from piscivore.analyses.derived_sets import species_row, usable
 from piscivore.analyses.energy_density.plan import Plan
 from piscivore.analyses.frames import Rows
-from piscivore.analyses.samples import MONTH_STARTS, month_list, place_of
+from piscivore.analyses.samples import month_list, place_of
 from piscivore.errors import Findings
 from piscivore.field.seasons import filled_by_ratio
 from piscivore.field.segments import WeightLine, weight_line
 from piscivore.numerics.arrays import Array
+from piscivore.tables.dates import MONTH_STARTS
 
 _MIDDLES = (MONTH_STARTS[:-1] + MONTH_STARTS[1:] - 1) // 2
 _LINE_SYMBOLS = ("Alpha1", "Beta1", "Cutoff", "Alpha2", "Beta2")

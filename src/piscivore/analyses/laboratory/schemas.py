@@ -40,19 +40,12 @@ def _trials(name: str, meaning: str, specific: Column, whole: Column, *more: Col
 
 
 _RATION, _OXYGEN = "ration,consumption,food eaten", "oxygen,oxygen consumption,respiration,mo2"
-# "g/gd" is how the column's own name spells its unit.
-_BY_WEIGHT, _PERCENT = units.DAILY_SHARE.units
-_DAILY_SHARE = replace(
-    units.DAILY_SHARE,
-    units=(replace(_BY_WEIGHT, spellings=f"{_BY_WEIGHT.spellings} g/gd"), _PERCENT),
-)
-
 SCHEMAS = (
     _trials(
         "feeding",
         "What fish ate when offered more than they could",
         replace(
-            positive("ration_g_per_g_d", "a ration by body weight", _RATION, _DAILY_SHARE),
+            positive("ration_g_per_g_d", "a ration by body weight", _RATION, units.DAILY_SHARE),
             likely=(1e-4, 2),
         ),
         positive("ration_g_per_d", "one fish's ration", _RATION, units.DAILY_GRAMS),

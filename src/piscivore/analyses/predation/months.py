@@ -6,13 +6,10 @@ import numpy as np
 
 from piscivore.errors import quoted, refusal
 from piscivore.numerics.arrays import Indices
-from piscivore.tables.dates import month_number
+from piscivore.tables.dates import MONTHS, month_number
 from piscivore.tables.table import Table
 
-MONTH_NAMES = (
-    *("", "January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
-)
+MONTH_NAMES = ("", *MONTHS)  # by number
 _TO = re.compile(r"\s*(?:-|–|\bto\b)\s*")
 
 

@@ -12,7 +12,6 @@ from piscivore.tables import dates
 from piscivore.tables.lookup import refuse_gaps
 from piscivore.tables.table import Table
 
-_MONTH_ENDS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _COMMON_YEAR = datetime.date(2001, 1, 1)
 
 
@@ -78,7 +77,9 @@ def _with_periods(table: Table) -> Table:
         if (unnamed := np.asarray(table["month"] == "")).any():
             raise refusal(table.place(unnamed), "has no month, but other rows have.")
         first, last = month_spans(table)
-        table = table.with_columns(first_day=_MONTH_ENDS[first - 1] + 1, last_day=_MONTH_ENDS[last])
+        table = table.with_columns(
+            first_day=dates.MONTH_STARTS[first - 1], last_day=dates.MONTH_STARTS[last] - 1
+        )
     elif timing != ["first_day", "last_day"]:
         advice = "Give it either a month column, or first_day and last_day."
         raise refusal(table.place(), f"must say when the prey is eaten. {advice}")
