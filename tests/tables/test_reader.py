@@ -222,6 +222,7 @@ def test_units_and_numbers(read, name, content, column, values):
         ("temperature", "date,temp\n13/1/2024,1\n1/13/2024,1\n", "row"),
         ("temperature", "date,temp\n1,<4\n", 'is "<4", expected a number'),
         ("temperature", "", "is empty"),
+        ("temperature", 'day,temp,note\n1,4,"\n2,5,"\n3,6,x\n', "seems to hold the next row"),
         ("temperature", "day,temp\n1,F\n2,4\n", 'is "F", expected a number'),
         ("temperature", "temp\ninf\n4\n", 'is "inf", expected a number'),
         ("site_stocking", "year,number\n2001+,5\n2002+,6\n", "has no column site"),
@@ -231,6 +232,16 @@ def test_doubtful_tables_are_refused(read, name, content, message):
     with pytest.raises(InputError) as caught:
         read(name, content)
     assert message in str(caught.value)
+
+
+def test_files_joined_end_to_end_and_longer_than_a_block(read, monkeypatch):
+    monkeypatch.setattr(grid, "_BLOCK", 7)
+    parts = [
+        "day,temp\n" + "".join(f"{day},{day % 3}\n" for day in range(n, n + 9)) for n in (1, 10)
+    ]
+    table = read("temperature", "".join(parts) + "19,1,\n")
+    assert table["day"].tolist() == list(range(1, 20))
+    assert table["temperature_c"].tolist() == [day % 3 for day in range(1, 20)]
 
 
 def test_hints_settle_what_a_table_cannot(read):

@@ -1,7 +1,9 @@
 """Tells a table's data rows from its titles, units, notes and totals."""
 
+import operator
 import re
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -32,7 +34,9 @@ def find_body(grid: Grid, layout: Layout, findings: Findings) -> Body:
 
     repeats = data.copy()
     for cells in used:
-        repeats &= cells.codes == cells.codes[layout.row]
+        repeats &= (
+            cells.where(partial(operator.eq, cells.at(layout.row))) if repeats.any() else False
+        )
     data &= ~repeats
     units_row = _units_row(grid, layout, data)
     if units_row is not None:

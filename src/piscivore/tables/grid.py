@@ -23,7 +23,7 @@ Cell: TypeAlias = str | float
 
 
 class Cells(NamedTuple):
-    """A column as its distinct values and each row's position among them.
+    """A column as its values, with few repeats, and each row's position among them.
 
     Long tables repeat few values, so each is parsed once and stored once.
     """
@@ -36,9 +36,7 @@ class Cells(NamedTuple):
 
     def mention(self, *texts: str) -> bool:
         """Whether any cell holds one of these lower-case texts: a quick way to rule cells out."""
-        everything = (
-            "\0".join([each for each in self.values if isinstance(each, str)]).lower() + "\0"
-        )
+        everything = "\0".join([each for each in self.values if isinstance(each, str)]).lower()
         return any(text in everything for text in texts)
 
     def take(self, rows: Indices | Mask) -> "Cells":
@@ -125,7 +123,11 @@ def _distinct(cells: Any) -> tuple[Indices, Any]:
 
 
 def _joined(parts: list[tuple[Indices, Any]]) -> Cells:
-    positions, values = _distinct(np.concatenate([values for _, values in parts]))
+    values = np.concatenate([values for _, values in parts])
+    positions: Indices = np.arange(len(values))
+    # Values that hardly repeat within a block, such as time stamps, are not worth merging.
+    if len(values) < 0.99 * sum(len(codes) for codes, _ in parts):
+        positions, values = _distinct(values)
     own = np.split(positions.astype(np.int32), np.cumsum([len(values) for _, values in parts]))
     codes = [each[codes] for each, (codes, _) in zip(own, parts, strict=False)]
     return Cells(np.concatenate(codes), _tidied(values.tolist()))

@@ -106,8 +106,14 @@ def text_grid(path: Path, place: Place, judge: Judge) -> Grid:
     name = {"cp1252": "Windows-1252"}.get(encoding, encoding.upper().removesuffix("-SIG"))
     form = f"{name} text separated by {_DELIMITERS[delimiter]}"
     grid = Grid(place, form, columns, lengths, delimiter)
-    _check_swallowed_rows(grid)
+    if _lines(path, encoding) > len(lengths):
+        _check_swallowed_rows(grid)
     return grid
+
+
+def _lines(path: Path, encoding: str) -> int:
+    with path.open(encoding=encoding) as file:
+        return sum(1 for _ in file)
 
 
 def _check_swallowed_rows(grid: Grid) -> None:
@@ -120,9 +126,7 @@ def _check_swallowed_rows(grid: Grid) -> None:
         broken = "\n" in text or "\r" in text or text.endswith(grid.delimiter)
         return broken and text.count(grid.delimiter) >= needed and any(map(str.isdigit, text))
 
-    for cells in filter(
-        lambda cells: cells.mention("\n", "\r", f"{grid.delimiter}\0"), grid.columns
-    ):
+    for cells in grid.columns:
         rows = cells.where(holds_rows).nonzero()[0]
         if len(rows):
             raise refusal(
