@@ -64,9 +64,9 @@ class Record:
         for scenario, top in self.stages.items():
             for stage in _with_links([top]):
                 linked = f" (in {stage.study.place})" if stage is not top else ""
-                own = f"In {scenario}: " if scenario != BASELINE else ""
+                own = f" (In scenario {scenario}.)" if scenario != BASELINE else ""
                 for check in stage.outcome.checks if stage.outcome else ():
-                    new = replace(check, name=check.name + linked, detail=own + check.detail)
+                    new = replace(check, name=check.name + linked, detail=check.detail + own)
                     old = worst.get(new.name, new)
                     worst[new.name] = max(old, new, key=lambda each: _RANKS.index(each.verdict))
         return [*worst.values(), *self.summary.checks]
