@@ -254,3 +254,36 @@ def test_unlikely_input_gets_a_warning(tmp_path, tables, message):
 )
 def test_faults_are_named_with_their_place(tmp_path, tables, message):
     assert message in refusal(energetics(tmp_path, **tables))
+
+
+def warming(where):
+    change = f'table = "temperature", column = "temperature_c", where = {{ day = {where} }}'
+    return f"[scenarios.warm]\nchanges = [{{ {change}, plus = 10 }}]"
+
+
+def test_a_change_between_sparse_rows_acts_on_its_days_alone(tmp_path):
+    tables = {"runs": over(1, 6), "temperature": "day,temp\n1,1\n6,6\n"}
+    found = temperatures(tmp_path, rest=warming("{ from = 3, to = 4 }"), **tables)
+    assert found[6:] == pytest.approx([1, 2, 13, 14, 5, 6])
+
+
+def test_a_change_by_day_number_to_a_table_of_dates_is_refused(tmp_path):
+    water = "date,temp\n2024-05-01,9\n2024-05-30,9\n"
+    energetics(
+        tmp_path,
+        warming("{ from = 136 }"),
+        runs=over("2024-05-01", "2024-05-30"),
+        temperature=water,
+    )
+    assert "must both have dates, or both day numbers" in refusal(tmp_path)
+
+
+def test_changes_that_do_nothing_get_a_warning(tmp_path):
+    rest = '[scenarios.hungry]\nchanges = [{ setting = "species.waleye_huron.RA", to = 0.02 }]'
+    found = "\n".join(run(tmp_path, rest, spawning="day,share\n300,0.1\n").warnings)
+    for text in (
+        'Did you mean "walleye_huron"?',
+        "exactly the results of baseline",
+        "covers no day",
+    ):
+        assert text in found

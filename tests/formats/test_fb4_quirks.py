@@ -256,3 +256,28 @@ def test_a_number_that_could_be_either_fails_its_run(tmp_path):
     path = design(tmp_path, {"Initial_W": "1.300", "fit.to.value": 1})
     path.write_text(path.read_text().replace(",", ";").replace("0.5", "1").replace("1.0", "1"))
     assert "one decimal mark" in piscivore.run(path).tables["runs"]["status"][0]
+
+
+def test_prey_that_are_renamed_and_reordered_and_tables_from_r(tmp_path):
+    files = {
+        "renamed": "day,Fishes,bugs_ED\n1,5000,3000\n365,5000,3000\n",
+        "from_r": '"","day","t"\n"1",1,15\n"2",365,15\n',
+    }
+    rows = ({"Prey_E_File": "renamed.csv"}, {"T_File": "from_r.csv"})
+    assert (
+        piscivore.run(design(tmp_path, *rows, **files)).tables["runs"]["final_weight_g"].nunique()
+        == 1
+    )
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ({"calc.spawning": "TRUE"}, 'is not used. Did you mean "calc.spawn"?'),
+        ({"Oxycal": 3240}, "is 3240 J/g, which is unlikely"),
+        ({"calc.spawn": "#N/A"}, 'calc.spawn is "#N/A"'),
+        ({"N_indiv": "#REF!"}, 'N_indiv is "#REF!"'),
+    ],
+)
+def test_slips_in_a_design_do_not_pass_in_silence(tmp_path, row, message):
+    assert message in "\n".join(piscivore.run(design(tmp_path, row)).warnings)

@@ -91,6 +91,7 @@ SPECIES_TABLE = Schema(
             for symbol in SYMBOLS
         ),
     ),
+    has_others=True,
 )
 
 

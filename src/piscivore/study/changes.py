@@ -55,6 +55,10 @@ def changed_table(table: Table, change: Change, place: Place, findings: Findings
     values = table.numbers(column.name)
     if change.to is None and np.isnan(values[rows]).all():
         raise refusal(place, f"matches no row of {table.place()} that has a {column.name}.")
+    if change.to is None and (empty := rows & np.isnan(values)).any() and not table.schema.lines:
+        findings.warn(
+            place, f"leaves {table.place(empty, column.name)} as it is, since it is empty."
+        )
     with np.errstate(over="ignore"):
         new = _moved(values, change) if change.to is None else as_number(column, change.to)
     values = np.where(rows, new, values)

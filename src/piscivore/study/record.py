@@ -69,7 +69,20 @@ class Record:
                     new = replace(check, name=check.name + linked, detail=check.detail + own)
                     old = worst.get(new.name, new)
                     worst[new.name] = max(old, new, key=lambda each: _RANKS.index(each.verdict))
-        return [*worst.values(), *self.summary.checks]
+        return [*worst.values(), *self.summary.checks, *self._idle_scenarios()]
+
+    def _idle_scenarios(self) -> Iterator[Check]:
+        """A change outside the study's years or ages, or to an unused input, does nothing."""
+        for name, scenario in self.study.keys.scenarios.items():
+            own, base = (self.outcomes[each].tables for each in (name, scenario.based_on))
+            same = own.keys() == base.keys() and all(own[key].equals(base[key]) for key in own)
+            if scenario.changes and same:
+                yield Check(
+                    f"Scenario {name} makes a difference",
+                    "warn",
+                    f"Scenario {name} gives exactly the results of {scenario.based_on}.",
+                    "Check that its changes fall within the years and ages of the study.",
+                )
 
     @property
     def ok(self) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 
 from piscivore.errors import Place, quoted, refusal, suggestion
 from piscivore.numerics.arrays import Mask
+from piscivore.study.knots import with_knots
 from piscivore.tables import dates
 from piscivore.tables.schema import Column, Kind
 from piscivore.tables.table import Table
@@ -39,6 +40,8 @@ def selected(table: Table, where: Mapping[str, Any], place: Place) -> tuple[Tabl
             chosen = _named(table, column, options, place)
         else:
             ranges = [_range(column, option, place) for option in options]
+            if column.kind is Kind.DAY:
+                table = _ready_for_days(table, column, ranges, place)
             for low, high in ranges if column.span else ():
                 table = _split(_split(table, column, low, place), column, high + 1, place)
             first = table.numbers(column.name, -np.inf if column.span else np.nan)
@@ -49,6 +52,24 @@ def selected(table: Table, where: Mapping[str, Any], place: Place) -> tuple[Tabl
     if not table[_CHOSEN].any():
         raise refusal(place, f"matches no row of {table.place()}.")
     return table, table[_CHOSEN]
+
+
+def _ready_for_days(
+    table: Table, column: Column, ranges: list[tuple[float, float]], place: Place
+) -> Table:
+    ends = [day for pair in ranges for day in pair if math.isfinite(day)]
+    own = table.numbers(column.name)
+    kinds = {dates.is_date(day) for day in (*ends, *np.unique(own[np.isfinite(own)]).tolist())}
+    if len(kinds) > 1:
+        message = (
+            f"where.{column.name} and {table.place()} must both have dates, or both day numbers."
+        )
+        raise refusal(place, message)
+    if not table.schema.lines or column.name not in table:
+        return table
+    return with_knots(
+        table, [day for low, high in ranges for day in (low - 1, low, high, high + 1)]
+    )
 
 
 def _named(table: Table, column: Column, options: list[Any], place: Place) -> Mask:

@@ -1,13 +1,14 @@
 """Checks that hold for any table: values in range, and no two rows for one thing."""
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from piscivore.errors import Findings, Place, quoted
+from piscivore.errors import Findings, Place, listing, quoted
 from piscivore.numerics.arrays import Array, Indices, Mask
 from piscivore.tables.dates import day_text
 from piscivore.tables.names import folded, one_slip_apart
@@ -15,6 +16,7 @@ from piscivore.tables.schema import Column, Kind
 from piscivore.tables.table import ORIGIN, Table, categorical
 
 _MOST_REPORTED = 5
+_WHOLE = re.compile(r"z|all(?:causes|ages|stages)?|both|combined|overall.*|total.*|.*total")
 
 
 def check_values(table: Table, findings: Findings) -> None:
@@ -87,6 +89,10 @@ def check_keys(table: Table, findings: Findings) -> None:
             linked = not table.readings[table[ORIGIN][clash[0]]].digest
             advice = "Choose rows with where in the link" if linked else "Keep one row"
             message = f"{what} is given more than once{also}. {advice}, or add them up yourself."
+            if lacking := [key.name for key in table.schema.keys if key not in keys]:
+                message += (
+                    f" If they differ in one of {listing(lacking)}, give that column its name."
+                )
             findings.error(place, message)
             reported += 1
             if reported == _MOST_REPORTED:
@@ -113,6 +119,15 @@ def _clash(table: Table, rows: Indices, spans: list[str]) -> Indices:
         if overlaps.any():
             return np.sort(np.append(rows[row], rows[later][overlaps]))
     return rows[:0]
+
+
+def check_no_total(table: Table, column: str, findings: Findings) -> None:
+    """Among parts that are added up, a row for all of them would count each twice."""
+    names = table.names(column)
+    for name in names if len(names) > 1 else ():
+        if _WHOLE.fullmatch(folded(name)):
+            message = f"{quoted(name)} seems to be the total of the others, which are added up."
+            findings.error(table.place(table.named(column, name), column), f"{message} Remove it.")
 
 
 def describe(table: Table, row: int, but: str = "") -> str:

@@ -237,5 +237,6 @@ def _across(
         cells = [row[position] for row in below if position < len(row)]
         filled = [cell for cell in cells if not is_missing(cell)]
         numeric = sum(map(is_number, filled)) * 2 >= len(filled)
-        if numeric and below and not is_number(label) and not _BESIDE.fullmatch(squeezed(label)):
+        named = key.name == "series" or not is_number(label)  # a tag's name may be a number
+        if numeric and below and named and not _BESIDE.fullmatch(squeezed(label)):
             yield Field(value, position, header, unit, label=label)

@@ -16,7 +16,7 @@ from piscivore.tables.values import Parser
 
 _IN_PROSE = re.compile(
     r"[(\[]([^()\[\]]+)[)\]]|\b(?:in|units?:) ((?:degrees |million )?[^\s\d,;.)][^\s,;.)]*)"
-    r"|(?<![\d ]) ?(° ?[CF])\b",
+    r"|(?<![\d ]) ?(° ?[CF])\b|\b([a-z]+ ?/ ?[a-z]+|[a-z]+ [a-z]+\^?-1)\b(?! dry)",
     re.IGNORECASE,
 )
 

@@ -53,6 +53,10 @@ def is_missing(cell: Cell) -> bool:
     return cell.lower() in _MISSING or (cell[0] in "#E" and bool(_SHEET_ERROR.fullmatch(cell)))
 
 
+def is_error(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_SHEET_ERROR.fullmatch(cell))
+
+
 def numeral(cell: Cell) -> Numeral:
     if not isinstance(cell, str):
         return Numeral(cell, cell) if math.isfinite(cell) else _NO_NUMBER

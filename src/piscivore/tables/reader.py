@@ -18,6 +18,7 @@ from piscivore.tables.header import MONTH_PART, YEAR_PART, Field, Hints, Layout,
 from piscivore.tables.measures import Measurer
 from piscivore.tables.numbers import as_text
 from piscivore.tables.schema import Column, Kind, Schema
+from piscivore.tables.spare import check_spare
 from piscivore.tables.table import HEADER, ORIGIN, ROW, Reading, Table, categorical
 from piscivore.tables.units import PERCENT, Unit
 from piscivore.tables.values import Parser
@@ -52,6 +53,8 @@ def _interpret(grid: Grid, schema: Schema, hints: Hints, findings: Findings, typ
     body = find_body(grid, layout, own)
     if not len(body.rows):
         raise refusal(grid.place, "has a header but no rows of data.")
+    if typed:
+        check_spare(grid, layout, body.rows, schema, hints, own)
     own.stop_on_errors()
 
     cells = {

@@ -74,6 +74,8 @@ class Schema:
     summed : its rows are added up, so a name across the top must bear a unit to count as one
     one_of : columns of which at least one must be there
     averaged : rows with the same keys are readings to average, not a mistake
+    lines : its values lie on straight lines between its days
+    has_others : it usually has more columns, which need no warning
     """
 
     name: str
@@ -84,6 +86,8 @@ class Schema:
     summed: bool = False
     one_of: tuple[str, ...] = ()
     averaged: bool = False
+    lines: bool = False
+    has_others: bool = False
 
     def __getitem__(self, name: str) -> Column:
         return {column.name: column for column in self.columns}[name]

@@ -11,6 +11,7 @@ from piscivore.numerics.arrays import Array
 _SYMBOLS = str.maketrans(
     {"°": " deg ", "%": " percent ", "‰": " permille ", "/": " per ", "μ": "u", "×": "x", "−": "-"}
 )
+_WET = re.compile(r"(?:wet(?:weight|mass|wt)?|ww)$")
 _INVERSE = re.compile(r"([a-z]+)\s*\^?\s*-1\b")
 
 
@@ -59,7 +60,7 @@ class Quantity:
         name = squeezed(text)
         if name.startswith("in") and name not in self.spellings and text.lower() != "inf":
             name = name[2:]
-        return self.spellings.get(name)
+        return self.spellings.get(name) or self.spellings.get(_WET.sub("", name))
 
     @property
     def choices(self) -> str:

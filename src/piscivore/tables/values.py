@@ -14,7 +14,7 @@ from piscivore.numerics.arrays import Array, Indices, Mask
 from piscivore.tables import dates
 from piscivore.tables.grid import Cell, Cells, Grid
 from piscivore.tables.header import Field, Hints
-from piscivore.tables.numbers import as_text, is_missing, numeral, proven_marks
+from piscivore.tables.numbers import as_text, is_error, is_missing, numeral, proven_marks
 from piscivore.tables.schema import Kind
 from piscivore.tables.table import categorical
 from piscivore.tables.units import Unit
@@ -68,6 +68,12 @@ class Parser:
                 return f"{found}, expected {field.column.meaning}. {advice}"
 
             self.refuse(field, cells, ~filled, why)
+        elif errors := [
+            at for at in np.flatnonzero(~filled).tolist() if is_error(cells.values[at])
+        ]:
+            place = self.grid.at(self.rows[np.isin(cells.codes, errors)][:1000], field.header)
+            message = "is a spreadsheet error, and is taken as empty. Any default then applies."
+            self.findings.warn(place, message)
         return filled
 
     def texts(self, field: Field, cells: Cells) -> Any:

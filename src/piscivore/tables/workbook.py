@@ -1,6 +1,7 @@
 """Opens a sheet of an xlsx, xls or ods workbook."""
 
 import datetime
+import html
 import re
 import zipfile
 from collections.abc import Iterator
@@ -18,6 +19,8 @@ MOST_UNPACKED_BYTES = 1_000_000_000
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
+_ERROR_CELL = re.compile(rb'<(?:\w+:)?c (?=[^>]*\bt="e")[^>]*?\br="([A-Z]{1,3})(\d+)"')
+_RELATIONS = "xl/_rels/workbook.xml.rels"
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)\b(?!-)([^>]*)>")
 _REPEATS = re.compile(rb'number-(?:rows|columns)-repeated="(\d+)"')
 
@@ -38,6 +41,9 @@ def workbook_grid(path: Path, place: Place, table: str) -> Grid:
             rows, columns = sheet.end or (0, 0)
             check_size(place, rows + 1, columns + 1)
             cells = sheet.to_python(skip_empty_area=False)
+            for row, column in _error_cells(path, name):
+                if row < len(cells) and column < len(cells[row]):
+                    cells[row][column] = "#ERROR!"
             merged = [(a[1], a[0], b[0]) for a, b in sheet.merged_cell_ranges or []]
     except (InputError, OSError, KeyboardInterrupt):
         raise
@@ -82,6 +88,33 @@ def _cell(value: object) -> Cell:
     return str(value)
 
 
+def _error_cells(path: Path, sheet: str) -> Iterator[tuple[int, int]]:
+    """The row and column of each error in an xlsx sheet, which the reader gives as empty."""
+    if not zipfile.is_zipfile(path):
+        return
+    with zipfile.ZipFile(path) as archive:
+        if not {"xl/workbook.xml", _RELATIONS} <= set(archive.namelist()):
+            return
+        ids = {tag.get("name"): tag.get("id") for tag in _tags(archive, "xl/workbook.xml", "sheet")}
+        targets = {
+            tag.get("Id"): tag.get("Target", "")
+            for tag in _tags(archive, _RELATIONS, "Relationship")
+        }
+        part = "xl/" + targets.get(ids.get(sheet), "").removeprefix("/xl/")
+        for block in _blocks(archive, part) if part in archive.namelist() else ():
+            for letters, row in _ERROR_CELL.findall(block) if b't="e"' in block else ():
+                yield int(row) - 1, _column_number(letters) - 1
+
+
+def _tags(archive: zipfile.ZipFile, part: str, name: str) -> Iterator[dict[str, str]]:
+    for tag in re.findall(rf"<(?:\w+:)?{name} [^>]*>", archive.read(part).decode(errors="replace")):
+        yield {key: html.unescape(value) for key, value in re.findall(r'(\w+)="([^"]*)"', tag)}
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1]))
+
+
 def _check_archive(path: Path, place: Place) -> None:
     """Refuse what would fill the memory: the reader makes room for every cell up to the last."""
     if not zipfile.is_zipfile(path):
@@ -111,7 +144,7 @@ def _check_xlsx(blocks: Iterator[bytes], place: Place) -> None:
     for block in blocks:
         if found := _FILLED_CELL.findall(block):
             letters = max({column for column, _ in found}, key=lambda text: (len(text), text))
-            number = sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1]))
+            number = _column_number(letters)
             rows, columns = max(rows, *(int(row) for _, row in found)), max(columns, number)
             check_size(place, rows, columns)
 

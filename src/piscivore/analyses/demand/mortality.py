@@ -8,6 +8,7 @@ from piscivore.analyses.demand.yearly import Yearly
 from piscivore.demand.size_limits import legal_share, length_at_age, released_deaths
 from piscivore.errors import quoted, refusal, suggestion
 from piscivore.numerics.arrays import Array
+from piscivore.tables.checks import check_no_total
 from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
 from piscivore.tables.table import Table
 
@@ -31,6 +32,7 @@ class Causes:
 
 def causes_of_death(yearly: Yearly) -> Causes:
     table, causes = yearly.own("mortality"), Causes()
+    check_no_total(table, "cause", yearly.findings)
     for cause in table.names("cause") or [ALL_CAUSES]:
         what = cause if cause != ALL_CAUSES else ""
         causes.rates[cause] = yearly.values(table.where(cause=cause), "rate_per_yr", what)

@@ -26,7 +26,10 @@ from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
 from piscivore.tables.names import spelled
 from piscivore.tables.table import Table
 
-_FISHERY = re.compile(r"fishing|fishery|harvest|commercial|recreational|sport|angl", re.IGNORECASE)
+_FISHERY = re.compile(
+    r"^f$|^(?!non|not).*(?:fishing|fishery|harvest|commercial|recreational|\bsport|angl)",
+    re.IGNORECASE,
+)
 # These must cover every population, so a misspelt name shows as a gap and a spare one is harmless.
 _MAY_HOLD_OTHERS = ("conversion_efficiency", "lengths", "length_growth")
 

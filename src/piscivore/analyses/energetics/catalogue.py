@@ -13,7 +13,7 @@ class Catalogue:
     """A set in the study file hides its namesake in the table, which hides a bundled one."""
 
     def __init__(self, inputs: Inputs[EnergeticsSettings], findings: Findings) -> None:
-        self.table = inputs.tables["species"]
+        self.inputs, self.table = inputs, inputs.tables["species"]
         self.sets = {folded(each.name): each for each in bundled_sets()}
         self.rows: dict[str, list[int]] = {}
         for row, each in enumerate(parameter_sets(self.table)):
@@ -30,6 +30,15 @@ class Catalogue:
         if len(rows := self.rows.get(folded(name), [])) > 1:
             raise refusal(self.table.place(rows), f"{quoted(name)} is given more than once.")
         return self.sets[folded(name)]
+
+    def check_used(self, names: list[str], findings: Findings) -> None:
+        """An override under a misspelt name would be a new set that nothing uses."""
+        inline = self.inputs.settings.species
+        bases = [str(each.get("based_on", "")) for each in inline.values()]
+        for name in inline:
+            if not spelled(name, [*names, *bases]):
+                message = f"is not the species of any run. {suggestion(name, names)}"
+                findings.warn(self.inputs.at(f"species.{name}"), message)
 
     def _inline(self, name: str, given: dict[str, float | str], place: Place) -> ParameterSet:
         base = ParameterSet(name, {})

@@ -7,8 +7,8 @@ import numpy as np
 from piscivore.analyses.energetics.timeline import Timeline
 from piscivore.errors import Findings, refusal
 from piscivore.numerics.arrays import Array
-from piscivore.tables.checks import check_sums, describe
-from piscivore.tables.dates import day_label
+from piscivore.tables.checks import check_no_total, check_sums, describe
+from piscivore.tables.dates import day_label, is_date
 from piscivore.tables.table import Table
 
 _OUTAGE_DAYS = 14
@@ -71,16 +71,17 @@ class Curves:
         return np.array([self._between(table, knots, each, days) for each in shares])
 
     def spawning(self, table: Table) -> Array:
-        first, last, days = self.timeline.align(table)
+        days = self.timeline.align(table)[2]
         if np.isinf(table.span("day")).any():
             raise refusal(table.place(), "needs a day column, to say when the fish spawn.")
         # A seasonal table gives 29 February the place of the 28th, and fish spawn once.
         return np.where(
-            np.diff(days, prepend=np.nan) == 0, 0.0, _summed(first, last, table["share"], days)
+            np.diff(days, prepend=np.nan) == 0, 0.0, self._summed(table, table["share"])
         )
 
     def survival(self, table: Table) -> Array:
-        first, last, days = self.timeline.align(table)
+        first, last, _ = self.timeline.align(table)
+        check_no_total(table, "cause", self.findings)
         yearly, daily, share = (table.numbers(name) for name in table.schema.one_of)
         faults = (
             (
@@ -102,7 +103,17 @@ class Curves:
         with np.errstate(divide="ignore"):
             spread = -np.log1p(-share) / (last - first + 1)
         rates = np.fmax(np.fmax(yearly / self.timeline.settings.year_days, daily), spread)
-        return np.exp(-_summed(first, last, rates, days))
+        return np.exp(-self._summed(table, rates))
+
+    def _summed(self, table: Table, amounts: Array) -> Array:
+        first, last, days = self.timeline.align(table)
+        total = np.zeros(len(days))
+        for row in np.flatnonzero(amounts).tolist():
+            total[(days >= first[row]) & (days <= last[row])] += amounts[row]
+        if last.max() < days.min() or first.min() > days.max():
+            message = "covers no day of any run. If it repeats every year, list it in seasonal."
+            self.findings.warn(table.place(np.arange(len(table)), "day"), message)
+        return total
 
     def _between(self, table: Table, knots: Array, values: Array, days: Array) -> Array:
         return np.interp(days, knots, values, np.nan, np.nan, self.timeline.period(table))
@@ -114,17 +125,12 @@ class Curves:
             return
         self._note(table, "values between the days given lie on straight lines.")
         steps, at = gaps[gaps > 0], int(gaps.argmax())
-        if len(steps) > 20 and gaps[at] > max(_OUTAGE_DAYS, 10 * np.median(steps)):
+        # Dates come from loggers and surveys. A few day numbers are often a sketch of the year.
+        regular = len(steps) > (2 if is_date(starts[-1]) else 20)
+        if regular and gaps[at] > max(_OUTAGE_DAYS, 10 * np.median(steps)):
             span = f"{day_label(reach[at])} and {day_label(starts[at + 1])}"
             message = f"has nothing between {span}. A straight line fills the gap."
             self.findings.warn(table.place(first == starts[at + 1], "day"), message)
 
     def _note(self, table: Table, message: str) -> None:
         self.findings.note(table.file_of(0), message)
-
-
-def _summed(first: Array, last: Array, amounts: Array, days: Array) -> Array:
-    total = np.zeros(len(days))
-    for row in np.flatnonzero(amounts).tolist():
-        total[(days >= first[row]) & (days <= last[row])] += amounts[row]
-    return total

@@ -70,6 +70,9 @@ def prepare(inputs: Inputs[EnergeticsSettings], findings: Findings) -> Plan:
     check_stocking(inputs.tables["stocking"], runs, findings)
     mapped = _mapped(inputs, catalogue, sets, findings)
 
+    if not runs.pending:
+        catalogue.check_used([*runs.names("species"), *(each.name for each in mapped)], findings)
+
     found = Findings()
     remarks.report(runs, found)
     findings.warnings += found.warnings

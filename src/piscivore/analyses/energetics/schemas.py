@@ -15,12 +15,19 @@ NUTRIENTS = ("nitrogen", "phosphorus")
 
 _POPULATION = replace(columns.POPULATION, headers="population,stock")
 _SPECIES = Column("species", Kind.NAME, "the parameter set's name", key=True)
-_SERIES = Column("series", Kind.NAME, "the series' name", "series,run,site,tag", key=True)
+_SERIES = Column(
+    "series",
+    Kind.NAME,
+    "the series' name",
+    "series,run,site,tag,tag id,fish id,name,transmitter",
+    key=True,
+)
 _DAY = Column(
     "day",
     Kind.DAY,
     "the day",
-    "date,day,date time,timestamp,time stamp,day of year,doy,julian day,simulation day,time",
+    "date,day,date time,date/time,timestamp,time stamp,"
+    "day of year,doy,julian day,simulation day,time",
     key=True,
     span=True,
 )
@@ -52,11 +59,11 @@ def _weight(name: str, meaning: str, headers: str) -> Column:
 
 
 def _by_day(name: str, meaning: str, value: Column) -> Schema:
-    return Schema(name, meaning, (*_SELECTORS, value))
+    return Schema(name, meaning, (*_SELECTORS, value), lines=name != "spawning")
 
 
 def _by_prey(name: str, meaning: str, value: Column) -> Schema:
-    return Schema(name, meaning, (*_SELECTORS, PREY, value), across=("prey",))
+    return Schema(name, meaning, (*_SELECTORS, PREY, value), across=("prey",), lines=name != "diet")
 
 
 def _nutrient(name: str) -> tuple[Schema, ...]:
@@ -81,7 +88,7 @@ DAILY_TABLES = (
                 _celsius(
                     "temperature_c",
                     "water temperature",
-                    "temperature,temp,water temperature,water temp,t",
+                    "temperature,temp,water temperature,water temp,t,value",
                 ),
                 blanks=True,
             ),
@@ -89,6 +96,7 @@ DAILY_TABLES = (
         required=True,
         across=("series",),
         averaged=True,
+        lines=True,
     ),
     replace(_by_prey("diet", "Diet by weight", DIET_SHARE), required=True),
     replace(
@@ -215,13 +223,15 @@ RUNS = Schema(
                 replace(_POPULATION, key=False),
                 replace(AGE, key=False, span=False),
                 replace(
-                    NUMBER, headers="number,number of fish", meaning="the fish alive at the start"
+                    NUMBER,
+                    headers="number,number of fish,n indiv",
+                    meaning="the fish alive at the start",
                 ),
                 Column("follows", Kind.FLAG, "whether empty cells continue the run above"),
                 _celsius(
                     "preferred_temperature_c",
                     "the warmest water that the fish stays in",
-                    "preferred temperature,preferred temp",
+                    "preferred temperature,preferred temp,thermoregulation temp",
                 ),
                 replace(
                     _number(

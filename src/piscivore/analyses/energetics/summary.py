@@ -114,7 +114,7 @@ def _runs(runs: Frame) -> Listing:
         "Start (g)": shown["start_weight_g"].map(rounded),
         "End (g)": shown["final_weight_g"].map(rounded),
         "Eaten (g)": shown["consumption_g"].map(rounded),
-        "Efficiency (%)": (100 * shown["conversion_efficiency"]).map(rounded),
+        "Efficiency (%)": (100 * shown["conversion_efficiency"]).round(6).map(rounded),
     }
     if (shown["start_number"].dropna() != 1).any():
         eaten = shown["population_consumption_g"] / 1000

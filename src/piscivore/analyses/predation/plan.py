@@ -11,6 +11,7 @@ from piscivore.analyses.predation.season import Season, season_of
 from piscivore.demand.supply import supply_range
 from piscivore.errors import Findings, listing, quoted, refusal, suggestion
 from piscivore.numerics.arrays import Array, Indices
+from piscivore.tables.checks import check_no_total
 from piscivore.tables.lookup import values_at
 from piscivore.tables.table import Table
 
@@ -73,6 +74,7 @@ def _surveyed(table: Table, prey: str, findings: Findings) -> list[Supply]:
     if not given:
         message = f"{prey} needs a number on every row, or a biomass_kg on every row."
         raise refusal(table.place(np.arange(len(table))), message)
+    check_no_total(table, "stage", findings)
     estimates = table[given[0]]
     if estimates.any() and not estimates.all():
         message = f"{prey} is zero, which counts in the mean supply but not as the minimum."

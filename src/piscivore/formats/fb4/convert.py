@@ -15,6 +15,7 @@ from piscivore.formats.fb4.design import Design, Notes
 from piscivore.formats.fb4.library import Entry, Library
 from piscivore.formats.parameters import SPECIES_TABLE
 from piscivore.numerics.arrays import Array, Indices, Mask
+from piscivore.tables.checks import check_values
 from piscivore.tables.dates import LAST_DAY_NUMBER
 from piscivore.tables.files import found_in, with_slashes
 from piscivore.tables.names import folded
@@ -62,14 +63,19 @@ def convert(path: Path, schemas: Mapping[str, Schema]) -> Converted:
     if (columns.get("contaminant_form", np.zeros(1)) == 3).any():
         keys["contaminant"] = _CHEMISTRY
     used = species.take(np.unique(of_run[of_run >= 0]))
-    return Converted(keys, {"runs": runs, "species": used, **dict(library.tables())}, findings)
+    tables, unlikely = {"runs": runs, "species": used, **dict(library.tables())}, Findings()
+    for table in tables.values():
+        check_values(table, unlikely)
+    findings.warnings += unlikely.warnings
+    design.check_names(findings)
+    return Converted(keys, tables, findings)
 
 
 def _species(design: Design, table: Table) -> tuple[Table, Indices]:
     """The table with a distinct name for each row, and each run's row in it."""
-    if len(gaps := np.flatnonzero(np.diff(table[ROW]) > 1)):
-        message = "has an empty row above it, which Species_Num may or may not count. Remove that."
-        raise refusal(table.place(gaps[:1] + 1), message)
+    if len(gaps := np.flatnonzero(np.diff(table[ROW], prepend=1) > 1)):
+        message = "has a spare row above it, which Species_Num may or may not count. Remove that."
+        raise refusal(table.place(gaps[:1]), message)
     names = [" ".join(name.split()) for name in table["species"]]
     counts = Counter(map(folded, names))
     distinct = [

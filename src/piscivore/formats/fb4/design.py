@@ -1,17 +1,18 @@
 """Reads a design file. A cell that cannot be used spoils only its own run."""
 
 from collections.abc import Callable, Sequence
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from piscivore.errors import Place, listing, quoted, refusal
+from piscivore.errors import Findings, Place, listing, quoted, refusal
 from piscivore.numerics.arrays import Array, Indices, Mask
 from piscivore.tables.files import open_grid
 from piscivore.tables.grid import Cell, Cells
-from piscivore.tables.numbers import as_text, is_missing, numeral, proven_marks
+from piscivore.tables.numbers import as_text, is_error, is_missing, numeral, proven_marks
 from piscivore.tables.table import Reading, categorical
 from piscivore.tables.units import squeezed
 from piscivore.tables.values import FLAGS
@@ -35,6 +36,7 @@ _IN_THE_LOG = {
         for whose in ("Prey", "Pred")
     },
 }
+_UNUSED = ("nrun", "initpredconc", "contameq", "thermoregulationtemp")  # by some designs
 _ALIASES = {squeezed(log): squeezed(name) for log, name in _IN_THE_LOG.items()}
 
 
@@ -44,6 +46,11 @@ def _keys(row: Sequence[Cell]) -> list[str]:
 
 def _fit(row: Sequence[Cell]) -> int:
     return len(set(_keys(row)) & set(map(squeezed, _NEEDED)))
+
+
+def _is_empty(cell: Cell) -> bool:
+    """An empty cell has a meaning in a design, which a spreadsheet's error must not take on."""
+    return is_missing(cell) and not is_error(cell)
 
 
 class Notes:
@@ -90,7 +97,8 @@ class Design:
         self.rows = np.flatnonzero(filled[header + 1 :]) + header + 1
         if not len(self.rows):
             raise refusal(place, "has a header but no runs.")
-        self._keys, self._grid = keys, grid
+        self._keys, self._grid, self._header = keys, grid, header
+        self._asked: dict[str, str] = {}
         self.reading = Reading(grid.place, f"FB4 design, {grid.form}", digest=digest)
         self.problems, self.cautions = Notes(len(self.rows)), Notes(len(self.rows))
         numeric = ("Initial_W", "fit.to.value", "N_indiv", "Init_pred_conc")
@@ -110,7 +118,19 @@ class Design:
     def __contains__(self, name: str) -> bool:
         return squeezed(name) in self._keys
 
+    def check_names(self, findings: Findings) -> None:
+        """Once all is read: a column under another name would leave its feature off in silence."""
+        absent = {key: name for key, name in self._asked.items() if key not in self._keys}
+        for key, cells in zip(self._keys, self._grid.columns, strict=False):
+            close = get_close_matches(key, absent, 1, 0.55) if key not in self._asked else []
+            if close and key not in _UNUSED and not key.endswith("file"):
+                place = self._grid.at([self._header], as_text(cells.at(self._header)))
+                findings.warn(place, f"is not used. Did you mean {quoted(absent[close[0]])}?")
+        if "N_indiv" not in self:
+            findings.warn(self._grid.at([self._header]), "has no N_indiv, so each run is one fish.")
+
     def cells(self, name: str) -> Cells:
+        self._asked[squeezed(name)] = name
         if name not in self:
             return Cells(np.zeros(len(self), np.int32), [""])
         if self._keys.count(squeezed(name)) > 1:
@@ -133,7 +153,7 @@ class Design:
         """NaN where a cell is empty, not needed or not usable."""
         cells = self.cells(name)
         values = np.fromiter(map(self._number, cells.values), float, len(cells.values))
-        empty = np.fromiter(map(is_missing, cells.values), bool, len(cells.values))
+        empty = np.fromiter(map(_is_empty, cells.values), bool, len(cells.values))
         good = usable(values) & ~np.isnan(values)
         self._spoil(name, cells, ~good & ~(empty & may_be_empty), needed, expected)
         return np.where(good[cells.codes] & needed, values[cells.codes], np.nan)
@@ -141,7 +161,7 @@ class Design:
     def choices(self, name: str, options: dict[str, int], expected: str) -> Indices:
         """-1 where a cell is none of the options."""
         cells = self.cells(name)
-        keys = ["" if is_missing(cell) else squeezed(as_text(cell)) for cell in cells.values]
+        keys = ["" if _is_empty(cell) else squeezed(as_text(cell)) or "?" for cell in cells.values]
         values = np.array([options.get(key, -1) for key in keys], np.int8)
         self._spoil(name, cells, values < 0, True, expected)
         chosen: Indices = values[cells.codes]

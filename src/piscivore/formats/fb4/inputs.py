@@ -1,7 +1,7 @@
 """Reads one of FB4's input tables: days in the first column, values in the others."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,7 @@ from piscivore.tables.names import folded
 from piscivore.tables.numbers import as_text, is_missing, is_number
 from piscivore.tables.schema import Column, Kind
 from piscivore.tables.table import Reading
+from piscivore.tables.units import squeezed
 from piscivore.tables.values import Parser
 
 _DAY = Column("day", Kind.DAY, "the day number", key=True)
@@ -56,6 +57,13 @@ def _merit(top: Sequence[Sequence[Cell]]) -> tuple[int, ...]:
 def read_input(path: Path, place: Place, value: Column, single: bool) -> InputTable:
     """Rows are sorted, repeated days averaged and empty cells skipped, as FB4 does."""
     grid, digest = open_grid(path, place, "", _merit)
+    if (
+        len(grid.columns) > 2
+        and [grid.columns[0].at(row) for row in range(len(grid.lengths))[:3]] == ["", "1", "2"]
+        and squeezed(as_text(grid.columns[1].at(0))).startswith("day")
+    ):
+        # R's write.csv puts row numbers first.
+        grid = replace(grid, columns=grid.columns[1:], lengths=grid.lengths - 1)
     top = grid.top()
     header = _header_row(top)
     if header < 0 or len(grid.columns) < 2:

@@ -94,10 +94,26 @@ class Library:
         return Entry(name, found.reading, pieces, found.reach, cautions)
 
 
+def _resembles(a: str, b: str) -> bool:
+    """`inverts` and `Invertebrates`, or `fish` and `fish_ED`."""
+    a, b = folded(a), folded(b)
+    return min(len(a), len(b)) > 2 and (a in b or b in a or a[:5] == b[:5])
+
+
 def _by_prey(found: InputTable, prey: tuple[str, ...], cautions: list[str]) -> InputTable:
     """Columns meet the diet's prey by name where the names allow it, and the rest in order."""
     headers, place = list(found.columns), found.reading.place
     matched = {name: header for name in prey if (header := spelled(name, headers))}
+    for name in prey:
+        spare = [header for header in headers if header not in matched.values()]
+        alike = [header for header in spare if _resembles(name, header)]
+        rivals = [
+            other
+            for other in prey
+            if other not in matched and any(_resembles(other, each) for each in alike)
+        ]
+        if name not in matched and len(alike) == len(rivals) == 1:
+            matched[name] = alike[0]
     unmatched = [name for name in prey if name not in matched]
     spare = [header for header in headers if header not in matched.values()]
     if unmatched and len(unmatched) != len(spare):
@@ -110,7 +126,13 @@ def _by_prey(found: InputTable, prey: tuple[str, ...], cautions: list[str]) -> I
             f"{place} lists its prey in another order than the diet. They are matched by name, "
             "and FB4 would mix them up (Q12)."
         )
-    remarks = [f"{matched[name]} is taken as the diet's {name}." for name in unmatched]
+    if unmatched:
+        pairs = listing(f"{matched[name]} as {name}" for name in unmatched)
+        cautions.append(
+            f"{place} names its prey unlike the diet. As in FB4, order counts: {pairs}."
+        )
+    renamed = [name for name in prey if folded(matched[name]) != folded(name)]
+    remarks = [f"{matched[name]} is taken as the diet's {name}." for name in renamed]
     reading = replace(found.reading, remarks=(*found.reading.remarks, *remarks))
     return InputTable(reading, {name: found.columns[matched[name]] for name in prey})
 
