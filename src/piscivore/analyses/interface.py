@@ -83,15 +83,29 @@ class Chart:
 
     Each value of a `series` column gets a colour, and each value of a `panel` column its own plot.
     Bars are horizontal, so their `x` holds the names and their `y` the lengths.
+    Histories are small panels of lines, each on its own scale, with points where `observed` is true.
+    A heat map has names in `x` and `y`. A web has a node named `x` at height `y`, of size `z`;
+    its `links` have a `source`, a `target` and a `weight` from 0 to 1.
     """
 
     title: str
-    kind: Literal["lines", "areas", "points", "bars", "stacked bars", "contours"]
+    kind: Literal[
+        "lines",
+        "areas",
+        "points",
+        "bars",
+        "stacked bars",
+        "contours",
+        "histories",
+        "heat map",
+        "web",
+    ]
     data: Frame
     x_label: str
     y_label: str
     z_label: str = ""
     caption: str = ""
+    links: Frame = None
 
 
 @dataclass(frozen=True)

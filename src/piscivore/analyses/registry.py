@@ -8,6 +8,7 @@ from piscivore.analyses.interface import Analysis
 ANALYSES = {
     "demand": "piscivore.analyses.demand.analysis",
     "energetics": "piscivore.analyses.energetics.analysis",
+    "foodweb": "piscivore.analyses.foodweb.analysis",
 }
 
 

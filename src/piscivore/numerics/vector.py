@@ -14,6 +14,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.typeconv import Conversion
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 # Several registers wide, so that one register's work hides another's latency.
@@ -24,7 +25,9 @@ BITS = ir.VectorType(ir.IntType(64), WIDTH)
 
 
 class _VectorType(types.Type):  # type: ignore[misc]
-    pass
+    def can_convert_from(self, context: Any, other: Any) -> Any:
+        """A plain number may start a sum of lanes, or be stored in their place."""
+        return Conversion.safe if self.name == "Lanes" and isinstance(other, types.Number) else None
 
 
 @register_model(_VectorType)
@@ -41,7 +44,10 @@ TRUTHS = _VectorType("LaneTruths")
 def define(function: Any, operands: tuple[Any, ...], result: Any, emit: Callable[..., Any]) -> None:
     """Teach numba a function of vectors. Plain numbers may stand for all vectors but one."""
     choices = [(kind, types.Number) if kind is LANES else (kind,) for kind in operands]
-    signatures = [kinds for kinds in product(*choices) if set(kinds) != {types.Number}]
+    plain = {types.Number, types.Array}
+    signatures = [
+        kinds for kinds in product(*choices) if LANES not in operands or not set(kinds) <= plain
+    ]
 
     def infer(*given: Any) -> Any:
         fits = any(all(map(_is, given, kinds)) for kinds in signatures)
@@ -96,7 +102,8 @@ def intrinsic(name: str) -> Callable[..., Any]:
     return emit
 
 
-def _arithmetic(name: str) -> Callable[..., Any]:
+def arithmetic(name: str) -> Callable[..., Any]:
+    """Emits one of LLVM's instructions on two vectors."""
     return lambda builder, a, b: getattr(builder, name)(a, b, flags=["contract"])
 
 
@@ -111,7 +118,7 @@ def _define_operators() -> None:
         "mul": "fmul",
         "truediv": "fdiv",
     }.items():
-        define(getattr(operator, name), (LANES, LANES), LANES, _arithmetic(instruction))
+        define(getattr(operator, name), (LANES, LANES), LANES, arithmetic(instruction))
     for name, symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
         define(getattr(operator, name), (LANES, LANES), TRUTHS, _comparison(symbol))
     define(operator.neg, (LANES,), LANES, lambda builder, a: builder.fneg(a))

@@ -1,7 +1,5 @@
 """Turns a chart into plotly's description of it, one plot for each panel."""
 
-import html
-import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +7,8 @@ import pandas as pd
 
 from piscivore.analyses.interface import Chart, Frame
 from piscivore.analyses.wording import plain
+from piscivore.report.diagrams import heat_map, history, web
+from piscivore.report.plotting import axis, base_layout, numbers, short, text
 
 # Okabe and Ito's colours, then three of Paul Tol's: all can be told apart with colour blindness.
 COLOURS = (
@@ -16,7 +16,8 @@ COLOURS = (
     *("#332288", "#999999", "#882255"),
 )
 _DASHES = ("solid", "dash", "dot", "dashdot")
-_MOST_PANELS, _LONGEST_LABEL = 12, 26
+_MOST_PANELS, _MOST_HISTORIES = 12, 60
+_DIAGRAMS = {"histories": history, "heat map": heat_map, "web": web}
 
 
 @dataclass(frozen=True)
@@ -32,18 +33,25 @@ def figure_of(chart: Chart) -> Figure:
     if chart.kind in ("areas", "stacked bars"):
         data = _lumped(data)
     names = list(dict.fromkeys(data["series"]))
-    dashed = chart.kind == "lines"
+    dashed = chart.kind in ("lines", "histories")
     styles = {
         name: (COLOURS[at % len(COLOURS)], _DASHES[at % len(_DASHES)] if dashed else "")
         for at, name in enumerate(names)
     }
+    most = _MOST_PANELS
+    if chart.kind == "histories":
+        most = _MOST_HISTORIES
+        styles |= dict.fromkeys(data.loc[data["observed"], "series"], ("#222222", ""))
     groups, whole = list(data.groupby("panel", sort=False)), replace(chart, data=data)
     panels = [
-        (plain(name) if len(groups) > 1 else "", _plot(whole, rows, styles))
-        for name, rows in groups[:_MOST_PANELS]
+        (
+            plain(name) if len(groups) > 1 or chart.kind == "histories" else "",
+            _plot(whole, rows, styles),
+        )
+        for name, rows in groups[:most]
     ]
     legend = [(plain(name), *style) for name, style in styles.items() if name != ""]
-    alone = len(legend) == 1 and chart.kind in ("lines", "bars")
+    alone = len(legend) == 1 and chart.kind in ("lines", "bars", "histories")
     return Figure(chart, [] if alone else legend, panels, len(groups) - len(panels))
 
 
@@ -57,36 +65,17 @@ def _lumped(data: Frame) -> Frame:
     return pd.concat([data[kept], rest.assign(series="all others")], ignore_index=True)
 
 
-def _text(name: object) -> str:
-    """Plotly reads some tags in text, so a user's are escaped."""
-    return html.escape(plain(name), quote=False)
-
-
-def _numbers(values: Any) -> list[float | None]:
-    return [float(f"{each:.6g}") if math.isfinite(each) else None for each in map(float, values)]
-
-
-def _axis(label: str, **more: Any) -> dict[str, Any]:
-    title = {"text": html.escape(label, quote=False), "standoff": 8}
-    return {"title": title, "automargin": True, "gridcolor": "#e6e6e6", "fixedrange": True, **more}
-
-
 def _plot(chart: Chart, rows: Frame, styles: dict[Any, tuple[str, str]]) -> dict[str, Any]:
-    layout: dict[str, Any] = {
-        "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#222"},
-        "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
-        "height": 320,
-        "showlegend": False,
-        "xaxis": _axis(chart.x_label),
-        "yaxis": _axis(chart.y_label, rangemode="tozero"),
-    }
+    if chart.kind in _DIAGRAMS:
+        return _DIAGRAMS[chart.kind](chart, rows, styles)
+    layout = base_layout(chart)
     if chart.kind == "contours":
         return {
             "data": [_contours(chart, rows)],
-            "layout": layout | {"yaxis": _axis(chart.y_label)},
+            "layout": layout | {"yaxis": axis(chart.y_label)},
         }
     traces = [
-        _trace(chart.kind, own, *styles[name]) | {"name": _text(name)}
+        _trace(chart.kind, own, *styles[name]) | {"name": text(name)}
         for name, own in rows.groupby("series", sort=False)
     ]
     if "bars" in chart.kind:
@@ -99,16 +88,16 @@ def _plot(chart: Chart, rows: Frame, styles: dict[Any, tuple[str, str]]) -> dict
         if chart.data["panel"].nunique() > 1:
             stacks = chart.data.groupby(["panel", "x"])["y"]
             highest = float((stacks.sum() if chart.kind == "areas" else stacks.max()).max())
-            layout["yaxis"]["autorangeoptions"] = {"include": _numbers([1.05 * highest])}
+            layout["yaxis"]["autorangeoptions"] = {"include": numbers([1.05 * highest])}
     return {"data": traces, "layout": layout}
 
 
 def _trace(kind: str, rows: Frame, colour: str, dash: str) -> dict[str, Any]:
     if "bars" in kind:
-        names = [_text(name) for name in rows["x"]]
+        names = [text(name) for name in rows["x"]]
         bar = {"type": "bar", "orientation": "h", "marker": {"color": colour}}
-        return bar | {"x": _numbers(rows["y"]), "y": names, "hovertemplate": "%{y}: %{x:,.4~r}"}
-    trace: dict[str, Any] = {"type": "scatter", "x": _numbers(rows["x"]), "y": _numbers(rows["y"])}
+        return bar | {"x": numbers(rows["y"]), "y": names, "hovertemplate": "%{y}: %{x:,.4~r}"}
+    trace: dict[str, Any] = {"type": "scatter", "x": numbers(rows["x"]), "y": numbers(rows["y"])}
     trace["yhoverformat"] = ",.4~r"
     if kind == "points" or len(rows) == 1:
         stack = {"stackgroup": "all"} if kind == "areas" else {}
@@ -121,18 +110,15 @@ def _trace(kind: str, rows: Frame, colour: str, dash: str) -> dict[str, Any]:
 
 def _bar_layout(chart: Chart, rows: Frame, series: int) -> dict[str, Any]:
     names = [plain(name) for name in dict.fromkeys(rows["x"])]
-    short = [
-        name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…" for name in names
-    ]
-    values = list(map(_text, names))
+    values = list(map(text, names))
     order = {"categoryorder": "array", "categoryarray": values, "autorange": "reversed"}
-    ticks = {"tickvals": values, "ticktext": list(map(_text, short)), "ticksuffix": " "}
+    ticks = {"tickvals": values, "ticktext": list(map(short, names)), "ticksuffix": " "}
     stacked = chart.kind == "stacked bars"
     return {
         "barmode": "relative" if stacked else "group",
         "height": 90 + len(names) * (26 if stacked else 14 + 10 * series),
-        "xaxis": _axis(chart.y_label),
-        "yaxis": _axis("", type="category", **order, **ticks),
+        "xaxis": axis(chart.y_label),
+        "yaxis": axis("", type="category", **order, **ticks),
     }
 
 
@@ -140,12 +126,12 @@ def _contours(chart: Chart, rows: Frame) -> dict[str, Any]:
     grid = rows.pivot(index="y", columns="x", values="z")
     return {
         "type": "contour",
-        "x": _numbers(grid.columns),
-        "y": _numbers(grid.index),
-        "z": [_numbers(row) for row in grid.to_numpy()],
+        "x": numbers(grid.columns),
+        "y": numbers(grid.index),
+        "z": [numbers(row) for row in grid.to_numpy()],
         "colorscale": [[0, "#f7fbff"], [0.5, "#9ecae1"], [1, "#4292c6"]],
         "contours": {"showlabels": True},
         "line": {"color": "#234"},
-        "colorbar": {"title": {"text": _text(chart.z_label), "side": "right"}, "thickness": 10},
+        "colorbar": {"title": {"text": text(chart.z_label), "side": "right"}, "thickness": 10},
         "hovertemplate": "%{z:,.3~r}<extra></extra>",
     }

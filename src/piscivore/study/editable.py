@@ -13,6 +13,7 @@ from piscivore.examples import example_folders
 from piscivore.study.folders import staged
 from piscivore.study.keys import FORMAT
 from piscivore.study.study import Study
+from piscivore.tables.checks import span_text
 from piscivore.tables.schema import Kind
 from piscivore.tables.table import Table
 from piscivore.tables.writer import write_csv
@@ -47,7 +48,12 @@ def _as_typed(table: Table) -> Frame:
     for column in (each for each in table.schema.columns if each.name in table):
         values = table[column.name]
         if column.kind is Kind.FLAG:
-            columns[column.name] = np.where(values > 0, "yes", "no")
+            columns[column.name] = np.select([values > 0, values == 0], ["yes", "no"], "")
+        elif column.span and np.isinf([values, table[column.last]]).any():
+            ends = zip(values, table[column.last], strict=True)
+            columns[column.name] = [
+                span_text(column, *each).replace("-", " to ") or "all" for each in ends
+            ]
         elif column.kind in (Kind.WHOLE, Kind.DAY):
             columns[column.name] = pd.array(values, "Int64")
             ranged = column.span and (values != table[column.last]).any()

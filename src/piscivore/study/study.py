@@ -11,10 +11,12 @@ from piscivore.analyses.registry import ANALYSES, analysis_named
 from piscivore.errors import Findings, Place, quoted, refusal, suggestion
 from piscivore.examples import example_folders
 from piscivore.formats.converted import Converted
+from piscivore.formats.foreign import convert
 from piscivore.study.document import key_parts, read_document, with_value
 from piscivore.study.keys import FORMAT, Change, Keys
 from piscivore.study.validation import validated
 from piscivore.tables.files import found_in, with_slashes
+from piscivore.tables.schema import Schema
 
 
 class Step(NamedTuple):
@@ -93,12 +95,8 @@ def load_study(path: Path, label: str, overrides: Mapping[str, Any] | None = Non
     if path.suffix.lower() == ".toml" or path.name.lower().endswith(".toml.txt"):
         data, digest = read_document(path, place)
     else:
-        from piscivore.formats.fb4.convert import convert
-
-        converted = convert(
-            path, {each.name: each for each in analysis_named("energetics").schemas}
-        )
-        data, digest = converted.keys, converted.tables["runs"].readings[0].digest
+        converted, overrides = convert(path, _schemas, overrides or {})
+        data, digest = converted.keys, next(iter(converted.tables.values())).readings[0].digest
     for key, value in (overrides or {}).items():
         data = with_value(data, key, _from_here(key, value), Place("--set"))
 
@@ -116,6 +114,10 @@ def load_study(path: Path, label: str, overrides: Mapping[str, Any] | None = Non
     study = Study(path, place, digest, keys, settings, analysis, converted)
     _check_names(study)
     return study
+
+
+def _schemas(analysis: str) -> dict[str, Schema]:
+    return {each.name: each for each in analysis_named(analysis).schemas}
 
 
 def _from_here(key: str, value: Any) -> Any:

@@ -1,0 +1,186 @@
+"""Turns a balanced web and its conditions into the kernel's records."""
+
+import numpy as np
+
+from piscivore.foodweb import layout
+from piscivore.foodweb.balance import Balance
+from piscivore.foodweb.conditions import CURVE_POINTS, Conditions, Driver, Lever
+from piscivore.foodweb.layout import FLOW, ONES, Model
+from piscivore.foodweb.life_tables import life_tables
+from piscivore.foodweb.series import Series
+from piscivore.foodweb.web import Web, shares
+from piscivore.numerics.arrays import Array, Indices, Records
+from piscivore.numerics.records import records
+
+# A group that outgrows the whole starting web by this factor has blown up.
+CEILING = 1e6
+_MOST_VULNERABLE = 1e8
+
+
+def assemble(balance: Balance, conditions: Conditions) -> tuple[Model, Array]:
+    """The model at its start, and its mediation curves by [curve, point]."""
+    web, series = balance.web, Series(conditions)
+    groups = _groups(balance, conditions, series)
+    species, stanzas, ages = life_tables(balance, series, groups, conditions.ewe_shortcuts)
+    _feeding(balance, conditions, groups)
+    links, link_bases = _links(balance, conditions, groups)
+    effort = series.for_each(Driver.EFFORT, len(web.fleets))
+    fleet, caught = np.nonzero(web.killed)
+    catches = _flows((web.killed / web.biomass)[fleet, caught], caught, 0, effort[fleet])
+    total = float(web.biomass @ ~web.absent)
+    nutrients = total / (1 - conditions.free_nutrient_share)
+    whole = records(
+        layout.WHOLE,
+        1,
+        nutrients=nutrients,
+        free_nutrients=nutrients - total,
+        min_feeding_time=conditions.min_feeding_time,
+        damping=conditions.fast_group_damping,
+        ceiling=CEILING * web.biomass.sum(),
+        nutrients_at=series.column(Lever(Driver.NUTRIENTS)),
+        settles_again=conditions.ewe_shortcuts,
+    )
+    modifiers = _modifiers(conditions, series, groups, links)
+    model = Model(
+        *(whole, groups, links, link_bases, catches, _fates(web), _transfers(balance, effort)),
+        *(modifiers, *_mediators(web, conditions, effort), species, stanzas, ages, series.table()),
+    )
+    shapes = [each.curve / each.curve[each.base - 1] for each in conditions.mediations]
+    return model, np.reshape(shapes, (len(shapes), CURVE_POINTS))
+
+
+def _groups(balance: Balance, conditions: Conditions, series: Series) -> Records:
+    web, behaviour, count = balance.web, conditions.behaviour, len(balance.eaten)
+    other, predation = np.maximum(balance.other_mortality, 0), balance.eaten / web.biomass
+    # Predators may take prey that would have died anyway, and so shield the rest.
+    spared = (1 - behaviour.additive_predation_share) * predation * (other > 0)
+    groups = records(
+        layout.GROUP,
+        count,
+        biomass=web.biomass,
+        base=web.biomass,
+        feeders=web.biomass,
+        feeding_time=1,
+        production_factor=1,
+        mortality_factor=1,
+        imported_qb=balance.imported_food / web.biomass,
+        efficiency=shares(web.pb, web.qb),
+        unassimilated=web.unassimilated,
+        pb=web.pb,
+        max_pb=behaviour.max_relative_pb,
+        other_mortality=other,
+        unshielded_mortality=other + spared,
+        shielding=shares(spared, other * balance.eaten),
+        is_shielded=spared > 0,
+        base_risk=predation + other,
+        feeding_mortality=behaviour.feeding_mortality_share,
+        emigration=web.emigration / web.biomass + web.emigration_rate,
+        immigration=web.immigration,
+        supply=web.detritus_import,
+        catchability=behaviour.max_relative_catchability,
+        is_producer=web.producer,
+        is_pool=web.detritus,
+        is_stanza=web.is_stanza,
+        biomass_at=series.for_each(Driver.BIOMASS, count),
+        fishing_at=series.for_each(Driver.FISHING_MORTALITY, count),
+        mortality_at=series.for_each(Driver.TOTAL_MORTALITY, count),
+        catch_at=series.for_each(Driver.CATCH, count),
+    )
+    groups["accumulation"][web.pools] = balance.to_detritus[web.pools].diagonal()
+    for group, arrival in conditions.arrivals.items():
+        groups["arrival"][group], groups["arrival_share"][group] = arrival.month + 1, arrival.share
+    return groups
+
+
+def _feeding(balance: Balance, conditions: Conditions, groups: Records) -> None:
+    behaviour, most = conditions.behaviour, conditions.behaviour.max_relative_qb
+    groups["feeders_per_biomass"] = groups["feeders"] / groups["base"]
+    groups["ration"] = balance.consumption / groups["feeders"]
+    groups["handling_time"] = shares(groups["feeders"], most * balance.consumption)
+    groups["handling"] = most / (most + 1 if conditions.ewe_shortcuts else most - 1)
+    groups["switching"] = behaviour.switching_power
+    groups["switches"] = groups["switching"] > 0
+    for name in ("risk_response", "feeding_time_rate", "max_feeding_time"):
+        groups[name] = getattr(behaviour, name)
+
+
+def _links(balance: Balance, conditions: Conditions, groups: Records) -> tuple[Records, Records]:
+    """Search rates that give the balanced flows. An idle link makes each predator's count even."""
+    web, count = balance.web, len(groups)
+    vulnerability = np.broadcast_to(conditions.vulnerability, balance.links.shape)
+    predator, prey = np.nonzero(((balance.links > 0) & (vulnerability >= 1)).T)
+    k = np.minimum(vulnerability[prey, predator], _MOST_VULNERABLE) + 1e-10
+    most = np.broadcast_to(conditions.behaviour.max_relative_qb, count)[predator]
+    exchange = k * balance.links[prey, predator] / web.biomass[prey]
+    crowding = most / (most - 1) * 2 / ((k - 1) * groups["feeders"][predator])
+    rate = crowding * exchange
+    appeal = rate * (web.biomass[prey] / web.biomass.max()) ** groups["switching"][predator]
+    there = ~web.absent[prey] | web.absent[predator]
+    preference = shares(appeal, np.bincount(predator, appeal * there, count)[predator])
+
+    own = np.bincount(predator, minlength=count)
+    groups["last_link"] = ends = np.cumsum(own + own % 2)
+    groups["first_link"] = starts = ends - own - own % 2
+    at = np.arange(len(prey)) + (starts - np.cumsum(own) + own)[predator]
+    links = records(layout.LINK, ends[-1], refuge=1)
+    bases = records(layout.LINK_BASE, ends[-1], search_factor=1, exposure_factor=1)
+    links["prey"][at], bases["preference"][at] = prey, preference
+    for table in (links, bases):
+        table["rate"][at], table["crowding"][at] = rate, crowding
+    return links, bases
+
+
+def _flows(rate: Array, source: Indices, target: Indices | int, effort: Indices | int) -> Records:
+    return records(FLOW, len(rate), rate=rate, source=source, target=target, effort_at=effort)
+
+
+def _fates(web: Web) -> Records:
+    """With a single pool, Ecosim sends all dead matter to it."""
+    fate = web.detritus_fate if len(web.pools) > 1 else np.ones_like(web.detritus_fate)
+    source, pool = np.nonzero(fate * ~web.detritus[:, None])
+    return _flows(fate[source, pool], source, web.pools[pool], ONES)
+
+
+def _transfers(balance: Balance, effort: Indices) -> Records:
+    """Flows into pools that go with their source's biomass: discards, then pools' surplus."""
+    web, pools = balance.web, balance.web.pools
+    passed = balance.to_detritus * web.detritus[:, None]
+    passed[pools, np.arange(len(pools))] = 0
+    dead = (web.discards * web.discard_mortality)[:, :, None] * web.discard_fate[:, None, :]
+    rates = np.concatenate([dead, passed[None]]) / web.biomass[:, None]
+    fleet, source, pool = np.nonzero(rates)
+    return _flows(rates[fleet, source, pool], source, pools[pool], np.append(effort, ONES)[fleet])
+
+
+def _modifiers(conditions: Conditions, series: Series, groups: Records, links: Records) -> Records:
+    sources = [
+        (lever, (series.column(lever), 0, False))
+        for lever in conditions.forcing
+        if lever.driver <= Driver.OTHER_MORTALITY
+    ]
+    for at, mediation in enumerate(conditions.mediations):
+        sources += [(lever, (ONES, at, True)) for lever in mediation.levers]
+    rows = []
+    for lever, source in sources:
+        targets = [lever.target]
+        if lever.driver <= Driver.ARENA_AREA:
+            groups["is_modified"][lever.target] = True
+            own = range(groups["first_link"][lever.target], groups["last_link"][lever.target])
+            targets = [at for at in own if lever.prey in (-1, int(links["prey"][at]))]
+        rows += [(lever.driver.value, target, *source) for target in targets]
+    return np.array(rows, layout.MODIFIER)
+
+
+def _mediators(web: Web, conditions: Conditions, effort: Indices) -> tuple[Records, ...]:
+    """Curves, and the weights of groups and of fleets in them."""
+    found = conditions.mediations
+    groups = np.reshape([each.groups for each in found], (len(found), len(web.names)))
+    fleets = np.reshape([each.fleets for each in found], (len(found), len(web.fleets)))
+    bases = np.array([each.base for each in found])
+    scale = bases / (groups @ web.biomass + fleets.sum(axis=1))
+    (curve, group), (fleet_curve, fleet) = np.nonzero(groups), np.nonzero(fleets)
+    return (
+        records(layout.CURVE, len(found), scale=scale),
+        _flows(groups[curve, group], group, curve, ONES),
+        _flows(fleets[fleet_curve, fleet], fleet, fleet_curve, effort[fleet]),
+    )

@@ -1,0 +1,66 @@
+"""How far a run is from observed series, measured as Ecosim does."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from piscivore.foodweb.dynamics import History
+from piscivore.numerics.arrays import Array, Indices
+
+# A yearly value is compared with the state at the start of this month.
+MID_YEAR = 6
+
+
+class Measure(Enum):
+    BIOMASS = "biomass"
+    CATCH = "catch"
+    FISHING_MORTALITY = "fishing_mortality"
+    TOTAL_MORTALITY = "total_mortality"
+
+
+@dataclass(frozen=True)
+class Observed:
+    """Positive values, each for the moment at which `months` have passed.
+
+    A `relative` series is in any unit: its scale is fitted.
+    """
+
+    name: str
+    group: int
+    measure: Measure
+    relative: bool
+    weight: float
+    months: Indices
+    values: Array
+
+
+@dataclass(frozen=True)
+class Misfit:
+    scale: float  # observed over predicted
+    residuals: Array  # of the logarithms, times the root of the weight
+
+    @property
+    def sum_of_squares(self) -> float:
+        return float(self.residuals @ self.residuals)
+
+
+def predicted(history: History, measure: Measure, group: int) -> Array:
+    """The measure at the start and at the end of each month."""
+    if measure is Measure.BIOMASS:
+        return history.biomass[:, group]
+    if measure is Measure.TOTAL_MORTALITY:
+        return history.mortality[:, group]
+    fishing = history.fishing[:, group]
+    return fishing * history.biomass[:, group] if measure is Measure.CATCH else fishing
+
+
+def misfit(history: History, series: Observed) -> Misfit:
+    """A value counts for nothing where the run has none: no fishing, or no such group yet."""
+    expected = predicted(history, series.measure, series.group)[series.months]
+    known = expected > 0
+    errors = np.log(series.values[known] / expected[known])
+    offset = errors.mean() if series.relative and known.any() else 0.0
+    residuals = np.zeros(len(expected))
+    residuals[known] = np.sqrt(series.weight) * (errors - offset)
+    return Misfit(float(np.exp(offset)), residuals)

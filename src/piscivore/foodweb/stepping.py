@@ -1,0 +1,166 @@
+"""The compiled entry point: steps a web through its months."""
+
+from piscivore.foodweb.ageing import age_species
+from piscivore.foodweb.layout import TRACE, UNFORCED, Model
+from piscivore.foodweb.modifiers import modify
+from piscivore.foodweb.rates import evaluate, set_fishing, settle_pools
+from piscivore.numerics.arrays import Array, Records
+from piscivore.numerics.compiled import inlined, kernel, subroutine
+from piscivore.numerics.lanes import Lanes, anywhere, maximum, minimum, where
+from piscivore.numerics.records import opened
+
+MONTH = 1 / 12
+# A group that turns over faster than this [1/yr] is moved towards its equilibrium, not integrated.
+FAST = 24.0
+
+
+@inlined
+def _set_biomass(group: Records, biomass: Lanes) -> None:
+    group.biomass = biomass
+    group.feeders = biomass * group.feeders_per_biomass
+
+
+@subroutine
+def _force_biomass(model: Model, now: Records) -> None:
+    for group in model.groups:
+        if group.biomass_at != UNFORCED:
+            forced = now[group.biomass_at].value
+            biomass = maximum(forced, TRACE * group.base)
+            group.feeders = where(forced >= 0.0, biomass * group.feeders_per_biomass, group.feeders)
+            group.biomass = where(forced >= 0.0, biomass, group.biomass)
+
+
+@subroutine
+def _arrive(model: Model, month: int) -> None:
+    """Keep a group at a trace until its month, from 1, and then bring it in."""
+    for group in model.groups:
+        if group.arrival and month <= group.arrival:
+            share = group.arrival_share if month == group.arrival else TRACE
+            _set_biomass(group, share * group.base)
+            group.feeding_time = 1.0
+            for at in range(group.first_age, group.last_age):
+                age = model.ages[at]
+                age.number, age.weight = share * age.base_number, age.base_weight
+
+
+@subroutine
+def _keep_first_stage(groups: Records) -> None:
+    for group in groups:
+        group.start, group.slope = group.biomass, 0.0
+        group.first_consumption, group.first_feeders = group.consumption, group.feeders
+        group.first_eaten, group.first_mortality = group.eaten, group.loss / group.biomass
+
+
+@subroutine
+def _advance(model: Model, stage: int, month: int) -> None:
+    """Move to the next trial value of the Runge-Kutta step or, from stage 3, to its end."""
+    weight = 2.0 if stage in (1, 2) else 1.0
+    reach = MONTH if stage == 2 else MONTH / 2
+    damping = model.whole[0].damping
+    for group in model.groups:
+        change = group.gain - group.loss
+        group.slope += weight * change
+        biomass = group.start + (group.slope * (MONTH / 6) if stage == 3 else change * reach)
+        if anywhere(group.fast > 0.0):
+            settled = group.gain * group.biomass / maximum(group.loss, 1e-300)
+            biomass = where(group.fast > 0.0, settled + damping * (group.start - settled), biomass)
+        if stage == 3 and not group.is_stanza:
+            first = (biomass < 0.0) & (group.overshoot == 0.0) & (group.start > 1e-6 * group.base)
+            group.overshoot = where(first, float(month), group.overshoot)
+        group.biomass = maximum(biomass, TRACE * group.base)
+        if not group.is_stanza:
+            group.feeders = group.biomass
+
+
+@subroutine
+def _adjust_feeding_time(model: Model) -> None:
+    """Feed for longer when food is short, and for less when predators are many."""
+    least = model.whole[0].min_feeding_time
+    for group in model.groups:
+        if group.is_producer or group.is_pool:
+            continue
+        risk = maximum(group.first_eaten / group.biomass + group.other_mortality, TRACE)
+        wanted = group.ration * (1.0 + group.risk_response * (group.base_risk / risk - 1.0))
+        shortfall = wanted * group.first_feeders / maximum(group.first_consumption, 1e-200)
+        time = group.feeding_time * (1.0 + group.feeding_time_rate * (shortfall - 1.0))
+        time = minimum(least + (1.0 - least) * time, group.max_feeding_time)
+        adjusts = (group.fast == 0.0) & (group.first_consumption > 0.0)
+        group.feeding_time = where(adjusts, time, group.feeding_time)
+
+
+@subroutine
+def _record(model: Model, month: int, biomass: Records, details: Records) -> bool:
+    """Returns whether any run is still within bounds."""
+    whole = model.whole[0]
+    for at in range(len(model.groups)):
+        group = model.groups[at]
+        biomass[month, at].value = group.biomass
+        # NaN is not below the ceiling either.
+        stopped = where(group.biomass < whole.ceiling, 0.0, float(month))
+        whole.culprit = where(whole.stopped == 0.0, float(at), whole.culprit)
+        whole.stopped = where(whole.stopped == 0.0, stopped, whole.stopped)
+        if len(details):
+            kept, lost = details[month, at], group.first_mortality * group.start
+            kept.fishing, kept.mortality = group.fishing, lost / group.biomass
+            kept.consumption, kept.feeding_time = group.consumption, group.feeding_time
+    return anywhere(whole.stopped == 0.0)
+
+
+@subroutine
+def _start(model: Model, unforced: Records) -> None:
+    """Evaluate the balanced web once, to see which groups are fast."""
+    _arrive(model, 0)
+    set_fishing(model, unforced)
+    evaluate(model, unforced)
+    settle_pools(model, unforced)
+    _keep_first_stage(model.groups)
+    for group in model.groups:
+        if not group.is_stanza:
+            group.fast = where(group.first_mortality > FAST, 1.0, 0.0)
+
+
+@subroutine
+def _step(model: Model, shapes: Array, month: int) -> None:
+    now = model.series[month]
+    _arrive(model, month)
+    _force_biomass(model, now)
+    set_fishing(model, now)
+    for stage in range(4):
+        modify(model, shapes, now)
+        evaluate(model, now)
+        if stage == 0:
+            if month == 1 and model.whole[0].settles_again:
+                settle_pools(model, now)
+            _keep_first_stage(model.groups)
+        _advance(model, stage, month)
+    _adjust_feeding_time(model)
+    age_species(model, now)
+    _force_biomass(model, now)
+
+
+@kernel
+def run_months(stored: Model, shapes: Array, biomass: Records, details: Records) -> None:
+    """Fill `biomass[month, group]`, and `details` unless it is empty. Month 0 is the start."""
+    model = Model(
+        opened(stored.whole),
+        opened(stored.groups),
+        opened(stored.links),
+        opened(stored.link_bases),
+        opened(stored.catches),
+        opened(stored.fates),
+        opened(stored.transfers),
+        opened(stored.modifiers),
+        opened(stored.curves),
+        opened(stored.mediators),
+        opened(stored.fleet_mediators),
+        opened(stored.species),
+        opened(stored.stanzas),
+        opened(stored.ages),
+        opened(stored.series),
+    )
+    _start(model, model.series[0])
+    for month in range(len(biomass)):
+        if month:
+            _step(model, shapes, month)
+        if not _record(model, month, opened(biomass), opened(details)):
+            break

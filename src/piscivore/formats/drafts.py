@@ -1,0 +1,94 @@
+"""Collects rows from another program's model, and checks them as if they had been typed."""
+
+import csv
+import hashlib
+import io
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from piscivore.errors import Findings, Place, refusal
+from piscivore.formats.converted import Converted
+from piscivore.tables.names import folded
+from piscivore.tables.reader import read_frame
+from piscivore.tables.schema import Schema
+from piscivore.tables.text import encoding_of
+
+MOST_BYTES = 200_000_000
+MOST_GROUPS = 2000
+IMPORT = "import"
+
+
+class Draft:
+    """A study in the making."""
+
+    def __init__(self, path: Path, **keys: Any) -> None:
+        self.place, self.keys = Place(path.name), keys
+        self.digest = hashlib.sha256(contents(path)).hexdigest()
+        self.rows: defaultdict[str, list[dict[str, Any]]] = defaultdict(list)
+        self.findings = Findings()
+
+    def add(self, table: str, /, **cells: Any) -> None:
+        self.rows[table].append(cells)
+
+    def warn(self, message: str) -> None:
+        self.findings.warn(self.place, message)
+
+    def checked(self, schemas: Mapping[str, Schema]) -> Converted:
+        tables = {}
+        for name, schema in schemas.items():
+            if not self.rows[name]:
+                continue
+            frame = pd.DataFrame(self.rows[name])
+            unused = [each for each in frame if frame[each].isna().all()]
+            frame = frame.drop(columns=[each for each in unused if not schema[each].required])
+            place = Place(f"{name} from {self.place.file}")
+            with self.findings.collecting():
+                table = read_frame(frame, place, schema, self.findings)
+                reading = replace(table.readings[0], form="converted", digest=self.digest)
+                tables[name] = replace(table, readings=(reading,))
+        self.findings.stop_on_errors()
+        return Converted(self.keys, tables, self.findings)
+
+
+def contents(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > MOST_BYTES:
+            message = f"is over the {MOST_BYTES // 10**6} MB that a model may take."
+            raise refusal(Place(path.name), message)
+        return path.read_bytes()
+    except OSError as error:
+        raise refusal(Place(path.name), f"cannot be read ({error.strerror}).") from None
+
+
+def csv_rows(path: Path) -> tuple[list[list[str]], str]:
+    """The cells of a file whose first line has its usual delimiter most often, and that one."""
+    place, data = Place(path.name), contents(path)
+    text = data.decode(encoding_of(path, place))
+    delimiter = max(",;\t", key=text.partition("\n")[0].count)
+    try:
+        rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True))
+    except csv.Error as error:
+        raise refusal(place, f"is not a whole CSV file ({error}).") from None
+    rows = [[cell.strip() for cell in row] for row in rows]
+    while rows and not any(rows[-1]):
+        rows.pop()
+    if not rows:
+        raise refusal(place, "is empty.")
+    return rows, delimiter
+
+
+def distinct(names: Iterable[str], kind: str) -> list[str]:
+    """Names that a study can tell apart: one that repeats another gets its position."""
+    found, taken = [], {IMPORT}
+    for position, given in enumerate(names, 1):
+        name = " ".join(given.split()) or f"{kind} {position}"
+        while folded(name) in taken:
+            name = f"{name} ({position})"
+        taken.add(folded(name))
+        found.append(name)
+    return found

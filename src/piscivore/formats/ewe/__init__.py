@@ -1,0 +1,1 @@
+"""Ecopath with Ecosim's model files and time series."""

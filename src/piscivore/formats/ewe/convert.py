@@ -1,0 +1,111 @@
+"""Turns an EwE model, with one of its scenarios and one dataset, into a food-web study."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from piscivore.errors import Place, listing, quoted, refusal, suggestion
+from piscivore.formats.converted import Converted
+from piscivore.formats.drafts import Draft
+from piscivore.formats.ewe.database import Database, Row
+from piscivore.formats.ewe.datasets import MOST_YEARS, add_dataset, csv_dataset, stored_dataset
+from piscivore.formats.ewe.ecopath import add_ecopath
+from piscivore.formats.ewe.ecosim import Scenario
+from piscivore.formats.ewe.monthly import forcing_rows
+from piscivore.tables.files import found_in
+from piscivore.tables.schema import Schema
+
+_WET_WEIGHT = 5
+_NOT_SIMULATED = {
+    "EcospaceScenario": "Ecospace",
+    "EcotracerScenario": "Ecotracer",
+    "EcopathSample": "Ecosampler",
+    "EcosimScenarioMSE": "management strategy evaluation",
+    "cUnit": "the value chain",
+}
+
+
+class Choice(NamedTuple):
+    """Positions from 1, with 0 for none. A dataset may also be the path of a time-series CSV.
+
+    `first_year` is where the user has the run start, if anywhere.
+    """
+
+    scenario: int | None = None
+    dataset: int | str | None = None
+    first_year: int | None = None
+
+
+def choice_in(overrides: Mapping[str, Any]) -> tuple[Choice, dict[str, Any]]:
+    """What the `ewe` keys choose, and the other overrides."""
+    rest = {key: value for key, value in overrides.items() if not key.startswith("ewe.")}
+    chosen = dict(rest.pop("ewe")) if isinstance(rest.get("ewe"), Mapping) else {}
+    chosen |= {key[4:]: value for key, value in overrides.items() if key.startswith("ewe.")}
+    for key, value in chosen.items():
+        place = Place("--set", key=f"ewe.{key}")
+        if key not in ("scenario", "dataset"):
+            raise refusal(place, f"is not a known key. {suggestion(key, ['scenario', 'dataset'])}")
+        if type(value) is not int and not (key == "dataset" and isinstance(value, str)):
+            raise refusal(place, f"is {quoted(value)}, expected a position from 1, or 0 for none.")
+    years = rest.get("years")
+    first = years[0] if isinstance(years, list) and years else rest.get("first_year")
+    return Choice(**chosen, first_year=first if type(first) is int and first >= 0 else None), rest
+
+
+def open_database(path: Path) -> Database:
+    if path.suffix.lower() == ".eiixml":
+        from piscivore.formats.ewe.eiixml import open_eiixml
+
+        return open_eiixml(path)
+    from piscivore.formats.ewe.access import open_access
+
+    return open_access(path)
+
+
+def convert(path: Path, schemas: Mapping[str, Schema], choice: Choice) -> Converted:
+    database = open_database(path)
+    model = database.only("EcopathModel")
+    draft = Draft(
+        path, analysis="foodweb", title=model.text("Name") or path.stem, years=0, ewe_shortcuts=True
+    )
+    if model.number("UnitCurrency", _WET_WEIGHT) != _WET_WEIGHT:
+        draft.keys["biomass_unit"] = model.text("UnitCurrencyCustom") or "model units"
+    names, forcing = add_ecopath(draft, database), {}
+    first_year = (
+        model.whole("FirstYear", 1, -9999, 9000) if choice.first_year is None else choice.first_year
+    )
+    first_year = first_year if first_year > 0 or choice.first_year == 0 else 1
+
+    if row := _chosen(draft, database.rows("EcosimScenario"), "Scenario", choice.scenario, 1):
+        forcing = Scenario(draft, database, names, row).forcing
+        draft.keys["years"] = row.whole("TotalTime", 50, 0, MOST_YEARS)
+    if isinstance(choice.dataset, str):
+        beside = found_in(path.parent, choice.dataset)
+        here = found_in(Path.cwd(), choice.dataset)
+        dataset = csv_dataset(draft, here if here.exists() else beside, names)
+    else:
+        row = _chosen(draft, database.rows("EcosimTimeSeriesDataset"), "Dataset", choice.dataset, 0)
+        dataset = stored_dataset(draft, database, names, row) if row else None  # type: ignore[assignment]
+    if dataset:
+        add_dataset(draft, dataset, forcing)
+        first_year, draft.keys["years"] = dataset.first_year, dataset.years
+    draft.keys["first_year"] = first_year
+    for lever, values in forcing.items():
+        for cells in forcing_rows(values[: 12 * MOST_YEARS], first_year):
+            draft.add("forcing", **lever._asdict(), **cells)
+    if unused := [what for table, what in _NOT_SIMULATED.items() if database.cells(table)]:
+        draft.warn(f"has settings for {listing(unused)}, which piscivore does not simulate.")
+    return draft.checked(schemas)
+
+
+def _chosen(draft: Draft, rows: list[Row], kind: str, asked: int | None, usual: int) -> Row | None:
+    key, position = f"ewe.{kind.lower()}", min(usual, len(rows)) if asked is None else asked
+    options = listing(f"{at} ({row.text(f'{kind}Name')})" for at, row in enumerate(rows, 1))
+    if not 0 <= position <= len(rows):
+        known = f"The file has {options}; 0 is none." if rows else "The file has none."
+        raise refusal(Place(draft.place.file, key=key), f"is {position}. {known}")
+    if asked is None and len(rows) > position:
+        used = f"{kind.lower()} {position} is" if position else "no time series are"
+        message = f"is not set, so {used} used. The file has {options}."
+        draft.findings.warn(Place(draft.place.file, key=key), message)
+    return rows[position - 1] if position else None

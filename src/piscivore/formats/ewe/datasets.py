@@ -1,0 +1,185 @@
+"""Time series, from a model file or from EwE's CSV, as forcing and observations."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from piscivore.errors import Place, listing, quoted, refusal
+from piscivore.formats.drafts import Draft, csv_rows, distinct
+from piscivore.formats.ewe.database import Database, Row, by_id
+from piscivore.formats.ewe.ecopath import Names
+from piscivore.formats.ewe.ecosim import Lever
+from piscivore.formats.ewe.monthly import continued, whole_years
+from piscivore.numerics.arrays import Array
+
+MOST_YEARS = 1000
+_EFFORT, _FISHING, _TOTAL = 3, 4, 5
+_DRIVERS = {-1: "biomass", 3: "effort", 4: "fishing_mortality", -5: "total_mortality", -6: "catch"}
+# What each type measures, and whether its scale is fitted.
+_COMPARED = {
+    0: ("biomass", "yes"),
+    1: ("biomass", "no"),
+    5: ("total_mortality", "yes"),
+    6: ("catch", "no"),
+    -6: ("catch", "no"),
+    61: ("catch", "yes"),
+    104: ("fishing_mortality", "yes"),
+}
+# EwE gives the words Z and F each other's codes.
+_WORDS = {"brel": 0, "babs": 1, "bforced": -1, "effort": 3, "z": 4, "f": 5, "catch": 6}
+_WORDS |= {"cforced": -6, "wavg": 7}
+
+
+@dataclass(frozen=True)
+class TimeSeries:
+    name: str
+    kind: int
+    target: str | None  # a group or, for effort, a fleet
+    weight: float
+    values: Array
+
+
+@dataclass(frozen=True)
+class Dataset:
+    place: Place
+    first_year: int
+    steps: int
+    monthly: bool
+    series: list[TimeSeries]
+
+    @property
+    def years(self) -> int:
+        return -(-self.steps // 12) if self.monthly else self.steps
+
+
+def stored_dataset(draft: Draft, database: Database, names: Names, row: Row) -> Dataset:
+    monthly = row.number("DataInterval", 0) == 1
+    count = "NumPoints" if row.text("NumPoints") else "NumYears"
+    steps = row.whole(count, 0, 1, MOST_YEARS * (12 if monthly else 1))
+    groups = by_id(database.rows("EcosimTimeSeriesGroup"), "TimeSeriesID")
+    fleets = by_id(database.rows("EcosimTimeSeriesFleet"), "TimeSeriesID")
+    found = []
+    for each in database.rows("EcosimTimeSeries", "Sequence", DatasetID=row.number("DatasetID")):
+        kind, number = each.whole("DatType", 0, -999, 999), each.number("TimeSeriesID")
+        owners, column, known = (
+            (fleets, "FleetID", names.fleets)
+            if kind == _EFFORT
+            else (groups, "GroupID", names.groups)
+        )
+        target = known.get(owners[number].number(column)) if number in owners else None
+        values = continued(each.numbers("TimeValues"), steps, 0.0)
+        found.append(
+            TimeSeries(each.text("DatName"), kind, target, each.number("WtType", 1), values)
+        )
+    return Dataset(draft.place, row.whole("FirstYear", 1, 0, 9000), steps, monthly, found)
+
+
+def csv_dataset(draft: Draft, path: Path, names: Names) -> Dataset:
+    """A column for each series, under labelled rows; then a row for each year or month."""
+    place, (rows, delimiter) = Place(path.name), csv_rows(path)
+    rows = [row + [""] * (len(rows[0]) - len(row)) for row in rows]
+    labelled = _labelled_rows(place, rows)
+    body = range(labelled["type"] + 1, len(rows))
+
+    def number(row: int, column: int, default: float = 0.0) -> float:
+        cell = rows[row][column] if delimiter == "," else rows[row][column].replace(",", ".")
+        if not re.fullmatch(r"([-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?)?", cell):
+            at = replace(place, rows=(row + 1,), column=rows[0][column])
+            raise refusal(at, f"is {quoted(cell)}, expected a number.")
+        return float(cell) if cell else default
+
+    found = []
+    for column, name in [each for each in enumerate(rows[0]) if each[1]][1 if rows[0][0] else 0 :]:
+        word = rows[labelled["type"]][column].lower()
+        kind = _WORDS[word] if word in _WORDS else int(number(labelled["type"], column))
+        if word in ("z", "f"):
+            message = (
+                f"as in EwE, the type {word.upper()} is read as code {kind}, which is the other"
+            )
+            draft.findings.warn(replace(place, column=name), f"{message}. Write 4 for F, 5 for Z.")
+        known = list((names.fleets if kind == _EFFORT else names.groups).values())
+        position = int(number(labelled["pool"], column))
+        target = known[position - 1] if 1 <= position <= len(known) else None
+        weight = number(labelled["weight"], column, 1) if "weight" in labelled else 1.0
+        values = np.array([number(row, column) for row in body])
+        found.append(TimeSeries(name, kind, target, weight, values))
+    if "cv" in labelled:
+        draft.findings.warn(place, "its CVs are not used: every series has a weight of 1.")
+    years = [re.match(r"\d{1,4}(?!\d)", rows[row][0]) for row in body[:2]]
+    if not years or not years[0] or len(body) > 12 * MOST_YEARS:
+        raise refusal(
+            place, "expected up to 12,000 rows below the types, each starting with its year."
+        )
+    monthly = len(years) > 1 and (not years[1] or years[1][0] == years[0][0])
+    return Dataset(place, int(years[0][0]), len(body), monthly, found)
+
+
+def _labelled_rows(place: Place, rows: list[list[str]]) -> dict[str, int]:
+    found: dict[str, int] = {}
+    for at, row in enumerate(rows[1:6], 1):
+        for name, label in {
+            "weight": "weight",
+            "cv": "cv",
+            "pool": "pool|group|fleet|target",
+            "type": "type|code|dat",
+        }.items():
+            if re.match(label, row[0].lower()):
+                found.setdefault(name, at)
+    if not found.keys() >= {"pool", "type"}:
+        message = (
+            "is not one of EwE's time-series files: it needs rows labelled Pool code and Type."
+        )
+        raise refusal(place, message)
+    return found
+
+
+def add_dataset(draft: Draft, dataset: Dataset, forcing: dict[Lever, Array]) -> None:
+    """Add the observations to the draft, and put the drivers over the scenario's forcing."""
+    skipped, names = [], distinct((each.name for each in dataset.series), "series")
+    for name, series in zip(names, dataset.series, strict=True):
+        if series.kind not in _DRIVERS | _COMPARED:
+            skipped.append(f"{name} (type {series.kind})")
+        elif series.target is None:
+            message = (
+                f"series {quoted(name)} is for no group or fleet of the model, and is left out."
+            )
+            draft.findings.warn(dataset.place, message)
+        else:
+            if series.kind in _DRIVERS:
+                _drive(dataset, series, Lever(_DRIVERS[series.kind], series.target), forcing)
+            if series.kind in _COMPARED:
+                _observe(draft, dataset, replace(series, name=name))
+    if skipped:
+        message = f"these series are of types that are not simulated: {listing(skipped, 50)}."
+        draft.findings.warn(dataset.place, message)
+
+
+def _drive(dataset: Dataset, series: TimeSeries, lever: Lever, forcing: dict[Lever, Array]) -> None:
+    values = series.values if dataset.monthly else np.repeat(series.values, 12)
+    given = values >= 0 if series.kind in (_EFFORT, _FISHING) else values > 0
+    before = forcing.get(lever, np.full(1, np.nan))
+    merged = continued(before, max(len(before), whole_years(len(values))))
+    merged[: len(values)][given] = values[given]
+    if series.kind == -_TOTAL:
+        # The last Z stays in force.
+        merged = merged[np.maximum.accumulate(np.arange(len(merged)) * np.isfinite(merged))]
+    forcing[lever] = merged
+
+
+def _observe(draft: Draft, dataset: Dataset, series: TimeSeries) -> None:
+    measure, relative = _COMPARED[series.kind]
+    for step in np.flatnonzero(series.values > 0).tolist():
+        year, month = divmod(step, 12) if dataset.monthly else (step, np.nan)
+        draft.add(
+            "observations",
+            series=series.name,
+            group=series.target,
+            measure=measure,
+            relative=relative,
+            weight=series.weight,
+            year=dataset.first_year + year,
+            month=month + 1,
+            value=series.values[step],
+        )

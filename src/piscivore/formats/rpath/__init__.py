@@ -1,0 +1,1 @@
+"""Rpath's CSV files."""

@@ -1,0 +1,40 @@
+"""What all plots share, in plotly's terms."""
+
+import html
+import math
+from typing import Any
+
+from piscivore.analyses.interface import Chart
+from piscivore.analyses.wording import plain
+
+_LONGEST_LABEL = 26
+
+
+def text(name: object) -> str:
+    """Plotly reads some tags in text, so a user's are escaped."""
+    return html.escape(plain(name), quote=False)
+
+
+def numbers(values: Any) -> list[float | None]:
+    return [float(f"{each:.6g}") if math.isfinite(each) else None for each in map(float, values)]
+
+
+def axis(label: str, **more: Any) -> dict[str, Any]:
+    title = {"text": html.escape(label, quote=False), "standoff": 8}
+    return {"title": title, "automargin": True, "gridcolor": "#e6e6e6", "fixedrange": True, **more}
+
+
+def short(name: object, most: int = _LONGEST_LABEL) -> str:
+    label = plain(name)
+    return text(label if len(label) <= most else f"{label[: most - 1]}…")
+
+
+def base_layout(chart: Chart) -> dict[str, Any]:
+    return {
+        "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#222"},
+        "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
+        "height": 320,
+        "showlegend": False,
+        "xaxis": axis(chart.x_label),
+        "yaxis": axis(chart.y_label, rangemode="tozero"),
+    }
