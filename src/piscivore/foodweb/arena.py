@@ -1,11 +1,12 @@
 """Consumption in the foraging arena.
 
-Prey move at rate v T into an arena and out of it at v; there predators search at rate a T / H.
-With the arena in equilibrium, a predator whose feeders are P takes
+Prey move at rate v T into an arena and out of it at v; there predators search at rate a.
+With the arena in equilibrium, a predator takes
 
-    Q = a y B T / (1 + T + y a / v),   y = T_predator P / H,
+    Q = B y / (resistance + crowding y),   resistance = (1 + 1/T) / a,   crowding = 1 / (v T),
 
-where T is feeding time and H the slowing by handling time.
+where B and T are the prey's biomass and feeding time. The predator's effort y is its feeders
+times its feeding time, over H, the slowing by handling time.
 
 References
 ----------
@@ -14,7 +15,7 @@ Walters, Christensen and Pauly (1997). Rev. Fish Biol. Fish. 7: 139-172.
 
 from piscivore.foodweb.layout import TRACE, Model
 from piscivore.numerics.arrays import Records
-from piscivore.numerics.compiled import inlined, subroutine
+from piscivore.numerics.compiled import fused, inlined, subroutine
 from piscivore.numerics.lanes import Lanes, exp, log, maximum
 
 
@@ -23,62 +24,77 @@ def power(base: Lanes, exponent: Lanes) -> Lanes:
     return exp(exponent * log(maximum(base, 1e-300)))
 
 
-@inlined
-def _yields(groups: Records, one: Records, two: Records, effort: Lanes) -> tuple[Lanes, Lanes]:
-    """Q / y on two links. They share a division, which costs more than all the rest."""
-    first, second = groups[one.prey], groups[two.prey]
-    below_first = one.refuge + first.feeding_time + one.crowding * effort
-    below_second = two.refuge + second.feeding_time + two.crowding * effort
-    inverse = 1.0 / (below_first * below_second)
-    return (
-        one.rate * first.exposed * below_second * inverse,
-        two.rate * second.exposed * below_first * inverse,
-    )
+@fused
+def _find_food(groups: Records, links: Records, predator: Records) -> Lanes:
+    """The sum of Q / y. Links go in pairs to share a division, which costs more than the rest."""
+    effort, found = predator.effort, 0.0
+    for pair in range(predator.first_link >> 1, predator.last_link >> 1):
+        one, two = links[2 * pair], links[2 * pair + 1]
+        first = one.resistance + one.crowding * effort
+        second = two.resistance + two.crowding * effort
+        both = groups[one.prey].biomass * second + groups[two.prey].biomass * first
+        found += both / (first * second)
+    return found  # type: ignore[return-value]
+
+
+@fused
+def _take_food(groups: Records, links: Records, predator: Records) -> None:
+    effort, eats = predator.effort, predator.imported_qb * predator.biomass
+    for pair in range(predator.first_link >> 1, predator.last_link >> 1):
+        one, two = links[2 * pair], links[2 * pair + 1]
+        first = one.resistance + one.crowding * effort
+        second = two.resistance + two.crowding * effort
+        shared, prey, other = effort / (first * second), groups[one.prey], groups[two.prey]
+        eats += (prey.biomass * second + other.biomass * first) * shared
+        prey.predation += second * shared
+        other.predation += first * shared
+    predator.consumption = eats
 
 
 @subroutine
 def feed(groups: Records, links: Records) -> None:
-    """Set each group's consumption and what is eaten of it.
+    """Set each group's consumption, and its mortality from predation.
 
-    As in EwE, H moves halfway to its equilibrium at each evaluation.
+    As in EwE, H moves halfway to its equilibrium at each evaluation. Each step has a loop of its
+    own, so that the processor need not wait for one predator to finish before the next.
     """
     for group in groups:
-        group.exposed = group.biomass * group.feeding_time
-        group.eaten = 0.0
-    for predator in groups:
-        searching = predator.feeding_time * predator.feeders
-        effort, found = searching / predator.handling, 0.0
-        for at in range(predator.first_link, predator.last_link, 2):
-            first, second = _yields(groups, links[at], links[at + 1], effort)
-            found += first + second
-        slowing = 1.0 + predator.handling_time * predator.feeding_time * found
-        predator.handling = 0.5 * (predator.handling + slowing)
-        effort, found = searching / predator.handling, 0.0
-        for at in range(predator.first_link, predator.last_link, 2):
-            first, second = _yields(groups, links[at], links[at + 1], effort)
-            groups[links[at].prey].eaten += first * effort
-            groups[links[at + 1].prey].eaten += second * effort
-            found += first + second
-        predator.consumption = found * effort + predator.imported_qb * predator.biomass
+        group.effort = group.feeding_time * group.feeders / group.handling
+        group.predation = 0.0
+    for group in groups:
+        slowing = 1.0 + group.handling_time * group.feeding_time * _find_food(groups, links, group)
+        group.handling = 0.5 * (group.handling + slowing)
+    for group in groups:
+        group.effort = group.feeding_time * group.feeders / group.handling
+    for group in groups:
+        _take_food(groups, links, group)
+
+
+@subroutine
+def open_arenas(model: Model) -> None:
+    """Set every link for the month's feeding times."""
+    for group in model.groups:
+        group.hiding = 1.0 / maximum(group.feeding_time, TRACE)
+    for at in range(len(model.links)):
+        link, base = model.links[at], model.link_bases[at]
+        hiding = model.groups[link.prey].hiding
+        link.resistance, link.crowding = base.search_time * (1.0 + hiding), base.stay * hiding
 
 
 @subroutine
 def modify_links(model: Model, predator: Records) -> None:
-    """Apply forcing, mediation and switching to a predator's links."""
+    """Set a predator's links with its forcing, mediation and switching."""
     groups, links, bases = model.groups, model.links, model.link_bases
     suitability = 0.0
-    for at in range(predator.first_link, predator.last_link):
-        prey, link = groups[links[at].prey], links[at]
-        # The rate holds the link's appeal until the sum over all links is known.
-        link.rate = (
-            power(prey.biomass / prey.base, predator.switching) if predator.switches else 1.0
-        )
-        suitability += bases[at].preference * link.rate
+    for at in range(predator.first_link, predator.last_link if predator.switches else 0):
+        prey, base = groups[links[at].prey], bases[at]
+        base.appeal = power(prey.biomass / prey.base, predator.switching)
+        suitability += base.preference * base.appeal
     for at in range(predator.first_link, predator.last_link):
         link, base = links[at], bases[at]
         search = base.search_factor
         if predator.switches:
-            search *= link.rate / maximum(suitability, 1e-300)
-        link.refuge = 1.0 / maximum(base.exposure_factor, TRACE)
-        link.rate = base.rate * search
-        link.crowding = base.crowding * search * link.refuge
+            search *= base.appeal / maximum(suitability, 1e-300)
+        hiding = groups[link.prey].hiding / maximum(base.exposure_factor, TRACE)
+        link.resistance = base.search_time * (1.0 + hiding) / maximum(search, TRACE)
+        link.crowding = base.stay * hiding

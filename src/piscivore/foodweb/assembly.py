@@ -15,6 +15,7 @@ from piscivore.numerics.records import records
 # A group that outgrows the whole starting web by this factor has blown up.
 CEILING = 1e6
 _MOST_VULNERABLE = 1e8
+_IDLE = 1e80
 
 
 def assemble(balance: Balance, conditions: Conditions) -> tuple[Model, Array]:
@@ -41,9 +42,14 @@ def assemble(balance: Balance, conditions: Conditions) -> tuple[Model, Array]:
         settles_again=conditions.ewe_shortcuts,
     )
     modifiers = _modifiers(conditions, series, groups, links)
+    whole["adjusts"] = groups["adjusts"].any()
+    whole["is_modified"] = len(modifiers) or groups["switches"].any()
+    sources = np.flatnonzero(~web.consumer).astype(layout.SOURCE)
+    flows = catches, _fates(web, groups), _transfers(balance, effort)
+    mediators = _mediators(web, conditions, effort)
     model = Model(
-        *(whole, groups, links, link_bases, catches, _fates(web), _transfers(balance, effort)),
-        *(modifiers, *_mediators(web, conditions, effort), species, stanzas, ages, series.table()),
+        *(whole, groups, links, link_bases, sources, *flows, modifiers, *mediators),
+        *(species, stanzas, ages, series.table()),
     )
     shapes = [each.curve / each.curve[each.base - 1] for each in conditions.mediations]
     return model, np.reshape(shapes, (len(shapes), CURVE_POINTS))
@@ -61,6 +67,7 @@ def _groups(balance: Balance, conditions: Conditions, series: Series) -> Records
         base=web.biomass,
         feeders=web.biomass,
         feeding_time=1,
+        activity=1,
         production_factor=1,
         mortality_factor=1,
         imported_qb=balance.imported_food / web.biomass,
@@ -78,7 +85,6 @@ def _groups(balance: Balance, conditions: Conditions, series: Series) -> Records
         immigration=web.immigration,
         supply=web.detritus_import,
         catchability=behaviour.max_relative_catchability,
-        is_producer=web.producer,
         is_pool=web.detritus,
         is_stanza=web.is_stanza,
         biomass_at=series.for_each(Driver.BIOMASS, count),
@@ -102,6 +108,8 @@ def _feeding(balance: Balance, conditions: Conditions, groups: Records) -> None:
     groups["switches"] = groups["switching"] > 0
     for name in ("risk_response", "feeding_time_rate", "max_feeding_time"):
         groups[name] = getattr(behaviour, name)
+    moves = (groups["feeding_time_rate"] > 0) | (groups["max_feeding_time"] < 1)
+    groups["adjusts"] = balance.web.consumer & moves
 
 
 def _links(balance: Balance, conditions: Conditions, groups: Records) -> tuple[Records, Records]:
@@ -112,8 +120,7 @@ def _links(balance: Balance, conditions: Conditions, groups: Records) -> tuple[R
     k = np.minimum(vulnerability[prey, predator], _MOST_VULNERABLE) + 1e-10
     most = np.broadcast_to(conditions.behaviour.max_relative_qb, count)[predator]
     exchange = k * balance.links[prey, predator] / web.biomass[prey]
-    crowding = most / (most - 1) * 2 / ((k - 1) * groups["feeders"][predator])
-    rate = crowding * exchange
+    rate = most / (most - 1) * 2 * exchange / ((k - 1) * groups["feeders"][predator])
     appeal = rate * (web.biomass[prey] / web.biomass.max()) ** groups["switching"][predator]
     there = ~web.absent[prey] | web.absent[predator]
     preference = shares(appeal, np.bincount(predator, appeal * there, count)[predator])
@@ -122,11 +129,11 @@ def _links(balance: Balance, conditions: Conditions, groups: Records) -> tuple[R
     groups["last_link"] = ends = np.cumsum(own + own % 2)
     groups["first_link"] = starts = ends - own - own % 2
     at = np.arange(len(prey)) + (starts - np.cumsum(own) + own)[predator]
-    links = records(layout.LINK, ends[-1], refuge=1)
+    links = records(layout.LINK, ends[-1])
     bases = records(layout.LINK_BASE, ends[-1], search_factor=1, exposure_factor=1)
     links["prey"][at], bases["preference"][at] = prey, preference
-    for table in (links, bases):
-        table["rate"][at], table["crowding"][at] = rate, crowding
+    bases["search_time"] = _IDLE * web.biomass.max()
+    bases["search_time"][at], bases["stay"][at] = 1 / rate, 1 / exchange
     return links, bases
 
 
@@ -134,10 +141,12 @@ def _flows(rate: Array, source: Indices, target: Indices | int, effort: Indices 
     return records(FLOW, len(rate), rate=rate, source=source, target=target, effort_at=effort)
 
 
-def _fates(web: Web) -> Records:
+def _fates(web: Web, groups: Records) -> Records:
     """With a single pool, Ecosim sends all dead matter to it."""
     fate = web.detritus_fate if len(web.pools) > 1 else np.ones_like(web.detritus_fate)
-    source, pool = np.nonzero(fate * ~web.detritus[:, None])
+    pool, source = np.nonzero(fate.T * ~web.detritus)
+    for end, side in (("first_fate", 0), ("last_fate", 1)):
+        groups[end][web.pools] = np.searchsorted(pool, np.arange(len(web.pools)) + side)
     return _flows(fate[source, pool], source, web.pools[pool], ONES)
 
 

@@ -15,11 +15,11 @@ TRACE = 1e-20
 
 GROUP = record_type(
     # What each link reads and writes comes first, to share a cache line.
-    "exposed feeding_time eaten "
+    "biomass predation "
     # The rest of the state. `feeders` is biomass, or a stanza's summed appetite.
-    "biomass feeders handling fishing production_factor mortality_factor "
+    "feeders feeding_time hiding activity handling effort fishing production_factor mortality_factor "
     # From the latest evaluation.
-    "consumption gain loss "
+    "consumption gain mortality waste "
     # Kept through a month's step.
     "start slope first_consumption first_eaten first_mortality first_feeders fast "
     # Constants.
@@ -29,12 +29,12 @@ GROUP = record_type(
     "ration base_risk risk_response feeding_time_rate max_feeding_time arrival_share "
     # The first month, from 1, in which the step took biomass below zero.
     "overshoot",
-    "first_link last_link first_age last_age is_producer is_pool is_stanza is_shielded "
+    "first_link last_link first_fate last_fate first_age last_age adjusts is_pool is_stanza is_shielded "
     "is_modified switches biomass_at fishing_at mortality_at catch_at arrival",
 )
-# The first three are the base values with forcing, mediation and switching applied.
-LINK = record_type("rate refuge crowding", "prey")
-LINK_BASE = record_type("rate crowding search_factor exposure_factor preference")
+LINK = record_type("resistance crowding", "prey")
+# `search_time` is 1 / a, and `stay` is 1 / v.
+LINK_BASE = record_type("search_time stay search_factor exposure_factor preference appeal")
 # Catch, dead matter on its way to a pool, or a mediator's weight.
 FLOW = record_type("rate", "source target effort_at")
 MODIFIER = record_type("", "driver target series_at curve_at is_mediated")
@@ -48,10 +48,11 @@ STANZA = record_type("survival", "group")
 AGE = record_type(
     "number weight appetite growth fecundity fixed_eggs staying base_number base_weight"
 )
+SOURCE = record_type("", "group")  # a producer or a detritus pool
 VALUE = record_type("value")
 WHOLE = record_type(
     "nutrients free_nutrients min_feeding_time damping ceiling stopped culprit",
-    "nutrients_at settles_again",
+    "nutrients_at settles_again adjusts is_modified",
 )
 DETAIL = record_type("fishing mortality consumption feeding_time")
 
@@ -63,6 +64,7 @@ class Model(NamedTuple):
     groups: Records
     links: Records
     link_bases: Records
+    sources: Records
     catches: Records
     fates: Records
     transfers: Records

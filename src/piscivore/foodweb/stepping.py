@@ -1,11 +1,12 @@
 """The compiled entry point: steps a web through its months."""
 
 from piscivore.foodweb.ageing import age_species
+from piscivore.foodweb.arena import open_arenas
 from piscivore.foodweb.layout import TRACE, UNFORCED, Model
 from piscivore.foodweb.modifiers import modify
 from piscivore.foodweb.rates import evaluate, set_fishing, settle_pools
 from piscivore.numerics.arrays import Array, Records
-from piscivore.numerics.compiled import inlined, kernel, subroutine
+from piscivore.numerics.compiled import fused, inlined, kernel, subroutine
 from piscivore.numerics.lanes import Lanes, anywhere, maximum, minimum, where
 from piscivore.numerics.records import opened
 
@@ -21,8 +22,8 @@ def _set_biomass(group: Records, biomass: Lanes) -> None:
 
 
 @subroutine
-def _force_biomass(model: Model, now: Records) -> None:
-    for group in model.groups:
+def _force_biomass(groups: Records, now: Records) -> None:
+    for group in groups:
         if group.biomass_at != UNFORCED:
             forced = now[group.biomass_at].value
             biomass = maximum(forced, TRACE * group.base)
@@ -30,14 +31,14 @@ def _force_biomass(model: Model, now: Records) -> None:
             group.biomass = where(forced >= 0.0, biomass, group.biomass)
 
 
-@subroutine
+@inlined
 def _arrive(model: Model, month: int) -> None:
     """Keep a group at a trace until its month, from 1, and then bring it in."""
     for group in model.groups:
         if group.arrival and month <= group.arrival:
             share = group.arrival_share if month == group.arrival else TRACE
             _set_biomass(group, share * group.base)
-            group.feeding_time = 1.0
+            group.feeding_time = group.activity = 1.0
             for at in range(group.first_age, group.last_age):
                 age = model.ages[at]
                 age.number, age.weight = share * age.base_number, age.base_weight
@@ -48,28 +49,41 @@ def _keep_first_stage(groups: Records) -> None:
     for group in groups:
         group.start, group.slope = group.biomass, 0.0
         group.first_consumption, group.first_feeders = group.consumption, group.feeders
-        group.first_eaten, group.first_mortality = group.eaten, group.loss / group.biomass
+        group.first_eaten = group.predation * group.biomass
+        group.first_mortality = group.mortality
 
 
-@subroutine
-def _advance(model: Model, stage: int, month: int) -> None:
-    """Move to the next trial value of the Runge-Kutta step or, from stage 3, to its end."""
-    weight = 2.0 if stage in (1, 2) else 1.0
-    reach = MONTH if stage == 2 else MONTH / 2
-    damping = model.whole[0].damping
-    for group in model.groups:
-        change = group.gain - group.loss
+@fused
+def _move(group: Records, change: Lanes, damping: Lanes) -> Lanes:
+    """Set a trial or final biomass. Returns it as it was before the floor."""
+    biomass: Lanes = group.start + change
+    if anywhere(group.fast > 0.0):
+        settled = group.gain / maximum(group.mortality, TRACE)
+        biomass = where(group.fast > 0.0, settled + damping * (group.start - settled), biomass)
+    group.biomass = maximum(biomass, TRACE * group.base)
+    if not group.is_stanza:
+        group.feeders = group.biomass
+    return biomass
+
+
+@fused
+def _try_stage(groups: Records, stage: int, damping: Lanes) -> None:
+    """Move to the next trial value of the classical Runge-Kutta step."""
+    weight, reach = 2.0 if stage else 1.0, MONTH if stage == 2 else MONTH / 2
+    for group in groups:
+        change = group.gain - group.mortality * group.biomass
         group.slope += weight * change
-        biomass = group.start + (group.slope * (MONTH / 6) if stage == 3 else change * reach)
-        if anywhere(group.fast > 0.0):
-            settled = group.gain * group.biomass / maximum(group.loss, 1e-300)
-            biomass = where(group.fast > 0.0, settled + damping * (group.start - settled), biomass)
-        if stage == 3 and not group.is_stanza:
-            first = (biomass < 0.0) & (group.overshoot == 0.0) & (group.start > 1e-6 * group.base)
+        _move(group, reach * change, damping)
+
+
+@fused
+def _finish_step(groups: Records, month: int, damping: Lanes) -> None:
+    for group in groups:
+        slope = group.slope + group.gain - group.mortality * group.biomass
+        below = _move(group, slope * (MONTH / 6), damping) < 0.0
+        if anywhere(below) and not group.is_stanza:
+            first = below & (group.overshoot == 0.0) & (group.start > 1e-6 * group.base)
             group.overshoot = where(first, float(month), group.overshoot)
-        group.biomass = maximum(biomass, TRACE * group.base)
-        if not group.is_stanza:
-            group.feeders = group.biomass
 
 
 @subroutine
@@ -77,7 +91,7 @@ def _adjust_feeding_time(model: Model) -> None:
     """Feed for longer when food is short, and for less when predators are many."""
     least = model.whole[0].min_feeding_time
     for group in model.groups:
-        if group.is_producer or group.is_pool:
+        if not group.adjusts:
             continue
         risk = maximum(group.first_eaten / group.biomass + group.other_mortality, TRACE)
         wanted = group.ration * (1.0 + group.risk_response * (group.base_risk / risk - 1.0))
@@ -86,9 +100,10 @@ def _adjust_feeding_time(model: Model) -> None:
         time = minimum(least + (1.0 - least) * time, group.max_feeding_time)
         adjusts = (group.fast == 0.0) & (group.first_consumption > 0.0)
         group.feeding_time = where(adjusts, time, group.feeding_time)
+        group.activity = 1.0 + group.feeding_mortality * (group.feeding_time - 1.0)
 
 
-@subroutine
+@inlined
 def _record(model: Model, month: int, biomass: Records, details: Records) -> bool:
     """Returns whether any run is still within bounds."""
     whole = model.whole[0]
@@ -97,8 +112,9 @@ def _record(model: Model, month: int, biomass: Records, details: Records) -> boo
         biomass[month, at].value = group.biomass
         # NaN is not below the ceiling either.
         stopped = where(group.biomass < whole.ceiling, 0.0, float(month))
-        whole.culprit = where(whole.stopped == 0.0, float(at), whole.culprit)
-        whole.stopped = where(whole.stopped == 0.0, stopped, whole.stopped)
+        if anywhere(stopped > 0.0):
+            whole.culprit = where(whole.stopped == 0.0, float(at), whole.culprit)
+            whole.stopped = where(whole.stopped == 0.0, stopped, whole.stopped)
         if len(details):
             kept, lost = details[month, at], group.first_mortality * group.start
             kept.fishing, kept.mortality = group.fishing, lost / group.biomass
@@ -111,6 +127,7 @@ def _start(model: Model, unforced: Records) -> None:
     """Evaluate the balanced web once, to see which groups are fast."""
     _arrive(model, 0)
     set_fishing(model, unforced)
+    open_arenas(model)
     evaluate(model, unforced)
     settle_pools(model, unforced)
     _keep_first_stage(model.groups)
@@ -121,21 +138,28 @@ def _start(model: Model, unforced: Records) -> None:
 
 @subroutine
 def _step(model: Model, shapes: Array, month: int) -> None:
-    now = model.series[month]
+    now, whole = model.series[month], model.whole[0]
     _arrive(model, month)
-    _force_biomass(model, now)
+    _force_biomass(model.groups, now)
     set_fishing(model, now)
+    if whole.adjusts:
+        open_arenas(model)
     for stage in range(4):
-        modify(model, shapes, now)
+        if whole.is_modified:
+            modify(model, shapes, now)
         evaluate(model, now)
         if stage == 0:
-            if month == 1 and model.whole[0].settles_again:
+            if month == 1 and whole.settles_again:
                 settle_pools(model, now)
             _keep_first_stage(model.groups)
-        _advance(model, stage, month)
-    _adjust_feeding_time(model)
-    age_species(model, now)
-    _force_biomass(model, now)
+        if stage < 3:
+            _try_stage(model.groups, stage, whole.damping)
+    _finish_step(model.groups, month, whole.damping)
+    if whole.adjusts:
+        _adjust_feeding_time(model)
+    if len(model.species):
+        age_species(model, now)
+    _force_biomass(model.groups, now)
 
 
 @kernel
@@ -146,6 +170,7 @@ def run_months(stored: Model, shapes: Array, biomass: Records, details: Records)
         opened(stored.groups),
         opened(stored.links),
         opened(stored.link_bases),
+        opened(stored.sources),
         opened(stored.catches),
         opened(stored.fates),
         opened(stored.transfers),

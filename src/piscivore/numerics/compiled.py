@@ -23,6 +23,12 @@ def inlined(function: Function) -> Function:
     return cast(Function, register_jitable(error_model="numpy", forceinline=True)(function))
 
 
+def fused(function: Function) -> Function:
+    """As `inlined`, but a product and a sum of plain numbers may be one instruction, as of lanes."""
+    options = {"error_model": "numpy", "forceinline": True, "fastmath": {"contract"}}
+    return cast(Function, register_jitable(**options)(function))
+
+
 def subroutine(function: Function) -> Function:
     """A plain Python function that kernels may call, compiled once however often it is called."""
     return cast(Function, register_jitable(error_model="numpy")(function))
