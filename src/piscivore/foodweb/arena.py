@@ -13,10 +13,15 @@ References
 Walters, Christensen and Pauly (1997). Rev. Fish Biol. Fish. 7: 139-172.
 """
 
+import numpy as np
+
 from piscivore.foodweb.layout import TRACE, Model
 from piscivore.numerics.arrays import Records
-from piscivore.numerics.compiled import fused, inlined, subroutine
+from piscivore.numerics.compiled import inlined, subroutine
 from piscivore.numerics.lanes import Lanes, exp, log, maximum
+
+# Unsigned, since numba checks a signed index for counting from the end.
+_ONE = np.uint64(1)
 
 
 @inlined
@@ -24,24 +29,30 @@ def power(base: Lanes, exponent: Lanes) -> Lanes:
     return exp(exponent * log(maximum(base, 1e-300)))
 
 
-@fused
-def _find_food(groups: Records, links: Records, predator: Records) -> Lanes:
-    """The sum of Q / y. Links go in pairs to share a division, which costs more than the rest."""
-    effort, found = predator.effort, 0.0
-    for pair in range(predator.first_link >> 1, predator.last_link >> 1):
-        one, two = links[2 * pair], links[2 * pair + 1]
+@inlined
+def _find_food(groups: Records, links: Records, predator: Records) -> None:
+    """Move H halfway to its equilibrium, as EwE does. Links go in pairs to share a division."""
+    effort, found = predator.pace * predator.feeders, 0.0
+    at = np.uint64(predator.first_link)
+    while at < predator.last_link:
+        one, two = links[at], links[at + _ONE]
+        at += _ONE + _ONE
         first = one.resistance + one.crowding * effort
         second = two.resistance + two.crowding * effort
         both = groups[one.prey].biomass * second + groups[two.prey].biomass * first
         found += both / (first * second)
-    return found  # type: ignore[return-value]
+    slowing = 1.0 + predator.handling_time * predator.feeding_time * found
+    predator.handling = 0.5 * (predator.handling + slowing)
+    predator.pace = predator.feeding_time / predator.handling
 
 
-@fused
+@inlined
 def _take_food(groups: Records, links: Records, predator: Records) -> None:
-    effort, eats = predator.effort, predator.imported_qb * predator.biomass
-    for pair in range(predator.first_link >> 1, predator.last_link >> 1):
-        one, two = links[2 * pair], links[2 * pair + 1]
+    effort, eats = predator.pace * predator.feeders, predator.imported_qb * predator.biomass
+    at = np.uint64(predator.first_link)
+    while at < predator.last_link:
+        one, two = links[at], links[at + _ONE]
+        at += _ONE + _ONE
         first = one.resistance + one.crowding * effort
         second = two.resistance + two.crowding * effort
         shared, prey, other = effort / (first * second), groups[one.prey], groups[two.prey]
@@ -51,23 +62,17 @@ def _take_food(groups: Records, links: Records, predator: Records) -> None:
     predator.consumption = eats
 
 
-@subroutine
+@inlined
 def feed(groups: Records, links: Records) -> None:
     """Set each group's consumption, and its mortality from predation.
 
-    As in EwE, H moves halfway to its equilibrium at each evaluation. Each step has a loop of its
-    own, so that the processor need not wait for one predator to finish before the next.
+    In two loops, the processor need not wait for a predator's divisions before it goes on.
     """
-    for group in groups:
-        group.effort = group.feeding_time * group.feeders / group.handling
-        group.predation = 0.0
-    for group in groups:
-        slowing = 1.0 + group.handling_time * group.feeding_time * _find_food(groups, links, group)
-        group.handling = 0.5 * (group.handling + slowing)
-    for group in groups:
-        group.effort = group.feeding_time * group.feeders / group.handling
-    for group in groups:
-        _take_food(groups, links, group)
+    for at in range(len(groups)):
+        groups[at].predation = 0.0
+        _find_food(groups, links, groups[at])
+    for at in range(len(groups)):
+        _take_food(groups, links, groups[at])
 
 
 @subroutine
@@ -75,6 +80,7 @@ def open_arenas(model: Model) -> None:
     """Set every link for the month's feeding times."""
     for group in model.groups:
         group.hiding = 1.0 / maximum(group.feeding_time, TRACE)
+        group.pace = group.feeding_time / group.handling
     for at in range(len(model.links)):
         link, base = model.links[at], model.link_bases[at]
         hiding = model.groups[link.prey].hiding

@@ -17,7 +17,7 @@ GROUP = record_type(
     # What each link reads and writes comes first, to share a cache line.
     "biomass predation "
     # The rest of the state. `feeders` is biomass, or a stanza's summed appetite.
-    "feeders feeding_time hiding activity handling effort fishing production_factor mortality_factor "
+    "feeders feeding_time hiding activity handling pace fishing production_factor mortality_factor "
     # From the latest evaluation.
     "consumption gain mortality waste "
     # Kept through a month's step.

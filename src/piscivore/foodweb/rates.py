@@ -3,7 +3,7 @@
 from piscivore.foodweb.arena import feed
 from piscivore.foodweb.layout import TRACE, UNFORCED, Model
 from piscivore.numerics.arrays import Records
-from piscivore.numerics.compiled import fused, inlined, subroutine
+from piscivore.numerics.compiled import inlined, subroutine
 from piscivore.numerics.lanes import Lanes, anywhere, maximum, minimum, where
 
 # A forced catch may take no more than this [1/yr].
@@ -37,7 +37,7 @@ def _nutrient_limit(whole: Records, bound: Lanes, now: Records) -> Lanes:
     return limit
 
 
-@fused
+@inlined
 def _gain_and_lose(group: Records, now: Records) -> None:
     """All but primary production and the inflow of detritus."""
     other = group.other_mortality * group.mortality_factor
@@ -53,14 +53,14 @@ def _gain_and_lose(group: Records, now: Records) -> None:
     group.mortality = group.predation + other * group.activity + group.emigration + group.fishing
 
 
-@fused
+@inlined
 def _produce(group: Records, nutrients: Lanes) -> None:
     crowding = group.base / (group.base + (group.max_pb - 1.0) * group.biomass)
     pb = nutrients * group.production_factor * group.max_pb * group.pb * crowding
     group.gain += pb * group.biomass
 
 
-@fused
+@inlined
 def _fill(pool: Records, groups: Records, fates: Records) -> None:
     inflow = pool.supply * pool.production_factor
     for at in range(pool.first_fate, pool.last_fate):

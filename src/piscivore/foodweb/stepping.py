@@ -6,7 +6,7 @@ from piscivore.foodweb.layout import TRACE, UNFORCED, Model
 from piscivore.foodweb.modifiers import modify
 from piscivore.foodweb.rates import evaluate, set_fishing, settle_pools
 from piscivore.numerics.arrays import Array, Records
-from piscivore.numerics.compiled import fused, inlined, kernel, subroutine
+from piscivore.numerics.compiled import inlined, lean_kernel, subroutine
 from piscivore.numerics.lanes import Lanes, anywhere, maximum, minimum, where
 from piscivore.numerics.records import opened
 
@@ -53,7 +53,7 @@ def _keep_first_stage(groups: Records) -> None:
         group.first_mortality = group.mortality
 
 
-@fused
+@inlined
 def _move(group: Records, change: Lanes, damping: Lanes) -> Lanes:
     """Set a trial or final biomass. Returns it as it was before the floor."""
     biomass: Lanes = group.start + change
@@ -66,7 +66,7 @@ def _move(group: Records, change: Lanes, damping: Lanes) -> Lanes:
     return biomass
 
 
-@fused
+@inlined
 def _try_stage(groups: Records, stage: int, damping: Lanes) -> None:
     """Move to the next trial value of the classical Runge-Kutta step."""
     weight, reach = 2.0 if stage else 1.0, MONTH if stage == 2 else MONTH / 2
@@ -76,7 +76,7 @@ def _try_stage(groups: Records, stage: int, damping: Lanes) -> None:
         _move(group, reach * change, damping)
 
 
-@fused
+@inlined
 def _finish_step(groups: Records, month: int, damping: Lanes) -> None:
     for group in groups:
         slope = group.slope + group.gain - group.mortality * group.biomass
@@ -162,7 +162,7 @@ def _step(model: Model, shapes: Array, month: int) -> None:
     _force_biomass(model.groups, now)
 
 
-@kernel
+@lean_kernel
 def run_months(stored: Model, shapes: Array, biomass: Records, details: Records) -> None:
     """Fill `biomass[month, group]`, and `details` unless it is empty. Month 0 is the start."""
     model = Model(

@@ -23,20 +23,22 @@ def inlined(function: Function) -> Function:
     return cast(Function, register_jitable(error_model="numpy", forceinline=True)(function))
 
 
-def fused(function: Function) -> Function:
-    """As `inlined`, but a product and a sum of plain numbers may be one instruction, as of lanes."""
-    options = {"error_model": "numpy", "forceinline": True, "fastmath": {"contract"}}
-    return cast(Function, register_jitable(**options)(function))
-
-
 def subroutine(function: Function) -> Function:
     """A plain Python function that kernels may call, compiled once however often it is called."""
     return cast(Function, register_jitable(error_model="numpy")(function))
 
 
-def kernel(function: Function) -> Function:
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, so that it and its callees need not count references.
+
+    A product and a sum of plain numbers may be one instruction there, as those of lanes are.
+    """
+    return kernel(function, _nrt=False, fastmath={"contract"})
+
+
+def kernel(function: Function, **options: Any) -> Function:
     """An entry point to compiled code. It releases the GIL, so threads run it in parallel."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
     _keep_compiled(dispatcher, Path(inspect.getfile(function)).parent)
 
     @wraps(function)

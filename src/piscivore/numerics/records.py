@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, lower_cast, models, overload, register_model
 
 from piscivore.numerics import lanes
@@ -97,19 +96,10 @@ register_model(_LaneRecord)(models.RecordModel)
 
 @intrinsic  # type: ignore[untyped-decorator]
 def opened(_: Any, table: Any) -> Any:
-    """In a kernel, a view of records whose wide fields read as lanes.
-
-    The view holds no reference, which spares every call the counting of them.
-    """
+    """In a lean kernel, a view of records whose wide fields read as lanes."""
     wide = any(_is_wide(kind) for _, kind in table.dtype.members)
     result = table.copy(dtype=_LaneRecord(table.dtype)) if wide else table
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        view = context.make_array(result)(context, builder, values[0])
-        view.meminfo = cgutils.get_null_value(view.meminfo.type)
-        return view._getvalue()
-
-    return result(table), emit
+    return result(table), lambda context, builder, signature, values: values[0]
 
 
 def pick(values: Array, position: Lanes) -> Lanes:
