@@ -83,7 +83,7 @@ class Chart:
 
     Each value of a `series` column gets a colour, and each value of a `panel` column its own plot.
     Bars are horizontal, so their `x` holds the names and their `y` the lengths.
-    Histories are small panels of lines, each on its own scale, with points where `observed` is true.
+    Histories are small panels of lines on their own scales, with points where `observed` holds.
     A heat map has names in `x` and `y`. A web has a node named `x` at height `y`, of size `z`;
     its `links` have a `source`, a `target` and a `weight` from 0 to 1.
     """

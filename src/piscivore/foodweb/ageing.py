@@ -5,12 +5,13 @@ from piscivore.foodweb.layout import TRACE, Model
 from piscivore.numerics.arrays import Records
 from piscivore.numerics.compiled import inlined, subroutine
 from piscivore.numerics.lanes import Lanes, anywhere, exp, maximum, where
+from piscivore.numerics.records import ZERO
 
 
 @inlined
 def _survive_and_grow(model: Model, species: Records) -> Lanes:
     """Returns the eggs that the survivors shed."""
-    eggs: Lanes = 0.0  # type: ignore[assignment]
+    eggs: Lanes = ZERO
     for at in range(species.first_stanza, species.last_stanza):
         group = model.groups[model.stanzas[at].group]
         survival = exp(group.first_mortality * (-1.0 / 12.0))
@@ -53,7 +54,7 @@ def _recruit(model: Model, species: Records, eggs: Lanes, now: Records) -> None:
 
 @subroutine
 def sum_stanza(group: Records, ages: Records) -> None:
-    biomass = feeders = 0.0
+    biomass = feeders = ZERO
     for month in range(group.first_age, group.last_age):
         age = ages[month]
         biomass += age.number * age.weight

@@ -19,6 +19,7 @@ from piscivore.foodweb.layout import TRACE, Model
 from piscivore.numerics.arrays import Records
 from piscivore.numerics.compiled import inlined, subroutine
 from piscivore.numerics.lanes import Lanes, exp, log, maximum
+from piscivore.numerics.records import ZERO
 
 # Unsigned, since numba checks a signed index for counting from the end.
 _ONE = np.uint64(1)
@@ -32,7 +33,7 @@ def power(base: Lanes, exponent: Lanes) -> Lanes:
 @inlined
 def _find_food(groups: Records, links: Records, predator: Records) -> None:
     """Move H halfway to its equilibrium, as EwE does. Links go in pairs to share a division."""
-    effort, found = predator.pace * predator.feeders, 0.0
+    effort, found = predator.pace * predator.feeders, ZERO
     at = np.uint64(predator.first_link)
     while at < predator.last_link:
         one, two = links[at], links[at + _ONE]
@@ -91,7 +92,7 @@ def open_arenas(model: Model) -> None:
 def modify_links(model: Model, predator: Records) -> None:
     """Set a predator's links with its forcing, mediation and switching."""
     groups, links, bases = model.groups, model.links, model.link_bases
-    suitability = 0.0
+    suitability = ZERO
     for at in range(predator.first_link, predator.last_link if predator.switches else 0):
         prey, base = groups[links[at].prey], bases[at]
         base.appeal = power(prey.biomass / prey.base, predator.switching)

@@ -15,6 +15,7 @@ from piscivore.numerics.records import records
 # A group that outgrows the whole starting web by this factor has blown up.
 CEILING = 1e6
 _MOST_VULNERABLE = 1e8
+# The search time, per unit of biomass, of a link that is to carry nothing.
 _IDLE = 1e80
 
 
@@ -44,12 +45,24 @@ def assemble(balance: Balance, conditions: Conditions) -> tuple[Model, Array]:
     modifiers = _modifiers(conditions, series, groups, links)
     whole["adjusts"] = groups["adjusts"].any()
     whole["is_modified"] = len(modifiers) or groups["switches"].any()
-    sources = np.flatnonzero(~web.consumer).astype(layout.SOURCE)
-    flows = catches, _fates(web, groups), _transfers(balance, effort)
-    mediators = _mediators(web, conditions, effort)
+    curves, mediators, fleet_mediators = _mediators(web, conditions, effort)
     model = Model(
-        *(whole, groups, links, link_bases, sources, *flows, modifiers, *mediators),
-        *(species, stanzas, ages, series.table()),
+        whole=whole,
+        groups=groups,
+        links=links,
+        link_bases=link_bases,
+        sources=np.flatnonzero(~web.consumer).astype(layout.SOURCE),
+        catches=catches,
+        fates=_fates(web, groups),
+        transfers=_transfers(balance, effort),
+        modifiers=modifiers,
+        curves=curves,
+        mediators=mediators,
+        fleet_mediators=fleet_mediators,
+        species=species,
+        stanzas=stanzas,
+        ages=ages,
+        series=series.table(),
     )
     shapes = [each.curve / each.curve[each.base - 1] for each in conditions.mediations]
     return model, np.reshape(shapes, (len(shapes), CURVE_POINTS))
@@ -123,7 +136,7 @@ def _links(balance: Balance, conditions: Conditions, groups: Records) -> tuple[R
     rate = most / (most - 1) * 2 * exchange / ((k - 1) * groups["feeders"][predator])
     appeal = rate * (web.biomass[prey] / web.biomass.max()) ** groups["switching"][predator]
     there = ~web.absent[prey] | web.absent[predator]
-    preference = shares(appeal, np.bincount(predator, appeal * there, count)[predator])
+    preference = shares(appeal, 1.0 * np.bincount(predator, appeal * there, count)[predator])
 
     own = np.bincount(predator, minlength=count)
     groups["last_link"] = ends = np.cumsum(own + own % 2)

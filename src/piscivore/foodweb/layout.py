@@ -29,7 +29,8 @@ GROUP = record_type(
     "ration base_risk risk_response feeding_time_rate max_feeding_time arrival_share "
     # The first month, from 1, in which the step took biomass below zero.
     "overshoot",
-    "first_link last_link first_fate last_fate first_age last_age adjusts is_pool is_stanza is_shielded "
+    "first_link last_link first_fate last_fate first_age last_age "
+    "adjusts is_pool is_stanza is_shielded "
     "is_modified switches biomass_at fishing_at mortality_at catch_at arrival",
 )
 LINK = record_type("resistance crowding", "prey")

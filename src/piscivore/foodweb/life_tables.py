@@ -16,7 +16,8 @@ def life_tables(
     balance: Balance, series: Series, groups: Records, shortcuts: bool
 ) -> tuple[Records, ...]:
     """Species, stanzas and ages. Each stanza's place among the ages goes into `groups`."""
-    all_species, all_ages, members = [records(SPECIES, 0)], [records(AGE, 0)], []
+    all_species, all_ages = [records(SPECIES, 0)], [records(AGE, 0)]
+    members: list[int] = []
     for at, (species, ages) in enumerate(zip(balance.web.species, balance.ages, strict=True)):
         first, own = sum(map(len, all_ages)), species.groups
         appetite = ages.by_stanza(ages.appetite)
@@ -75,7 +76,8 @@ def life_tables(
 
 
 def _joined(tables: list[Records]) -> Records:
-    return np.concatenate(tables, dtype=tables[0].dtype) if len(tables) > 1 else tables[0]
+    """Without the type, NumPy would drop the records' padding."""
+    return np.concatenate(tables, dtype=tables[0].dtype)
 
 
 def _spawning(

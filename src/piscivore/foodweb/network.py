@@ -21,7 +21,7 @@ def _exports(balance: Balance) -> Array:
     exports = web.killed.sum(axis=0) + leaving
     surplus = balance.inflow - balance.eaten[pools] - balance.to_detritus[pools].sum(axis=1)
     exports[pools] = np.maximum(surplus, 0)
-    return exports * ~web.absent
+    return np.where(web.absent, 0.0, exports)
 
 
 def _internal_flows(balance: Balance) -> Array:

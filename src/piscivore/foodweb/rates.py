@@ -5,6 +5,7 @@ from piscivore.foodweb.layout import TRACE, UNFORCED, Model
 from piscivore.numerics.arrays import Records
 from piscivore.numerics.compiled import inlined, subroutine
 from piscivore.numerics.lanes import Lanes, anywhere, maximum, minimum, where
+from piscivore.numerics.records import ZERO
 
 # A forced catch may take no more than this [1/yr].
 MOST_FISHING = 3.0
@@ -71,12 +72,12 @@ def _fill(pool: Records, groups: Records, fates: Records) -> None:
 
 @inlined
 def evaluate(model: Model, now: Records) -> None:
-    groups, bound = model.groups, 0.0
+    groups, bound = model.groups, ZERO
     feed(groups, model.links)
     for group in groups:
         _gain_and_lose(group, now)
         bound += group.biomass
-    nutrients = _nutrient_limit(model.whole[0], bound, now)  # type: ignore[arg-type]
+    nutrients = _nutrient_limit(model.whole[0], bound, now)
     for each in model.sources:
         group = groups[each.group]
         if group.is_pool:

@@ -34,7 +34,7 @@ class Ages:
     intercept: float
 
     def by_stanza(self, each: Array) -> Array:
-        return np.bincount(self.stanza, self.number * each)
+        return np.asarray(np.bincount(self.stanza, self.number * each), float)
 
 
 def stable_ages(web: Web, species: Species) -> Ages:

@@ -21,6 +21,8 @@ from piscivore.numerics.arrays import Array, Records
 from piscivore.numerics.lanes import Lanes
 from piscivore.numerics.vector import FLOATS, LANES, WIDTH, arithmetic, broadcast, define
 
+# What a sum starts from, whether of numbers or of lanes.
+ZERO: Any = 0.0
 _CACHE_LINE = 64
 
 
@@ -104,7 +106,7 @@ def opened(_: Any, table: Any) -> Any:
 
 def pick(values: Array, position: Lanes) -> Lanes:
     """`values` at each lane's position, rounded down. The caller keeps it in range."""
-    return values[np.asarray(position, int)]
+    return np.take(values, np.asarray(position, int))
 
 
 def _emit_pick(builder: Any, address: Any, positions: Any) -> Any:

@@ -28,8 +28,8 @@ def history(chart: Chart, rows: Frame, styles: Styles) -> dict[str, Any]:
             look = {"mode": "markers", "marker": {"color": colour, "size": 5, "opacity": 0.7}}
         points = {"x": numbers(own["x"]), "y": numbers(own["y"]), "yhoverformat": ",.4~r"}
         traces.append({"type": "scatter", "name": text(name), **points, **look})
-    layout = base_layout(chart) | {"height": 190}
-    layout["font"]["size"] = 11
+    layout = base_layout(chart)
+    layout["height"], layout["font"]["size"] = 190, 11
     layout["xaxis"] |= {"showgrid": False, "zeroline": False}
     layout["yaxis"] |= {"range": numbers([0, 1.1 * rows["y"].max()]), "exponentformat": "e"}
     return {"data": traces, "layout": layout}

@@ -38,6 +38,8 @@ def figure_of(chart: Chart) -> Figure:
         name: (COLOURS[at % len(COLOURS)], _DASHES[at % len(_DASHES)] if dashed else "")
         for at, name in enumerate(names)
     }
+    if "other causes" in styles:
+        styles["other causes"] = ("#DDDDDD", styles["other causes"][1])
     most = _MOST_PANELS
     if chart.kind == "histories":
         most = _MOST_HISTORIES

@@ -2,6 +2,7 @@
 
 import shutil
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -44,7 +45,7 @@ def write_editable(study: Study, folder: Path) -> None:
 
 def _as_typed(table: Table) -> Frame:
     """Columns as a person would write them: whole numbers, yes and no, and no needless ranges."""
-    columns = {}
+    columns: dict[str, Any] = {}
     for column in (each for each in table.schema.columns if each.name in table):
         values = table[column.name]
         if column.kind is Kind.FLAG:

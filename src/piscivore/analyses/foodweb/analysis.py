@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from piscivore.analyses.foodweb.course import run_tables
+from piscivore.analyses.foodweb.course import roles, run_tables
 from piscivore.analyses.foodweb.plan import Plan, prepare
 from piscivore.analyses.foodweb.schemas import SCHEMAS
 from piscivore.analyses.foodweb.settings import FoodwebSettings
@@ -30,7 +30,7 @@ RESULTS = {
 def run(plan: Plan | None, context: Context) -> Outcome:
     assert plan is not None, "a plan that met a pending table is never run"
     balance, findings = plan.balance, Findings()
-    for group in np.flatnonzero(balance.unbalanced):
+    for group in np.flatnonzero(balance.unbalanced).tolist():
         findings.warn(plan.place, overdrawn(balance, group))
     checks, nothing = balance_checks(balance), np.zeros((0, len(plan.levels)))
     history = History(nothing, nothing, nothing, nothing, nothing, np.zeros(0, int), None)
@@ -47,7 +47,8 @@ def run(plan: Plan | None, context: Context) -> Outcome:
             "that. Check the forcing, vulnerabilities and imported diet of the group and its prey.",
         )
     tables = balance_tables(balance, plan.levels) | run_tables(plan, history)
-    return Outcome(tables, checks, findings, drawn={"links": links(balance)})
+    drawn = {"links": links(balance), "roles": roles(plan, history)}
+    return Outcome(tables, checks, findings, drawn=drawn)
 
 
 ANALYSIS = Analysis(FoodwebSettings, SCHEMAS, RESULTS, prepare, run, summarise)

@@ -1,10 +1,13 @@
 """The result tables of a run through time."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from piscivore.analyses.foodweb.plan import Plan
 from piscivore.analyses.interface import Frame
+from piscivore.foodweb.conditions import Driver, Lever
 from piscivore.foodweb.dynamics import History
 from piscivore.foodweb.misfit import misfit, predicted
 from piscivore.numerics.arrays import Array, Indices
@@ -41,6 +44,15 @@ def run_tables(plan: Plan, history: History) -> dict[str, Frame]:
     return {"biomass": monthly, "annual": annual, **_fit(plan, history)}
 
 
+def roles(plan: Plan, history: History) -> Frame:
+    """Which living groups are there throughout and move freely, and which one blew up."""
+    web, every = plan.balance.web, range(len(plan.levels))
+    held = np.array([Lever(Driver.BIOMASS, at) in plan.conditions.forcing for at in every])
+    blew_up = [history.stop is not None and history.stop.group == at for at in every]
+    free = ~(web.detritus | web.absent | held)
+    return pd.DataFrame({"group": web.names, "free": free, "blew_up": blew_up})
+
+
 def _fit(plan: Plan, history: History) -> dict[str, Frame]:
     """A run that stopped early has no fit."""
     fits, rows = [], []
@@ -55,7 +67,7 @@ def _fit(plan: Plan, history: History) -> dict[str, Frame]:
 
 
 def _frame(
-    rows: list[tuple[object, ...]], columns: tuple[str, ...], texts: int, wholes: int
+    rows: Sequence[tuple[object, ...]], columns: tuple[str, ...], texts: int, wholes: int
 ) -> Frame:
     """Typed even if empty, so that it stacks with other scenarios' tables."""
     kinds = [object] * texts + [int] * wholes + [float] * len(columns)

@@ -60,7 +60,7 @@ def entered_web(tables: Mapping[str, Table], shortcuts: bool, findings: Findings
         discards=discards,
         discard_mortality=dying,
         detritus_fate=_fate(tables["detritus_fate"], groups, pools, ~detritus),
-        discard_fate=_fate(tables["discard_fate"], fleets, pools, discards.any(axis=1)),
+        discard_fate=_fate(tables["discard_fate"], fleets, pools, discards.sum(axis=1) > 0),
         species=species,
     )
 

@@ -9,6 +9,8 @@ from piscivore.analyses.foodweb.settings import FoodwebSettings
 from piscivore.analyses.interface import Chart, Frame, Results
 from piscivore.analyses.wording import plain
 
+# A run in which no group moves by more than this has stayed put.
+STILL = 0.01
 _MOST_GROUPS = 60
 _MOST_CHANGES = 15
 _LEAST_DIET_SHARE = 0.02
@@ -33,7 +35,7 @@ def web(balance: Frame, links: Frame) -> Chart:
 def changes(ends: dict[str, Frame]) -> Chart:
     """`ends` has each scenario's last biomass over its first."""
     wide = pd.DataFrame({name: each - 1 for name, each in ends.items() if len(each)})
-    wide = wide.loc[:, wide.abs().max() > 0.01]
+    wide = wide.loc[:, wide.abs().max() > STILL]
     largest = np.log(wide.clip(-0.99) + 1).abs().max(axis=1).nlargest(_MOST_CHANGES).index
     rows = (100 * wide.loc[largest]).rename_axis("x").reset_index()
     return Chart(
@@ -81,10 +83,10 @@ def impacts(table: Frame) -> Chart:
         "heat map",
         shown.rename(columns={"impacted": "x", "impacting": "y", "impact": "z"}),
         "Affected",
-        "A little more of",
+        "Affecting",
         "Impact",
-        "Mixed trophic impact in the baseline, by direct and indirect paths. Blue is a gain for "
-        f"the column, and orange a loss.{left_out}",
+        "Mixed trophic impact in the baseline: what a little more of the row does to the column, "
+        f"by direct and indirect paths. Blue is a gain, and orange a loss.{left_out}",
     )
 
 

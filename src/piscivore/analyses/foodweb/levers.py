@@ -21,10 +21,8 @@ def _targets(web: Web, driver: Driver) -> tuple[Roster, Indices]:
     if driver is Driver.EFFORT:
         names, kind, allowed = web.fleets, "fleet", np.ones(len(web.fleets), bool)
     elif driver >= Driver.EGGS:
-        stocked = driver >= Driver.STOCKING
         names, kind = tuple(each.name for each in web.species), "species"
-        kind += " with a stocking_age_months, named" * stocked
-        allowed = np.array([each.stocking_age > 0 or not stocked for each in web.species], bool)
+        allowed = np.ones(len(names), bool)
     elif driver in _ON_LINKS:
         kind, allowed = "consumer", web.consumer
     elif driver is Driver.PRODUCTION:
@@ -49,12 +47,12 @@ def _lever(web: Web, rows: Table, last: Driver) -> Lever:
         return Lever(driver)
     roster, positions = _targets(web, driver)
     found = roster.find(rows, "target")
-    refuse_rows(
-        rows, found < 0, "target", f"is empty, expected the {roster.kind.split(' with')[0]}."
-    )
+    refuse_rows(rows, found < 0, "target", f"is empty, expected the {roster.kind}.")
     target = int(positions[found[0]])
     if prey >= 0 and not web.diet[prey, target]:
         refuse_rows(rows, every, "prey", f"{web.names[target]} does not eat {web.names[prey]}.")
+    if driver >= Driver.STOCKING and not web.species[target].stocking_age:
+        refuse_rows(rows, every, "target", "needs a stocking_age_months in the species table.")
     if driver is Driver.STOCKING and not web.species[target].stocked_share:
         message = "multiplies the species' stocked_share, which is 0. Use stocked_biomass."
         refuse_rows(rows, every, "driver", message)

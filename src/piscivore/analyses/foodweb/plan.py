@@ -127,7 +127,7 @@ def _arrivals(web: Web, table: Table, years: range) -> dict[int, Arrival]:
     refuse_rows(table, table["year"] < years.start, "year", message)
     named = Roster("group", web.names).find(table, "group")
     shares = np.nan_to_num(table.numbers("biomass") / web.biomass[named], nan=1)
-    found = {}
+    found: dict[int, Arrival] = {}
     for group, year, share in zip(named, table["year"], shares, strict=True):
         kin = next((each.groups for each in web.species if group in each.groups), [group])
         found |= dict.fromkeys(map(int, kin), Arrival(12 * (int(year) - years.start), share))

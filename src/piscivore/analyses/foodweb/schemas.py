@@ -9,8 +9,8 @@ from piscivore.tables.schema import Column, Kind, Schema
 from piscivore.tables.units import SHARE, YEARLY_RATE
 
 
-def _name(name: str, meaning: str, headers: str = "", **more: Any) -> Column:
-    return Column(name, Kind.NAME, meaning, headers, **{"key": True} | more)
+def _name(name: str, meaning: str, headers: str = "", key: bool = True, **more: Any) -> Column:
+    return Column(name, Kind.NAME, meaning, headers, key=key, **more)
 
 
 def _number(name: str, meaning: str, headers: str = "", **more: Any) -> Column:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from piscivore.analyses.foodweb import figures
+from piscivore.analyses.foodweb.figures import STILL
 from piscivore.analyses.foodweb.settings import FoodwebSettings
 from piscivore.analyses.interface import BASELINE, Frame, Listing, Results, Summary
 from piscivore.analyses.wording import change, joined, plain, rounded
@@ -10,8 +11,6 @@ from piscivore.errors import counted, listing
 from piscivore.foodweb.balance import ROUNDED_EE
 
 _MOST_IN_ANSWER = 3
-# A run in which no group moves by more than this has stayed put.
-_STILL = 0.01
 _INDICES = {
     "throughput": "Total throughput",
     "consumption": "Consumption",
@@ -36,7 +35,7 @@ def summarise(results: Results[FoodwebSettings]) -> Summary:
         for scenario in results.settings
     }
     base, ends = own[BASELINE], {name: _last_over_first(each) for name, each in own.items()}
-    moving = any((each - 1).abs().max() > _STILL for each in ends.values())
+    moving = any((each - 1).abs().max() > STILL for each in ends.values())
     web = figures.web(base["balance"], base["links"])
     changes = figures.changes(ends) if moving else None
     details = [
@@ -58,12 +57,10 @@ def summarise(results: Results[FoodwebSettings]) -> Summary:
 
 
 def _last_over_first(tables: dict[str, Frame]) -> Frame:
-    """Each living group's mean biomass in the last year, over its balanced biomass."""
-    annual, groups = tables["annual"], tables["balance"].set_index("group")
+    """Each free group's mean biomass in the last year, over its balanced biomass."""
+    annual, start = tables["annual"], tables["balance"].set_index("group")["biomass"]
     last = annual[annual["year"] == annual["year"].max()].set_index("group")["biomass"]
-    return (
-        (last / groups.loc[groups["type"] != "detritus", "biomass"]).reindex(groups.index).dropna()
-    )
+    return (last.reindex(start.index) / start)[tables["roles"]["free"].to_numpy()].dropna()
 
 
 def _unbalanced(balance: Frame) -> Frame:
@@ -78,15 +75,19 @@ def _outcome(tables: dict[str, Frame], ends: Frame) -> str:
         if len(over) == 1:
             return f"{worst} loses more than it produces"
         return f"{len(over)} groups lose more than they produce, above all {worst}"
+    if len(blown := tables["roles"].query("blew_up")):
+        return f"the run blows up, starting with {plain(blown['group'].iloc[0])}"
     if ends.empty:
         return ""
     moves = [
-        f"{plain(name)} {'rises' if ends[name] > 1 else 'falls'} by {abs(ends[name] - 1):,.0%}"
+        f"{'rises' if ends[name] > 1 else 'falls'} by {abs(ends[name] - 1):,.0%} in {plain(name)}"
         for name in dict.fromkeys([ends.idxmin(), ends.idxmax()])
-        if abs(ends[name] - 1) > _STILL
+        if abs(ends[name] - 1) > STILL
     ]
     years = counted(tables["annual"]["year"].nunique(), "year")
-    return f"over {years} {joined(moves) or f'no group changes by more than {_STILL:.0%}'}"
+    if not moves:
+        return f"over {years} no group changes by more than {STILL:.0%}"
+    return f"over {years} biomass {joined(moves)}"
 
 
 def _answer(own: dict[str, dict[str, Frame]], ends: dict[str, Frame]) -> str:

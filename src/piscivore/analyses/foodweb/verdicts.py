@@ -83,7 +83,7 @@ def run_checks(plan: Plan, history: History) -> list[Check]:
         _check(
             "A month is a short enough step",
             [*overshot, *(names[at] for at in np.flatnonzero(_saws(history)))],
-            "biomass overshoots zero or saws from month to month. That is the integrator, not ecology.",
+            "biomass overshoots zero or saws from month to month, which is not ecology.",
             "No group overshoots zero or saws from month to month.",
             "Lower the forcing, effort or vulnerabilities, or raise fast_group_damping.",
         )
@@ -112,4 +112,4 @@ def _saws(history: History) -> Mask:
     steps = np.diff(np.log(np.maximum(history.biomass, 1e-300)), axis=0)
     turns = (steps[1:] * steps[:-1] < 0) & (np.abs(steps[1:]) > _SAWTOOTH)
     running = np.cumsum(turns, axis=0)
-    return np.asarray((running[12:] - running[:-12] > 6).any(axis=0))
+    return np.asarray(np.any(running[12:] - running[:-12] > 6, axis=0))

@@ -8,8 +8,14 @@ from piscivore.errors import Place, listing, quoted, refusal, suggestion
 from piscivore.formats.converted import Converted
 from piscivore.formats.drafts import Draft
 from piscivore.formats.ewe.database import Database, Row
-from piscivore.formats.ewe.datasets import MOST_YEARS, add_dataset, csv_dataset, stored_dataset
-from piscivore.formats.ewe.ecopath import add_ecopath
+from piscivore.formats.ewe.datasets import (
+    MOST_YEARS,
+    Dataset,
+    add_dataset,
+    csv_dataset,
+    stored_dataset,
+)
+from piscivore.formats.ewe.ecopath import Names, add_ecopath
 from piscivore.formats.ewe.ecosim import Scenario
 from piscivore.formats.ewe.monthly import forcing_rows
 from piscivore.tables.files import found_in
@@ -71,22 +77,13 @@ def convert(path: Path, schemas: Mapping[str, Schema], choice: Choice) -> Conver
     if model.number("UnitCurrency", _WET_WEIGHT) != _WET_WEIGHT:
         draft.keys["biomass_unit"] = model.text("UnitCurrencyCustom") or "model units"
     names, forcing = add_ecopath(draft, database), {}
-    first_year = (
-        model.whole("FirstYear", 1, -9999, 9000) if choice.first_year is None else choice.first_year
-    )
-    first_year = first_year if first_year > 0 or choice.first_year == 0 else 1
+    first_year = max(model.whole("FirstYear", 1, -9999, 9000), 1)
+    first_year = first_year if choice.first_year is None else choice.first_year
 
     if row := _chosen(draft, database.rows("EcosimScenario"), "Scenario", choice.scenario, 1):
         forcing = Scenario(draft, database, names, row).forcing
         draft.keys["years"] = row.whole("TotalTime", 50, 0, MOST_YEARS)
-    if isinstance(choice.dataset, str):
-        beside = found_in(path.parent, choice.dataset)
-        here = found_in(Path.cwd(), choice.dataset)
-        dataset = csv_dataset(draft, here if here.exists() else beside, names)
-    else:
-        row = _chosen(draft, database.rows("EcosimTimeSeriesDataset"), "Dataset", choice.dataset, 0)
-        dataset = stored_dataset(draft, database, names, row) if row else None  # type: ignore[assignment]
-    if dataset:
+    if dataset := _dataset(draft, database, names, choice.dataset, path.parent):
         add_dataset(draft, dataset, forcing)
         first_year, draft.keys["years"] = dataset.first_year, dataset.years
     draft.keys["first_year"] = first_year
@@ -96,6 +93,17 @@ def convert(path: Path, schemas: Mapping[str, Schema], choice: Choice) -> Conver
     if unused := [what for table, what in _NOT_SIMULATED.items() if database.cells(table)]:
         draft.warn(f"has settings for {listing(unused)}, which piscivore does not simulate.")
     return draft.checked(schemas)
+
+
+def _dataset(
+    draft: Draft, database: Database, names: Names, asked: int | str | None, folder: Path
+) -> Dataset | None:
+    """A CSV file is sought in the working folder, and then beside the model."""
+    if isinstance(asked, str):
+        here = found_in(Path.cwd(), asked)
+        return csv_dataset(draft, here if here.exists() else found_in(folder, asked), names)
+    row = _chosen(draft, database.rows("EcosimTimeSeriesDataset"), "Dataset", asked, 0)
+    return stored_dataset(draft, database, names, row) if row else None
 
 
 def _chosen(draft: Draft, rows: list[Row], kind: str, asked: int | None, usual: int) -> Row | None:

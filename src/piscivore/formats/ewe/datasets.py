@@ -15,7 +15,7 @@ from piscivore.formats.ewe.monthly import continued, whole_years
 from piscivore.numerics.arrays import Array
 
 MOST_YEARS = 1000
-_EFFORT, _FISHING, _TOTAL = 3, 4, 5
+_EFFORT, _FISHING, _FORCED_TOTAL = 3, 4, -5
 _DRIVERS = {-1: "biomass", 3: "effort", 4: "fishing_mortality", -5: "total_mortality", -6: "catch"}
 # What each type measures, and whether its scale is fitted.
 _COMPARED = {
@@ -162,7 +162,7 @@ def _drive(dataset: Dataset, series: TimeSeries, lever: Lever, forcing: dict[Lev
     before = forcing.get(lever, np.full(1, np.nan))
     merged = continued(before, max(len(before), whole_years(len(values))))
     merged[: len(values)][given] = values[given]
-    if series.kind == -_TOTAL:
+    if series.kind == _FORCED_TOTAL:
         # The last Z stays in force.
         merged = merged[np.maximum.accumulate(np.arange(len(merged)) * np.isfinite(merged))]
     forcing[lever] = merged

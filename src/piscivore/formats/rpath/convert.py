@@ -128,8 +128,7 @@ def _add_group(draft: Draft, model: _Sheet, row: int, name: str, kind: float) ->
 
 def _add_diet(draft: Draft, diet: _Sheet, groups: list[str], pools: int) -> None:
     living = groups[: len(groups) - pools]
-    has_import = len(diet.rows) > len(groups) or diet.rows[-1:] and diet.rows[-1][0] == "Import"
-    prey = [*groups, IMPORT] if has_import else groups
+    prey = [*groups, IMPORT] if len(diet.rows) > len(groups) else groups
     diet.expect(
         len(prey), len(living) + 1, "a row for each group, and a column for each living one"
     )
@@ -165,7 +164,7 @@ def _add_stanzas(draft: Draft, species: _Sheet, stanzas: _Sheet, groups: list[st
                 stanzas.at(row, "GroupNum"), "names a species or group that is not there."
             )
         group, mortality = draft.rows["groups"][int(number) - 1], stanzas.number(row, "Z")
-        if abs(group["pb"] / mortality - 1) > 1e-6 if mortality else False:
+        if abs(group["pb"] - mortality) > 1e-6 * mortality:
             message = f"differs from the PB of {group['group']}, {group['pb']:g}, and replaces it."
             draft.findings.warn(stanzas.at(row, "Z"), message)
         group |= {"pb": mortality, "ee": math.nan, "pq": math.nan}

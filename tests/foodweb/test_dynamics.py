@@ -1,0 +1,166 @@
+"""Properties of runs, on random webs with stanzas, imports, migration and two detritus pools."""
+
+from dataclasses import fields, replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from piscivore.foodweb.balance import balance
+from piscivore.foodweb.conditions import Behaviour, Conditions, Driver, Lever, Mediation
+from piscivore.foodweb.dynamics import simulate, simulate_many
+from piscivore.foodweb.network import network_indices
+from piscivore.foodweb.trophic import trophic_levels
+from piscivore.foodweb.web import Species, Web
+
+COUNT, MONTHS = 10, 120
+SEEDS = st.integers(0, 2**32)
+quickly = settings(max_examples=20)
+
+
+def random_web(chance):
+    """Groups 0 and 1 are stanzas, 7 is the producer, and 8 and 9 are pools. Each eats lower ones."""
+    kind, zeros = np.arange(COUNT), np.zeros(COUNT)
+    consumer = kind < 7
+    diet = np.tril(chance.uniform(0.1, 1, (COUNT, COUNT)), -1) * consumer
+    diet[1, 0] = 0
+    imported = chance.uniform(0, 0.2, COUNT) * consumer
+    diet *= (1 - imported) / np.maximum(diet.sum(axis=0), 1e-9)
+    pb = np.array([0.6, 2, 1, 2, 4, 10, 30, 100, np.nan, np.nan]) * chance.uniform(0.8, 1.2, COUNT)
+    landings = np.zeros((2, COUNT))
+    landings[0, 0], landings[1, 2] = chance.uniform(0.05, 0.2, 2)
+    fate = chance.dirichlet([1, 1], COUNT)
+    fate[8:] = [[0, 0.5], [0, 0]]
+    return Web(
+        names=tuple("abcdefghij"),
+        fleets=("hooks", "nets"),
+        producer=kind == 7,
+        detritus=kind > 7,
+        absent=kind < 0,
+        biomass=np.array([1, *[np.nan] * 7, 100, 300]),
+        pb=pb,
+        qb=np.where(consumer & (kind != 1), 5 * pb, np.nan),
+        ee=np.where((kind > 1) & (kind < 8), chance.uniform(0.2, 0.5, COUNT), np.nan),
+        pq=zeros * np.nan,
+        unassimilated=0.3 * consumer,
+        accumulation=zeros,
+        accumulation_rate=zeros,
+        immigration=0.01 * (kind == 3),
+        emigration=0.02 * (kind == 4),
+        emigration_rate=0.1 * (kind == 2),
+        detritus_import=500.0 * (kind > 7),
+        diet=diet,
+        imported_diet=imported,
+        landings=landings,
+        discards=landings / 2,
+        discard_mortality=np.full((2, COUNT), 0.5),
+        detritus_fate=fate,
+        discard_fate=np.eye(2),
+        species=(
+            Species("a", np.array([1, 0]), np.array([0, 12]), np.ones(2), chance.uniform(0.2, 0.6)),
+        ),
+    )
+
+
+def random_conditions(chance, effort=1.0):
+    ranges = {
+        "max_relative_pb": (1.5, 4),
+        "max_relative_qb": (5, 1000),
+        "feeding_time_rate": (0.01, 0.5),
+        "feeding_mortality_share": (0, 1),
+        "risk_response": (0, 0.3),
+        "switching_power": (0.01, 1),
+        "max_relative_catchability": (1, 2),
+        "additive_predation_share": (0.7, 1),
+    }
+    behaviour = Behaviour(**{name: chance.uniform(*ends, COUNT) for name, ends in ranges.items()})
+    forcing = {Lever(Driver.EFFORT, 0): np.full(MONTHS, effort)}
+    return Conditions(MONTHS, chance.uniform(1.2, 3, (COUNT, COUNT)), behaviour, forcing)
+
+
+def indices(solved):
+    return network_indices(solved, trophic_levels(solved))
+
+
+@quickly
+@given(SEEDS)
+def test_a_balanced_web_stays_put(seed):
+    chance = np.random.default_rng(seed)
+    solved = balance(random_web(chance))
+    history = simulate(solved, random_conditions(chance))
+    # Rounding alone.
+    assert np.abs(history.biomass / solved.web.biomass - 1).max() < 1e-9
+
+
+@quickly
+@given(SEEDS)
+def test_group_order_does_not_matter(seed):
+    chance = np.random.default_rng(seed)
+    web, conditions = random_web(chance), random_conditions(chance, effort=3)
+    order = chance.permutation(COUNT)
+    # Pools pass on their surplus in the order in which they are listed.
+    order[order > 7] = [8, 9]
+
+    def shuffled(whole):
+        arrays = {each.name: getattr(whole, each.name) for each in fields(whole)}
+        arrays = {name: each for name, each in arrays.items() if isinstance(each, np.ndarray)}
+        return {
+            name: each[np.ix_(*(order if size == COUNT else range(size) for size in each.shape))]
+            for name, each in arrays.items()
+        }
+
+    species = replace(web.species[0], groups=np.argsort(order)[web.species[0].groups])
+    first, second = balance(web), balance(replace(web, **shuffled(web), species=(species,)))
+    behaviour = replace(conditions.behaviour, **shuffled(conditions.behaviour))
+    moved = simulate(second, replace(conditions, **shuffled(conditions), behaviour=behaviour))
+    biomass = simulate(first, conditions).biomass
+    assert biomass[-1, 0] < 0.99 * biomass[0, 0]
+    assert moved.biomass == pytest.approx(biomass[:, order], rel=1e-9)
+    assert indices(second) == pytest.approx(indices(first), rel=1e-9)
+
+
+@quickly
+@given(SEEDS, st.integers(-12, 12))
+def test_the_unit_of_biomass_does_not_matter(seed, power):
+    chance, factor = np.random.default_rng(seed), 10.0**power
+    web, conditions = random_web(chance), random_conditions(chance, effort=3)
+    amounts = ("biomass", "immigration", "emigration", "detritus_import", "landings", "discards")
+    scaled = balance(replace(web, **{name: factor * getattr(web, name) for name in amounts}))
+    expected = simulate(balance(web), conditions).biomass
+    assert simulate(scaled, conditions).biomass / factor == pytest.approx(expected, rel=1e-9)
+    for name, value in indices(balance(web)).items():
+        ratio = name in ("system_omnivory", "cycling_percent", "mean_path_length")
+        assert indices(scaled)[name] / (1 if ratio else factor) == pytest.approx(value, rel=1e-9)
+
+
+def test_a_batch_gives_what_each_run_gives_alone():
+    chance, runs = np.random.default_rng(1), []
+    levers = (Lever(Driver.ARENA_AREA, 2), Lever(Driver.PRODUCTION, 7))
+    curve = Mediation(np.linspace(2, 0.5, 1200), 400, np.eye(COUNT)[0], np.ones(2), levers)
+    for at in range(45):
+        web, conditions = random_web(chance), random_conditions(chance, chance.uniform(0, 3))
+        # Two growth rates give two age structures, which cannot share a block.
+        species = replace(web.species[0], growth=0.3 if at % 9 else 0.5, stocking_age=6)
+        forcing = {
+            Lever(driver, target): np.where(chance.random(MONTHS) < 0.3, value, np.nan)
+            for driver, target, value in [
+                (Driver.CATCH, 2, 0.1),
+                (Driver.TOTAL_MORTALITY, 3, 2.5),
+                (Driver.BIOMASS, 8, 90),
+                (Driver.HATCHERY, 0, 1.5),
+                (Driver.STOCKED_BIOMASS, 0, 0.01),
+            ]
+        }
+        # One run in the block blows up.
+        forcing[Lever(Driver.BIOMASS, 9)] = np.full(MONTHS, 1e15 if at == 5 else np.nan)
+        conditions = replace(conditions, forcing=conditions.forcing | forcing, mediations=(curve,))
+        runs.append((balance(replace(web, species=(species,))), conditions))
+    together = simulate_many(runs, workers=2)
+    assert [at for at, history in enumerate(together) if history.stop] == [5]
+    for run, history in zip(runs, together, strict=True):
+        alone = simulate(*run)
+        assert history.stop == alone.stop
+        for name in ("biomass", "fishing", "mortality", "consumption", "feeding_time"):
+            # Lanes have their own exp and log, which differ in the last digit.
+            np.testing.assert_allclose(getattr(history, name), getattr(alone, name), 1e-9, 1e-12)
