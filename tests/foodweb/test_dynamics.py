@@ -20,7 +20,7 @@ quickly = settings(max_examples=20)
 
 
 def random_web(chance):
-    """Groups 0 and 1 are stanzas, 7 is the producer, and 8 and 9 are pools. Each eats lower ones."""
+    """Groups 0 and 1 are stanzas, 7 is the producer, 8 and 9 are pools. Each eats later ones."""
     kind, zeros = np.arange(COUNT), np.zeros(COUNT)
     consumer = kind < 7
     diet = np.tril(chance.uniform(0.1, 1, (COUNT, COUNT)), -1) * consumer
@@ -49,7 +49,7 @@ def random_web(chance):
         immigration=0.01 * (kind == 3),
         emigration=0.02 * (kind == 4),
         emigration_rate=0.1 * (kind == 2),
-        detritus_import=500.0 * (kind > 7),
+        detritus_import=1e4 * (kind > 7),
         diet=diet,
         imported_diet=imported,
         landings=landings,

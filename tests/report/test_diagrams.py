@@ -21,7 +21,7 @@ def test_every_figure_is_drawn_with_names_as_typed(tmp_path, browser):
     assert errors == []
     labels = figure("Who eats whom").locator(".textpoint").all_text_contents()
     assert labels == [ODD, "roach", "water fleas", "algae", "mud"]
-    assert figure("Who affects whom").locator(".xtick").count() == 7
+    assert figure("Who affects whom").locator(".xtick text").count() == 7
     assert figure("What each group dies of").locator(".ytick").count() == 4
     assert figure("Biomass over time").locator(".plot").count() == 5
     assert figure("Biomass over time").locator(".point").count() == 2

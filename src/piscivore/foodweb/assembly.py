@@ -115,7 +115,8 @@ def _feeding(balance: Balance, conditions: Conditions, groups: Records) -> None:
     behaviour, most = conditions.behaviour, conditions.behaviour.max_relative_qb
     groups["feeders_per_biomass"] = groups["feeders"] / groups["base"]
     groups["ration"] = balance.consumption / groups["feeders"]
-    groups["handling_time"] = shares(groups["feeders"], most * balance.consumption)
+    handled = balance.consumption - balance.imported_food * (not conditions.ewe_shortcuts)
+    groups["handling_time"] = shares(groups["feeders"], most * np.maximum(handled, 0))
     groups["handling"] = most / (most + 1 if conditions.ewe_shortcuts else most - 1)
     groups["switching"] = behaviour.switching_power
     groups["switches"] = groups["switching"] > 0

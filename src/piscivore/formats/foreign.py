@@ -1,9 +1,12 @@
 """Tells which program's file a study is, and has it converted."""
 
+import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from piscivore.errors import Place, refusal
 from piscivore.formats.converted import Converted
 from piscivore.tables.schema import Schema
 
@@ -24,6 +27,18 @@ def convert(
         from piscivore.formats.rpath import convert as rpath
 
         return rpath.convert(path, schemas_of("foodweb")), overrides
+    _refuse_parts(path)
     from piscivore.formats.fb4 import convert as fb4
 
     return fb4.convert(path, schemas_of("energetics")), overrides
+
+
+def _refuse_parts(path: Path) -> None:
+    """Point from a file that only accompanies a model to the way to run it."""
+    model = re.sub(r"_(diet|pedigree|stanzas|stanza_groups)\.csv$", RPATH_ENDING, path.name)
+    if model != path.name and path.with_name(model).exists():
+        raise refusal(Place(path.name), f"is part of an Rpath model. Run {model}.")
+    with suppress(OSError), path.open("rb") as file:
+        if re.search(rb'(?im)^"?pool ?code', file.read(100_000)):
+            message = "holds time series for an EwE model. Run the model's file with --set"
+            raise refusal(Place(path.name), f'{message} "ewe.dataset={path.name}".')

@@ -37,6 +37,9 @@ def write_editable(study: Study, folder: Path) -> None:
             for name, table in study.converted.tables.items():
                 write_csv(_as_typed(table), draft / files[name])
             keys = {"format": FORMAT, **study.converted.keys, "tables": files}
+            # What the conversion left out cannot be seen in the tables.
+            if warnings := study.converted.findings.warnings:
+                keys["notes"] = [f"Converted from {each}" for each in dict.fromkeys(warnings)]
             (draft / "study.toml").write_text(tomli_w.dumps(keys), "utf-8")
         folder.mkdir(exist_ok=True)
         for file in sorted(draft.iterdir(), key=lambda file: file.name == "study.toml"):

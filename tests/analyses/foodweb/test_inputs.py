@@ -11,7 +11,7 @@ FORCING = "driver,target,prey,value\n"
 def test_tables_pasted_from_ewe(tmp_path):
     groups = GROUPS.replace(
         "group,type,biomass,pb,qb,ee,pq",
-        "Group name,Type,Biomass (t/km²),Production / biomass (/year),Q/B,Ecotrophic Efficiency,P/Q",
+        "Group name,Type,Biomass (t/km²),Production / biomass,Q/B,Ecotrophic Efficiency,P/Q",
     )
     diet = """
         Prey \\ predator,Pike,Roach,Water fleas

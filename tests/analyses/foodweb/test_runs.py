@@ -14,6 +14,7 @@ INVADED = {
     "groups": GROUPS + "    goby,consumer,2,1.5,10,,\n",
     "diet": DIET.replace("roach,0.9", "roach,0.72").replace("fleas,0.1", "fleas,0.08")
     + "    pike,goby,0.2\n    goby,water fleas,1\n",
+    "behaviour": "group,feeding_time_rate\ngoby,0\n",
     "arrivals": "group,year,biomass\ngoby,4,0.001\n",
 }
 
@@ -99,7 +100,9 @@ def test_wild_fish_remain_when_stocking_stops(tmp_path):
     mixed = by_group(run(tmp_path, "years = 40", **STOCKED, forcing=stopped))["pike"]
     hatchery = STOCKED | {"species": STOCKED["species"].replace("0.6", "1")}
     none = by_group(run(tmp_path, "years = 40", **hatchery, forcing=stopped))["pike"]
-    assert 0.02 < mixed.iloc[-1] < 0.7
+    # At first the loss is 60% of that in a wholly stocked species, but for growth with more food.
+    assert 1 - mixed[18] == pytest.approx(0.6 * (1 - none[18]), rel=0.03)
+    assert mixed.iloc[-1] > 1e-3
     assert none.iloc[-1] < 1e-6
 
 

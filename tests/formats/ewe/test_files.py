@@ -52,6 +52,7 @@ def test_a_small_model_is_read_in_its_own_order(tmp_path):
     ("changed", "named"),
     [
         ({"EcospaceScenario": ("ScenarioID", "1")}, "Ecospace"),
+        ({"EcopathGroup": (*TABLES["EcopathGroup"][:3], "5,3,Mud,2,,,,,")}, "Mud has no biomass"),
         ({"EcosimScenarioCapacityDrivers": ("ScenarioID", "1")}, "environmental responses"),
         ({"EcosimScenario": ("ScenarioID,TotalTime,UseVarPQ", "1,5,True")}, "variable P/Q"),
         ({"EcosimTimeSeriesDataset": ("DatasetID,DatasetName", "1,Surveys")}, "1 (Surveys)"),
@@ -97,6 +98,11 @@ def test_choices_are_checked(tmp_path, capsys):
     assert "only to an EwE file" in refusal(tmp_path / "plain", {"ewe.scenario": 1})
 
 
+def test_the_editable_study_says_what_was_left_out(tmp_path, capsys):
+    command(capsys, "new", pond(tmp_path, EcospaceScenario=("ScenarioID", "1")), tmp_path / "plain")
+    assert "Ecospace" in (tmp_path / "plain/study.toml").read_text("utf-8")
+
+
 def test_a_time_series_csv_drives_and_is_compared(tmp_path):
     series = """
         Name;Survey;Netting;Weight of carp
@@ -114,6 +120,13 @@ def test_a_time_series_csv_drives_and_is_compared(tmp_path):
     (seen,) = result.tables["comparison"].itertuples()
     assert (seen.year, seen.observed, seen.predicted) == (2001, 2.5, by_group(result)["Carp"][5])
     assert "Weight of carp (type 7)" in result.warnings[0]
+
+
+def test_a_csv_with_a_gap_in_its_years_gets_a_warning(tmp_path):
+    write(tmp_path, {"series.csv": "Name,Survey\nPool code,1\nType,0\n2001,1\n2005,2\n"})
+    (warning,) = piscivore.run(pond(tmp_path), {"ewe.dataset": "series.csv"}).warnings
+    assert "the one for 2005 is read as another year" in warning
+    assert '--set "ewe.dataset=series.csv"' in refusal(tmp_path / "series.csv")
 
 
 def test_a_monthly_csv_and_the_swapped_words(tmp_path):

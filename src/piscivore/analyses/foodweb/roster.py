@@ -32,7 +32,8 @@ class Roster:
         for name in [name for name in table.names(column) if self.position(name) < 0][:20]:
             findings.error(table.place(table.named(column, name), column), self.unknown(name))
         findings.stop_on_errors()
-        return np.take(np.array([*map(self.position, cells.categories)], int), cells.codes)
+        found: Indices = np.array([*map(self.position, cells.categories)], int)[cells.codes]
+        return found
 
 
 def refuse_rows(table: Table, faulty: Mask, column: str, message: str) -> None:

@@ -79,9 +79,11 @@ def stored_dataset(draft: Draft, database: Database, names: Names, row: Row) -> 
 def csv_dataset(draft: Draft, path: Path, names: Names) -> Dataset:
     """A column for each series, under labelled rows; then a row for each year or month."""
     place, (rows, delimiter) = Place(path.name), csv_rows(path)
+    if long := [at for at, row in enumerate(rows, 1) if any(row[len(rows[0]) :])]:
+        raise refusal(replace(place, rows=tuple(long)), "has more cells than the first row.")
     rows = [row + [""] * (len(rows[0]) - len(row)) for row in rows]
     labelled = _labelled_rows(place, rows)
-    body = range(labelled["type"] + 1, len(rows))
+    body = [at for at in range(labelled["type"] + 1, len(rows)) if any(rows[at])]
 
     def number(row: int, column: int, default: float = 0.0) -> float:
         cell = rows[row][column] if delimiter == "," else rows[row][column].replace(",", ".")
@@ -91,8 +93,8 @@ def csv_dataset(draft: Draft, path: Path, names: Names) -> Dataset:
         return float(cell) if cell else default
 
     found = []
-    for column, name in [each for each in enumerate(rows[0]) if each[1]][1 if rows[0][0] else 0 :]:
-        word = rows[labelled["type"]][column].lower()
+    for column in (at for at in range(1, len(rows[0])) if any(row[at] for row in rows)):
+        name, word = rows[0][column], rows[labelled["type"]][column].lower()
         kind = _WORDS[word] if word in _WORDS else int(number(labelled["type"], column))
         if word in ("z", "f"):
             message = (
@@ -107,13 +109,24 @@ def csv_dataset(draft: Draft, path: Path, names: Names) -> Dataset:
         found.append(TimeSeries(name, kind, target, weight, values))
     if "cv" in labelled:
         draft.findings.warn(place, "its CVs are not used: every series has a weight of 1.")
-    years = [re.match(r"\d{1,4}(?!\d)", rows[row][0]) for row in body[:2]]
-    if not years or not years[0] or len(body) > 12 * MOST_YEARS:
-        raise refusal(
-            place, "expected up to 12,000 rows below the types, each starting with its year."
-        )
-    monthly = len(years) > 1 and (not years[1] or years[1][0] == years[0][0])
-    return Dataset(place, int(years[0][0]), len(body), monthly, found)
+    first_year, monthly = _calendar(draft, place, [rows[row][0] for row in body])
+    return Dataset(place, first_year, len(body), monthly, found)
+
+
+def _calendar(draft: Draft, place: Place, labels: list[str]) -> tuple[int, bool]:
+    """The first year, and whether rows are months: then the second has the same year, or none."""
+    years = [
+        int(found[0]) if (found := re.match(r"\d{1,4}(?!\d)", each)) else -1 for each in labels
+    ]
+    monthly = len(years) > 1 and years[1] in (-1, years[0])
+    steps = 12 if monthly else 1
+    if not years or years[0] < 0 or len(years) > steps * MOST_YEARS:
+        message = f"expected up to {MOST_YEARS:,} years of rows, each starting with its year."
+        raise refusal(place, message)
+    if odd := [y for at, y in enumerate(years) if y not in (-1, years[0] + at // steps)]:
+        message = f"as in EwE, rows count as consecutive, so the one for {odd[0]} is read as"
+        draft.findings.warn(place, f"{message} another year. Give every step a row.")
+    return years[0], monthly
 
 
 def _labelled_rows(place: Place, rows: list[list[str]]) -> dict[str, int]:

@@ -55,6 +55,10 @@ def add_ecopath(draft: Draft, database: Database) -> Names:
         draft.warn(f"{listing(mixed)}: partly a producer, which is not simulated. It only feeds.")
     if rich := [row.text("GroupName") for row in rows if row.number("Energy", 1) not in (0, 1)]:
         draft.warn(f"{listing(rich)}: energy content is not simulated.")
+    for entry in entries.values():
+        if entry["type"] == "detritus" and not entry["biomass"] > 0:
+            entry |= {"biomass": math.nan, "pb": 1}
+            draft.warn(f"{entry['group']} has no biomass, so it is given one year's inflow.")
     _add_diets(draft, database, names)
     _add_fleets(draft, database, names)
     _add_stanzas(draft, database, names, entries)

@@ -167,7 +167,9 @@ def _add_stanzas(draft: Draft, species: _Sheet, stanzas: _Sheet, groups: list[st
         if abs(group["pb"] - mortality) > 1e-6 * mortality:
             message = f"differs from the PB of {group['group']}, {group['pb']:g}, and replaces it."
             draft.findings.warn(stanzas.at(row, "Z"), message)
-        group |= {"pb": mortality, "ee": math.nan, "pq": math.nan}
+        if abs(group.get("accumulation", 0)) > 0:
+            draft.warn(f"the BioAcc of {group['group']} is left out: a stanza takes only BAB.")
+        group |= {"pb": mortality, "ee": math.nan, "pq": math.nan, "accumulation": math.nan}
         if stanzas.text(row, "Leading").upper() not in ("TRUE", "T", "1"):
             group |= {"biomass": math.nan, "qb": math.nan}
         first = stanzas.number(row, "First")
