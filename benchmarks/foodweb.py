@@ -2,8 +2,9 @@
 
     python benchmarks/foodweb.py [--model EBS_model.csv] [--rpath R_LIBRARY]
 
-Every fleet's effort is doubled, so that the web moves. Times are CPU time on one core, the least
-of several tries, and include turning the balanced web into the kernel's records.
+Every fleet's effort is doubled, so that the web moves. Times are CPU time on one core, and include
+turning the balanced web into the kernel's records. The cases take turns, so that a busy spell slows
+them alike, and each one's least time counts.
 """
 
 import argparse
@@ -11,6 +12,7 @@ import os
 import subprocess
 import time
 from dataclasses import fields, replace
+from functools import partial
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -26,7 +28,7 @@ from piscivore.numerics.pool import available_cores
 from piscivore.study.record import check_study, open_study
 
 BERING_SEA = Path(__file__).resolve().parents[2] / "shared/reference/rpath/EBS/EBS_model.csv"
-YEARS, EFFORT, BATCH = 100, 2.0, 128
+YEARS, EFFORT, BATCH, ROUNDS = 100, 2.0, 128, 6
 
 TIME_RPATH = """
 given <- commandArgs(TRUE)
@@ -36,20 +38,19 @@ params <- read.rpath.params(file("model"), file("diet"), file("pedigree"))
 years <- seq_len(as.integer(given[3]))
 scene <- rsim.scenario(rpath(params), params, years)
 scene$fishing$ForcedEffort[, -1] <- as.numeric(given[4])
-for (method in c("RK4", "AB"))
-  cat(min(replicate(3, sum(system.time(rsim.run(scene, method, years))[1:2]))), "")
+cat(min(replicate(2, sum(system.time(rsim.run(scene, given[5], years))[1:2]))))
 """
 
 
-def least_time(work, tries=7, clock=time.process_time):
-    """Seconds. An untimed first try loads or compiles the kernel."""
-    work()
-    times = []
-    for _ in range(tries):
+def timed(work, tries=1, runs=1, clock=time.process_time):
+    """A function that gives the least seconds that one of the work's runs takes."""
+
+    def once():
         start = clock()
         work()
-        times.append(clock() - start)
-    return min(times)
+        return (clock() - start) / runs
+
+    return lambda: min(once() for _ in range(tries))
 
 
 def fished(web, years=YEARS, vulnerability=2.0):
@@ -70,10 +71,27 @@ def repeated(web, copies):
     return replace(web, names=web.names * copies, fleets=web.fleets * copies, **parts)
 
 
-def rpath_times(library, model):
-    command = ["Rscript", "-e", TIME_RPATH, library, model, YEARS, EFFORT]
+def rpath_time(library, model, method):
+    command = ["Rscript", "-e", TIME_RPATH, library, model, YEARS, EFFORT, method]
     printed = subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, text=True, check=True)
-    return map(float, printed.stdout.split()[-2:])
+    return float(printed.stdout.split()[-1])
+
+
+def cases(solved):
+    web, cores = solved.web, available_cores()
+    usual, longer, larger = fished(web), fished(web, 10 * YEARS), balance(repeated(web, 10))
+    runs = [(solved, fished(web, vulnerability=each)) for each in np.linspace(1.5, 3, BATCH)]
+    return {
+        "one run": timed(lambda: simulate(solved, usual), tries=20),
+        f"a run in a batch of {BATCH}, all results": timed(lambda: simulate_many(runs), 1, BATCH),
+        "the same, biomass only": timed(lambda: simulate_many(runs, 1, False), 1, BATCH),
+        f"the same on {cores} cores, by the wall clock": timed(
+            lambda: simulate_many(runs, cores, False), 1, BATCH, time.perf_counter
+        ),
+        "ten times the years": timed(lambda: simulate(solved, longer), 3),
+        "ten times the links and groups": timed(lambda: simulate(larger, fished(larger.web)), 3),
+        "NumPy": timed(lambda: foodweb_numpy.simulate(solved, EFFORT, 12 * YEARS)),
+    }
 
 
 def main():
@@ -87,30 +105,13 @@ def main():
     web, conditions = solved.web, fished(solved.web)
     print(f"{len(web.names)} groups, {np.count_nonzero(solved.links)} links, {YEARS} years")
 
-    alone = least_time(lambda: simulate(solved, conditions), tries=25)
-
-    def show(label, seconds):
-        print(f"{label:<44}{1000 * seconds:9.2f} ms{seconds / alone:9.2f} × one run")
-
-    show("one run", alone)
-    runs = [(solved, fished(web, vulnerability=each)) for each in np.linspace(1.5, 3, BATCH)]
-    for label, details in (("all results", True), ("biomass only", False)):
-        seconds = least_time(lambda details=details: simulate_many(runs, details=details), 5)
-        show(f"a run in a batch of {BATCH}, {label}", seconds / BATCH)
-    cores = available_cores()
-    seconds = least_time(lambda: simulate_many(runs, cores, False), 5, time.perf_counter)
-    show(f"the same on {cores} cores, by the wall clock", seconds / BATCH)
-
-    longer, larger = fished(web, 10 * YEARS), balance(repeated(web, 10))
-    show("ten times the years", least_time(lambda: simulate(solved, longer)))
-    show("ten times the links and groups", least_time(lambda: simulate(larger, fished(larger.web))))
-
-    show("NumPy", least_time(lambda: foodweb_numpy.simulate(solved, EFFORT, 12 * YEARS), 3))
-    if options.rpath:
-        for method, seconds in zip(
-            ("RK4", "AB"), rpath_times(options.rpath, options.model), strict=True
-        ):
-            show(f"Rpath, {method}", seconds)
+    timers = cases(solved)
+    for method in ("RK4", "AB") if options.rpath else ():
+        timers[f"Rpath, {method}"] = partial(rpath_time, options.rpath, options.model, method)
+    rounds = [[timer() for timer in timers.values()] for _ in range(ROUNDS)]
+    least = np.min(rounds, axis=0)
+    for label, seconds in zip(timers, least, strict=True):
+        print(f"{label:<44}{1000 * seconds:9.2f} ms{seconds / least[0]:9.2f} × one run")
     theirs = foodweb_numpy.simulate(solved, EFFORT, 12 * YEARS)
     gap = np.abs(simulate(solved, conditions).biomass[1:] / theirs - 1).max()
     print(f"NumPy and the kernel differ by at most {gap:.0e} in any month's biomass.")

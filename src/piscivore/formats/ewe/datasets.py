@@ -120,7 +120,7 @@ def _calendar(draft: Draft, place: Place, labels: list[str]) -> tuple[int, bool]
     ]
     monthly = len(years) > 1 and years[1] in (-1, years[0])
     steps = 12 if monthly else 1
-    if not years or years[0] < 0 or len(years) > steps * MOST_YEARS:
+    if min(years[:1] if monthly else years, default=-1) < 0 or len(years) > steps * MOST_YEARS:
         message = f"expected up to {MOST_YEARS:,} years of rows, each starting with its year."
         raise refusal(place, message)
     if odd := [y for at, y in enumerate(years) if y not in (-1, years[0] + at // steps)]:

@@ -15,6 +15,7 @@ from piscivore.tables.units import squeezed
 
 _PRODUCER, _DETRITUS, _FLEET = 1, 2, 3
 _FIRST_FATE = 10
+_HEADERS = ("Type", "Biomass", "PB", "QB", "EE", "ProdCons", "BioAcc", "Unassim", "DetInput")
 _COLUMNS = ("biomass", "pb", "qb", "ee", "pq", "accumulation", "unassimilated", "detritus_import")
 # The turnover that Rpath gives a detritus pool with neither a biomass nor one of its own [1/yr].
 _TURNOVER = 0.5
@@ -27,6 +28,8 @@ class _Sheet:
         if not path.is_file():
             raise refusal(Place(path.name), "there is no such file beside the Rpath model.")
         self.place, (rows, self.delimiter) = Place(path.name), csv_rows(path)
+        while all(row[-1:] == [""] for row in rows):
+            rows = [row[:-1] for row in rows]
         # R's write.csv puts row names first, under an empty header.
         self.header, *self.rows = [row[1:] for row in rows] if rows[0][:1] == [""] else rows
         for at, row in enumerate(self.rows):
@@ -97,8 +100,8 @@ def convert(path: Path, schemas: Mapping[str, Schema]) -> Converted:
 
 
 def _types(model: _Sheet) -> list[float]:
-    if len(model.header) < _FIRST_FATE or squeezed(model.header[1]) != "type":
-        message = "is not an Rpath model: expected the columns Group, Type, Biomass, PB and so on."
+    if list(map(squeezed, model.header[1:_FIRST_FATE])) != list(map(squeezed, _HEADERS)):
+        message = f"is not an Rpath model: expected it to start with Group, {listing(_HEADERS)}."
         raise refusal(model.place, message)
     if not 0 < len(model.rows) <= MOST_GROUPS:
         raise refusal(
