@@ -130,7 +130,8 @@ def _for_one_run(function: Any, plain: Callable[..., Any]) -> None:
     overload(function, strict=False, jit_options={"forceinline": True})(choose)
 
 
-define(pick, (types.Array, LANES), LANES, _emit_pick)
+# The class, unlike the type, lets no plain number stand in: that is the case of one run.
+define(pick, (types.Array, type(LANES)), LANES, _emit_pick)
 define(operator.iadd, (LANES, LANES), LANES, arithmetic("fadd"))
 define(operator.imul, (LANES, LANES), LANES, arithmetic("fmul"))
 _for_one_run(pick, lambda values, position: values[int(position)])

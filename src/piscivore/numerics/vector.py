@@ -44,10 +44,7 @@ TRUTHS = _VectorType("LaneTruths")
 def define(function: Any, operands: tuple[Any, ...], result: Any, emit: Callable[..., Any]) -> None:
     """Teach numba a function of vectors. Plain numbers may stand for all vectors but one."""
     choices = [(kind, types.Number) if kind is LANES else (kind,) for kind in operands]
-    plain = {types.Number, types.Array}
-    signatures = [
-        kinds for kinds in product(*choices) if LANES not in operands or not set(kinds) <= plain
-    ]
+    signatures = [kinds for kinds in product(*choices) if set(kinds) != {types.Number}]
 
     def infer(*given: Any) -> Any:
         fits = any(all(map(_is, given, kinds)) for kinds in signatures)
