@@ -126,3 +126,8 @@ def test_help_loads_no_heavy_library():
     script = "import sys, piscivore.cli as c; c.main(['--help']); "
     script += "print({'numpy', 'pydantic'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("set()\n")
+
+
+def test_an_examples_other_study_runs_by_name(capsys):
+    assert command(capsys, "check", "huron-forage/energetics.toml").status == 0
+    assert "cannot set years" in command(capsys, "new", "huron-forage", "x", "--set", "years=1").err

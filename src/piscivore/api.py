@@ -56,7 +56,7 @@ def run(
 
     Parameters
     ----------
-    study : a study file, its folder, an example's name or an FB4 design file
+    study : a study file, its folder, an example's name, or a file of FB4, EwE or Rpath
     overrides : values for dotted keys of the study file, as with `--set`
     workers : the most cores to use; all by default
 

@@ -9,7 +9,7 @@ from typing import Annotated
 
 from cyclopts import App, CycloptsError, Parameter, validators
 
-from piscivore.errors import InputError, counted
+from piscivore.errors import InputError, Place, counted, refusal
 from piscivore.version import __version__
 
 DONE, PART_FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -41,7 +41,7 @@ def run(
     Parameters
     ----------
     study
-        A study file, its folder, an example's name or an FB4 design file.
+        A study file, its folder, an example's name, or a file of FB4, EwE or Rpath.
     out
         The results folder. By default NAME-results in the working folder.
     assignments
@@ -91,7 +91,7 @@ def check(study: str, /, *, assignments: Assignments = None) -> int:
     Parameters
     ----------
     study
-        A study file, its folder, an example's name or an FB4 design file.
+        A study file, its folder, an example's name, or a file of FB4, EwE or Rpath.
     assignments
         KEY=VALUE sets a dotted key of the study file. May be repeated.
     """
@@ -120,21 +120,31 @@ def check(study: str, /, *, assignments: Assignments = None) -> int:
 
 
 @app.command(sort_key=3)
-def new(study: str, folder: Path, /) -> int:
-    """Write an example, or an FB4 design, as a study that you can edit.
+def new(study: str, folder: Path, /, *, assignments: Assignments = None) -> int:
+    """Write an example, or another program's model, as a study that you can edit.
 
     Parameters
     ----------
     study
-        An example's name or an FB4 design file.
+        An example's name, or a file of FB4, EwE or Rpath.
     folder
         A new or empty folder for study.toml and its tables.
+    assignments
+        KEY=VALUE chooses what to take from an EwE file: ewe.scenario or ewe.dataset.
     """
     from piscivore import terminal
+    from piscivore.study.document import parse_assignment
     from piscivore.study.editable import write_editable
     from piscivore.study.record import open_study
 
-    write_editable(open_study(study, {}), folder)
+    overrides = dict(map(parse_assignment, assignments or []))
+    if others := [key for key in overrides if not key.startswith("ewe.")]:
+        raise refusal(Place("--set"), f"cannot set {others[0]} here. Edit the new study.toml.")
+    opened = open_study(study, overrides)
+    if overrides and opened.converted is None:
+        raise refusal(Place("--set"), "applies only to an EwE file.")
+    write_editable(opened, folder)
+    terminal.list_problems("Warning", opened.findings.warnings)
     terminal.say(f"Wrote {folder / 'study.toml'} and its tables. Next: piscivore run {folder}")
     return DONE
 

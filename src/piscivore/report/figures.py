@@ -8,7 +8,7 @@ import pandas as pd
 from piscivore.analyses.interface import Chart, Frame
 from piscivore.analyses.wording import plain
 from piscivore.report.diagrams import heat_map, history, web
-from piscivore.report.plotting import axis, base_layout, numbers, short, text
+from piscivore.report.plotting import axis, base_layout, numbers, text, wrapped
 
 # Okabe and Ito's colours, then three of Paul Tol's: all can be told apart with colour blindness.
 COLOURS = (
@@ -90,7 +90,8 @@ def _plot(chart: Chart, rows: Frame, styles: dict[Any, tuple[str, str]]) -> dict
         if chart.data["panel"].nunique() > 1:
             stacks = chart.data.groupby(["panel", "x"])["y"]
             highest = float((stacks.sum() if chart.kind == "areas" else stacks.max()).max())
-            layout["yaxis"]["autorangeoptions"] = {"include": numbers([1.05 * highest])}
+            lowest = min(float(chart.data["y"].min()), 0.0)
+            layout["yaxis"]["range"] = numbers([1.05 * lowest, 1.05 * max(highest, 0) or 1])
     return {"data": traces, "layout": layout}
 
 
@@ -114,11 +115,11 @@ def _bar_layout(chart: Chart, rows: Frame, series: int) -> dict[str, Any]:
     names = [plain(name) for name in dict.fromkeys(rows["x"])]
     values = list(map(text, names))
     order = {"categoryorder": "array", "categoryarray": values, "autorange": "reversed"}
-    ticks = {"tickvals": values, "ticktext": list(map(short, names)), "ticksuffix": " "}
+    ticks = {"tickvals": values, "ticktext": list(map(wrapped, names)), "ticksuffix": " "}
     stacked = chart.kind == "stacked bars"
     return {
         "barmode": "relative" if stacked else "group",
-        "height": 90 + len(names) * (26 if stacked else 14 + 10 * series),
+        "height": 90 + len(names) * (34 if stacked else max(14 + 10 * series, 34)),
         "xaxis": axis(chart.y_label),
         "yaxis": axis("", type="category", **order, **ticks),
     }

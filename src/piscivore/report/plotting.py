@@ -2,6 +2,7 @@
 
 import html
 import math
+import textwrap
 from typing import Any
 
 from piscivore.analyses.interface import Chart
@@ -20,13 +21,18 @@ def numbers(values: Any) -> list[float | None]:
 
 
 def axis(label: str, **more: Any) -> dict[str, Any]:
-    title = {"text": html.escape(label, quote=False), "standoff": 8}
+    title = {"text": html.escape(label, quote=False), "standoff": 8, "font": {"size": 13}}
     return {"title": title, "automargin": True, "gridcolor": "#e6e6e6", "fixedrange": True, **more}
 
 
 def short(name: object, most: int = _LONGEST_LABEL) -> str:
     label = plain(name)
     return text(label if len(label) <= most else f"{label[: most - 1]}…")
+
+
+def wrapped(name: object) -> str:
+    """A bar's name on at most two short lines, so that a phone has room for the bar."""
+    return "<br>".join(map(text, textwrap.wrap(plain(name), 21, max_lines=2, placeholder="…")))
 
 
 def base_layout(chart: Chart) -> dict[str, Any]:

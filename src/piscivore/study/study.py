@@ -78,7 +78,9 @@ def locate(name: str, folder: Path, place: Place | None = None) -> Path:
     """The file that a study's name stands for: a path, a folder with study.toml, or an example."""
     path, examples = found_in(folder, name), example_folders()
     try:
-        for option in (path, found_in(path, "study.toml"), examples.get(name, path) / "study.toml"):
+        example, _, file = with_slashes(name).partition("/")
+        bundled = examples[example] / (file or "study.toml") if example in examples else path
+        for option in (path, found_in(path, "study.toml"), bundled):
             if option.is_file():
                 return option.resolve()
         found = (
