@@ -101,7 +101,7 @@ def main():
     options = parser.parse_args()
     record = check_study(open_study(str(options.model), {}))
     record.findings.stop_on_errors()
-    solved = record.stages["baseline"].plan.balance
+    solved = record.stages["baseline"].plan.plan.balance
     web, conditions = solved.web, fished(solved.web)
     print(f"{len(web.names)} groups, {np.count_nonzero(solved.links)} links, {YEARS} years")
 

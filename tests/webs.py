@@ -50,7 +50,7 @@ def run(folder, keys="years = 10", **tables):
 def plan_of(study, overrides=None):
     record = check_study(open_study(str(study), overrides or {}))
     record.findings.stop_on_errors()
-    return record.stages["baseline"].plan
+    return record.stages["baseline"].plan.plan
 
 
 def by_group(result, table="biomass", column="biomass"):

@@ -15,6 +15,8 @@ ANALYSES = {
     "laboratory": "piscivore.analyses.laboratory.analysis",
     "predation": "piscivore.analyses.predation.analysis",
     "size_at_age": "piscivore.analyses.size_at_age.analysis",
+    "web_comparison": "piscivore.analyses.web_comparison.analysis",
+    "web_inputs": "piscivore.analyses.web_inputs.analysis",
 }
 
 

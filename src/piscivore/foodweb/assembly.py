@@ -27,8 +27,8 @@ def assemble(balance: Balance, conditions: Conditions) -> tuple[Model, Array]:
     _feeding(balance, conditions, groups)
     links, link_bases = _links(balance, conditions, groups)
     effort = series.for_each(Driver.EFFORT, len(web.fleets))
-    fleet, caught = np.nonzero(web.killed)
-    catches = _flows((web.killed / web.biomass)[fleet, caught], caught, 0, effort[fleet])
+    (fleet, caught), aimed = np.nonzero(web.killed), series.by_catch(effort, len(groups))
+    catches = _flows((web.killed / web.biomass)[fleet, caught], caught, 0, aimed[fleet, caught])
     total = float(web.biomass @ ~web.absent)
     nutrients = total / (1 - conditions.free_nutrient_share)
     whole = records(
@@ -54,7 +54,7 @@ def assemble(balance: Balance, conditions: Conditions) -> tuple[Model, Array]:
         sources=np.flatnonzero(~web.consumer).astype(layout.SOURCE),
         catches=catches,
         fates=_fates(web, groups),
-        transfers=_transfers(balance, effort),
+        transfers=_transfers(balance, aimed),
         modifiers=modifiers,
         curves=curves,
         mediators=mediators,
@@ -172,7 +172,8 @@ def _transfers(balance: Balance, effort: Indices) -> Records:
     dead = (web.discards * web.discard_mortality)[:, :, None] * web.discard_fate[:, None, :]
     rates = np.concatenate([dead, passed[None]]) / web.biomass[:, None]
     fleet, source, pool = np.nonzero(rates)
-    return _flows(rates[fleet, source, pool], source, pools[pool], np.append(effort, ONES)[fleet])
+    effort = np.vstack([effort, np.full(len(web.names), ONES)])
+    return _flows(rates[fleet, source, pool], source, pools[pool], effort[fleet, source])
 
 
 def _modifiers(conditions: Conditions, series: Series, groups: Records, links: Records) -> Records:

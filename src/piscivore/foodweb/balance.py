@@ -6,6 +6,7 @@ Christensen and Walters (2004). Ecol. Model. 172: 109-139.
 """
 
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from piscivore.numerics.arrays import Array, Mask
 
 # Inputs printed to three digits leave an EE this far above 1 in a web that balances.
 ROUNDED_EE = 1.005
+
+Known: TypeAlias = dict[tuple[str, bytes], tuple[Ages, Array]]
 
 
 @dataclass(frozen=True)
@@ -59,12 +62,12 @@ class Balance:
         return ~self.web.detritus & (self.web.ee > 1 + 1e-9)
 
 
-def balance(entered: Web) -> Balance:
-    """Raises a WebError if the web has no solution. An EE above 1 is a solution."""
-    ages = tuple(stable_ages(entered, species) for species in entered.species)
-    biomass, qb = entered.biomass.copy(), entered.qb.copy()
-    for species, own in zip(entered.species, ages, strict=True):
-        biomass[species.groups], qb[species.groups] = stanza_values(entered, species, own)
+def balance(entered: Web, known: Known | None = None) -> Balance:
+    """Raises a WebError if the web has no solution. An EE above 1 is a solution.
+
+    Calls for webs with the same species may share `known`, which saves working out their ages.
+    """
+    ages, biomass, qb = _stanzas(entered, {} if known is None else known)
     present = ~entered.absent
     stretch = _stretch(entered)
     diet = entered.diet * np.where(present[:, None], stretch, 1)
@@ -90,6 +93,18 @@ def balance(entered: Web) -> Balance:
     web = replace(web, biomass=biomass, pb=pb, ee=ee)
     imported = web.imported_diet * stretch * consumption
     return Balance(web, ages, links, flows, imported, eaten, to_detritus, inflow)
+
+
+def _stanzas(web: Web, known: Known) -> tuple[tuple[Ages, ...], Array, Array]:
+    """Each species' ages, and the web's biomass and Q/B with those of every stanza."""
+    ages, values = [], np.array([web.biomass, web.qb, web.pb])
+    for species in web.species:
+        if (key := (species.name, values[:, species.groups].tobytes())) not in known:
+            own = stable_ages(web, species)
+            known[key] = own, np.array(stanza_values(web, species, own))
+        own, values[:2, species.groups] = known[key]
+        ages.append(own)
+    return tuple(ages), values[0], values[1]
 
 
 def _stretch(web: Web) -> Array:

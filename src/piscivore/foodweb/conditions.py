@@ -1,9 +1,11 @@
 """What a run needs beyond the balance: how groups behave, and what is done to them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import NamedTuple
+
+import numpy as np
 
 from piscivore.numerics.arrays import Array
 
@@ -31,7 +33,10 @@ class Driver(IntEnum):
 
 
 class Lever(NamedTuple):
-    """A driver with the group, fleet or species that it acts on. A prey of -1 is every prey."""
+    """A driver with the group, fleet or species that it acts on.
+
+    A prey of -1 is every prey. A fleet's effort on one prey comes on top of its effort on all.
+    """
 
     driver: Driver
     target: int = 0
@@ -93,3 +98,23 @@ class Conditions:
     min_feeding_time: float = 0.01
     fast_group_damping: float = 0.5
     ewe_shortcuts: bool = False
+
+    def forced(self, forcing: Mapping[Lever, Array]) -> "Conditions":
+        return replace(self, forcing={**self.forcing, **forcing})
+
+    def multiplier(self, lever: Lever) -> Array:
+        """By month, and 1 where the lever is left alone."""
+        values = self.forcing.get(lever)
+        return np.ones(self.months) if values is None else np.where(np.isnan(values), 1, values)
+
+    def scaled(self, factors: Mapping[Lever, Array | float]) -> "Conditions":
+        """With these multipliers on top of those in force."""
+        return self.forced({key: self.multiplier(key) * each for key, each in factors.items()})
+
+    def rebased(self, old: Array, new: Array) -> "Conditions":
+        """For a web with `new` biomass in place of `old`: the same amounts arrive."""
+        arrivals = {
+            group: each._replace(share=each.share * old[group] / new[group])
+            for group, each in self.arrivals.items()
+        }
+        return replace(self, arrivals=arrivals)

@@ -38,8 +38,17 @@ class Series:
         """The driver's column for each of the groups, fleets or species."""
         found = np.full(count, UNFORCED if driver in _REPLACING else ONES)
         for lever in self.forcing:
-            if lever.driver is driver:
+            if lever.driver is driver and lever.prey < 0:
                 found[lever.target] = self.column(lever)
+        return found
+
+    def by_catch(self, effort: Indices, groups: int) -> Indices:
+        """The column of effort by [fleet, group], given that of each fleet."""
+        found = np.repeat(effort[:, None], groups, axis=1)
+        for lever in self.forcing:
+            if lever.driver is Driver.EFFORT and lever.prey >= 0:
+                both = self.values(lever, 1.0) * self.columns[effort[lever.target]]
+                found[lever.target, lever.prey] = self.added(both)
         return found
 
     def table(self) -> Records:

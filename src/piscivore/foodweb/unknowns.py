@@ -17,9 +17,8 @@ _SINGULAR = 1e-10
 
 def net_outflow(web: Web) -> tuple[Array, Array]:
     """Emigration and accumulation less immigration, as a flow plus a rate times biomass."""
-    single = ~web.is_stanza
-    flow = web.emigration - web.immigration + web.accumulation * single
-    return flow, web.emigration_rate + web.accumulation_rate * single
+    flow = web.emigration - web.immigration + web.accumulation
+    return flow, web.emigration_rate + web.accumulation_rate * ~web.is_stanza
 
 
 def with_unknowns_solved(web: Web, diet: Array) -> Web:

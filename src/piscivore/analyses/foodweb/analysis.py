@@ -3,14 +3,16 @@
 import numpy as np
 
 from piscivore.analyses.foodweb.course import roles, run_tables
-from piscivore.analyses.foodweb.plan import Plan, prepare
-from piscivore.analyses.foodweb.schemas import SCHEMAS
+from piscivore.analyses.foodweb.fitted import with_fit
+from piscivore.analyses.foodweb.harvest import add_policies
+from piscivore.analyses.foodweb.rebalanced import add_bands, entered_tables, rebalanced
+from piscivore.analyses.foodweb.request import Request, invaded, prepare
+from piscivore.analyses.foodweb.schemas import SCHEMAS, USE_SCHEMAS
 from piscivore.analyses.foodweb.settings import FoodwebSettings
 from piscivore.analyses.foodweb.snapshot import balance_tables, links
 from piscivore.analyses.foodweb.summary import summarise
 from piscivore.analyses.foodweb.verdicts import balance_checks, overdrawn, run_checks, when
 from piscivore.analyses.interface import Analysis, Context, Outcome
-from piscivore.errors import Findings
 from piscivore.foodweb.balance import ROUNDED_EE
 from piscivore.foodweb.dynamics import History, simulate
 
@@ -24,21 +26,42 @@ RESULTS = {
     "annual": "Each group's yearly mean biomass, catch, Q/B and relative feeding time",
     "fit": "Each observed series' scale and weighted sum of squares",
     "comparison": "Each observation, divided by its series' scale, beside the run's value",
+    "groups": "The groups as entered, after any balancing, for another study to link to",
+    "diet": "The diets as entered, after any balancing, for another study to link to",
+    "changes": "Each input that balancing changed",
+    "bands": "Quantiles of yearly biomass over the balanced webs that were drawn",
+    "parameters": "Each fitted parameter, its standard error, and whether the data determine it",
+    "searches": "Each fit that was made, with its sum of squares and AICc",
+    "vulnerabilities": "Every link's vulnerability after fitting, for another study to link to",
+    "anomalies": "The fitted multipliers on production, for another study's forcing",
+    "policy_means": "Each group's biomass, catch and F in the last years of each policy",
+    "trade_offs": "Each policy's objectives, and whether any other policy beats it",
+    "indirect_effects": "How each group's biomass responds when another alone is fished",
 }
 
 
-def run(plan: Plan | None, context: Context) -> Outcome:
-    assert plan is not None, "a plan that met a pending table is never run"
-    balance, findings = plan.balance, Findings()
+def run(request: Request | None, context: Context) -> Outcome:
+    assert request is not None, "a plan that met a pending table is never run"
+    outcome = Outcome({})
+    plan, start = rebalanced(request, outcome)
+    outcome.tables.update(entered_tables(plan.entered))
+    plan = invaded(request, plan)
+    balance, findings, nothing = plan.balance, outcome.findings, np.zeros((0, len(plan.levels)))
     for group in np.flatnonzero(balance.unbalanced).tolist():
         findings.warn(plan.place, overdrawn(balance, group))
-    checks, nothing = balance_checks(balance), np.zeros((0, len(plan.levels)))
+    outcome.checks.extend(balance_checks(balance))
     history = History(nothing, nothing, nothing, nothing, nothing, np.zeros(0, int), None)
     if plan.years and (balance.web.ee[balance.unbalanced] > ROUNDED_EE).any():
         findings.warn(plan.place, "the web is not run through time until it balances.")
+        if request.fits:
+            findings.fail(plan.place, "a web that does not balance cannot be fitted.")
     elif plan.years:
+        plan, refit = with_fit(request, plan, context, outcome)
         history = simulate(balance, plan.conditions)
-        checks += run_checks(plan, history)
+        outcome.checks.extend(run_checks(plan, history))
+        if not history.stop:
+            add_bands(request, start, refit, context, outcome)
+            add_policies(request, plan, history, context, outcome)
     if history.stop:
         findings.fail(
             plan.place,
@@ -46,9 +69,9 @@ def run(plan: Plan | None, context: Context) -> Outcome:
             f"{balance.web.names[history.stop.group]} grew without bound. The results end before "
             "that. Check the forcing, vulnerabilities and imported diet of the group and its prey.",
         )
-    tables = balance_tables(balance, plan.levels) | run_tables(plan, history)
-    drawn = {"links": links(balance), "roles": roles(plan, history)}
-    return Outcome(tables, checks, findings, drawn=drawn)
+    outcome.tables.update(balance_tables(balance, plan.levels) | run_tables(plan, history))
+    outcome.drawn.update(links=links(balance), roles=roles(plan, history))
+    return outcome
 
 
-ANALYSIS = Analysis(FoodwebSettings, SCHEMAS, RESULTS, prepare, run, summarise)
+ANALYSIS = Analysis(FoodwebSettings, (*SCHEMAS, *USE_SCHEMAS), RESULTS, prepare, run, summarise)

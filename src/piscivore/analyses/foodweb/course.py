@@ -49,7 +49,7 @@ def roles(plan: Plan, history: History) -> Frame:
     web, every = plan.balance.web, range(len(plan.levels))
     held = np.array([Lever(Driver.BIOMASS, at) in plan.conditions.forcing for at in every])
     blew_up = [history.stop is not None and history.stop.group == at for at in every]
-    free = ~(web.detritus | web.absent | held)
+    free = ~(web.detritus | plan.entered.absent | held)
     return pd.DataFrame({"group": web.names, "free": free, "blew_up": blew_up})
 
 

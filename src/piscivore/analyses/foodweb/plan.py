@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
 from piscivore.analyses.foodweb.entered import entered_web
 from piscivore.analyses.foodweb.levers import forcing, mediations
 from piscivore.analyses.foodweb.roster import Roster, refuse_rows
-from piscivore.analyses.foodweb.settings import FoodwebSettings
+from piscivore.analyses.foodweb.settings import WebSettings
 from piscivore.analyses.interface import Inputs
 from piscivore.errors import Findings, Place, listing, refusal
 from piscivore.foodweb.assembly import assemble
@@ -25,21 +26,22 @@ from piscivore.tables.table import Table
 class Plan:
     place: Place
     years: range
+    entered: Web
     balance: Balance
     levels: Array
     conditions: Conditions
+    later: dict[Lever, Array]  # forcing in the years after the run
     observed: list[Observed]
 
 
-def prepare(inputs: Inputs[FoodwebSettings], findings: Findings) -> Plan | None:
+def web_plan(inputs: Inputs[Any], findings: Findings, later_years: int = 0) -> Plan:
+    """`inputs` has WebSettings, and no pending table."""
     tables, years = inputs.tables, inputs.settings.calendar
-    if any(table.pending for table in tables.values()):
-        return None
     entered = entered_web(tables, inputs.settings.ewe_shortcuts, findings)
     try:
         solved = balance(entered)
         levels = trophic_levels(solved)
-        conditions = _conditions(solved.web, inputs, findings)
+        conditions, later = _conditions(solved.web, inputs, later_years, findings)
         if years:
             assemble(solved, conditions)
     except WebError as error:
@@ -49,22 +51,28 @@ def prepare(inputs: Inputs[FoodwebSettings], findings: Findings) -> Plan | None:
         message = f"the other values of {names} give another ee, which replaces the one entered."
         findings.warn(tables["groups"].place(replaced, "ee"), message)
     observed = _observed(solved.web, tables["observations"], years, findings)
-    return Plan(inputs.place, years, solved, levels, conditions, observed)
+    return Plan(inputs.place, years, entered, solved, levels, conditions, later, observed)
 
 
-def _conditions(web: Web, inputs: Inputs[FoodwebSettings], findings: Findings) -> Conditions:
+def _conditions(
+    web: Web, inputs: Inputs[WebSettings], later_years: int, findings: Findings
+) -> tuple[Conditions, dict[Lever, Array]]:
     tables, settings, groups = inputs.tables, inputs.settings, Roster("group", web.names)
-    years = settings.calendar
-    forced = forcing(web, tables["forcing"], years, findings)
+    years, months = settings.calendar, 12 * len(settings.calendar)
+    forced = forcing(web, tables["forcing"], range(years.start, years.stop + later_years), findings)
     for species in web.species:
         if Lever(Driver.BIOMASS, species.groups[-1]) in forced:
             message = f"while its oldest stanza's biomass is forced, {species.name} does not age."
             findings.warn(tables["forcing"].place(), f"{message} Its other stanzas stand still.")
-    return Conditions(
-        12 * len(years),
+    now = {key: each[:months] for key, each in forced.items() if np.isfinite(each[:months]).any()}
+    later = {key: each[months:] for key, each in forced.items()}
+    efforts = _efforts(web, inputs, forced, findings)
+    later |= {key: later[key] * factor for key, factor in efforts.items() if key in later}
+    conditions = Conditions(
+        months,
         _vulnerabilities(web, tables["vulnerabilities"], settings.vulnerability, findings),
         _behaviour(tables["behaviour"], groups),
-        forced | _effort(web, inputs, forced, findings),
+        now,
         mediations(web, tables),
         _arrivals(web, tables["arrivals"], years),
         settings.free_nutrient_share,
@@ -72,12 +80,13 @@ def _conditions(web: Web, inputs: Inputs[FoodwebSettings], findings: Findings) -
         settings.fast_group_damping,
         settings.ewe_shortcuts,
     )
+    return conditions.scaled(efforts), later
 
 
-def _effort(
-    web: Web, inputs: Inputs[FoodwebSettings], forced: Mapping[Lever, Array], findings: Findings
-) -> dict[Lever, Array]:
-    fleets, ones = Roster("fleet", web.fleets), np.ones(12 * len(inputs.settings.calendar))
+def _efforts(
+    web: Web, inputs: Inputs[WebSettings], forced: Mapping[Lever, Array], findings: Findings
+) -> dict[Lever, float]:
+    fleets = Roster("fleet", web.fleets)
     overriding = (Driver.BIOMASS, Driver.FISHING_MORTALITY, Driver.TOTAL_MORTALITY, Driver.CATCH)
     fixed, found = {lever.target for lever in forced if lever.driver in overriding}, {}
     for name, factor in inputs.settings.effort.items():
@@ -85,7 +94,7 @@ def _effort(
         if lever.target < 0 or lever in found:
             findings.error(place, "is given twice." if lever in found else fleets.unknown(name))
             continue
-        found[lever] = np.nan_to_num(forced.get(lever, ones), nan=1) * factor
+        found[lever] = factor
         if deaf := [web.names[at] for at in sorted(fixed) if web.killed[lever.target, at]]:
             message = (
                 f"does not act on {listing(deaf)} while biomass, mortality or catch is forced."

@@ -42,6 +42,7 @@ _PREY = _name("prey", "the prey's name", "prey,prey predator,group,group name", 
 _POOL = _name("pool", "the detritus group", "pool,detritus", names="group")
 _FLEET = _name("fleet", "the fleet's name", "fleet,fishery,gear", unlisted=True)
 _SPECIES = _name("species", "the species' name")
+_POLICY = _name("policy", "the policy's name")
 _CURVE = _name("curve", "the curve's name")
 _MONTH = Column("month", Kind.WHOLE, "the month", key=True, span=True, low=1, high=12)
 _LEVER = (
@@ -155,6 +156,7 @@ SCHEMAS = (
             _GROUP,
             replace(YEAR, key=False, span=False),
             _number("biomass", "the biomass that arrives", above=True),
+            _rate("increase_per_yr", "the rate of increase while rare", "increase,r", above=True),
         ),
     ),
     _BEHAVIOUR,
@@ -201,6 +203,40 @@ SCHEMAS = (
             replace(YEAR, span=False),
             optional(replace(_MONTH, span=False), True),
             _number("value", "the value observed", required=True),
+        ),
+    ),
+)
+
+USE_SCHEMAS = (
+    Schema(
+        "confidence",
+        "How far each input may be from the truth. An input without a row is certain",
+        (
+            _name("input", "biomass, pb, qb or diet", "input,parameter"),
+            optional(_GROUP, True),
+            _LEVER[2],
+            _needed(_number("factor", "the most that it may be multiplied or divided by", low=1)),
+        ),
+    ),
+    Schema(
+        "policies",
+        "What each policy multiplies fishing mortality by",
+        (
+            _POLICY,
+            optional(_FLEET, True),
+            optional(_GROUP, True),
+            _needed(_number("multiplier", "the multiplier")),
+        ),
+    ),
+    Schema(
+        "bycatch_limits",
+        "The limits up to which a policy raises its fleets' effort",
+        (
+            _POLICY,
+            _FLEET,
+            _GROUP,
+            _name("measure", "fishing_mortality or catch", required=False),
+            _number("multiplier", "the limit over the status quo's value", above=True),
         ),
     ),
 )

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from piscivore.analyses.foodweb import figures
+from piscivore.analyses.foodweb import figures, use_summary
 from piscivore.analyses.foodweb.figures import STILL
 from piscivore.analyses.foodweb.settings import FoodwebSettings
 from piscivore.analyses.interface import BASELINE, Frame, Listing, Results, Summary
@@ -38,8 +38,11 @@ def summarise(results: Results[FoodwebSettings]) -> Summary:
     moving = any((each - 1).abs().max() > STILL for each in ends.values())
     web = figures.web(base["balance"], base["links"])
     changes = figures.changes(ends) if moving else None
+    leading = (use_summary.trade_off(results), use_summary.fit_figure(results), changes, web)
+    figure, *others = filter(None, leading)
     details = [
-        web if changes else None,
+        *use_summary.details(results),
+        *others,
         _estimates(base["balance"], unit),
         figures.mortality(base["mortality"]),
         figures.impacts(base["impacts"]),
@@ -53,7 +56,9 @@ def summarise(results: Results[FoodwebSettings]) -> Summary:
         _levels(base["level_flows"], unit),
     ]
     found = [each for each in details if each]
-    return Summary(_answer(own, ends), changes or web, _headline(own, unit), found)
+    lead, rest = use_summary.sentences(results)
+    answer = " ".join([*(lead or [_answer(own, ends)]), *rest])
+    return Summary(answer, figure, use_summary.policies(results) or _headline(own, unit), found)
 
 
 def _last_over_first(tables: dict[str, Frame]) -> Frame:
@@ -105,7 +110,7 @@ def _answer(own: dict[str, dict[str, Frame]], ends: dict[str, Frame]) -> str:
 
 
 def _headline(own: dict[str, dict[str, Frame]], unit: str) -> Listing:
-    rows = []
+    rows, series = [], [set(each["fit"]["series"]) for each in own.values() if len(each["fit"])]
     for name, tables in own.items():
         indices, annual = tables["network"].set_index("index")["value"], tables["annual"]
         catch = annual.groupby("year")["catch"].sum()
@@ -119,8 +124,10 @@ def _headline(own: dict[str, dict[str, Frame]], unit: str) -> Listing:
         if len(catch) and catch.any():
             moved = change(catch.iloc[-1], indices["catch"])
             row["Catch in the last year"] = rounded(catch.iloc[-1]) + f" ({moved})" * bool(moved)
-        if len(tables["fit"]):
-            row["Sum of squares"] = rounded(tables["fit"]["weighted_sum_of_squares"].sum(), 5)
+        if len(squares := tables["fit"].set_index("series")["weighted_sum_of_squares"]):
+            row["Sum of squares"] = rounded(squares.sum(), 5)
+            if (shared := set.intersection(*series)) != set.union(*series):
+                row["Of the series that all have"] = rounded(squares[sorted(shared)].sum(), 5)
         rows.append(row)
     caption = f"Throughput and catch are in {unit} a year, and ascendency in that times bits."
     return Listing("The web in brief", pd.DataFrame(rows).fillna(""), caption)

@@ -1,0 +1,128 @@
+"""Reads the harvest policies that a study compares, and what they are judged by."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from piscivore.analyses.foodweb.plan import Plan
+from piscivore.analyses.foodweb.roster import Roster, refuse_rows
+from piscivore.analyses.foodweb.settings import FoodwebSettings
+from piscivore.analyses.interface import Inputs
+from piscivore.errors import refusal
+from piscivore.foodweb.conditions import Driver
+from piscivore.foodweb.policies import Limit
+from piscivore.foodweb.web import Web
+from piscivore.numerics.arrays import Array, Mask
+from piscivore.tables.table import Table
+
+STATUS_QUO = "status quo"
+_FORCED_FISHING = (Driver.FISHING_MORTALITY, Driver.CATCH, Driver.TOTAL_MORTALITY)
+
+
+class Objective(NamedTuple):
+    name: str
+    measure: str  # catch or biomass
+    groups: Mask
+
+
+class Raising(NamedTuple):
+    """The fleets whose effort is raised, and limits as multiples of the status quo."""
+
+    fleets: Mask
+    limits: list[Limit]
+
+
+@dataclass(frozen=True)
+class Options:
+    policies: dict[str, Array]  # as `Future` takes them
+    raisings: dict[str, Raising]
+    objectives: list[Objective]
+    indirect: dict[str, Mask]
+
+
+class _Stocks(Roster):
+    """Groups, and species, which stand for all their stanzas unless a group has their name."""
+
+    def __init__(self, web: Web) -> None:
+        groups, alone = Roster("group", web.names), np.eye(len(web.names), dtype=bool)
+        species = [each for each in web.species if groups.position(each.name) < 0]
+        super().__init__("group or species", [*web.names, *(each.name for each in species)])
+        # The last row is for an empty cell.
+        rows = [*alone, *(alone[each.groups].any(axis=0) for each in species), ~web.detritus]
+        self.members: Mask = np.array(rows)
+
+
+def options(inputs: Inputs[FoodwebSettings], plan: Plan) -> Options:
+    web, settings, stocks = plan.entered, inputs.settings.policy, _Stocks(plan.entered)
+    if settings.mean_years > settings.years:
+        raise refusal(inputs.at("policy.mean_years"), f"exceeds policy.years, {settings.years}.")
+    forced = np.zeros(len(web.names), bool)
+    levers = [*plan.conditions.forcing, *plan.later]
+    forced[[each.target for each in levers if each.driver in _FORCED_FISHING]] = True
+    caught = np.vstack([web.killed > 0, forced])
+    fished = caught.any(axis=0)
+
+    def named(key: str) -> dict[str, Mask]:
+        found = {}
+        for name in getattr(settings, key):
+            if (at := stocks.position(name)) < 0:
+                raise refusal(inputs.at(f"policy.{key}"), stocks.unknown(name))
+            if key == "catch" and not (fished & stocks.members[at]).any():
+                raise refusal(inputs.at("policy.catch"), f"nothing catches {name}.")
+            found[stocks.names[at]] = stocks.members[at]
+        return found
+
+    objectives = [
+        Objective(name, measure, groups)
+        for measure in ("catch", "biomass")
+        for name, groups in named(measure).items()
+    ] or [Objective("all fished groups", measure, fished) for measure in ("catch", "biomass")]
+    indirect = named("indirect")
+    if indirect and (len(indirect) < 2 or not (fished & np.array([*indirect.values()])).any()):
+        message = "expected two or more groups or species, of which at least one is fished."
+        raise refusal(inputs.at("policy.indirect"), message)
+    policies = _policies(inputs.tables["policies"], web, stocks, caught)
+    raisings = _raisings(inputs.tables["bycatch_limits"], web, stocks)
+    usual = np.ones(caught.shape)
+    return Options(
+        {STATUS_QUO: usual} | dict.fromkeys([*policies, *raisings], usual) | policies,
+        raisings,
+        objectives,
+        indirect,
+    )
+
+
+def _check_name(table: Table) -> None:
+    message = f'"{STATUS_QUO}" is always run, with fishing as it is. Rename the policy.'
+    refuse_rows(table, table.named("policy", STATUS_QUO), "policy", message)
+
+
+def _policies(table: Table, web: Web, stocks: _Stocks, caught: Mask) -> dict[str, Array]:
+    """Rows that cover the same catch multiply each other."""
+    _check_name(table)
+    fleet = Roster("fleet", web.fleets).find(table, "fleet")
+    groups = stocks.members[stocks.find(table, "group")]
+    fleets = (fleet[:, None] < 0) | (fleet[:, None] == np.arange(len(caught)))
+    covered = fleets[:, :, None] & groups[:, None, :]
+    idle = ~(covered & caught).any(axis=(1, 2))
+    refuse_rows(table, idle, "", "the catch table has no such catch to multiply.")
+    factors = np.where(covered, table["multiplier"][:, None, None], 1)
+    return {table["policy"][rows[0]]: factors[rows].prod(axis=0) for rows in table.groups("policy")}
+
+
+def _raisings(table: Table, web: Web, stocks: _Stocks) -> dict[str, Raising]:
+    _check_name(table)
+    fleet = Roster("fleet", web.fleets).find(table, "fleet")
+    groups = stocks.members[stocks.find(table, "group")]
+    on_catch = Roster("measure", ("fishing_mortality", "catch")).find(table, "measure") == 1
+    found = {}
+    for rows in table.groups("policy"):
+        idle = np.isin(np.arange(len(table)), rows) & ~(
+            groups @ web.killed[fleet[rows]].any(axis=0)
+        )
+        refuse_rows(table, idle, "group", "none of the policy's fleets here catches it.")
+        limits = map(Limit, groups[rows], on_catch[rows], table.numbers("multiplier", 1)[rows])
+        raised = np.isin(np.arange(len(web.fleets) + 1), fleet[rows])
+        found[table["policy"][rows[0]]] = Raising(raised, list(limits))
+    return found

@@ -1,0 +1,1 @@
+"""Whether two versions of a food web respond alike."""

@@ -1,0 +1,1 @@
+"""A food web's inputs, from stock assessments and regressions."""

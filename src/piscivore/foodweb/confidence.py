@@ -1,0 +1,90 @@
+"""The webs that lie within the confidence of a web's inputs, and how near each is to balance."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from piscivore.foodweb.balance import Balance, Known, balance
+from piscivore.foodweb.web import Web, WebError, shares
+from piscivore.numerics.arrays import Array
+
+INPUTS = ("biomass", "pb", "qb", "diet")
+_MOST_KNOWN = 500
+
+
+@dataclass(frozen=True)
+class Confidence:
+    """The factor by which each input may be too high or too low. At 1 it is certain."""
+
+    biomass: Array
+    pb: Array
+    qb: Array
+    diet: Array  # [prey, predator]
+
+
+class Doubts:
+    """A point holds each doubtful input's log change over its log factor, so from -1 to 1.
+
+    Attributes
+    ----------
+    cells : for each of INPUTS, where it is doubtful
+    kinds : the one of INPUTS that each coordinate changes
+    diets : by [predator with doubtful shares, coordinate], the shares over their sum
+    """
+
+    def __init__(self, web: Web, confidence: Confidence) -> None:
+        self.entered, self._known = web, Known()
+        self.cells = {
+            name: (getattr(confidence, name) > 1) & (getattr(web, name) > 0) for name in INPUTS
+        }
+        # A diet keeps its sum, so one share cannot change alone.
+        self.cells["diet"] &= self.cells["diet"].sum(axis=0) > 1
+        factors = [getattr(confidence, name)[cells] for name, cells in self.cells.items()]
+        self.kinds = np.repeat(INPUTS, [len(each) for each in factors])
+        self.spans = np.log(np.concatenate(factors))
+        self.values = np.concatenate([getattr(web, name)[at] for name, at in self.cells.items()])
+        eaters = np.full(len(self.kinds), -1)
+        eaters[self.kinds == "diet"] = np.nonzero(self.cells["diet"])[1]
+        diets = (eaters == np.unique(eaters[eaters >= 0])[:, None]) * self.values
+        self.diets = shares(diets, diets.sum(axis=1, keepdims=True))
+        self._members = (self.diets > 0) * 1.0
+        self._parts = {name: self.kinds == name for name in INPUTS}
+        self._least_breath = np.minimum(_breath(balance(web)), 0)
+
+    def diet_sums(self, point: Array) -> Array:
+        return self.diets @ np.exp(self.spans * point)
+
+    def settled(self, point: Array) -> Array:
+        """The point with each diet rescaled to its entered sum."""
+        return point - np.log(self.diet_sums(point)) @ self._members / self.spans
+
+    def web(self, point: Array) -> Web:
+        values, changed = self.values * np.exp(self.spans * self.settled(point)), {}
+        for name, cells in self.cells.items():
+            changed[name] = getattr(self.entered, name).copy()
+            changed[name][cells] = values[self._parts[name]]
+        return replace(self.entered, **changed)
+
+    def slack(self, point: Array) -> Array:
+        """Negative for each group whose EE is above 1, then for each that cannot respire.
+
+        A group whose respiration is negative as entered need only get no worse.
+        """
+        if len(self._known) > _MOST_KNOWN:
+            self._known.clear()
+        try:
+            solved = balance(self.web(point), self._known)
+        except WebError:
+            return np.full(2 * len(self.entered.names), -10.0)
+        # The logarithm keeps an EE of 60 from swamping the rest.
+        spare = -np.log(np.maximum(solved.web.ee, 1e-3))
+        pools = solved.web.pools
+        inflow, eaten = solved.inflow, solved.eaten[pools]
+        spare[pools] = np.where(eaten > 0, shares(inflow - eaten, np.abs(inflow) + eaten), 1)
+        return np.append(spare, _breath(solved) - self._least_breath)
+
+
+def _breath(solved: Balance) -> Array:
+    """Respiration as a share of consumption; 1 where nothing is consumed."""
+    eats = solved.web.consumer
+    return np.where(eats, shares(solved.respiration, solved.consumption), 1)
