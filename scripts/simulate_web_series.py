@@ -51,7 +51,9 @@ def simulated(seed=SEED):
     predators = np.flatnonzero(plan.entered.diet.any(axis=0)).tolist()
     logs = {Block(at): random.normal(0, 0.5) for at in predators}
     logs |= {Block(names.index(name)): np.log(k - 1) for name, k in INVADERS.items()}
-    anomalies = 0.2 * np.sin(2 * np.pi * (years - years[0]) / 20) + random.normal(0, 0.1, len(years))
+    anomalies = 0.2 * np.sin(2 * np.pi * (years - years[0]) / 20) + random.normal(
+        0, 0.1, len(years)
+    )
     truth = Guess(logs, anomalies @ anomaly_basis(len(years), len(years)))
     problem = Problem(plan.balance, plan.conditions, [])
     biomass = simulate(plan.balance, problem.applied(truth)).biomass[MID_YEAR - 1 :: 12]

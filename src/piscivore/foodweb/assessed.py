@@ -37,7 +37,7 @@ def natural_mortality(length: Array, growth: Array, temperature: Array) -> Array
 
     The dissertation prints the last exponent as negative; its own result needs it positive.
     """
-    return length**-0.28 * growth**0.654 * temperature**0.463
+    return np.asarray(length**-0.28 * growth**0.654 * temperature**0.463)
 
 
 def detritus_biomass(production: float, euphotic_depth: float) -> float:

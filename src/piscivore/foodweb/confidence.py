@@ -9,6 +9,8 @@ from piscivore.foodweb.web import Web, WebError, shares
 from piscivore.numerics.arrays import Array
 
 INPUTS = ("biomass", "pb", "qb", "diet")
+# The slack of every group in a web that has no solution, and the least slack that counts as none.
+UNSOLVABLE, ROUNDING = -10.0, 1e-9
 _MOST_KNOWN = 500
 
 
@@ -51,12 +53,10 @@ class Doubts:
         self._parts = {name: self.kinds == name for name in INPUTS}
         self._least_breath = np.minimum(_breath(balance(web)), 0)
 
-    def diet_sums(self, point: Array) -> Array:
-        return self.diets @ np.exp(self.spans * point)
-
     def settled(self, point: Array) -> Array:
         """The point with each diet rescaled to its entered sum."""
-        return point - np.log(self.diet_sums(point)) @ self._members / self.spans
+        sums = self.diets @ np.exp(self.spans * point)
+        return np.asarray(point - np.log(sums) @ self._members / self.spans)
 
     def web(self, point: Array) -> Web:
         values, changed = self.values * np.exp(self.spans * self.settled(point)), {}
@@ -75,12 +75,13 @@ class Doubts:
         try:
             solved = balance(self.web(point), self._known)
         except WebError:
-            return np.full(2 * len(self.entered.names), -10.0)
+            return np.full(2 * len(self.entered.names), UNSOLVABLE)
         # The logarithm keeps an EE of 60 from swamping the rest.
         spare = -np.log(np.maximum(solved.web.ee, 1e-3))
         pools = solved.web.pools
         inflow, eaten = solved.inflow, solved.eaten[pools]
-        spare[pools] = np.where(eaten > 0, shares(inflow - eaten, np.abs(inflow) + eaten), 1)
+        turnover = eaten + solved.consumption.sum()
+        spare[pools] = np.where(eaten > 0, shares(inflow - eaten, turnover), 1)
         return np.append(spare, _breath(solved) - self._least_breath)
 
 

@@ -2,7 +2,7 @@
 
 References
 ----------
-Langseth (2012), ch. 2, eq. 5-7, on biomass relative to the first month.
+Langseth (2012), ch. 2, eq. 5-7, on biomass relative to the start.
 """
 
 from dataclasses import replace

@@ -58,7 +58,7 @@ def staged(
             continue
         if method == "forced_biomass":
             lever = Lever(Driver.BIOMASS, group)
-            values = _surveyed(surveys(group, observed)[0], months)
+            values = _surveyed(surveys(group, observed)[0], len(months))
         else:
             # At a vulnerability of 2, a rare group gains its P/B a year.
             removal = solved.web.pb[group] - np.log(RARE)
@@ -107,8 +107,8 @@ def _learning(solved: Balance, group: int, years: Array) -> dict[Lever, Array]:
     return as_prey | {Lever(Driver.VULNERABILITY, group): naive}
 
 
-def _surveyed(series: Observed, months: Array) -> Array:
+def _surveyed(series: Observed, months: int) -> Array:
     """Each surveyed year's mean; nothing before the first; NaN in the gaps, which the run fills."""
-    years, count = series.months // 12, len(months) // 12
-    means = shares(np.bincount(years, series.values, count), 1.0 * np.bincount(years, None, count))
+    years, count = series.months // 12, months // 12
+    means = np.bincount(years, series.values / np.bincount(years)[years], count)
     return np.repeat(np.where((means > 0) | (np.arange(count) < years.min()), means, np.nan), 12)

@@ -99,7 +99,7 @@ class Future:
                 # A forced F is shared among the fleets as their own would be.
                 own, factors = killed[:, lever.target], policy[:, lever.target]
                 idle = np.average(factors[:-1], weights=own) if own.any() else factors[-1]
-                factor = ratio(effort @ (own * factors[:-1]), effort @ own, idle)
+                factor = ratio(effort @ (own * factors[:-1]), effort @ own, float(idle))
                 forced[lever] = values * np.where(later, factor, 1)
         return usual.scaled(aims).forced(forced)
 

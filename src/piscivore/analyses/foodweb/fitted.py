@@ -29,7 +29,7 @@ def with_fit(
     )
     for fit in _searches(request, problem, fits, np.random.default_rng(context.seed)):
         fits.append(fit)
-        if not settings.stepwise:
+        if settings.starts > 1 and not settings.stepwise:
             context.progress("Fitting the web", len(fits) - 1, settings.starts)
     best = min(fits if settings.stepwise else fits[1:], key=_rank)
     if best.fault:

@@ -61,7 +61,7 @@ def options(inputs: Inputs[FoodwebSettings], plan: Plan) -> Options:
     levers = [*plan.conditions.forcing, *plan.later]
     forced[[each.target for each in levers if each.driver in _FORCED_FISHING]] = True
     caught = np.vstack([web.killed > 0, forced])
-    fished = caught.any(axis=0)
+    fished = np.asarray(caught.any(axis=0))
 
     def named(key: str) -> dict[str, Mask]:
         found = {}

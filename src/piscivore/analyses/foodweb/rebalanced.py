@@ -14,7 +14,7 @@ from piscivore.analyses.wording import rounded
 from piscivore.errors import listing
 from piscivore.foodweb.balance import balance
 from piscivore.foodweb.balancing import balanced_draws, nearest_balanced
-from piscivore.foodweb.confidence import Doubts
+from piscivore.foodweb.confidence import ROUNDING, Doubts
 from piscivore.foodweb.dynamics import simulate_many
 from piscivore.foodweb.fitting import Guess, Problem
 from piscivore.foodweb.trophic import trophic_levels
@@ -60,11 +60,11 @@ def _obstacles(doubts: Doubts, point: Array) -> str:
         ee = balance(doubts.web(point)).web.ee
     except WebError as error:
         return f"{message}. {error}"
-    over, breathless = doubts.slack(point).reshape(2, -1) < 0
+    over, breathless = doubts.slack(point).reshape(2, -1) < -ROUNDING
     faults = [f"{names[at]} has an EE of {rounded(ee[at], 4)}" for at in np.flatnonzero(over)]
     faults += [f"{names[at]} has nothing left to respire" for at in np.flatnonzero(breathless)]
     return (
-        f"{message}, and is left as entered. At best, {listing(faults) or 'a diet is at its limit'}"
+        f"{message}, and is left as entered. At best, {listing(faults) or 'a diet passes its limit'}"
         ". Check the inputs of those groups and their predators, or widen their confidence."
     )
 
@@ -135,7 +135,8 @@ def add_bands(
         message = f"{count - len(yearly)} of {count} drawn webs blew up, and are not in the bands."
         outcome.findings.fail(request.plan.place, message)
     rows, keys = Rows(), {"year": np.repeat(years, len(names)), "group": names * len(years)}
-    both = {"biomass": yearly, "relative_biomass": ratio(np.array(yearly), np.array(starts))}
+    biomass = np.array(yearly)
+    both = {"biomass": biomass, "relative_biomass": ratio(biomass, np.array(starts))}
     for measure, values in both.items() if yearly else ():
         q05, q50, q95 = np.quantile(values, [0.05, 0.5, 0.95], axis=0).reshape(3, -1)
         rows.add("bands", measure=measure, **keys, q05=q05, q50=q50, q95=q95)

@@ -40,7 +40,8 @@ def prepare(inputs: Inputs[FoodwebSettings], findings: Findings) -> Request | No
     tables, settings = inputs.tables, inputs.settings
     if any(table.pending for table in tables.values()):
         return None
-    plan = web_plan(inputs, findings, settings.policy.years * has_policies(inputs))
+    compares = _compares_policies(inputs)
+    plan = web_plan(inputs, findings, settings.policy.years * compares)
     knots = len(plan.years) if settings.fit.anomalies == "yearly" else settings.fit.anomalies
     request = Request(
         plan,
@@ -49,15 +50,18 @@ def prepare(inputs: Inputs[FoodwebSettings], findings: Findings) -> Request | No
         _invaders(inputs, plan),
         _blocks(inputs, plan.entered),
         knots,
-        options(inputs, plan) if has_policies(inputs) else None,
+        options(inputs, plan) if compares else None,
     )
     _check_fit(inputs, request)
     return request
 
 
-def has_policies(inputs: Inputs[FoodwebSettings]) -> bool:
-    asked = len(inputs.tables["policies"]) or len(inputs.tables["bycatch_limits"])
-    return bool((asked or inputs.settings.policy.indirect) and inputs.settings.calendar)
+def _compares_policies(inputs: Inputs[FoodwebSettings]) -> bool:
+    tables, settings = inputs.tables, inputs.settings
+    asked = len(tables["policies"]) or len(tables["bycatch_limits"]) or settings.policy.indirect
+    if settings.policy.model_fields_set and not asked:
+        raise refusal(inputs.at("policy"), "needs the table policies or bycatch_limits.")
+    return bool(asked and settings.calendar)
 
 
 def invaded(request: Request, plan: Plan) -> Plan:
@@ -125,7 +129,11 @@ def _invaders(inputs: Inputs[FoodwebSettings], plan: Plan) -> list[Invader]:
 
 
 def _blocks(inputs: Inputs[FoodwebSettings], web: Web) -> list[Block]:
-    settings, eats, groups = inputs.settings.fit, web.diet.any(axis=0), Roster("group", web.names)
+    settings, eats, groups = (
+        inputs.settings.fit,
+        web.diet.sum(axis=0) > 0,
+        Roster("group", web.names),
+    )
 
     def predators(key: str, names: list[str]) -> list[int]:
         if names == [ALL] and groups.position(ALL) < 0:

@@ -82,9 +82,9 @@ class WebSettings(Settings):
 
 class FoodwebSettings(WebSettings):
     invasion: Method = Field("arrival", description="How the groups in `arrivals` come in.")
-    balancing: Balancing = Balancing()
-    fit: Fitting = Fitting()
-    policy: Policy = Policy()
+    balancing: Balancing = Balancing.model_validate({})
+    fit: Fitting = Fitting.model_validate({})
+    policy: Policy = Policy.model_validate({})
     ewe: Any = Field(None, description="Chooses an EwE file's scenario and dataset.", exclude=True)
 
     @field_validator("ewe")

@@ -73,14 +73,10 @@ def _on_fit(searches: Frame, parameters: Frame, results: Found) -> str:
         text += f" The data do not determine {vague} of the {len(parameters)} estimates."
     fit = results.tables["fit"].pivot(index="series", columns="scenario")["weighted_sum_of_squares"]
     if fit.shape[1] > 1 and len(shared := fit.dropna()):
-        sums, which = (
-            shared.sum(),
-            "series that all scenarios have" if len(shared) < len(fit) else "",
-        )
-        text += (
-            f" On the {which or 'same series'}, {plain(sums.idxmin())} fits best "
-            f"({rounded(sums.min(), 4)}) and {plain(sums.idxmax())} worst ({rounded(sums.max(), 4)})."
-        )
+        sums = shared.sum().sort_values()
+        which = "the series that all scenarios have" if len(shared) < len(fit) else "these series"
+        ends = [f"{plain(name)} ({rounded(sums[name], 4)})" for name in sums.index[[0, -1]]]
+        text += f" On {which}, {ends[0]} fits best and {ends[1]} worst."
     return text
 
 
@@ -214,8 +210,8 @@ def _changes(table: Frame) -> Listing:
     columns = {"Input": "input", "Group": "group", "Prey": "prey", "Entered": "entered"}
     shown = columns | {"Balanced": "balanced", "Confidence used": ("confidence_used", percent)}
     caption = (
-        f"The {_LISTED_CHANGES} largest for their confidence; changes.csv has every change. At 100% "
-        "an input is at its limit."
+        f"The {_LISTED_CHANGES} largest for their confidence; changes.csv has every change. "
+        "At 100% an input is at its limit."
     )
     largest = table.groupby("scenario", sort=False).head(_LISTED_CHANGES)
     return listed("What balancing changed", largest, shown, caption)

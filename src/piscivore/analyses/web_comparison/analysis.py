@@ -114,7 +114,7 @@ def run(pair: Pair | None, context: Context) -> Outcome:
         else:
             found = divergence(
                 *(
-                    history.biomass[1:, [*map(plan.entered.names.index, pair.groups)]]
+                    history.biomass[:, [*map(plan.entered.names.index, pair.groups)]]
                     for plan, history in done
                 )
             )

@@ -34,7 +34,7 @@ def summarise(results: Results[Any]) -> Summary:
         caption="In the baseline. Near 0, it does not matter which web is used.",
     )
     caption = (
-        "Ratios of biomass, each relative to its first month, as medians over months and then "
+        "Ratios of biomass, each relative to its start, as medians over months and then "
         "groups. Index 3 is (index 1 − 1) / (index 2 − 1)."
     )
     headline = listed("The indices", results.tables["indices"], _CASE | _INDICES, caption)

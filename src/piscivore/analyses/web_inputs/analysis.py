@@ -46,8 +46,12 @@ def run(plan: Plan | None, context: Context) -> Outcome:
 
 def _annual(plan: Plan) -> Frame:
     rows, scale = [], 1000 * (plan.settings.area_km2 or 0)  # from kg to g/m²
+    meals = {}
+    if plan.eaten is not None:
+        meals = plan.eaten.groupby(["group", "year"])["consumption_kg"].sum().to_dict()
     for (group, year), own in plan.cohorts.groupby(["group", "year"], sort=False):
-        start, mean, caught, eaten = own[["start", "mean", "caught", "eaten"]].to_numpy().sum(0)
+        start, mean, caught = own[["start", "mean", "caught"]].to_numpy().sum(axis=0)
+        eaten = meals.get((group, year), np.nan)
         total = np.nan
         if own["survival"].any():
             total = assessed.pooled_mortality(own["mean"], own["survival"])

@@ -53,6 +53,8 @@ def prepare(inputs: Inputs[InputsSettings], findings: Findings) -> Plan | None:
     refuse_rows(growth, twice, "group", "has its mortality from the cohorts already.")
     followers = set(members.take(members.numbers("leading", 1) == 0).names("group"))
     eaten = _eaten(tables["consumption"], tables["prey_groups"], members)
+    if eaten is not None:
+        _check_cover(tables["consumption"], eaten, cohorts)
     return Plan(settings, year, cohorts, eaten, followers, growth, "mean_biomass_kg" in table)
 
 
@@ -80,7 +82,6 @@ def _cohorts(table: Table, members: Table) -> Frame:
         mean=mean,
         survival=np.exp(-total),
         caught=table["yield_kg"] if "yield_kg" in table else fishing * mean,
-        eaten=table.numbers("consumption_kg"),
     )
     return frame[frame["group"].notna() & (mean > 0)]
 
@@ -92,3 +93,20 @@ def _eaten(table: Table, renamed: Table, members: Table) -> Frame:
     frame = _grouped(table, members).dropna(subset="group")
     names = dict(zip(renamed["prey"], renamed["group"], strict=True))
     return frame.assign(prey=[names.get(each, each) for each in frame["prey"]])
+
+
+def _check_cover(table: Table, eaten: Frame, cohorts: Frame) -> None:
+    """Q/B would be wrong if a group's consumption and biomass were of different cohorts."""
+    keys = ["group", "year", "population", "age"]
+    fed, there = (
+        set(each[keys].itertuples(index=False, name=None))
+        for each in (eaten[eaten["consumption_kg"] > 0], cohorts)
+    )
+    listed = set(eaten[keys].itertuples(index=False, name=None))
+    known = {each[:2] for each in listed}
+    for fault, odd in (
+        ("has no row for", {each for each in there - listed if each[:2] in known}),
+        ("has a row, but the cohorts no fish, for", fed - there),
+    ):
+        for _, year, population, age in sorted(odd)[:1]:
+            raise refusal(table.place(), f"{fault} {population} of age {age:g} in {year}.")

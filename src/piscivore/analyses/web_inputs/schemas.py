@@ -19,7 +19,7 @@ class InputsSettings(Settings):
 
 
 def _number(name: str, meaning: str, headers: str, quantity: Any, **more: Any) -> Column:
-    return Column(name, Kind.NUMBER, meaning, headers, quantity, **{"low": 0} | more)
+    return Column(name, Kind.NUMBER, meaning, headers, quantity, low=0, **more)
 
 
 _GROUP = Column("group", Kind.NAME, "the web's group", "group,stanza", key=True)
@@ -39,7 +39,6 @@ SCHEMAS = (
             optional(_number("fishing_per_yr", "fishing mortality", "fishing,f", YEARLY_RATE)),
             optional(_number("yield_kg", "the mass caught", "yield,catch,harvest", KILOGRAMS)),
             optional(_number("mean_biomass_kg", "over the year", "mean biomass", KILOGRAMS)),
-            optional(_EATEN),
         ),
         one_of=("total_per_yr", "survival"),
         has_others=True,
