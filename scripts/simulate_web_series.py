@@ -39,7 +39,8 @@ RELATIVE = {
     "diporeia": 10,
     "zooplankton": 8,
 }
-INVADERS = {"round_goby": 6.0, "dreissenids": 6.0, "predatory_zooplankton": 1.5}
+# A group that arrives rare multiplies fastest if its vulnerability is low.
+INVADERS = {"round_goby": 1.3, "dreissenids": 1.3, "predatory_zooplankton": 2.0}
 
 
 def simulated(seed=SEED):

@@ -146,7 +146,10 @@ class Problem:
         # Mediation curves are read in steps, which a small difference would fall between.
         step = 1e-2 if self.conditions.mediations else 1e-5
         moved = guess.point + step * np.eye(len(guess.point))
-        return np.nan_to_num(self.residuals([*map(guess.at, moved)]) - residuals).T / step
+        rises = self.residuals([*map(guess.at, moved)]) - residuals
+        blown = np.isnan(rises).any(axis=1)
+        rises[blown] = residuals - self.residuals([*map(guess.at, 2 * guess.point - moved[blown])])
+        return np.nan_to_num(rises).T / step
 
 
 def possible_gains(guess: Guess, residuals: Array, slopes: Array) -> Array:

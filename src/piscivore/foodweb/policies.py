@@ -7,7 +7,7 @@ Langseth (2012), ch. 4.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from piscivore.foodweb.web import shares
 from piscivore.numerics.arrays import Array, Mask, ratio
 
 # The efforts that are tried in turn, since a catch rises with effort and then falls again.
-EFFORTS = (0.0, *(1.25 ** np.arange(14)).tolist())
+_EFFORTS = (0.0, *(1.25 ** np.arange(14)).tolist())
 # Outcomes within this share of each other count as equal.
 ALIKE = 0.01
 
@@ -31,20 +31,20 @@ class Means(NamedTuple):
     biomass: Array
     catch: Array
     fishing: Array
+    by_fleet: Array  # catch, by [fleet, group]
 
 
 class Limit(NamedTuple):
-    """The most that these groups' catch, or F, may be."""
+    """The most that some fleets together may take of some groups, as catch or as F."""
 
+    fleets: Mask
     groups: Mask
     on_catch: bool
     most: float
 
-
-def level(means: Means, groups: Mask, on_catch: bool) -> float:
-    """The groups' summed catch, or their F weighted by biomass."""
-    catch = means.catch[groups].sum()
-    return float(catch if on_catch else shares(catch, means.biomass[groups].sum()))
+    def level(self, means: Means) -> float:
+        catch = means.by_fleet[self.fleets[:-1]][:, self.groups].sum()
+        return float(catch if self.on_catch else shares(catch, means.biomass[self.groups].sum()))
 
 
 def continued(
@@ -85,49 +85,64 @@ class Future:
     mean_years: int
     workers: int = 1
 
-    def under(self, policy: Array) -> Conditions:
+    @cached_property
+    def _takes(self) -> Array:
+        """What each fleet would kill of the balanced web, by [month, fleet, group]."""
         killed, usual = self.balance.web.killed, self.conditions
+        efforts = [usual.multiplier(Lever(Driver.EFFORT, at)) for at in range(len(killed))]
+        return np.reshape(efforts, (len(killed), usual.months)).T[:, :, None] * killed
+
+    def under(self, policy: Array) -> Conditions:
+        killed, usual, forced = self.balance.web.killed, self.conditions, {}
         later = np.arange(usual.months) >= self.start
         aims: dict[Lever, Array | float] = {
             Lever(Driver.EFFORT, fleet, group): np.where(later, policy[fleet, group], 1)
             for fleet, group in np.argwhere(killed).tolist()
         }
-        efforts = [usual.multiplier(Lever(Driver.EFFORT, at)) for at in range(len(killed))]
-        effort, forced = np.reshape(efforts, (len(killed), usual.months)).T, {}
         for lever, values in usual.forcing.items():
             if lever.driver is Driver.FISHING_MORTALITY:
                 # A forced F is shared among the fleets as their own would be.
                 own, factors = killed[:, lever.target], policy[:, lever.target]
                 idle = np.average(factors[:-1], weights=own) if own.any() else factors[-1]
-                factor = ratio(effort @ (own * factors[:-1]), effort @ own, float(idle))
+                takes = self._takes[:, :, lever.target]
+                factor = ratio(takes @ factors[:-1], takes.sum(axis=1), float(idle))
                 forced[lever] = values * np.where(later, factor, 1)
         return usual.scaled(aims).forced(forced)
 
     def means(self, policies: Sequence[Array]) -> list[Means]:
         runs, found = [(self.balance, self.under(each)) for each in policies], []
-        for history in simulate_many(runs, self.workers):
-            last = slice(-12 * self.mean_years, None)
-            biomass, fishing = history.biomass[last], history.fishing[last]
-            means = np.mean([biomass, biomass * fishing, fishing], axis=1)
-            found.append(Means(*(means * np.nan if history.stop else means)))
+        last = slice(-12 * self.mean_years, None)
+        for policy, history in zip(policies, simulate_many(runs, self.workers), strict=True):
+            takes = self._takes[last] * policy[:-1]
+            blown = np.full((len(takes), takes.shape[2]), np.nan)
+            biomass = blown if history.stop else history.biomass[last]
+            fishing = blown if history.stop else history.fishing[last]
+            by_fleet = (biomass * fishing)[:, None] * shares(takes, takes.sum(axis=1)[:, None])
+            monthly = biomass, biomass * fishing, fishing, by_fleet
+            found.append(Means(*(each.mean(axis=0) for each in monthly)))
         return found
 
-    def binding_effort(self, policy: Array, fleets: Mask, limits: Sequence[Limit]) -> float:
-        """The least multiplier on these fleets' effort at which a limit is reached.
+    def binding_effort(self, policy: Array, limits: Sequence[Limit]) -> float:
+        """The least multiplier on the limits' fleets at which one is reached or the run blows up.
 
-        It is the first of EFFORTS if a limit is passed even then, and the last if none binds.
+        It is the last of _EFFORTS if neither happens.
         """
 
         @cache
         def excess(effort: float) -> float:
-            (means,) = self.means([policy * np.where(fleets, effort, 1)[:, None]])
-            over = [level(means, each.groups, each.on_catch) - each.most for each in limits]
+            (means,) = self.means([raised(policy, limits, effort)])
+            over = [each.level(means) - each.most for each in limits]
             return float(np.nan_to_num(np.max(over), nan=1))
 
-        for at, effort in enumerate(EFFORTS):
+        for at, effort in enumerate(_EFFORTS):
             if excess(effort) > 0:
-                return float(brentq(excess, EFFORTS[at - 1], effort, xtol=1e-6)) if at else effort
-        return EFFORTS[-1]
+                return float(brentq(excess, _EFFORTS[at - 1], effort, xtol=1e-6)) if at else effort
+        return _EFFORTS[-1]
+
+
+def raised(policy: Array, limits: Sequence[Limit], effort: float) -> Array:
+    """The policy with the effort of the limits' fleets multiplied."""
+    return policy * np.where(np.any([each.fleets for each in limits], axis=0), effort, 1)[:, None]
 
 
 def unbeaten(scores: Array) -> Mask:

@@ -110,8 +110,11 @@ def test_the_stepwise_search_keeps_only_what_matters(tmp_path):
     result = piscivore.run(study(tmp_path, keys, noise=0.02))
     searches = result.tables["searches"]
     assert searches["chosen"].idxmax() == searches["aicc"].idxmin()
-    assert searches["parameters"].max() > len(estimates(result))
-    assert estimates(result)["estimate"].to_dict() == {"vulnerability[pike]": pytest.approx(6, 0.2)}
+    assert searches["parameters"].max() > searches["parameters"][searches["chosen"]].item()
+    found = estimates(result)["estimate"]
+    assert found.filter(like="vuln").to_dict() == {"vulnerability[pike]": pytest.approx(6, 0.2)}
+    # AICc admits an idle parameter about one time in six, but it then stays within the noise.
+    assert np.allclose(found.filter(like="anomaly"), 1, atol=0.02)
 
 
 def test_a_parameter_without_effect_is_flagged(tmp_path):
@@ -157,3 +160,23 @@ def test_a_fit_that_stalls_against_runs_that_blow_up_says_so(tmp_path):
 def test_refusals(tmp_path, keys, message):
     support.write(tmp_path, {"odd.csv": "series,group,year,value\ntraps,eel,3,1"})
     assert message in support.refusal(study(tmp_path, ""), keys)
+
+
+def test_policies_run_on_a_web_that_each_scenario_refits(tmp_path):
+    folder = study(tmp_path / "fit", 'fit = { vulnerabilities = ["all"], anomalies = 3 }', 0.02)
+    support.write(folder, {"policies.csv": "policy,fleet,multiplier\nmore,anglers,1.5"})
+    (folder / "use.toml").write_text(
+        (folder / "study.toml").read_text()
+        + """policies = "policies.csv"
+        [scenarios.tenfold]
+        changes = [
+          { table = "vulnerabilities", to = { study = "study.toml", table = "vulnerabilities" } },
+          { table = "vulnerabilities", column = "vulnerability", where = { predator = "pike" }, times = 10 },
+          { setting = "fit.fixed", to = ["pike"] },
+        ]"""  # noqa: E501
+    )
+    tables = piscivore.run(folder / "use.toml").tables
+    links = tables["vulnerabilities"].groupby(["predator", "scenario"])["vulnerability"].first()
+    assert links["pike", "tenfold"] == pytest.approx(10 * links["pike", "baseline"])
+    assert links["roach", "tenfold"] != pytest.approx(links["roach", "baseline"], rel=0.01)
+    assert tables["trade_offs"].groupby("scenario")["value"].sum().nunique() == 2

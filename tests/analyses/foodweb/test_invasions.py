@@ -27,7 +27,8 @@ def test_an_invader_is_rare_before_its_year_and_then_grows(tmp_path, method):
     result = invade(tmp_path, method)
     goby = by_group(result)["goby"]
     assert goby[60] < 0.03
-    assert goby[144] > 5 * goby[60]
+    # From a low start, the vulnerability of 2 caps what the invader can eat at twice its start.
+    assert goby[144] > 2 * goby[60]
     mortality = result.tables["mortality"].set_index(["group", "cause"])["rate_per_yr"]
     others = mortality["water fleas"].drop("goby").sum()
     assert others == pytest.approx(20), "the prey's P/B is spent as if there were no invader"

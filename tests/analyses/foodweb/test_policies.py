@@ -59,18 +59,17 @@ def test_future_production_is_a_quantile_of_the_past(tmp_path):
 
 
 def test_effort_rises_until_a_limit_binds(tmp_path):
-    limits = LIMITS + (
-        "rate,nets,pike,fishing_mortality,1\ntonnes,nets,pike,catch,0.95\n"
-        "never,nets,pike,catch,50\nalways,nets,pike,fishing_mortality,0.5"
+    limits = (
+        "rate,nets,pike,fishing_mortality,1\nmass,nets,pike,catch,0.3\nnever,nets,pike,catch,50"
     )
-    policies = HEAD + "rate,nets,pike,0.25\ntonnes,nets,pike,0.25"
-    result, found = means(tmp_path, policies=policies, bycatch_limits=limits)
+    policies = HEAD + "rate,nets,pike,0.25\nmass,nets,pike,0.25"
+    result, found = means(tmp_path, policies=policies, bycatch_limits=LIMITS + limits)
     efforts = result.tables["trade_offs"].groupby("policy")["effort"].first()
     assert efforts["rate"] == pytest.approx(4, rel=1e-5)
-    catch = found["catch"]
-    assert catch["tonnes", "pike"] == pytest.approx(0.95 * catch["status quo", "pike"], rel=1e-5)
-    assert "no limit of never binds" in result.warnings[0]
-    assert "always passes its limit even with its fleets closed" in result.warnings[1]
+    bycatch = 0.1 * 0.25 * efforts["mass"] * found["biomass"]["mass", "pike"]
+    assert bycatch == pytest.approx(0.3 * 0.1, rel=1e-5)
+    (warning,) = result.warnings
+    assert "no limit of never binds" in warning
 
 
 def test_indirect_effects(tmp_path):
@@ -79,7 +78,8 @@ def test_indirect_effects(tmp_path):
     roach = plainly(tmp_path, "fishing_mortality,pike,5+,0.525")[1]
     expected = 100 * (roach / found["biomass"]["status quo", "roach"] - 1)
     assert expected > 0
-    assert effects["change_percent"]["pike", 1.5, "roach"] == pytest.approx(expected)
+    # A forced F leaves the discards that reach the mud as they were.
+    assert effects["change_percent"]["pike", 1.5, "roach"] == pytest.approx(expected, rel=1e-3)
 
 
 def test_a_policy_that_cannot_act_gets_a_warning(tmp_path):
@@ -98,7 +98,7 @@ def test_which_policies_are_beaten():
         ("", {"policies": HEAD + "a,anglers,roach,2"}, "row 2: the catch table has no such catch"),
         ("", {"policies": HEAD + "a,trawl,,2"}, 'there is no fleet "trawl"'),
         ("", {"policies": HEAD + "Status quo,nets,,2"}, "is always run"),
-        ("", {"bycatch_limits": LIMITS + "a,nets,pike,catch,1"}, "fleets here catches it"),
+        ("", {"bycatch_limits": LIMITS + "a,nets,pike,catch,1"}, "these fleets catches it"),
         (', catch = ["algae"]', {"policies": HEAD + "a,nets,,2"}, "nothing catches algae"),
         (', indirect = ["pike"]', {}, "expected two or more"),
         ("", {}, "policy: needs the table policies"),

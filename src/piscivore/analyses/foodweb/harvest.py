@@ -10,8 +10,8 @@ from piscivore.analyses.interface import Context, Outcome
 from piscivore.errors import Findings, listing
 from piscivore.foodweb.conditions import Driver
 from piscivore.foodweb.dynamics import History
-from piscivore.foodweb.policies import EFFORTS, Future, Means, continued, level, unbeaten
-from piscivore.numerics.arrays import ratio
+from piscivore.foodweb.policies import ALIKE, Future, Means, continued, raised, unbeaten
+from piscivore.numerics.arrays import Array, ratio
 
 # What one species' fishing is multiplied by, to see the others respond.
 _NUDGES = (0.5, 1.5)
@@ -27,14 +27,9 @@ def add_policies(
     conditions = continued(past, history, plan.later, settings.years, settings.production_quantile)
     future = Future(plan.balance, conditions, past.months, settings.mean_years, context.workers)
     (usual,) = future.means([options.policies[STATUS_QUO]])
-    efforts = _efforts(plan, future, options, usual, findings)
-    policies = dict(options.policies)
-    for name, effort in efforts.items():
-        policies[name] = (
-            policies[name] * np.where(options.raisings[name].fleets, effort, 1)[:, None]
-        )
+    policies, efforts = _at_their_limits(plan, future, options, usual, findings)
     means, rows = dict(zip(policies, future.means([*policies.values()]), strict=True)), Rows()
-    for name, (biomass, catch, fishing) in means.items():
+    for name, (biomass, catch, fishing, _) in means.items():
         cells = {"biomass": biomass, "catch": catch, "fishing_per_yr": fishing}
         rows.add("policy_means", policy=name, group=plan.entered.names, **cells)
     _add_trade_offs(rows, options, means, efforts)
@@ -43,9 +38,8 @@ def add_policies(
 
     if blown := [name for name, each in means.items() if np.isnan(each.biomass).any()]:
         findings.fail(plan.place, f"the run blew up under {listing(blown)}, which have no results.")
-    changed = ((np.array([*policies.values()])[:, :-1] != 1) & (plan.entered.killed > 0)).any(
-        (0, 1)
-    )
+    factors = np.array([*policies.values()])[:, :-1]
+    changed = ((factors != 1) * plan.entered.killed).sum(axis=(0, 1)) > 0
     deaf = [
         plan.entered.names[lever.target]
         for lever, values in conditions.forcing.items()
@@ -58,22 +52,20 @@ def add_policies(
         findings.warn(plan.place, message)
 
 
-def _efforts(
+def _at_their_limits(
     plan: Plan, future: Future, options: Options, usual: Means, findings: Findings
-) -> dict[str, float]:
-    found = {}
-    for name, (fleets, relative) in options.raisings.items():
-        limits = [
-            each._replace(most=each.most * level(usual, each.groups, each.on_catch))
-            for each in relative
-        ]
-        found[name] = effort = future.binding_effort(options.policies[name], fleets, limits)
-        if effort == EFFORTS[0]:
-            findings.warn(plan.place, f"{name} passes its limit even with its fleets closed.")
-        elif effort == EFFORTS[-1]:
-            message = f"no limit of {name} binds, so it is run at {effort:.0f} times the effort."
+) -> tuple[dict[str, Array], dict[str, float]]:
+    """Every policy, and the effort of those that have limits."""
+    policies, efforts = dict(options.policies), {}
+    for name, relative in options.limits.items():
+        limits = [each._replace(most=each.most * each.level(usual)) for each in relative]
+        efforts[name] = effort = future.binding_effort(policies[name], limits)
+        policies[name] = raised(policies[name], limits, effort)
+        (means,) = future.means([policies[name]])
+        if all(each.level(means) < (1 - ALIKE) * each.most for each in limits):
+            message = f"no limit of {name} binds, and it is run at {effort:.3g} times the effort."
             findings.warn(plan.place, f"{message} A catch falls again once its stock is depleted.")
-    return found
+    return policies, efforts
 
 
 def _add_trade_offs(

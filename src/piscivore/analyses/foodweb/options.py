@@ -26,17 +26,10 @@ class Objective(NamedTuple):
     groups: Mask
 
 
-class Raising(NamedTuple):
-    """The fleets whose effort is raised, and limits as multiples of the status quo."""
-
-    fleets: Mask
-    limits: list[Limit]
-
-
 @dataclass(frozen=True)
 class Options:
     policies: dict[str, Array]  # as `Future` takes them
-    raisings: dict[str, Raising]
+    limits: dict[str, list[Limit]]  # as multiples of the status quo
     objectives: list[Objective]
     indirect: dict[str, Mask]
 
@@ -83,11 +76,11 @@ def options(inputs: Inputs[FoodwebSettings], plan: Plan) -> Options:
         message = "expected two or more groups or species, of which at least one is fished."
         raise refusal(inputs.at("policy.indirect"), message)
     policies = _policies(inputs.tables["policies"], web, stocks, caught)
-    raisings = _raisings(inputs.tables["bycatch_limits"], web, stocks)
+    limits = _limits(inputs.tables["bycatch_limits"], web, stocks)
     usual = np.ones(caught.shape)
     return Options(
-        {STATUS_QUO: usual} | dict.fromkeys([*policies, *raisings], usual) | policies,
-        raisings,
+        {STATUS_QUO: usual} | dict.fromkeys([*policies, *limits], usual) | policies,
+        limits,
         objectives,
         indirect,
     )
@@ -111,18 +104,20 @@ def _policies(table: Table, web: Web, stocks: _Stocks, caught: Mask) -> dict[str
     return {table["policy"][rows[0]]: factors[rows].prod(axis=0) for rows in table.groups("policy")}
 
 
-def _raisings(table: Table, web: Web, stocks: _Stocks) -> dict[str, Raising]:
+def _limits(table: Table, web: Web, stocks: _Stocks) -> dict[str, list[Limit]]:
+    """Rows that differ only in their fleet share one limit."""
     _check_name(table)
     fleet = Roster("fleet", web.fleets).find(table, "fleet")
-    groups = stocks.members[stocks.find(table, "group")]
+    groups, most = stocks.members[stocks.find(table, "group")], table.numbers("multiplier", 1)
     on_catch = Roster("measure", ("fishing_mortality", "catch")).find(table, "measure") == 1
-    found = {}
-    for rows in table.groups("policy"):
-        idle = np.isin(np.arange(len(table)), rows) & ~(
-            groups @ web.killed[fleet[rows]].any(axis=0)
-        )
-        refuse_rows(table, idle, "group", "none of the policy's fleets here catches it.")
-        limits = map(Limit, groups[rows], on_catch[rows], table.numbers("multiplier", 1)[rows])
-        raised = np.isin(np.arange(len(web.fleets) + 1), fleet[rows])
-        found[table["policy"][rows[0]]] = Raising(raised, list(limits))
+    found: dict[str, list[Limit]] = {}
+    for rows in table.groups("policy", "group", "measure"):
+        first, fleets = rows[0], np.isin(np.arange(len(web.fleets) + 1), fleet[rows])
+        if not web.killed[fleet[rows]][:, groups[first]].any():
+            raise refusal(table.place(rows, "group"), "none of these fleets catches it.")
+        if (most[rows] != most[first]).any():
+            message = "must be the same for all fleets that share a limit."
+            raise refusal(table.place(rows, "multiplier"), message)
+        limit = Limit(fleets, groups[first], bool(on_catch[first]), float(most[first]))
+        found.setdefault(table["policy"][first], []).append(limit)
     return found

@@ -63,9 +63,10 @@ def _obstacles(doubts: Doubts, point: Array) -> str:
     over, breathless = doubts.slack(point).reshape(2, -1) < -ROUNDING
     faults = [f"{names[at]} has an EE of {rounded(ee[at], 4)}" for at in np.flatnonzero(over)]
     faults += [f"{names[at]} has nothing left to respire" for at in np.flatnonzero(breathless)]
+    best = listing(faults) or "a diet passes its limit"
     return (
-        f"{message}, and is left as entered. At best, {listing(faults) or 'a diet passes its limit'}"
-        ". Check the inputs of those groups and their predators, or widen their confidence."
+        f"{message}, and is left as entered. At best, {best}. "
+        "Check the inputs of those groups and their predators, or widen their confidence."
     )
 
 

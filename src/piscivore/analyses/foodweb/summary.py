@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from piscivore.analyses.foodweb import figures, use_summary
+from piscivore.analyses.foodweb import figures, policy_summary, use_summary
 from piscivore.analyses.foodweb.figures import STILL
 from piscivore.analyses.foodweb.settings import FoodwebSettings
 from piscivore.analyses.interface import BASELINE, Frame, Listing, Results, Summary
@@ -38,9 +38,10 @@ def summarise(results: Results[FoodwebSettings]) -> Summary:
     moving = any((each - 1).abs().max() > STILL for each in ends.values())
     web = figures.web(base["balance"], base["links"])
     changes = figures.changes(ends) if moving else None
-    leading = (use_summary.trade_off(results), use_summary.fit_figure(results), changes, web)
+    leading = (policy_summary.trade_off(results), use_summary.fit_figure(results), changes, web)
     figure, *others = filter(None, leading)
     details = [
+        *policy_summary.details(results),
         *use_summary.details(results),
         *others,
         _estimates(base["balance"], unit),
@@ -56,9 +57,9 @@ def summarise(results: Results[FoodwebSettings]) -> Summary:
         _levels(base["level_flows"], unit),
     ]
     found = [each for each in details if each]
-    lead, rest = use_summary.sentences(results)
-    answer = " ".join([*(lead or [_answer(own, ends)]), *rest])
-    return Summary(answer, figure, use_summary.policies(results) or _headline(own, unit), found)
+    asked = f"{policy_summary.answer(results)} {use_summary.on_fit(results)}".strip()
+    answer = f"{asked or _answer(own, ends)} {use_summary.on_balancing(results)}".strip()
+    return Summary(answer, figure, policy_summary.headline(results) or _headline(own, unit), found)
 
 
 def _last_over_first(tables: dict[str, Frame]) -> Frame:

@@ -1,65 +1,39 @@
-"""The parts of a report on balancing, fitting and policies."""
+"""The parts of a report on balancing and fitting."""
 
 from collections.abc import Iterator, Mapping
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
-from piscivore.analyses.foodweb.options import STATUS_QUO
-from piscivore.analyses.foodweb.settings import FoodwebSettings
-from piscivore.analyses.frames import baseline, listed, names_in, percent
-from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Results
-from piscivore.analyses.wording import change, joined, plain, rounded
-from piscivore.errors import counted, listing
-from piscivore.foodweb.policies import ALIKE
+from piscivore.analyses.foodweb.policy_summary import Found, yes_or_no
+from piscivore.analyses.frames import baseline, listed, percent
+from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing
+from piscivore.analyses.wording import joined, plain, rounded
+from piscivore.errors import counted
 
-Found = Results[FoodwebSettings]
 _LISTED_CHANGES, _MOST_BANDS = 15, 12
 
 
-def _yes(flag: bool) -> str:
-    return "yes" if flag else "no"
-
-
-def _moved(percentage: float) -> str:
-    return change(100 + percentage, 100)
-
-
-def _objectives(rows: Frame) -> Frame:
-    return rows.assign(objective=names_in(rows, "group", "measure"))
-
-
-def sentences(results: Found) -> tuple[list[str], list[str]]:
-    """Those that open the answer in place of the run's outcome, and those that follow it."""
-    own, lead, rest = baseline(results.tables), [], []
-    if "trade_offs" in own and own["trade_offs"]["policy"].nunique() > 1:
-        lead.append(_on_policies(results.tables["trade_offs"]))
-    if "searches" in own:
-        lead.append(_on_fit(own["searches"], own.get("parameters"), results))
-    if "changes" in own:
-        top = own["changes"].iloc[0]
+def on_balancing(results: Found) -> str:
+    changes, own = results.tables.get("changes", ()), baseline(results.tables).get("changes")
+    if own is not None:
+        top = own.iloc[0]
         what = f"share of {plain(top.prey)} in the diet" if top.input == "diet" else top.input
-        rest.append(
-            f"Balancing changed {counted(len(own['changes']), 'input')}; for its confidence, most "
-            f"of all the {what} of {plain(top.group)}, by a factor of {rounded(top.factor)}."
+        return (
+            f"Balancing changed {counted(len(own), 'input')}. The largest change for its confidence "
+            f"is to the {what} of {plain(top.group)}, by a factor of {rounded(top.factor)}."
         )
-    return lead, rest
+    if not len(changes):
+        return ""
+    names = joined([*map(plain, results.tables["changes"]["scenario"].unique())])
+    return f"With {names}, the web is balanced automatically."
 
 
-def _on_policies(table: Frame) -> str:
-    marks = table.groupby(["scenario", "policy"], sort=False)["unbeaten"].first()
-    own, always = marks[BASELINE], marks.groupby("policy", sort=False).all()
-    aims = joined(_objectives(table[table["scenario"] == BASELINE])["objective"].unique().tolist())
-    text = f"Judged by {aims}, no other policy beats {listing(map(plain, own.index[own]))}."
-    if (count := table["scenario"].nunique()) > 1:
-        robust = [plain(name) for name in own.index[own] if always[name]]
-        which = "each of them" if len(robust) == own.sum() else listing(robust) or "none of them"
-        text += f" In all {count} scenarios, that holds for {which}."
-    return text
-
-
-def _on_fit(searches: Frame, parameters: Frame, results: Found) -> str:
+def on_fit(results: Found) -> str:
+    if (searches := baseline(results.tables).get("searches")) is None:
+        return ""
+    parameters = results.tables["parameters"]
+    parameters = parameters[parameters["scenario"] == BASELINE]
     best, before = searches[searches["chosen"]].iloc[0], searches["sum_of_squares"].iloc[0]
     if not best.converged:
         return "The fit did not converge, so these results are not to be relied on."
@@ -78,55 +52,6 @@ def _on_fit(searches: Frame, parameters: Frame, results: Found) -> str:
         ends = [f"{plain(name)} ({rounded(sums[name], 4)})" for name in sums.index[[0, -1]]]
         text += f" On {which}, {ends[0]} fits best and {ends[1]} worst."
     return text
-
-
-def trade_off(results: Found) -> Chart | None:
-    if "trade_offs" not in results.tables:
-        return None
-    rows = _objectives(results.tables["trade_offs"]).dropna(subset="change_percent")
-    aims = rows["objective"].unique()
-    if len(aims) < 2 or rows["policy"].nunique() < 2:
-        return None
-    first, last = (rows[rows["objective"] == each] for each in aims[[0, -1]])
-    both = first.merge(last, on=["scenario", "policy"], suffixes=("", "_y"))
-    kind = np.where(both["unbeaten"], "no other policy beats it", "another policy beats it")
-    data = pd.DataFrame(
-        {
-            "x": both["change_percent"],
-            "y": both["change_percent_y"],
-            "series": np.where(both["policy"] == STATUS_QUO, STATUS_QUO, kind),
-            "panel": both["scenario"],
-        }
-    )
-    return Chart(
-        "The trade-off",
-        "points",
-        data,
-        f"Change in {aims[0]} (%)",
-        f"Change in {aims[-1]} (%)",
-        caption="Each point is a policy, against its scenario's status quo. Up and to the right "
-        "is better." + " Other objectives also count in which is beaten." * (len(aims) > 2),
-    )
-
-
-def policies(results: Found) -> Listing | None:
-    if (rows := baseline(results.tables).get("trade_offs")) is None or rows["policy"].nunique() < 2:
-        return None
-    settings, rows = results.settings[BASELINE], _objectives(rows)
-    each = rows.groupby("policy", sort=False).first()
-    table = pd.DataFrame({"Policy": each.index.map(plain)})
-    for name, own in rows.groupby("objective", sort=False):
-        cells = zip(own["value"].map(rounded), own["change_percent"].map(_moved), strict=True)
-        table[name[0].upper() + name[1:]] = [f"{a} ({b})" if b else a for a, b in cells]
-    if each["effort"].notna().any():
-        table["Effort at the limit"] = [rounded(effort) for effort in each["effort"]]
-    table["Unbeaten"] = [_yes(flag) for flag in each["unbeaten"]]
-    caption = (
-        f"Means of the last {settings.policy.mean_years} of {settings.policy.years} years, in the "
-        f"baseline. Biomass is in {settings.biomass_unit}, and catch in that a year. Differences "
-        f"under {ALIKE:.0%} do not make one policy beat another."
-    )
-    return Listing("The policies", table, caption)
 
 
 def fit_figure(results: Found) -> Chart | None:
@@ -157,13 +82,6 @@ def fit_figure(results: Found) -> Chart | None:
 
 def details(results: Found) -> Iterator[Chart | Listing]:
     tables = results.tables
-    if "trade_offs" in tables and tables["trade_offs"]["scenario"].nunique() > 1:
-        yield _robustness(tables["trade_offs"])
-    if "indirect_effects" in tables:
-        rows = tables["indirect_effects"].query("fished != group")
-        columns = {"Fished": "fished", "Fishing times": "multiplier", "Responding": "group"}
-        shown = columns | {"Change in biomass": ("change_percent", _moved)}
-        yield listed("Indirect effects", rows, shown, "With only the first one's fishing changed.")
     if "searches" in tables:
         yield from _fit_details(tables)
     if len(tables.get("changes", ())):
@@ -171,15 +89,6 @@ def details(results: Found) -> Iterator[Chart | Listing]:
     if "bands" in tables:
         for scenario, rows in tables["bands"].groupby("scenario", sort=False):
             yield _bands(rows, scenario)
-
-
-def _robustness(table: Frame) -> Listing:
-    marks = table.pivot_table("unbeaten", "policy", "scenario", "first", sort=False)
-    marks = marks.map(_yes, na_action="ignore").fillna("").rename(index=plain, columns=plain)
-    caption = "Whether no other policy beats it. trade_offs.csv has every scenario's values."
-    return Listing(
-        "Unbeaten policies by scenario", marks.rename_axis("Policy").reset_index(), caption
-    )
 
 
 def _fit_details(tables: Mapping[str, Frame]) -> Iterator[Chart | Listing]:
@@ -190,15 +99,15 @@ def _fit_details(tables: Mapping[str, Frame]) -> Iterator[Chart | Listing]:
         "Knots": "knots",
         "Sum of squares": ("sum_of_squares", precise),
         "AICc": ("aicc", precise),
-        "Converged": ("converged", _yes),
-        "Chosen": ("chosen", _yes),
+        "Converged": ("converged", yes_or_no),
+        "Chosen": ("chosen", yes_or_no),
     }
     caption = "Search 0 is the web before fitting. AICc compares only fits to the same series."
     yield listed("The searches", tables["searches"], columns, caption)
     if len(rows := tables["parameters"][tables["parameters"]["parameter"].str.startswith("vul")]):
         columns = {"Parameter": "parameter", "Estimate": "estimate", "Standard error": "se"}
         caption = "Standard errors assume independent errors, and so are likely to be too small."
-        shown = columns | {"Determined": ("determined", _yes)}
+        shown = columns | {"Determined": ("determined", yes_or_no)}
         yield listed("Fitted vulnerabilities", rows, shown, caption)
     if "anomalies" in tables:
         rows = tables["anomalies"].drop_duplicates(["scenario", "year"])
