@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.linalg import helmert
+from scipy.linalg import helmert, norm
 from scipy.optimize import least_squares
 
 from piscivore.foodweb.balance import Balance
@@ -26,8 +26,9 @@ REACH = float(np.log(1e4))
 _START_REACH = float(np.log(100))
 # Anomalies take steps a tenth as long as vulnerabilities do, as in Ecosim.
 _ANOMALY_SCALE = 0.1
-# A search ends when a round gains less than this share of the sum of squares.
-_TOLERANCE = 1e-5
+# A search ends when a round gains less than the first of these shares of the sum of squares,
+# or a leg of several rounds less than the second.
+_TOLERANCE, _CRAWL, _LEG = 1e-5, 1e-3, 20
 # It has stalled if one parameter alone could then still gain this share.
 _STALLED = 0.01
 
@@ -147,8 +148,8 @@ class Problem:
         step = 1e-2 if self.conditions.mediations else 1e-5
         moved = guess.point + step * np.eye(len(guess.point))
         rises = self.residuals([*map(guess.at, moved)]) - residuals
-        blown = np.isnan(rises).any(axis=1)
-        rises[blown] = residuals - self.residuals([*map(guess.at, 2 * guess.point - moved[blown])])
+        for at in np.flatnonzero(np.isnan(rises).any(axis=1)):
+            rises[at] = residuals - self.residuals([guess.at(2 * guess.point - moved[at])])[0]
         return np.nan_to_num(rises).T / step
 
 
@@ -175,20 +176,29 @@ def fitted(problem: Problem, start: Guess) -> Fit:
         return Fit(start, np.inf, count, np.zeros((0, 0)), "the run blows up at its first values")
     if not len(start.point):
         return Fit(start, float(first @ first), count, np.zeros((len(first), 0)))
-    found = least_squares(
-        residuals,
-        start.point,
-        lambda point: problem.slopes(start.at(point), residuals(point)),
-        (-REACH, REACH),
-        x_scale=start.scales,
-        ftol=_TOLERANCE,
-        xtol=_TOLERANCE,
-        max_nfev=problem.most_rounds + 1,
-    )
-    end, squares, fault = start.at(found.x), 2 * float(found.cost), ""
+    point, scales, squares = start.point, start.scales, float(first @ first)
+    for left in range(problem.most_rounds, 0, -_LEG):
+        found = least_squares(
+            residuals,
+            point,
+            lambda point: problem.slopes(start.at(point), residuals(point)),
+            (-REACH, REACH),
+            x_scale=scales,
+            ftol=_TOLERANCE,
+            xtol=_TOLERANCE,
+            max_nfev=min(left, _LEG) + 1,
+        )
+        point, before, squares = found.x, squares, 2 * float(found.cost)
+        if ended := found.status or (left >= _LEG and squares > (1 - _CRAWL) * before):
+            break
+        # Parameters to which the run is very sensitive would otherwise keep every step short.
+        scales = start.scales / np.hypot(
+            1, start.scales * norm(found.jac, axis=0) / norm(found.fun)
+        )
+    end, fault = start.at(point), ""
     # A fit that is exact but for rounding has nothing left to gain.
     enough = _STALLED * squares + 1e-8 * count
-    if not found.status:
+    if not ended:
         fault = f"it was still moving at its limit of rounds, {problem.most_rounds}"
     elif possible_gains(end, found.fun, found.jac).max() > enough:
         fault = "it stalled on a slope, where the run jumps or blows up"

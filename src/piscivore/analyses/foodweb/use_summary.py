@@ -20,7 +20,7 @@ def on_balancing(results: Found) -> str:
         top = own.iloc[0]
         what = f"share of {plain(top.prey)} in the diet" if top.input == "diet" else top.input
         return (
-            f"Balancing changed {counted(len(own), 'input')}. The largest change for its confidence "
+            f"Balancing changed {counted(len(own), 'input')}. The largest for its confidence "
             f"is to the {what} of {plain(top.group)}, by a factor of {rounded(top.factor)}."
         )
     if not len(changes):
