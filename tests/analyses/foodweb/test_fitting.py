@@ -180,3 +180,11 @@ def test_policies_run_on_a_web_that_each_scenario_refits(tmp_path):
     assert links["pike", "tenfold"] == pytest.approx(10 * links["pike", "baseline"])
     assert links["roach", "tenfold"] != pytest.approx(links["roach", "baseline"], rel=0.01)
     assert tables["trade_offs"].groupby("scenario")["value"].sum().nunique() == 2
+
+
+def test_a_stepwise_search_may_choose_nothing(tmp_path):
+    folder = study(tmp_path, 'fit = { vulnerabilities = ["pike"], stepwise = true }', noise=0.1)
+    result = piscivore.run(folder, {"tables.forcing": []})
+    result.save(tmp_path / "results")
+    assert result.answer.startswith("No parameter lowers AICc")
+    assert result.tables["parameters"].empty

@@ -70,7 +70,7 @@ def options(inputs: Inputs[FoodwebSettings], plan: Plan) -> Options:
         Objective(name, measure, groups)
         for measure in ("catch", "biomass")
         for name, groups in named(measure).items()
-    ] or [Objective("all fished groups", measure, fished) for measure in ("catch", "biomass")]
+    ] or [Objective("fished groups", measure, fished) for measure in ("catch", "biomass")]
     indirect = named("indirect")
     if indirect and (len(indirect) < 2 or not (fished & np.array([*indirect.values()])).any()):
         message = "expected two or more groups or species, of which at least one is fished."

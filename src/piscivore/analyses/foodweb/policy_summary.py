@@ -68,9 +68,9 @@ def trade_off(results: Found) -> Chart | None:
         "The trade-off",
         "points",
         data.dropna(),
-        f"Change in {aims[0]} (%)",
-        f"Change in {aims[-1]} (%)",
-        caption="Each point is a policy in the baseline. Up and to the right is better."
+        f"{aims[0]} (%)",
+        f"{aims[-1]} (%)",
+        caption="Each policy's change from the baseline's status quo. Up and right is better."
         + " Other objectives also count in which is beaten." * (len(aims) > 2),
     )
 

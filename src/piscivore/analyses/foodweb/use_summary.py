@@ -57,7 +57,10 @@ def on_fit(results: Found) -> str:
 def fit_figure(results: Found) -> Chart | None:
     if "searches" not in results.tables or not len(seen := results.tables["comparison"]):
         return None
-    when = seen.assign(x=seen["year"] + (seen["month"] - 6) / 12, panel=seen["series"])
+    unit, mixed = results.settings[BASELINE].biomass_unit, (seen["measure"] != "biomass").any()
+    units = seen["measure"].map({"biomass": unit, "catch": f"{unit} a year"}).fillna("1/yr")
+    panels = seen["series"] + " (" + units + ")" if mixed else seen["series"]
+    when = seen.assign(x=seen["year"] + (seen["month"] - 6) / 12, panel=panels)
     first = when.drop_duplicates(["panel", "x"])
     # Each scenario scales an index in its own way, so all are put on the scale of the first.
     on_first = when.merge(first[["panel", "x", "observed"]], on=["panel", "x"], suffixes=("", "_1"))
@@ -68,15 +71,13 @@ def fit_figure(results: Found) -> Chart | None:
             first.assign(y=first["observed"], series="observed", observed=True),
         ]
     )
-    unit = results.settings[BASELINE].biomass_unit
     return Chart(
         "The fit to each series",
         "histories",
         data[["x", "y", "series", "panel", "observed"]],
         "Year",
-        f"Biomass ({unit})" if (seen["measure"] == "biomass").all() else "Value",
-        caption=f"Biomass is in {unit}, catch in that a year, and mortality per year. Lines join "
-        "the run's values at the times of observation. Indices are scaled to the run.",
+        "Value" if mixed else f"Biomass ({unit})",
+        caption="Lines join the run's values when it was observed. Indices are scaled to the run.",
     )
 
 
