@@ -7,6 +7,7 @@ from piscivore.analyses.interface import Analysis
 
 ANALYSES = {
     "abundance": "piscivore.analyses.abundance.analysis",
+    "assessment": "piscivore.analyses.assessment.analysis",
     "demand": "piscivore.analyses.demand.analysis",
     "diet": "piscivore.analyses.diet.analysis",
     "energetics": "piscivore.analyses.energetics.analysis",

@@ -163,3 +163,11 @@ FISH_OXYGEN = Quantity(
     (Unit("g/d", 1, "g/day go2/d go2/day"), Unit("mg/h", 0.024, "mg/hr mgo2/h mgo2/hr")),
     must_state=True,
 )
+YEARLY_KILOGRAMS = Quantity(
+    tuple(
+        replace(unit, spellings=f"{unit.spellings} {stem}/yr {stem}/year")
+        for unit in KILOGRAMS.units
+        for stem in [unit.label.replace(" ", "")]
+    ),
+    must_state=True,
+)

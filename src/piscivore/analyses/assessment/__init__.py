@@ -1,0 +1,1 @@
+"""Prey stocks assessed from surveys and from what their predators eat."""

@@ -1,0 +1,57 @@
+"""Tests of whether the model suits the lake."""
+
+import numpy as np
+
+from piscivore.analyses.assessment.plan import Plan
+from piscivore.analyses.interface import Check, Frame
+from piscivore.assessment.feeding import MOST_PREDATION
+from piscivore.errors import listing, ranges
+from piscivore.numerics.arrays import Array, ratio
+
+_MOST_DRIFT = 0.05
+_WIDE = 2.0  # the root mean square of a series' standardised residuals; 1 is expected
+
+
+def model_checks(
+    plan: Plan, at_mode: dict[str, Array], further: dict[str, Array], residuals: Frame
+) -> list[Check]:
+    """`further` holds the outputs with one more pass toward mid-year abundance."""
+    return [_passes(plan, at_mode, further), _residuals(residuals)]
+
+
+def _passes(plan: Plan, at_mode: dict[str, Array], further: dict[str, Array]) -> Check:
+    name, years = "Mid-year abundance has settled", plan.lake.years
+    if (wiped := (at_mode["predation"] >= MOST_PREDATION).any(axis=1)).any():
+        return Check(
+            name,
+            "warn",
+            f"Predators wipe out an age of prey in {ranges(years[wiped].tolist())}, where "
+            f"mortality is held at its limit of {MOST_PREDATION:g} a year.",
+            "Check the predators' numbers and consumption, and add any other prey that they eat.",
+        )
+    before, after = (each["eaten"].sum(axis=1) for each in (at_mode, further))
+    drift = np.abs(ratio(after, before, 1.0) - 1)
+    return Check(
+        name,
+        "warn" if drift.max() > _MOST_DRIFT else "pass",
+        f"With the same parameters, one more pass changes the assessed prey eaten by up to "
+        f"{drift.max():.1%} ({years[drift.argmax()]}).",
+        f"Set passes above {plan.lake.passes}, and see whether the estimates hold.",
+    )
+
+
+def _residuals(residuals: Frame) -> Check:
+    squares = (residuals["residual"] ** 2).groupby([residuals["source"], residuals["series"]])
+    spread = np.sqrt(squares.mean())
+    wide = [
+        f"{name} in {source} ({size:.1f})"
+        for (source, name), size in spread[spread > _WIDE].items()
+    ]
+    return Check(
+        "Each series fits as its weight implies",
+        "warn" if wide else "pass",
+        f"Residuals are over {_WIDE:g} times as wide as expected for {listing(wide, 6)}."
+        if wide
+        else f"No series has residuals over {_WIDE:g} times as wide as expected.",
+        "Such a series pulls the fit harder than it should. Check it, or raise its standard errors.",
+    )

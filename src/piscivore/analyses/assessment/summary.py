@@ -1,0 +1,146 @@
+"""Words and figures for an assessment's report."""
+
+import pandas as pd
+
+from piscivore.analyses.assessment.schemas import AssessmentSettings
+from piscivore.analyses.fitted.summary import (
+    failure_notice,
+    parameter_listing,
+    trial_details,
+    unconverged,
+)
+from piscivore.analyses.frames import baseline, listed, names_in, whole
+from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Results, Summary
+from piscivore.analyses.wording import MassScale, joined, mass_scale, plain, rounded
+
+_YEARLY = ("recruits:", "initial_number:")
+_SOURCES = {
+    "indices": ("Fit to the surveys", "Index, or kg"),
+    "total_consumption": ("Fit to total consumption", "Prey eaten (kg a year)"),
+    "predator_consumption": ("Fit to consumption by one predator", "Prey eaten (kg a year)"),
+    "diet": ("Fit to the diet", "Share by weight"),
+}
+
+
+def summarise(results: Results[AssessmentSettings]) -> Summary:
+    failed, notice = unconverged(results.tables), failure_notice(results.tables)
+    tables = {name: rows[~rows["scenario"].isin(failed)] for name, rows in results.tables.items()}
+    fits = _fit_charts(baseline(results.tables)["residuals"])
+    verdicts = _verdicts(results.tables["fit"])
+    if tables["fit"].empty:
+        return Summary(notice.strip(), None, verdicts, fits)
+
+    annual, parameters = tables["annual"], tables["parameters"]
+    scale = mass_scale(annual["biomass_kg"].max())
+    main = parameters[~parameters["parameter"].str.startswith(_YEARLY)]
+    first = annual["scenario"].iloc[0]
+    bands = (
+        "Posterior medians, with bands from 5% to 95%."
+        if results.settings[first].fit.sample
+        else "The best fit, with approximate 90% intervals."
+    )
+
+    def by_prey(title: str, column: str, unit: float, axis: str, caption: str = "") -> Chart:
+        data = _banded(annual, column, unit, annual["prey"])
+        return Chart(title, "lines", data, "Year", axis, caption=f"{caption} {bands}".strip())
+
+    def by_age(title: str, rows: Frame, name: str, column: str, axis: str, caption: str) -> Chart:
+        data = _banded(rows, column, 1, names_in(rows, name, "age"))
+        return Chart(title, "histories", data, "Year", axis, caption=f"{caption} {bands}")
+
+    biomass = f"Biomass ({scale.unit})"
+    eaten = f"Eaten ({scale.unit} a year)"
+    rations = tables["rations"]
+    spread = rations.groupby(["predator", "age"])["share_of_maximum"].transform("min")
+    details: list[Chart | Listing] = [
+        parameter_listing(main, "Yearly recruits and initial numbers are in the results."),
+        by_prey("Recruits", "recruits", 1e6, "Recruits (millions)"),
+        by_prey("Prey eaten", "consumption_kg", scale.kilograms, eaten),
+        by_age(
+            "Predation mortality",
+            tables["cohorts"],
+            "prey",
+            "predation_per_yr",
+            "Mortality (1/yr)",
+            "Each age has its own scale.",
+        ),
+    ]
+    if (hungry := spread < 0.99).any():
+        caption = "The feeding rate over its maximum, for the predators that fall short of it."
+        axis = "Share of maximum"
+        details.append(
+            by_age("Ration", rations[hungry], "predator", "share_of_maximum", axis, caption)
+        )
+    details += [verdicts, *fits]
+    return Summary(
+        notice + _answer(annual[annual["scenario"] == first], scale),
+        by_prey("Prey biomass", "biomass_kg", scale.kilograms, biomass, "On the year's first day."),
+        _headline(annual, scale),
+        details + trial_details(tables, list(main["parameter"])),
+    )
+
+
+def _banded(rows: Frame, column: str, unit: float, panels: Frame) -> Frame:
+    ends = {"y": "", "low": "_q05", "high": "_q95"}
+    cells = {name: rows[column + end] / unit for name, end in ends.items()}
+    keys = {"x": rows["year"], "series": rows["scenario"], "panel": panels, "observed": False}
+    return pd.DataFrame(keys | cells)
+
+
+def _answer(annual: Frame, scale: MassScale) -> str:
+    year, scenario = annual["year"].max(), annual["scenario"].iloc[0]
+    last = annual[annual["year"] == year]
+    stocks = [
+        f"{scale.text(row.biomass_kg)} of {plain(row.prey)} (90% interval "
+        f"{scale.number(row.biomass_kg_q05)}–{scale.number(row.biomass_kg_q95)})"
+        for row in last.itertuples()
+    ]
+    lead = "At" if scenario == BASELINE else f"With {plain(scenario)}, at"
+    return (
+        f"{lead} the start of {year} the lake held {joined(stocks)}. Predators ate "
+        f"{scale.text(last['consumption_kg'].sum())} of these that year."
+    )
+
+
+def _headline(annual: Frame, scale: MassScale) -> Listing:
+    last = annual[annual["year"] == annual.groupby("scenario")["year"].transform("max")]
+    columns = {
+        "Prey": "prey",
+        "Year": ("year", whole),
+        f"Biomass ({scale.unit})": ("biomass_kg", scale.number),
+        "5%": ("biomass_kg_q05", scale.number),
+        "95%": ("biomass_kg_q95", scale.number),
+        f"Eaten ({scale.unit})": ("consumption_kg", scale.number),
+        "Recruits (millions)": ("recruits", lambda number: rounded(number / 1e6)),
+    }
+    return listed("The last year", last, columns)
+
+
+def _verdicts(fits: Frame) -> Listing:
+    columns = {
+        "Converged": ("converged", lambda converged: "yes" if converged else "no"),
+        "Objective": ("objective", "{:,.3f}".format),
+        "Parameters": ("parameters", whole),
+        "Residuals over stated errors": "error_scale",
+        "Effective diet sample": "diet_sample_size",
+        "Largest R-hat": ("largest_r_hat", "{:.3f}".format),
+        "Divergences": ("divergences", whole),
+    }
+    return listed("The fit", fits, columns)
+
+
+def _fit_charts(residuals: Frame) -> list[Chart | Listing]:
+    charts: list[Chart | Listing] = []
+    for source, rows in residuals.groupby("source", sort=False):
+        title, axis = _SOURCES[source]
+        keys = {"x": rows["year"], "panel": rows["series"]}
+        data = pd.concat(
+            pd.DataFrame(keys | {"y": rows[name], "series": name, "observed": name == "observed"})
+            for name in ("fitted", "observed")
+        )
+        charts.append(Chart(title, "histories", data.reset_index(drop=True), "Year", axis))
+    data = pd.DataFrame(
+        {"x": residuals["year"], "y": residuals["residual"], "panel": residuals["source"]}
+    )
+    caption = "Observed less fitted, in standard errors. They should scatter within about ±2."
+    return [*charts, Chart("Residuals", "points", data, "Year", "Residual", caption=caption)]

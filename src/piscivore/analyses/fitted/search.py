@@ -1,0 +1,94 @@
+"""What a model offers to the fitting machinery, and the search for its best fit."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+
+from piscivore.analyses.interface import Context
+from piscivore.assessment.fitting.mode import Mode, find_mode
+from piscivore.assessment.fitting.objective import Objective
+from piscivore.assessment.fitting.parameters import Space
+from piscivore.assessment.fitting.refits import jittered
+from piscivore.numerics.arrays import Array, Indices
+from piscivore.numerics.pool import in_parallel
+
+SAME_MODE = 1e-3  # objectives that differ by less are taken to belong to one mode
+_MOST_REWEIGHTINGS = 30
+
+Piece = TypeVar("Piece")
+Done = TypeVar("Done")
+
+
+@dataclass(frozen=True)
+class Derived:
+    """Parameters that follow from a point. `draw` takes points by [chain, draw, parameter]."""
+
+    names: Sequence[str] = ()
+    estimate: Callable[[Array], tuple[Array, Array]] = lambda point: (point[:0], point[:0])
+    draw: Callable[[Array, np.random.Generator], Array] = lambda points, random: points[..., :0]
+
+
+@dataclass(frozen=True)
+class Model:
+    """Data are whatever the objective takes, and keep their shape through every change.
+
+    Attributes
+    ----------
+    tracked : of a point, the positive series by `years` that a retrospective analysis follows
+    peeled : the data without their last years
+    simulated : data drawn anew, with a point as the truth
+    reweighted : the data with weights that suit the fit at a point; None once they do
+    """
+
+    space: Space
+    objective: Objective
+    years: Indices
+    tracked: Callable[[Array], dict[str, Array]]
+    peeled: Callable[[Any, int], Any]
+    simulated: Callable[[Any, Array, np.random.Generator], Any]
+    reweighted: Callable[[Any, Array], Any] = lambda data, point: None
+    derived: Derived = field(default_factory=Derived)
+
+
+@dataclass(frozen=True)
+class Found:
+    objective: Objective  # with the final weights
+    mode: Mode
+    settled: bool  # whether reweighting came to rest
+
+
+def search(model: Model, objective: Objective, space: Space) -> Found:
+    """The mode, found again until the data's weights suit it."""
+    mode = find_mode(objective, space)
+    for _ in range(_MOST_REWEIGHTINGS):
+        data = model.reweighted(objective.data, mode.point) if mode.stationary else None
+        if data is None:
+            return Found(objective, mode, True)
+        objective = objective.given(data)
+        mode = find_mode(objective, space.starting_at(mode.point))
+    return Found(objective, mode, False)
+
+
+def best_of_starts(model: Model, jitters: int, context: Context) -> tuple[Found, list[Mode]]:
+    """The best fit, and the modes from the given start and then from each scattered one."""
+    found = search(model, model.objective, model.space)
+    random = np.random.default_rng([context.seed, 1])
+    starts = [jittered(model.space, random) for _ in range(jitters)]
+    objective = found.objective
+    modes = [found.mode, *each_of("Jitters", lambda e: find_mode(objective, e), starts, context)]
+    best = min(modes, key=lambda each: each.value)
+    if best.value < found.mode.value - SAME_MODE:
+        found = search(model, objective, model.space.starting_at(best.point))
+    return found, modes
+
+
+def each_of(
+    task: str, work: Callable[[Piece], Done], pieces: Sequence[Piece], context: Context
+) -> list[Done]:
+    results = []
+    for result in in_parallel(work, pieces, context.workers):
+        results.append(result)
+        context.progress(task, len(results), len(pieces))
+    return results

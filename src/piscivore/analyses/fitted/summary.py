@@ -1,0 +1,84 @@
+"""The parts of a report that every fitted model has."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from piscivore.analyses.frames import baseline, listed, percent, whole
+from piscivore.analyses.interface import Chart, Frame, Listing
+from piscivore.analyses.wording import joined, plain
+
+
+def unconverged(tables: Mapping[str, Frame]) -> list[str]:
+    """The scenarios whose numbers must not be shown as estimates."""
+    fits = tables["fit"]
+    return list(fits.loc[~fits["converged"], "scenario"])
+
+
+def failure_notice(tables: Mapping[str, Frame]) -> str:
+    """The sentence with which an answer must begin; nothing if every fit converged."""
+    failed = unconverged(tables)
+    if not failed:
+        return ""
+    where = f" in {joined([plain(each) for each in failed])}" * (len(tables["fit"]) > 1)
+    return f"The fit did not converge{where}, so it gives no estimates. The checks say what to do. "
+
+
+def label(parameter: str) -> str:
+    return plain(parameter).replace(":", ": ")
+
+
+def parameter_listing(parameters: Frame, caption: str = "") -> Listing:
+    columns = {
+        "Parameter": ("parameter", label),
+        "Mode": "estimate",
+        "Standard error": "se",
+        "Posterior mean": "mean",
+        "5%": "q05",
+        "95%": "q95",
+        "R-hat": ("r_hat", "{:.3f}".format),
+        "Effective draws": ("ess_bulk", whole),
+        "Status": "status",
+    }
+    return listed("Parameters", parameters, columns, caption)
+
+
+def trial_details(tables: Mapping[str, Frame], shown: list[str]) -> list[Chart | Listing]:
+    """The refits that the baseline asked for. Recovery is listed for the `shown` parameters."""
+    own = baseline(tables)
+    details: list[Chart | Listing] = []
+    if (rows := own.get("jitters")) is not None:
+        rises = (rows["objective"] - rows["objective"].min()).round(4)
+        data = pd.DataFrame({"x": rows["start"], "y": rises})
+        caption = "Start 0 is the study's own. Zero is the best fit."
+        axes = ("Start", "Objective above the best")
+        details.append(
+            Chart("Searches from scattered starts", "points", data, *axes, caption=caption)
+        )
+    if (rows := own.get("profiles")) is not None:
+        data = _panels(rows["value"], rows["objective_rise"], rows["parameter"])
+        caption = "Values with a rise below 1.92 form a 95% interval."
+        axes = ("Value", "Rise in objective")
+        details.append(Chart("Likelihood profiles", "histories", data, *axes, caption=caption))
+    if (rows := own.get("retrospective")) is not None:
+        data = _panels(rows["year"], rows["value"], rows["quantity"])
+        data["series"] = np.where(rows["peel"], rows["peel"].map("{} left out".format), "all years")
+        title = "Estimates with the last years left out"
+        details.append(Chart(title, "histories", data, "Year", "Estimate"))
+        columns = {"Series": ("quantity", label), "Rho": ("rho", "{:+.2f}".format)}
+        caption = "Above zero, the latest estimate tends to fall as years are added."
+        details.append(listed("Mohn's rho", tables["mohns_rho"], columns, caption))
+    if (rows := own.get("recovery")) is not None:
+        columns = {
+            "Parameter": ("parameter", label),
+            "Median bias": ("relative_bias", percent),
+            "Coverage of 95% intervals": ("coverage_95", percent),
+        }
+        rows = rows[rows["parameter"].isin(shown)]
+        details.append(listed("Refits to simulated data", rows, columns))
+    return details
+
+
+def _panels(x: Frame, y: Frame, names: Frame) -> Frame:
+    return pd.DataFrame({"x": x, "y": y, "panel": names.map(label), "observed": False})

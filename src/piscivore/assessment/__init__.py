@@ -1,0 +1,3 @@
+"""Models fitted to data, and the fitting machinery that they share."""
+
+__all__: list[str] = []

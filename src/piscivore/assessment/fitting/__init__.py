@@ -1,0 +1,1 @@
+"""Fits any model that has a log-density in JAX."""

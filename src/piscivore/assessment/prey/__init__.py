@@ -1,0 +1,1 @@
+"""Age-structured prey under predation, after Szalai (2003, ch. 2)."""
