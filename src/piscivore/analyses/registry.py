@@ -11,9 +11,10 @@ ANALYSES = {
     "demand": "piscivore.analyses.demand.analysis",
     "diet": "piscivore.analyses.diet.analysis",
     "energetics": "piscivore.analyses.energetics.analysis",
-    "predation": "piscivore.analyses.predation.analysis",
     "energy_density": "piscivore.analyses.energy_density.analysis",
+    "foodweb": "piscivore.analyses.foodweb.analysis",
     "laboratory": "piscivore.analyses.laboratory.analysis",
+    "predation": "piscivore.analyses.predation.analysis",
     "size_at_age": "piscivore.analyses.size_at_age.analysis",
 }
 

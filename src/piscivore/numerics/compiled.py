@@ -28,9 +28,17 @@ def subroutine(function: Function) -> Function:
     return cast(Function, register_jitable(error_model="numpy")(function))
 
 
-def kernel(function: Function) -> Function:
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, so that it and its callees need not count references.
+
+    A product and a sum of plain numbers may be one instruction there, as those of lanes are.
+    """
+    return kernel(function, _nrt=False, fastmath={"contract"})
+
+
+def kernel(function: Function, **options: Any) -> Function:
     """An entry point to compiled code. It releases the GIL, so threads run it in parallel."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
     _keep_compiled(dispatcher, Path(inspect.getfile(function)).parent)
 
     @wraps(function)

@@ -2,6 +2,7 @@
 
 import shutil
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from piscivore.examples import example_folders
 from piscivore.study.folders import staged
 from piscivore.study.keys import FORMAT
 from piscivore.study.study import Study
+from piscivore.tables.checks import span_text
 from piscivore.tables.schema import Kind
 from piscivore.tables.table import Table
 from piscivore.tables.writer import write_csv
@@ -35,6 +37,9 @@ def write_editable(study: Study, folder: Path) -> None:
             for name, table in study.converted.tables.items():
                 write_csv(_as_typed(table), draft / files[name])
             keys = {"format": FORMAT, **study.converted.keys, "tables": files}
+            # What the conversion left out cannot be seen in the tables.
+            if warnings := study.converted.findings.warnings:
+                keys["notes"] = [f"Converted from {each}" for each in dict.fromkeys(warnings)]
             (draft / "study.toml").write_text(tomli_w.dumps(keys), "utf-8")
         folder.mkdir(exist_ok=True)
         for file in sorted(draft.iterdir(), key=lambda file: file.name == "study.toml"):
@@ -43,11 +48,16 @@ def write_editable(study: Study, folder: Path) -> None:
 
 def _as_typed(table: Table) -> Frame:
     """Columns as a person would write them: whole numbers, yes and no, and no needless ranges."""
-    columns = {}
+    columns: dict[str, Any] = {}
     for column in (each for each in table.schema.columns if each.name in table):
         values = table[column.name]
         if column.kind is Kind.FLAG:
-            columns[column.name] = np.where(values > 0, "yes", "no")
+            columns[column.name] = np.select([values > 0, values == 0], ["yes", "no"], "")
+        elif column.span and np.isinf([values, table[column.last]]).any():
+            ends = zip(values, table[column.last], strict=True)
+            columns[column.name] = [
+                span_text(column, *each).replace("-", " to ") or "all" for each in ends
+            ]
         elif column.kind in (Kind.WHOLE, Kind.DAY):
             columns[column.name] = pd.array(values, "Int64")
             ranged = column.span and (values != table[column.last]).any()

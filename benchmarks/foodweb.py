@@ -1,0 +1,121 @@
+"""Times a century of food-web dynamics: alone, in batches, beside NumPy and beside Rpath.
+
+    python benchmarks/foodweb.py [--model EBS_model.csv] [--rpath R_LIBRARY]
+
+Every fleet's effort is doubled, so that the web moves. Times are CPU time on one core, and include
+turning the balanced web into the kernel's records. The cases take turns, so that a busy spell slows
+them alike, and each one's least time counts.
+"""
+
+import argparse
+import os
+import subprocess
+import time
+from dataclasses import fields, replace
+from functools import partial
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import foodweb_numpy
+import numpy as np
+from scipy.linalg import block_diag
+
+from piscivore.foodweb.balance import balance
+from piscivore.foodweb.conditions import Behaviour, Conditions, Driver, Lever
+from piscivore.foodweb.dynamics import simulate, simulate_many
+from piscivore.numerics.pool import available_cores
+from piscivore.study.record import check_study, open_study
+
+BERING_SEA = Path(__file__).resolve().parents[2] / "shared/reference/rpath/EBS/EBS_model.csv"
+YEARS, EFFORT, BATCH, ROUNDS = 100, 2.0, 128, 6
+
+TIME_RPATH = """
+given <- commandArgs(TRUE)
+suppressMessages(library(Rpath, lib.loc = c(given[1], .libPaths())))
+file <- function(part) sub("_model.csv$", paste0("_", part, ".csv"), given[2])
+params <- read.rpath.params(file("model"), file("diet"), file("pedigree"))
+years <- seq_len(as.integer(given[3]))
+scene <- rsim.scenario(rpath(params), params, years)
+scene$fishing$ForcedEffort[, -1] <- as.numeric(given[4])
+cat(min(replicate(2, sum(system.time(rsim.run(scene, given[5], years))[1:2]))))
+"""
+
+
+def timed(work, tries=1, runs=1, clock=time.process_time):
+    """A function that gives the least seconds that one of the work's runs takes."""
+
+    def once():
+        start = clock()
+        work()
+        return (clock() - start) / runs
+
+    return lambda: min(once() for _ in range(tries))
+
+
+def fished(web, years=YEARS, vulnerability=2.0):
+    efforts = [Lever(Driver.EFFORT, fleet) for fleet in range(len(web.fleets))]
+    forcing = dict.fromkeys(efforts, np.full(12 * years, EFFORT))
+    return Conditions(12 * years, vulnerability, Behaviour(feeding_time_rate=0.0), forcing)
+
+
+def repeated(web, copies):
+    """Copies of a web as one, with that many times the groups, links and fleets."""
+    parts = {}
+    for name in (field.name for field in fields(web)):
+        value = getattr(web, name)
+        if isinstance(value, np.ndarray):
+            parts[name] = (
+                np.tile(value, copies) if value.ndim == 1 else block_diag(*[value] * copies)
+            )
+    return replace(web, names=web.names * copies, fleets=web.fleets * copies, **parts)
+
+
+def rpath_time(library, model, method):
+    command = ["Rscript", "-e", TIME_RPATH, library, model, YEARS, EFFORT, method]
+    printed = subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, text=True, check=True)
+    return float(printed.stdout.split()[-1])
+
+
+def cases(solved):
+    web, cores = solved.web, available_cores()
+    usual, longer, larger = fished(web), fished(web, 10 * YEARS), balance(repeated(web, 10))
+    runs = [(solved, fished(web, vulnerability=each)) for each in np.linspace(1.5, 3, BATCH)]
+    return {
+        "one run": timed(lambda: simulate(solved, usual), tries=20),
+        f"a run in a batch of {BATCH}, all results": timed(lambda: simulate_many(runs), 1, BATCH),
+        "the same, biomass only": timed(lambda: simulate_many(runs, 1, False), 1, BATCH),
+        f"the same on {cores} cores, by the wall clock": timed(
+            lambda: simulate_many(runs, cores, False), 1, BATCH, time.perf_counter
+        ),
+        "ten times the years": timed(lambda: simulate(solved, longer), 3),
+        "ten times the links and groups": timed(lambda: simulate(larger, fished(larger.web)), 3),
+        "NumPy": timed(lambda: foodweb_numpy.simulate(solved, EFFORT, 12 * YEARS)),
+    }
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--model", type=Path, default=BERING_SEA, help="a web without stanzas")
+    parser.add_argument("--rpath", type=Path, help="the R library in which Rpath is installed")
+    options = parser.parse_args()
+    record = check_study(open_study(str(options.model), {}))
+    record.findings.stop_on_errors()
+    solved = record.stages["baseline"].plan.balance
+    web, conditions = solved.web, fished(solved.web)
+    print(f"{len(web.names)} groups, {np.count_nonzero(solved.links)} links, {YEARS} years")
+
+    timers = cases(solved)
+    for method in ("RK4", "AB") if options.rpath else ():
+        timers[f"Rpath, {method}"] = partial(rpath_time, options.rpath, options.model, method)
+    rounds = [[timer() for timer in timers.values()] for _ in range(ROUNDS)]
+    least = np.min(rounds, axis=0)
+    for label, seconds in zip(timers, least, strict=True):
+        print(f"{label:<44}{1000 * seconds:9.2f} ms{seconds / least[0]:9.2f} × one run")
+    theirs = foodweb_numpy.simulate(solved, EFFORT, 12 * YEARS)
+    gap = np.abs(simulate(solved, conditions).biomass[1:] / theirs - 1).max()
+    print(f"NumPy and the kernel differ by at most {gap:.0e} in any month's biomass.")
+
+
+if __name__ == "__main__":
+    main()
