@@ -13,6 +13,10 @@ __all__ = ["Traced", "compiled", "jax", "jit", "jnp", "limit_threads"]
 
 Traced: TypeAlias = Any  # an array of NumPy or JAX, or the tracer that stands for one
 
+# A loop over years then becomes one piece of machine code, which saves a third of a gradient.
+_FLAG = "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=1000000"
+os.environ["XLA_FLAGS"] = f"{_FLAG} {os.environ.get('XLA_FLAGS', '').replace(_FLAG, '')}".strip()
+
 _configure: Callable[[str, bool], None] = jax.config.update
 _configure("jax_enable_x64", True)
 # Work then runs in the thread that asks for it, so that our own pool decides how many cores work.

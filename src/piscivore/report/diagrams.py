@@ -7,7 +7,7 @@ import pandas as pd
 
 from piscivore.analyses.interface import Chart, Frame
 from piscivore.numerics.arrays import Array
-from piscivore.report.plotting import axis, base_layout, numbers, short, text
+from piscivore.report.plotting import axis, bands, base_layout, numbers, short, text, top
 
 Styles: TypeAlias = dict[Any, tuple[str, str]]  # each series' colour and line style
 
@@ -17,7 +17,7 @@ _LINE_WIDTHS = {0.0: 0.4, 0.1: 1.0, 0.3: 1.8, 0.6: 2.8}  # from each weight upwa
 
 
 def history(chart: Chart, rows: Frame, styles: Styles) -> dict[str, Any]:
-    traces = []
+    traces = bands(rows, styles)
     for name, own in rows.groupby("series", sort=False):
         colour, dash = styles[name]
         look: dict[str, Any] = {
@@ -31,7 +31,7 @@ def history(chart: Chart, rows: Frame, styles: Styles) -> dict[str, Any]:
     layout = base_layout(chart)
     layout["height"], layout["font"]["size"] = 190, 11
     layout["xaxis"] |= {"showgrid": False, "zeroline": False}
-    layout["yaxis"] |= {"range": numbers([0, 1.1 * rows["y"].max()]), "exponentformat": "e"}
+    layout["yaxis"] |= {"range": numbers([0, top(rows)]), "exponentformat": "e"}
     return {"data": traces, "layout": layout}
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from piscivore.analyses.interface import Chart, Frame
 from piscivore.analyses.wording import plain
 from piscivore.report.diagrams import heat_map, history, web
-from piscivore.report.plotting import axis, base_layout, numbers, short, text
+from piscivore.report.plotting import axis, bands, base_layout, numbers, short, text, top
 
 # Okabe and Ito's colours, then three of Paul Tol's: all can be told apart with colour blindness.
 COLOURS = (
@@ -87,7 +87,10 @@ def _plot(chart: Chart, rows: Frame, styles: dict[Any, tuple[str, str]]) -> dict
         layout["xaxis"] |= {"showgrid": False, "zeroline": False}
         if (rows["x"] % 1 == 0).all() and rows["x"].max() - rows["x"].min() < 8:
             layout["xaxis"] |= {"dtick": 1, "tickformat": "d"}
-        if chart.data["panel"].nunique() > 1:
+        if "low" in rows:
+            traces = bands(rows, styles) + traces
+            layout["yaxis"]["range"] = numbers([0, top(rows)])
+        elif chart.data["panel"].nunique() > 1:
             stacks = chart.data.groupby(["panel", "x"])["y"]
             highest = float((stacks.sum() if chart.kind == "areas" else stacks.max()).max())
             layout["yaxis"]["autorangeoptions"] = {"include": numbers([1.05 * highest])}

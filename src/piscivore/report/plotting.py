@@ -4,7 +4,7 @@ import html
 import math
 from typing import Any
 
-from piscivore.analyses.interface import Chart
+from piscivore.analyses.interface import Chart, Frame
 from piscivore.analyses.wording import plain
 
 _LONGEST_LABEL = 26
@@ -27,6 +27,32 @@ def axis(label: str, **more: Any) -> dict[str, Any]:
 def short(name: object, most: int = _LONGEST_LABEL) -> str:
     label = plain(name)
     return text(label if len(label) <= most else f"{label[: most - 1]}…")
+
+
+def bands(rows: Frame, styles: dict[Any, tuple[str, str]]) -> list[dict[str, Any]]:
+    """The traces that shade each series from `low` to `high`."""
+    if "low" not in rows:
+        return []
+    return [
+        {
+            "type": "scatter",
+            "x": numbers([*own["x"], *own["x"][::-1]]),
+            "y": numbers([*own["low"], *own["high"][::-1].clip(upper=10 * top(rows))]),
+            "mode": "none",
+            "fill": "toself",
+            "fillcolor": styles[name][0],
+            "opacity": 0.2,
+            "hoverinfo": "skip",
+        }
+        for name, own in rows.dropna(subset=["low", "high"]).groupby("series", sort=False)
+    ]
+
+
+def top(rows: Frame) -> float:
+    """The end of the y axis. A very wide band runs off the plot, so that the line can be read."""
+    highest = rows["y"].max()
+    band = min(rows["high"].max(), 2 * highest) if "high" in rows else highest
+    return float(1.1 * max(highest, band))
 
 
 def base_layout(chart: Chart) -> dict[str, Any]:

@@ -53,5 +53,5 @@ def _residuals(residuals: Frame) -> Check:
         f"Residuals are over {_WIDE:g} times as wide as expected for {listing(wide, 6)}."
         if wide
         else f"No series has residuals over {_WIDE:g} times as wide as expected.",
-        "Such a series pulls the fit harder than it should. Check it, or raise its standard errors.",
+        "Such a series pulls the fit harder than it should. Check it, or raise its errors.",
     )

@@ -112,7 +112,7 @@ def cohorts_in(table: Table, row: int, stocks: list[Stock]) -> Mask:
 def lake_of(known: Known, settings: AssessmentSettings) -> Lake:
     stocks, sizes = _stocks(known)
     predators = _predators(known)
-    hunted = predators.numbers.any(axis=1)[:, None]
+    hunted = predators.numbers.sum(axis=1, keepdims=True) > 0
     others, one = known.tables["other_prey"].names("prey"), np.zeros(1, int)
     other = np.ones((3, len(known.years), len(others)))
     for at, name in enumerate(others):

@@ -30,7 +30,7 @@ def measured(
 ) -> tuple[Design, Observed, list[Series]]:
     surveys = [_survey(known, lake, row) for row in range(len(known.tables["surveys"]))]
     series = [each for _, each in surveys]
-    hunted = (lake.predators.numbers * lake.predators.most).any(axis=1)
+    hunted = (lake.predators.numbers * lake.predators.most).sum(axis=1) > 0
     total = _used(known, known.tables["total_consumption"], hunted)
     series.append(_series(known, total, "all predators", "consumption_kg", "log_se"))
     fed = _fed(known, lake)
@@ -44,7 +44,7 @@ def measured(
         np.nan_to_num(values),
         np.nan_to_num(weights),
         np.nan_to_num(diet, nan=1.0),
-        np.isfinite(diet).all(axis=1),
+        np.isfinite(diet[:, 0]),
         np.array(precision or _FIRST_PRECISION),
     )
     design = Design([each for each, _ in surveys], np.array(list(fed), int), groups, in_group)

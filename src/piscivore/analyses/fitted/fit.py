@@ -77,7 +77,8 @@ def fit(model: Model, settings: FitSettings, context: Context) -> Fit:
         checks.append(trials.retrospective(model, found, settings.peels, context, rows))
     if settings.simulations and _sound(checks):
         checks.append(trials.simulations(model, found, settings.simulations, context, rows))
-    parameters, points, statistics = _estimates(model, mode), None, {}
+    parameters, points = _estimates(model, mode), None
+    statistics: dict[str, float] = {}
     if not _sound(checks):
         parameters["se"] = np.nan
     elif settings.sample:

@@ -14,14 +14,20 @@ from piscivore.tables.table import Table
 
 
 class FitSettings(Settings):
-    sample: bool = Field(False, description="Whether to draw from the posterior.")
-    chains: int = Field(2, ge=2, le=64, description="The number of chains.")
-    warmup: int = Field(500, ge=20, le=100_000, description="Tuning iterations of each chain.")
-    draws: int = Field(1500, ge=20, le=100_000, description="Draws kept from each chain.")
-    jitters: int = Field(0, ge=0, le=1000, description="Further searches, from scattered starts.")
-    profiles: list[str] = Field([], description="Parameters whose likelihood is profiled.")
-    peels: int = Field(0, ge=0, le=100, description="Refits, each with one year less of data.")
-    simulations: int = Field(0, ge=0, le=10_000, description="Refits to simulated data.")
+    sample: bool = Field(default=False, description="Whether to draw from the posterior.")
+    chains: int = Field(default=2, ge=2, le=64, description="The number of chains.")
+    warmup: int = Field(
+        default=500, ge=20, le=100_000, description="Tuning iterations of each chain."
+    )
+    draws: int = Field(default=1500, ge=20, le=100_000, description="Draws kept from each chain.")
+    jitters: int = Field(
+        default=0, ge=0, le=1000, description="Further searches, from scattered starts."
+    )
+    profiles: list[str] = Field(default=[], description="Parameters whose likelihood is profiled.")
+    peels: int = Field(
+        default=0, ge=0, le=100, description="Refits, each with one year less of data."
+    )
+    simulations: int = Field(default=0, ge=0, le=10_000, description="Refits to simulated data.")
 
 
 _LIMITS = ("start", "lower", "upper")

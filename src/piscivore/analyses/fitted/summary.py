@@ -66,9 +66,9 @@ def trial_details(tables: Mapping[str, Frame], shown: list[str]) -> list[Chart |
         data["series"] = np.where(rows["peel"], rows["peel"].map("{} left out".format), "all years")
         title = "Estimates with the last years left out"
         details.append(Chart(title, "histories", data, "Year", "Estimate"))
-        columns = {"Series": ("quantity", label), "Rho": ("rho", "{:+.2f}".format)}
+        rho = {"Series": ("quantity", label), "Rho": ("rho", "{:+.2f}".format)}
         caption = "Above zero, the latest estimate tends to fall as years are added."
-        details.append(listed("Mohn's rho", tables["mohns_rho"], columns, caption))
+        details.append(listed("Mohn's rho", tables["mohns_rho"], rho, caption))
     if (rows := own.get("recovery")) is not None:
         columns = {
             "Parameter": ("parameter", label),

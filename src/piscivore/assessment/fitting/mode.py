@@ -111,7 +111,7 @@ def _better(objective: Objective, mode: Mode) -> Array | None:
     space = mode.space
     # A slope that fades toward a bound, as for a year class that is absent, is followed to its end.
     for at in np.flatnonzero(mode.unidentified):
-        point = mode.point.copy()
+        point: Array = mode.point.copy()
         point[at] = space.lower[at] if mode.gradient[at] > 0 else space.upper[at]
         if objective(point)[0] < mode.value - TOLERANCE / 1000:
             return point

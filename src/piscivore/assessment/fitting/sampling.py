@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from arviz_stats.base import array_stats
 from numpyro.infer.hmc import hmc
+from numpyro.infer.util import ParamInfo
 from scipy.special import expit, logit
 
 from piscivore.assessment.engine import Traced, compiled, jax, jit
@@ -44,25 +45,27 @@ class Unbounded:
         stretch = jax.nn.log_sigmoid(logits) + jax.nn.log_sigmoid(-logits)
         return self.objective.function(self.point(logits), self.objective.data) - stretch.sum()
 
+    def with_gradient(self, logits: Array, _: None = None) -> tuple[float, Array]:
+        """The potential and its gradient, from the objective that is already compiled."""
+        space, place = self.space, expit(logits)
+        point, width = space.lower.copy(), (space.upper - space.lower)[space.free]
+        point[space.free] += width * place
+        value, gradient = self.objective(point)
+        slope = place * (1 - place)
+        return value - np.log(slope).sum(), gradient[space.free] * width * slope + 2 * place - 1
+
     def approximation(self, near: Array) -> tuple[Array, Array]:
         """The centre and covariance of a normal distribution that is like the posterior.
 
         Unlike the mode of the point, that of the logits is never on a bound, and has curvature.
         """
         space, free = self.space, self.space.free
-        width = (space.upper - space.lower)[free]
-
-        def with_gradient(logits: Array, _: None) -> tuple[Traced, Traced]:
-            point, place = space.lower.copy(), expit(logits)
-            point[free] += width * place
-            value, gradient = self.objective(point)
-            slope = place * (1 - place)
-            return value - np.log(slope).sum(), gradient[free] * width * slope + 2 * place - 1
-
-        start = logit(np.clip((near - space.lower)[free] / width, 0.01, 0.99))
-        limit, names = np.full(len(start), 30.0), tuple(space.named(free))
-        logits = Space(names, np.zeros(len(start), bool), start, -limit, limit)
-        mode = find_mode(Objective(lambda x, _: self.potential(x), None, with_gradient), logits)
+        place = (near - space.lower)[free] / (space.upper - space.lower)[free]
+        start, limit = logit(np.clip(place, 0.001, 0.999)), np.full(len(place), 30.0)
+        logits = Space(tuple(space.named(free)), np.zeros(len(place), bool), start, -limit, limit)
+        mode = find_mode(
+            Objective(lambda x, _: self.potential(x), None, self.with_gradient), logits
+        )
         return mode.point, mode.covariance
 
 
@@ -88,10 +91,11 @@ def sample(
     start, advance = _kernel(lambda z: target.potential(centre + root @ z), warmup)
 
     random = np.random.default_rng(seed)
-    states = [
-        start(random.normal(0, 0.5, len(centre)), random.integers(2**32, size=2, dtype=np.uint32))
-        for _ in range(chains)
-    ]
+    states = []
+    for position in random.normal(0, 0.5, (chains, len(centre))):
+        value, gradient = target.with_gradient(centre + root @ position)
+        key = random.integers(2**32, size=2, dtype=np.uint32)
+        states.append(start(ParamInfo(position, np.float64(value), gradient @ root), key))
     advance = advance.lower(states[0]).compile()
 
     def batch_of(chain: int) -> Any:
@@ -115,9 +119,9 @@ def _kernel(potential: Callable[[Traced], Traced], warmup: int) -> tuple[Any, An
     """Functions that start a chain, and advance one by a batch."""
     initial, transition = hmc(potential, algo="NUTS")
 
-    def start(position: Traced, key: Traced) -> Any:
+    def start(first: ParamInfo, key: Traced) -> Any:
         return initial(
-            position,
+            first,
             warmup,
             step_size=0.1,
             target_accept_prob=_ACCEPTANCE,

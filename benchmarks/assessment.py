@@ -1,0 +1,109 @@
+"""Speed of michigan-prey on two cores: the mode, NUTS, and random-walk Metropolis beside it."""
+
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from piscivore.analyses.assessment.fitting import model_of
+from piscivore.assessment.engine import compiled, jax, jit, jnp, limit_threads
+from piscivore.assessment.fitting.mode import find_mode
+from piscivore.assessment.fitting.sampling import Unbounded, mixing, sample
+from piscivore.assessment.prey.model import PreyModel
+from piscivore.numerics.pool import in_parallel
+from piscivore.study.record import check_study, open_study
+
+from measuring import best_time, command
+
+WORKERS = 2
+TABLE_6 = ("search_rate", "catchability", "die_off_survival", "ricker")
+THINNING, KEPT = 100, 2000
+
+
+def from_the_command():
+    with tempfile.TemporaryDirectory() as folder:
+        out = Path(folder, "out")
+        job = ("run", "michigan-prey", "--out", out, "--workers", WORKERS)
+        seconds, megabytes, _ = command(*job)
+        print(f"The mode: {seconds:.1f} s, {megabytes:.0f} MB (target 30 s)")
+        seconds, megabytes, _ = command(*job, "--set", "fit.sample=true")
+        rows, fit = (pd.read_csv(out / f"{name}.csv") for name in ("parameters", "fit"))
+    rows = rows[rows["parameter"].str.startswith(TABLE_6)]
+    print(
+        f"Sampled: {seconds:.0f} s, {megabytes:.0f} MB (target 180 s). In Table 6, R-hat is up to "
+        f"{rows['r_hat'].max():.4f} (1.01) and ESS down to {rows['ess_bulk'].min():.0f} (400). "
+        f"Divergences: {fit['divergences'][0]}"
+    )
+
+
+def metropolis(target, centre, root):
+    """Compiled, with normal steps from the Hessian, scaled to accept about 30% as in the thesis."""
+
+    def step(state, key):
+        position, value, size = state
+        first, second = jax.random.split(key)
+        trial = position + size * root @ jax.random.normal(first, position.shape)
+        new = target.potential(trial)
+        taken = jnp.log(jax.random.uniform(second)) < value - new
+        return (jnp.where(taken, trial, position), jnp.where(taken, new, value), size), taken
+
+    def stretch(state, key, tuning):
+        (position, value, size), taken = jax.lax.scan(step, state, jax.random.split(key, THINNING))
+        return (position, value, size * jnp.exp(tuning * (taken.mean() - 0.3))), position
+
+    def chain(seed):
+        keys = jax.random.split(jax.random.key(seed), KEPT * 5 // 4)
+        tuning = 0.3 * (jnp.arange(len(keys)) < len(keys) - KEPT)
+        first = (centre, target.potential(centre), 0.1)
+        logits = jax.lax.scan(lambda state, each: stretch(state, *each), first, (keys, tuning))[1]
+        return target.point(logits[-KEPT:])
+
+    return jit(chain).lower(0).compile()
+
+
+def report(name, model, points, seconds):
+    """`seconds` is CPU time, with warm-up and without compiling."""
+    derived = model.derived.draw(points, np.random.default_rng(0))
+    names = [*model.space.names, *model.derived.names]
+    chosen = [each.startswith(TABLE_6) for each in names]
+    r_hat, size = mixing(np.concatenate([points, derived], axis=2)[..., chosen])
+    print(
+        f"{name}: {seconds:.0f} CPU s, R-hat up to {r_hat.max():.3f}, ESS down to "
+        f"{size.min():.0f}: {size.min() / seconds:.2f} effective draws per CPU second"
+    )
+
+
+def samplers():
+    limit_threads(WORKERS)
+    plan = check_study(open_study("michigan-prey", {})).stages["baseline"].plan
+    prey, settings = PreyModel(plan.lake, plan.design), plan.settings.fit
+    model = model_of(plan, prey, compiled(prey.outputs))
+    mode = find_mode(model.objective, model.space)
+    print(f"A gradient: {1e3 * best_time(partial(model.objective, mode.point), 500):.2f} ms")
+
+    clock = []
+    posterior = sample(
+        model.objective,
+        mode,
+        **settings.model_dump(include={"chains", "warmup", "draws"}),
+        seed=2,
+        workers=WORKERS,
+        progress=lambda done, total: clock.append(time.process_time()),
+    )
+    report("NUTS", model, posterior.points, clock[-1] - clock[0])
+    print(f"  {posterior.gradients / posterior.points[..., 0].size:.0f} gradients a draw")
+
+    target = Unbounded(model.objective, model.space)
+    centre, covariance = target.approximation(mode.point)
+    chain = metropolis(target, centre, np.linalg.cholesky(covariance))
+    start = time.process_time()
+    points = np.stack(list(in_parallel(lambda seed: np.array(chain(seed)), [1, 2], WORKERS)))
+    report("Metropolis", model, points, time.process_time() - start)
+
+
+if __name__ == "__main__":
+    from_the_command()
+    samplers()
