@@ -89,6 +89,8 @@ def test_the_diets_precision_is_found_by_iteration(result):
 def test_missing_years_have_estimates_and_no_residuals(result):
     residuals = result.tables["residuals"]
     assert set(lake.YEARS) - set(residuals.query("source == 'indices'")["year"]) == {2004, 2011}
+    diet = residuals.query("source == 'diet'")
+    assert diet["residual"].corr(diet["observed"] - diet["fitted"]) > 0.8
     assert (residuals.query("source != 'diet'")["residual"] ** 2).mean() == pytest.approx(1)
     assert result.tables["annual"].query("year == 2004")["recruits_q05"].gt(0).all()
 
@@ -146,7 +148,8 @@ def test_an_interrupted_run_leaves_the_earlier_results(result, tmp_path, capsys,
     before = {each: each.read_bytes() for each in out.parent.rglob("*.*")}
     monkeypatch.setattr(sampling, "sample", interrupted)
     folder = lake.written(tmp_path / "lake", lake.tables(seed=3), "fit.sample = true")
-    assert command(capsys, "run", folder, "--out", out).status == 130
+    with pytest.raises(SystemExit, match="130"):
+        command(capsys, "run", folder, "--out", out)
     assert {each: each.read_bytes() for each in out.parent.rglob("*.*")} == before
 
 

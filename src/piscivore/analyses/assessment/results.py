@@ -1,6 +1,7 @@
 """A fitted assessment as tables."""
 
 import numpy as np
+from scipy.special import betainc, betaincc, ndtri
 
 from piscivore.analyses.assessment.plan import Plan
 from piscivore.analyses.frames import Rows
@@ -64,5 +65,12 @@ def _residuals(plan: Plan, observed: Observed, at_mode: dict[str, Array], rows: 
     for at, group in enumerate(plan.design.diet_groups):
         seen = np.where(observed.has_diet, observed.diet[:, at], np.nan)
         fitted = at_mode["diet"][:, at]
-        variance = np.maximum(fitted * (1 - fitted), 1e-300) / (observed.precision + 1)
-        add("diet", group, seen, fitted, (seen - fitted) / np.sqrt(variance))
+        add("diet", group, seen, fitted, _normal_score(seen, fitted, observed.precision))
+
+
+def _normal_score(seen: Array, fitted: Array, precision: Array) -> Array:
+    """The normal deviate that is as extreme as a share is in its skewed beta distribution."""
+    shapes = precision * np.maximum([fitted, 1 - fitted], 1e-300)
+    below, above = betainc(*shapes, seen), betaincc(*shapes, seen)
+    score: Array = np.sign(above - below) * ndtri(np.maximum(np.minimum(below, above), 1e-300))
+    return score

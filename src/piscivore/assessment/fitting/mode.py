@@ -109,9 +109,10 @@ def _judged(objective: Objective, space: Space, point: Array) -> Mode:
 def _better(objective: Objective, mode: Mode) -> Array | None:
     """A better point, unless the search is finished."""
     space = mode.space
+    point: Array
     # A slope that fades toward a bound, as for a year class that is absent, is followed to its end.
     for at in np.flatnonzero(mode.unidentified):
-        point: Array = mode.point.copy()
+        point = mode.point.copy()
         point[at] = space.lower[at] if mode.gradient[at] > 0 else space.upper[at]
         if objective(point)[0] < mode.value - TOLERANCE / 1000:
             return point

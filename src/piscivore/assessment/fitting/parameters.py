@@ -12,7 +12,8 @@ from piscivore.numerics.arrays import Array, Mask
 class Parameter:
     """On the natural scale, with finite bounds. Equal bounds fix it.
 
-    A `logged` parameter is searched, and has a flat prior, on the log scale.
+    A `logged` parameter is searched, and has a flat prior, on the log scale. Steps and
+    tolerances suit logarithms, so any other should be in units that make it of order 1.
     """
 
     name: str

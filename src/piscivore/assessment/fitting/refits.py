@@ -10,6 +10,7 @@ from piscivore.assessment.fitting.parameters import Space
 from piscivore.numerics.arrays import Array
 
 _PROFILE = np.linspace(-3, 3, 13)  # in standard errors
+_WITHOUT_ERROR = 0.5  # stands in for the standard error of a parameter on a bound
 _Z_95 = 1.959964
 # A logarithm with a larger standard error is whatever the search started from.
 _NO_INFORMATION = 10.0
@@ -24,7 +25,7 @@ def jittered(space: Space, random: np.random.Generator) -> Space:
 def profile_spaces(mode: Mode, position: int) -> list[Space]:
     """The mode's space with one parameter held at each of several values around its estimate."""
     space = mode.space.starting_at(mode.point)
-    error = np.fmin(mode.errors[position], 1.0)
+    error = np.nan_to_num(mode.errors[position], nan=_WITHOUT_ERROR)
     values = np.clip(
         mode.point[position] + error * _PROFILE, space.lower[position], space.upper[position]
     )
