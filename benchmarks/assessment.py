@@ -11,7 +11,8 @@ import pandas as pd
 from piscivore.analyses.assessment.fitting import model_of
 from piscivore.assessment.engine import compiled, jax, jit, jnp, limit_threads
 from piscivore.assessment.fitting.mode import find_mode
-from piscivore.assessment.fitting.sampling import Unbounded, mixing, sample
+from piscivore.assessment.fitting.sampling import mixing, sample
+from piscivore.assessment.fitting.unbounded import Unbounded
 from piscivore.assessment.prey.model import PreyModel
 from piscivore.numerics.pool import in_parallel
 from piscivore.study.record import check_study, open_study
@@ -97,8 +98,8 @@ def samplers():
     print(f"  {posterior.gradients / posterior.points[..., 0].size:.0f} gradients a draw")
 
     target = Unbounded(model.objective, model.space)
-    centre, covariance = target.approximation(mode.point)
-    chain = metropolis(target, centre, np.linalg.cholesky(covariance))
+    _, peak = target.approximation(mode.point)
+    chain = metropolis(target, peak.point, np.linalg.cholesky(peak.covariance))
     start = time.process_time()
     points = np.stack(list(in_parallel(lambda seed: np.array(chain(seed)), [1, 2], WORKERS)))
     report("Metropolis", model, points, time.process_time() - start)

@@ -44,7 +44,7 @@ def reference(plan):
 
 @pytest.fixture(scope="module")
 def result():
-    fit = {"sample": True, "warmup": 300, "draws": 700, "jitters": 3}
+    fit = {"sample": True, "warmup": 300, "draws": 700, "jitters": 1}
     return piscivore.run("michigan-prey", {"fit": fit})
 
 
@@ -72,7 +72,7 @@ def test_gradients_match_finite_differences(objective, reference):
     np.testing.assert_allclose(objective(point)[1], slopes, rtol=1e-6, atol=1e-6)
 
 
-def test_every_search_reaches_that_mode_from_afar(result, plan, objective):
+def test_every_search_reaches_that_objective_or_lower(result, plan, objective):
     assert objective(plan.space.start)[0] > OBJECTIVE + 100
     assert result.tables["jitters"]["objective"].lt(OBJECTIVE + 1e-3).all()
     parameters = result.tables["parameters"].set_index("parameter")

@@ -8,6 +8,7 @@ import piscivore
 from piscivore.analyses.assessment.analysis import RESULTS
 from piscivore.assessment.engine import compiled
 from piscivore.assessment.fitting import mode, sampling
+from piscivore.assessment.fitting.objective import Objective
 from piscivore.assessment.prey.model import PreyModel
 
 import three_prey as lake
@@ -19,7 +20,7 @@ EVERYTHING = """
 sample = true
 warmup = 200
 draws = 600
-jitters = 3
+jitters = 2
 profiles = ["Search rate"]
 peels = 2
 simulations = 12
@@ -68,7 +69,26 @@ def test_numbers_at_age_hold_the_truth(result):
     }
     cohorts = result.tables["cohorts"].set_index(["prey", "year", "age"]).loc[list(true)]
     values = np.array(list(true.values()))
-    assert ((cohorts["number_q05"] < values) & (values < cohorts["number_q95"])).mean() > 0.75
+    errors = np.log(cohorts["number_q95"] / cohorts["number_q05"]) / (2 * 1.645)
+    # One lake's errors move together, so the share that its intervals cover says little.
+    assert 1 < (np.log(cohorts["number"] / values) / errors).abs().max() < 3.5
+
+
+def test_intervals_cover_the_truth_over_many_lakes(tmp_path):
+    plans = [lake.plan_of(lake.written(tmp_path, lake.tables(seed))) for seed in range(10)]
+    space, prey = plans[0].space, PreyModel(plans[0].lake, plans[0].design)
+    objective, truth = (
+        Objective.of(prey.objective, None),
+        np.log(TRUTH[list(space.names)].to_numpy()),
+    )
+    data = [each.observed._replace(precision=np.array(float(lake.PRECISION))) for each in plans]
+    modes = [mode.find_mode(objective.given(each), space) for each in data]
+    # The mode's errors are too small by the degrees of freedom, as a check tells the user.
+    count = np.count_nonzero(data[0].weights)
+    widening = np.sqrt(count / (count - len(truth)))
+    covered = [np.abs(each.point - truth) < 1.645 * widening * each.errors for each in modes]
+    # Coverage varies by 0.08 between lakes, so this is two standard errors.
+    assert np.mean(covered) == pytest.approx(0.9, abs=0.05)
 
 
 def test_draws_are_those_of_the_summary(result, parameters):

@@ -8,7 +8,7 @@ from piscivore.assessment.feeding import MOST_PREDATION
 from piscivore.errors import listing, ranges
 from piscivore.numerics.arrays import Array, ratio
 
-_MOST_DRIFT = 0.05
+_MOST_DRIFT, _MOST_WIDENING = 0.05, 0.15
 _WIDE = 2.0  # the root mean square of a series' standardised residuals; 1 is expected
 
 
@@ -16,7 +16,21 @@ def model_checks(
     plan: Plan, at_mode: dict[str, Array], further: dict[str, Array], residuals: Frame
 ) -> list[Check]:
     """`further` holds the outputs with one more pass toward mid-year abundance."""
-    return [_passes(plan, at_mode, further), _residuals(residuals)]
+    checks = [_passes(plan, at_mode, further), _residuals(residuals)]
+    return checks if plan.settings.fit.sample else [*checks, _freedom(plan)]
+
+
+def _freedom(plan: Plan) -> Check:
+    """The mode's variance divides by all the observations, whatever the parameters have used up."""
+    count, free = np.count_nonzero(plan.observed.weights), int(plan.space.free.sum())
+    widening = np.sqrt(count / (count - free)) - 1
+    return Check(
+        "There are enough data for standard errors",
+        "warn" if widening > _MOST_WIDENING else "pass",
+        f"With {free} parameters for {count} indices and consumptions, standard errors and "
+        f"intervals at the mode should be about {widening:.0%} wider.",
+        "Set fit.sample = true, since the posterior allows for this.",
+    )
 
 
 def _passes(plan: Plan, at_mode: dict[str, Array], further: dict[str, Array]) -> Check:

@@ -17,9 +17,9 @@ class FitSettings(Settings):
     sample: bool = Field(default=False, description="Whether to draw from the posterior.")
     chains: int = Field(default=2, ge=2, le=64, description="The number of chains.")
     warmup: int = Field(
-        default=500, ge=20, le=100_000, description="Tuning iterations of each chain."
+        default=600, ge=20, le=100_000, description="Tuning iterations of each chain."
     )
-    draws: int = Field(default=1500, ge=20, le=100_000, description="Draws kept from each chain.")
+    draws: int = Field(default=2500, ge=20, le=100_000, description="Draws kept from each chain.")
     jitters: int = Field(
         default=0, ge=0, le=1000, description="Further searches, from scattered starts."
     )

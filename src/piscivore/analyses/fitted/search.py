@@ -1,13 +1,14 @@
 """What a model offers to the fitting machinery, and the search for its best fit."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from piscivore.analyses.interface import Context
 from piscivore.assessment.fitting.mode import Mode, find_mode
+from piscivore.assessment.fitting.neighbours import best_nearby
 from piscivore.assessment.fitting.objective import Objective
 from piscivore.assessment.fitting.parameters import Space
 from piscivore.assessment.fitting.refits import jittered
@@ -57,6 +58,7 @@ class Found:
     objective: Objective  # with the final weights
     mode: Mode
     settled: bool  # whether reweighting came to rest
+    rivals: int = 0  # other modes nearby that fit nearly as well
 
 
 def search(model: Model, objective: Objective, space: Space) -> Found:
@@ -74,14 +76,18 @@ def search(model: Model, objective: Objective, space: Space) -> Found:
 def best_of_starts(model: Model, jitters: int, context: Context) -> tuple[Found, list[Mode]]:
     """The best fit, and the modes from the given start and then from each scattered one."""
     found = search(model, model.objective, model.space)
-    random = np.random.default_rng([context.seed, 1])
-    starts = [jittered(model.space, random) for _ in range(jitters)]
     objective = found.objective
-    modes = [found.mode, *each_of("Jitters", lambda e: find_mode(objective, e), starts, context)]
-    best = min(modes, key=lambda each: each.value)
+
+    def explored(start: int) -> tuple[Mode, int]:
+        random = np.random.default_rng([context.seed, 1, start])
+        mode = find_mode(objective, jittered(model.space, random)) if start else found.mode
+        return best_nearby(objective, mode, random)
+
+    ends = each_of("Searches", explored, range(jitters + 1), context)
+    best, rivals = min(ends, key=lambda end: end[0].value)
     if best.value < found.mode.value - SAME_MODE:
         found = search(model, objective, model.space.starting_at(best.point))
-    return found, modes
+    return replace(found, rivals=rivals), [mode for mode, _ in ends]
 
 
 def each_of(

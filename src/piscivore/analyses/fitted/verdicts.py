@@ -15,7 +15,19 @@ _R_HAT, _SAMPLE_SIZE, _DIVERGENT_SHARE = (1.01, 1.05), (400, 100), (0.0, 0.05)
 
 def mode_checks(found: Found) -> list[Check]:
     mode = found.mode
-    return [_search(found), *([_identified(mode), _bounds(mode)] if mode.stationary else [])]
+    checks = [_search(found), *([_identified(mode), _bounds(mode)] if mode.stationary else [])]
+    if mode.converged:
+        checks.append(
+            Check(
+                "The mode has no rival",
+                "warn" if found.rivals else "pass",
+                f"Searches from around the best fit found {counted(found.rivals, 'other mode')} "
+                "with a similar objective.",
+                "Standard errors describe one mode alone, and there may be a better one. Prefer "
+                "the posterior (fit.sample = true), or raise fit.jitters.",
+            )
+        )
+    return checks
 
 
 def _search(found: Found) -> Check:

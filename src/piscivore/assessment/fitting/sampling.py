@@ -1,72 +1,37 @@
-"""Draws from the posterior with NUTS, under priors that are flat between the bounds."""
+"""Draws from the posterior with NUTS, helped by jumps between its modes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from itertools import permutations
 from typing import Any
 
 import numpy as np
 from arviz_stats.base import array_stats
 from numpyro.infer.hmc import hmc
 from numpyro.infer.util import ParamInfo
-from scipy.special import expit, logit
 
-from piscivore.assessment.engine import Traced, compiled, jax, jit
-from piscivore.assessment.fitting.mode import Mode, find_mode
+from piscivore.assessment.engine import Traced, compiled, jit
+from piscivore.assessment.fitting.mode import Mode
+from piscivore.assessment.fitting.neighbours import neighbours
 from piscivore.assessment.fitting.objective import Objective
-from piscivore.assessment.fitting.parameters import Space
+from piscivore.assessment.fitting.unbounded import Unbounded
 from piscivore.numerics.arrays import Array
 from piscivore.numerics.pool import in_parallel
 
 _BATCH = 20  # iterations between reports of progress, which are also chances to interrupt
-_ACCEPTANCE = 0.8
-_MOST_DOUBLINGS = 9
+_STAGES = 3  # of warm-up; the coordinates are renewed between them
+_TUNING = {"step_size": 0.1, "target_accept_prob": 0.8, "max_tree_depth": 8}
+_MOST_MODES, _JUMPS = 8, 6  # the modes that jumps join, and the jumps tried after each draw
+_CURVATURE = 0.3  # the gradients' weight in new coordinates; with more, long tails mix slowly
+_PRIOR_DRAWS = 5  # the weight of the old coordinates among the draws that give the new
 
 
 @dataclass(frozen=True)
 class Posterior:
     points: Array  # [chain, draw, parameter]
     divergences: int
-    gradients: int  # evaluated after warm-up
-
-
-@dataclass(frozen=True)
-class Unbounded:
-    """The free parameters as logits of their places between the bounds."""
-
-    objective: Objective
-    space: Space
-
-    def point(self, logits: Traced) -> Traced:
-        width = self.space.upper - self.space.lower
-        at = np.cumsum(self.space.free) - 1
-        return self.space.lower + width * jax.nn.sigmoid(logits)[..., at]
-
-    def potential(self, logits: Traced) -> Traced:
-        stretch = jax.nn.log_sigmoid(logits) + jax.nn.log_sigmoid(-logits)
-        return self.objective.function(self.point(logits), self.objective.data) - stretch.sum()
-
-    def with_gradient(self, logits: Array, _: None = None) -> tuple[float, Array]:
-        """The potential and its gradient, from the objective that is already compiled."""
-        space, place = self.space, expit(logits)
-        point, width = space.lower.copy(), (space.upper - space.lower)[space.free]
-        point[space.free] += width * place
-        value, gradient = self.objective(point)
-        slope = place * (1 - place)
-        return value - np.log(slope).sum(), gradient[space.free] * width * slope + 2 * place - 1
-
-    def approximation(self, near: Array) -> tuple[Array, Array]:
-        """The centre and covariance of a normal distribution that is like the posterior.
-
-        Unlike the mode of the point, that of the logits is never on a bound, and has curvature.
-        """
-        space, free = self.space, self.space.free
-        place = (near - space.lower)[free] / (space.upper - space.lower)[free]
-        start, limit = logit(np.clip(place, 0.001, 0.999)), np.full(len(place), 30.0)
-        logits = Space(tuple(space.named(free)), np.zeros(len(place), bool), start, -limit, limit)
-        mode = find_mode(
-            Objective(lambda x, _: self.potential(x), None, self.with_gradient), logits
-        )
-        return mode.point, mode.covariance
+    gradients: int  # that NUTS evaluated after warm-up
 
 
 def sample(
@@ -82,58 +47,109 @@ def sample(
 ) -> Posterior:
     """The same seed gives the same draws for any number of workers.
 
-    The sampler moves in coordinates in which the normal approximation has unit variance. Warm-up
-    then has only to correct each one's scale, and not to learn the correlations.
+    Chains move in coordinates z, with logits = root @ z, in which the posterior is nearly round.
     """
     target = Unbounded(objective, mode.space)
-    centre, covariance = target.approximation(mode.point)
-    root = np.linalg.cholesky(covariance)
-    start, advance = _kernel(lambda z: target.potential(centre + root @ z), warmup)
-
-    random = np.random.default_rng(seed)
-    states = []
-    for position in random.normal(0, 0.5, (chains, len(centre))):
-        value, gradient = target.with_gradient(centre + root @ position)
-        key = random.integers(2**32, size=2, dtype=np.uint32)
-        states.append(start(ParamInfo(position, np.float64(value), gradient @ root), key))
-    advance = advance.lower(states[0]).compile()
-
-    def batch_of(chain: int) -> Any:
-        states[chain], batch = advance(states[chain])
-        return jax.device_get(batch)
-
-    total, batches = warmup + draws, []
-    for done in range(0, total, _BATCH):
-        progress(done, total)
-        batch = in_parallel(batch_of, range(chains), workers)
-        batches.append([np.stack(each) for each in zip(*batch, strict=True)])
-    progress(total, total)
-    moves, diverged, steps = (
-        np.hstack(each)[:, warmup:total] for each in zip(*batches, strict=True)
+    own, *randoms = np.random.default_rng(seed).spawn(chains + 1)
+    potential, peak = target.approximation(mode.point)
+    root, peaks = (
+        np.linalg.cholesky(peak.covariance),
+        neighbours(potential, peak, own)[:_MOST_MODES],
     )
-    points = compiled(target.point)(centre + moves @ root.T)
-    return Posterior(points, int(diverged.sum()), int(steps.sum()))
+    stage = -(-warmup // _STAGES)
+    kernel = _Kernel.of(target, potential, [a - b for a, b in permutations(peaks, 2)], stage)
+    logits = [peaks[at % len(peaks)] + root @ own.normal(0, 0.5, len(root)) for at in range(chains)]
 
-
-def _kernel(potential: Callable[[Traced], Traced], warmup: int) -> tuple[Any, Any]:
-    """Functions that start a chain, and advance one by a batch."""
-    initial, transition = hmc(potential, algo="NUTS")
-
-    def start(first: ParamInfo, key: Traced) -> Any:
-        return initial(
-            first,
-            warmup,
-            step_size=0.1,
-            target_accept_prob=_ACCEPTANCE,
-            max_tree_depth=_MOST_DOUBLINGS,
-            rng_key=key,
+    done, total = 0, _STAGES * stage + draws
+    for count in [*[stage] * (_STAGES - 1), stage + draws]:
+        running = [_Chain(kernel, root, *each) for each in zip(logits, randoms, strict=True)]
+        for left in range(count, 0, -_BATCH):
+            progress(done, total)
+            list(in_parallel(partial(_Chain.advance, count=min(left, _BATCH)), running, workers))
+            done += min(left, _BATCH)
+        z, slopes, diverged, steps = (
+            np.array([[record[at] for record in each.records] for each in running])
+            for at in range(4)
         )
+        moves = z @ root.T
+        logits, root = (
+            list(moves[:, -1]),
+            root @ _rounder(z[:, stage // 5 :], slopes[:, stage // 5 :]),
+        )
+    progress(total, total)
+    points = compiled(target.point)(moves[:, stage:])
+    return Posterior(points, int(diverged[:, stage:].sum()), int(steps[:, stage:].sum()))
 
-    def step(state: Any, _: None) -> tuple[Any, Any]:
-        state = transition(state)
-        return state, (state.z, state.diverging, state.num_steps)
 
-    return jit(start), jit(lambda state: jax.lax.scan(step, state, length=_BATCH))
+def _rounder(z: Array, slopes: Array) -> Array:
+    """A root of a geometric mean of the draws' covariance and the inverse of their gradients'.
+
+    For a normal density that is its covariance, even from few draws. Elsewhere it is a compromise
+    between the width of the posterior and the curvature that limits the step.
+    """
+
+    def scatter(values: Array) -> Array:
+        centred: Array = np.vstack(list(values - values.mean(axis=1, keepdims=True)))
+        return centred.T @ centred + _PRIOR_DRAWS * np.eye(centred.shape[1])
+
+    half = np.linalg.cholesky(scatter(z))
+    sizes, directions = np.linalg.eigh(half.T @ scatter(slopes) @ half)
+    draws = z.shape[0] * z.shape[1] + _PRIOR_DRAWS
+    root: Array = half @ directions / np.sqrt(draws) / (sizes / draws**2) ** (_CURVATURE / 2)
+    return root
+
+
+@dataclass(frozen=True)
+class _Kernel:
+    potential: Objective
+    jumps: list[Array]  # in logits, and the reverse of each
+    start: Callable[..., Any]
+    step: Callable[..., Any]
+
+    @classmethod
+    def of(
+        cls, target: Unbounded, potential: Objective, jumps: list[Array], tuned: int
+    ) -> "_Kernel":
+        initial, step = hmc(potential_fn_gen=lambda root: lambda z: target.potential(root @ z))
+
+        def start(first: ParamInfo, root: Traced, key: Traced) -> Any:
+            options = {"adapt_mass_matrix": False, "model_args": (root,), "rng_key": key}
+            return initial(first, tuned, **options, **_TUNING)
+
+        return cls(potential, jumps, jit(start), jit(lambda state, root: step(state, (root,))))
+
+
+class _Chain:
+    def __init__(
+        self, kernel: _Kernel, root: Array, logits: Array, random: np.random.Generator
+    ) -> None:
+        self.kernel, self.root, self.random = kernel, root, random
+        self.jumps = [np.linalg.solve(root, each) for each in kernel.jumps]
+        key = random.integers(2**32, size=2, dtype=np.uint32)
+        self.state = kernel.start(self._at(np.linalg.solve(root, logits)), root, key)
+        self.records: list[list[Array]] = []
+        # The first step compiles, which the chains should not all do at once.
+        kernel.step(self.state, root)
+
+    def advance(self, count: int) -> None:
+        for _ in range(count):
+            state = self.state = self._jumped(self.kernel.step(self.state, self.root))
+            record = (state.z, state.z_grad, state.diverging, state.num_steps)
+            self.records.append([np.array(each) for each in record])
+
+    def _at(self, z: Array) -> ParamInfo:
+        value, gradient = self.kernel.potential(self.root @ z)
+        return ParamInfo(z, np.float64(value), gradient @ self.root)
+
+    def _jumped(self, state: Any) -> Any:
+        """NUTS seldom crosses between modes. Jumps are symmetric, so Metropolis's rule holds."""
+        for _ in range(min(len(self.jumps), _JUMPS)):
+            trial = self._at(
+                np.asarray(state.z) + self.jumps[self.random.integers(len(self.jumps))]
+            )
+            if trial.potential_energy - float(state.potential_energy) < self.random.exponential():
+                state = state._replace(**trial._asdict())
+        return state
 
 
 def mixing(draws: Array) -> tuple[Array, Array]:
