@@ -11,8 +11,8 @@ from piscivore.assessment.engine import Traced, jnp
 
 # Keeps a predator without food from dividing by zero, and is lost in rounding beside any food.
 NOTHING = 1e-30
-# [1/yr]. It leaves two fish in a billion, and keeps absurd trial values from overflowing.
-MOST_PREDATION = 20.0
+# [1/yr]. It leaves no fish, and keeps absurd trial values from overflowing.
+MOST_PREDATION = 100.0
 
 
 def relative_attack(

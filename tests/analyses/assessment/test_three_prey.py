@@ -7,6 +7,7 @@ import pytest
 import piscivore
 from piscivore.analyses.assessment.analysis import RESULTS
 from piscivore.assessment.engine import compiled
+from piscivore.assessment.feeding import MOST_PREDATION
 from piscivore.assessment.fitting import mode, sampling
 from piscivore.assessment.fitting.objective import Objective
 from piscivore.assessment.prey.model import PreyModel
@@ -48,6 +49,17 @@ def test_the_model_gives_what_a_plain_simulation_gives(tmp_path):
     outputs = compiled(PreyModel(plan.lake, plan.design).outputs)(point)
     np.testing.assert_allclose(outputs["series"], plan.observed.values, rtol=1e-10)
     np.testing.assert_allclose(outputs["diet"], plan.observed.diet, rtol=1e-10)
+
+
+def test_predators_never_eat_more_than_there_is(tmp_path):
+    plan = lake.plan_of(lake.written(tmp_path, lake.tables()))
+    point = np.log(TRUTH[list(plan.space.names)].to_numpy()) - 10
+    outputs = compiled(PreyModel(plan.lake, plan.design).outputs)(point)
+    assert outputs["predation"].max() == MOST_PREDATION
+    there = (outputs["number"] * plan.lake.weight(0.5)).sum(axis=1)
+    assert (outputs["eaten"].sum(axis=1) <= there * (1 + 1e-12)).all()
+    by_predators = (outputs["consumption"] * plan.lake.predators.numbers).sum(axis=1)
+    np.testing.assert_allclose(np.log(by_predators), outputs["series"][:, len(plan.design.surveys)])
 
 
 def test_the_truth_lies_within_the_intervals(result, parameters):

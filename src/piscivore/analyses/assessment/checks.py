@@ -4,11 +4,12 @@ import numpy as np
 
 from piscivore.analyses.assessment.plan import Plan
 from piscivore.analyses.interface import Check, Frame
-from piscivore.assessment.feeding import MOST_PREDATION
+from piscivore.analyses.wording import joined
 from piscivore.errors import listing, ranges
 from piscivore.numerics.arrays import Array, ratio
 
 _MOST_DRIFT, _MOST_WIDENING = 0.05, 0.15
+_WIPED_OUT = np.log(100)  # [1/yr]
 _WIDE = 2.0  # the root mean square of a series' standardised residuals; 1 is expected
 
 
@@ -16,7 +17,11 @@ def model_checks(
     plan: Plan, at_mode: dict[str, Array], further: dict[str, Array], residuals: Frame
 ) -> list[Check]:
     """`further` holds the outputs with one more pass toward mid-year abundance."""
-    checks = [_passes(plan, at_mode, further), _residuals(residuals)]
+    checks = [
+        _survivors(plan, at_mode["predation"]),
+        _passes(plan, at_mode, further),
+        _residuals(residuals),
+    ]
     return checks if plan.settings.fit.sample else [*checks, _freedom(plan)]
 
 
@@ -33,16 +38,25 @@ def _freedom(plan: Plan) -> Check:
     )
 
 
+def _survivors(plan: Plan, predation: Array) -> Check:
+    wiped = [
+        f"{stock.name} in {ranges(plan.lake.years[years].tolist())}"
+        for stock in plan.lake.stocks
+        if (years := predation[:, stock.cohorts].max(axis=1) > _WIPED_OUT).any()
+    ]
+    return Check(
+        "Every age of prey outlives its predators",
+        "warn" if wiped else "pass",
+        f"In the best fit, predators eat over 99% of an age of {joined(wiped)}."
+        if wiped
+        else f"Predation mortality is at most {predation.max():.2g} a year.",
+        "Distrust those year classes. Check the predators' numbers, consumption and overlap, and "
+        "add any other prey that they eat.",
+    )
+
+
 def _passes(plan: Plan, at_mode: dict[str, Array], further: dict[str, Array]) -> Check:
     name, years = "Mid-year abundance has settled", plan.lake.years
-    if (wiped := (at_mode["predation"] >= MOST_PREDATION).any(axis=1)).any():
-        return Check(
-            name,
-            "warn",
-            f"Predators wipe out an age of prey in {ranges(years[wiped].tolist())}, where "
-            f"mortality is held at its limit of {MOST_PREDATION:g} a year.",
-            "Check the predators' numbers and consumption, and add any other prey that they eat.",
-        )
     before, after = (each["eaten"].sum(axis=1) for each in (at_mode, further))
     drift = np.abs(ratio(after, before, 1.0) - 1)
     return Check(

@@ -109,10 +109,9 @@ def _judged(objective: Objective, space: Space, point: Array) -> Mode:
 def _better(objective: Objective, mode: Mode) -> Array | None:
     """A better point, unless the search is finished."""
     space = mode.space
-    point: Array
     # A slope that fades toward a bound, as for a year class that is absent, is followed to its end.
     for at in np.flatnonzero(mode.unidentified):
-        point = mode.point.copy()
+        point: Array = mode.point.copy()
         point[at] = space.lower[at] if mode.gradient[at] > 0 else space.upper[at]
         if objective(point)[0] < mode.value - TOLERANCE / 1000:
             return point
@@ -121,7 +120,7 @@ def _better(objective: Objective, mode: Mode) -> Array | None:
     for step in (mode.covariance @ mode.gradient, np.diag(mode.covariance) * mode.gradient):
         step = step / max(np.abs(step).max() / _BOX, 1)
         for share in 0.5 ** np.arange(20):
-            point = np.clip(mode.point - share * step, space.lower, space.upper)
-            if objective(point)[0] < mode.value:
-                return point
+            trial: Array = np.clip(mode.point - share * step, space.lower, space.upper)
+            if objective(trial)[0] < mode.value:
+                return trial
     return None

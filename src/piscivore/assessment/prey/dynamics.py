@@ -59,13 +59,18 @@ def history(unknowns: Unknowns, lake: Lake, whole: feeding.Response) -> History:
     mortality, weight = other_mortality + rate, lake.weight(0.5)
     effort = feeding.effort(own, middle)
     mean_biomass = numbers * weight * -jnp.expm1(-mortality) / mortality
-    taken = (own.capture * mean_biomass[:, None]).sum(axis=2)
+    # Where mortality is held at its limit, predators must not eat more than dies.
+    wanted = ((effort * lake.predators.numbers)[..., None] * own.capture).sum(axis=1)
+    within_reach = (
+        mean_biomass * feeding.MOST_PREDATION / jnp.maximum(wanted, feeding.MOST_PREDATION)
+    )
+    taken = (own.capture * within_reach[:, None]).sum(axis=2)
     met = (own.capture * (middle * weight)[:, None]).sum(axis=2)
     # Other prey have no catch equation, so they keep their share of the feeding rate.
     others = whole.capture[..., len(ageing) :] * (lake.other_numbers * lake.other_weight)[:, None]
     scale = effort * (taken + feeding.NOTHING) / (met + feeding.NOTHING)
     eaten = (
-        ((effort * lake.predators.numbers)[..., None] * own.capture).sum(axis=1) * mean_biomass,
+        rate * mean_biomass,
         ((scale * lake.predators.numbers)[..., None] * others).sum(axis=1),
     )
     rate_of_feeding = met + others.sum(axis=2)
