@@ -1,4 +1,4 @@
-"""Draws from the posterior with NUTS, helped by jumps between its modes."""
+"""Draws from the posterior with NUTS, helped by jumps between its modes and along its tails."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,8 +21,8 @@ from piscivore.numerics.pool import in_parallel
 
 _BATCH = 20  # iterations between reports of progress, which are also chances to interrupt
 _STAGES = 3  # of warm-up; the coordinates are renewed between them
-_TUNING = {"step_size": 0.1, "target_accept_prob": 0.8, "max_tree_depth": 8}
-_MOST_MODES, _JUMPS = 8, 6  # the modes that jumps join, and the jumps tried after each draw
+_TUNING = {"step_size": 0.1, "target_accept_prob": 0.85, "max_tree_depth": 8}
+_MOST_MODES, _JUMPS = 8, 5  # the modes that jumps join, and the tries of each kind after a draw
 _CURVATURE = 0.3  # the gradients' weight in new coordinates; with more, long tails mix slowly
 _PRIOR_DRAWS = 5  # the weight of the old coordinates among the draws that give the new
 
@@ -124,9 +124,10 @@ class _Chain:
         self, kernel: _Kernel, root: Array, logits: Array, random: np.random.Generator
     ) -> None:
         self.kernel, self.root, self.random = kernel, root, random
-        self.jumps = [np.linalg.solve(root, each) for each in kernel.jumps]
+        self.inverse = np.linalg.inv(root)
+        self.jumps = [self.inverse @ each for each in kernel.jumps]
         key = random.integers(2**32, size=2, dtype=np.uint32)
-        self.state = kernel.start(self._at(np.linalg.solve(root, logits)), root, key)
+        self.state = kernel.start(self._at(self.inverse @ logits), root, key)
         self.records: list[list[Array]] = []
         # The first step compiles, which the chains should not all do at once.
         kernel.step(self.state, root)
@@ -142,14 +143,26 @@ class _Chain:
         return ParamInfo(z, np.float64(value), gradient @ self.root)
 
     def _jumped(self, state: Any) -> Any:
-        """NUTS seldom crosses between modes. Jumps are symmetric, so Metropolis's rule holds."""
+        """Metropolis-Hastings moves to where NUTS seldom goes: other modes, and flat tails."""
+        random = self.random
+        here = ParamInfo(*map(np.asarray, (state.z, state.potential_energy, state.z_grad)))
         for _ in range(min(len(self.jumps), _JUMPS)):
-            trial = self._at(
-                np.asarray(state.z) + self.jumps[self.random.integers(len(self.jumps))]
-            )
-            if trial.potential_energy - float(state.potential_energy) < self.random.exponential():
-                state = state._replace(**trial._asdict())
-        return state
+            trial = self._at(here.z + self.jumps[random.integers(len(self.jumps))])
+            if trial.potential_energy - here.potential_energy < random.exponential():
+                here = trial
+        for _ in range(_JUMPS):
+            chances = self._flatness(here)
+            at = random.choice(len(chances), p=chances)
+            trial = self._at(here.z + random.normal() * self.inverse[:, at])
+            back = np.log(self._flatness(trial)[at] / chances[at])
+            if trial.potential_energy - here.potential_energy - back < random.exponential():
+                here = trial
+        return state._replace(**here._asdict())
+
+    def _flatness(self, place: ParamInfo) -> Array:
+        """The chance that each logit is moved alone, which is high where it has little slope."""
+        weights: Array = 1 / (1 + np.minimum(np.abs(place.z_grad @ self.inverse), 1e6) ** 2)
+        return weights / float(weights.sum())
 
 
 def mixing(draws: Array) -> tuple[Array, Array]:
