@@ -1,5 +1,6 @@
 """Speed of michigan-prey on two cores: the mode, NUTS, and random-walk Metropolis beside it."""
 
+import os
 import tempfile
 import time
 from functools import partial
@@ -11,7 +12,7 @@ import pandas as pd
 from piscivore.analyses.assessment.fitting import model_of
 from piscivore.assessment.engine import compiled, jax, jit, jnp, limit_threads
 from piscivore.assessment.fitting.mode import find_mode
-from piscivore.assessment.fitting.sampling import mixing, sample
+from piscivore.assessment.fitting.sampling import mixing
 from piscivore.assessment.fitting.unbounded import Unbounded
 from piscivore.assessment.prey.model import PreyModel
 from piscivore.numerics.pool import in_parallel
@@ -21,7 +22,7 @@ from measuring import best_time, command
 
 WORKERS = 2
 TABLE_6 = ("search_rate", "catchability", "die_off_survival", "ricker")
-THINNING, KEPT = 100, 2000
+THINNING, KEPT = 100, 1000
 
 
 def from_the_command():
@@ -30,7 +31,9 @@ def from_the_command():
         job = ("run", "michigan-prey", "--out", out, "--workers", WORKERS)
         seconds, megabytes, _ = command(*job)
         print(f"The mode: {seconds:.1f} s, {megabytes:.0f} MB (target 30 s)")
+        before = sum(os.times()[2:4])
         seconds, megabytes, _ = command(*job, "--set", "fit.sample=true")
+        used = sum(os.times()[2:4]) - before
         rows, fit = (pd.read_csv(out / f"{name}.csv") for name in ("parameters", "fit"))
     rows = rows[rows["parameter"].str.startswith(TABLE_6)]
     print(
@@ -38,6 +41,8 @@ def from_the_command():
         f"{rows['r_hat'].max():.4f} (1.01) and ESS down to {rows['ess_bulk'].min():.0f} (400). "
         f"Divergences: {fit['divergences'][0]}"
     )
+    rate = rows["ess_bulk"].min() / used
+    print(f"NUTS, whole command: {used:.0f} CPU s, {rate:.2f} effective draws per CPU second")
 
 
 def metropolis(target, centre, root):
@@ -77,25 +82,13 @@ def report(name, model, points, seconds):
     )
 
 
-def samplers():
+def random_walk():
     limit_threads(WORKERS)
     plan = check_study(open_study("michigan-prey", {})).stages["baseline"].plan
-    prey, settings = PreyModel(plan.lake, plan.design), plan.settings.fit
+    prey = PreyModel(plan.lake, plan.design)
     model = model_of(plan, prey, compiled(prey.outputs))
     mode = find_mode(model.objective, model.space)
     print(f"A gradient: {1e3 * best_time(partial(model.objective, mode.point), 500):.2f} ms")
-
-    clock = []
-    posterior = sample(
-        model.objective,
-        mode,
-        **settings.model_dump(include={"chains", "warmup", "draws"}),
-        seed=2,
-        workers=WORKERS,
-        progress=lambda done, total: clock.append(time.process_time()),
-    )
-    report("NUTS", model, posterior.points, clock[-1] - clock[0])
-    print(f"  {posterior.gradients / posterior.points[..., 0].size:.0f} gradients a draw")
 
     target = Unbounded(model.objective, model.space)
     _, peak = target.approximation(mode.point)
@@ -107,4 +100,4 @@ def samplers():
 
 if __name__ == "__main__":
     from_the_command()
-    samplers()
+    random_walk()

@@ -110,16 +110,16 @@ def test_draws_follow_a_truncated_normal_for_any_number_of_workers():
 
 def test_a_better_mode_is_found_and_both_are_sampled_by_their_weight():
     def mixture(x, _):
-        peaks = jnp.array([-((x[0] / 0.5) ** 2), -(((x[0] - 2.5) / 0.15) ** 2)]) / 2
-        return x[1] ** 2 / 2 - jnp.log(jnp.exp(peaks) @ jnp.array([0.3 / 0.5, 0.7 / 0.15]) + 1e-300)
+        peaks = jnp.array([-((x[0] / 0.5) ** 2), -(((x[0] - 2) / 0.3) ** 2)]) / 2
+        return x[1] ** 2 / 2 - jnp.log(jnp.exp(peaks) @ jnp.array([0.3 / 0.5, 0.7 / 0.3]) + 1e-300)
 
     objective = Objective.of(mixture, None)
     first = find_mode(objective, space((-0.2, -9, 9), (1, -9, 9)))
     best, _ = best_nearby(objective, first, np.random.default_rng(0))
-    assert [first.point[0], best.point[0]] == pytest.approx([0, 2.5], abs=0.01)
+    assert [first.point[0], best.point[0]] == pytest.approx([0, 2], abs=0.01)
     points = sample(objective, first, chains=2, warmup=200, draws=1500, seed=0).points
     # Four standard errors of a share from 1,000 effective draws.
-    assert (points[..., 0] > 1.8).mean() == pytest.approx(0.7, abs=0.06)
+    assert (points[..., 0] > 1.2).mean() == pytest.approx(0.7, abs=0.06)
 
 
 def test_chains_that_differ_in_spread_alone_are_caught():

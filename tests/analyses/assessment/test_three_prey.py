@@ -52,7 +52,9 @@ def test_the_model_gives_what_a_plain_simulation_gives(tmp_path):
 
 
 def test_predators_never_eat_more_than_there_is(tmp_path):
-    plan = lake.plan_of(lake.written(tmp_path, lake.tables()))
+    frames = lake.tables()
+    frames["other_prey"]["biomass_kg"] = 1
+    plan = lake.plan_of(lake.written(tmp_path, frames))
     point = np.log(TRUTH[list(plan.space.names)].to_numpy()) - 10
     outputs = compiled(PreyModel(plan.lake, plan.design).outputs)(point)
     assert outputs["predation"].max() == MOST_PREDATION

@@ -136,6 +136,7 @@ def _sampled(
         warmup=settings.warmup,
         draws=settings.draws,
         seed=context.seed,
+        rivals=found.passed,
         workers=context.workers,
         progress=partial(context.progress, "Sampling"),
     )

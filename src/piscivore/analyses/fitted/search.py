@@ -59,6 +59,7 @@ class Found:
     mode: Mode
     settled: bool  # whether reweighting came to rest
     rivals: int = 0  # other modes nearby that fit nearly as well
+    passed: tuple[Mode, ...] = ()  # the first mode, if the search moved on from it
 
 
 def search(model: Model, objective: Objective, space: Space) -> Found:
@@ -86,7 +87,8 @@ def best_of_starts(model: Model, jitters: int, context: Context) -> tuple[Found,
     ends = each_of("Searches", explored, range(jitters + 1), context)
     best, rivals = min(ends, key=lambda end: end[0].value)
     if best.value < found.mode.value - SAME_MODE:
-        found = search(model, objective, model.space.starting_at(best.point))
+        better = search(model, objective, model.space.starting_at(best.point))
+        found = replace(better, passed=(found.mode,))
     return replace(found, rivals=rivals), [mode for mode, _ in ends]
 
 

@@ -17,12 +17,12 @@ def mode_checks(found: Found) -> list[Check]:
     mode = found.mode
     checks = [_search(found), *([_identified(mode), _bounds(mode)] if mode.stationary else [])]
     if mode.converged:
+        rivals = max(found.rivals, len(found.passed))
         checks.append(
             Check(
                 "The mode has no rival",
-                "warn" if found.rivals else "pass",
-                f"Searches from around the best fit found {counted(found.rivals, 'other mode')} "
-                "with a similar objective.",
+                "warn" if rivals else "pass",
+                f"The searches found {counted(rivals, 'other mode')} near the best fit.",
                 "Standard errors describe one mode alone, and there may be a better one. Prefer "
                 "the posterior (fit.sample = true), or raise fit.jitters.",
             )

@@ -1,6 +1,6 @@
 """Draws from the posterior with NUTS, helped by jumps between its modes and along its tails."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import permutations
@@ -21,7 +21,7 @@ from piscivore.numerics.pool import in_parallel
 
 _BATCH = 20  # iterations between reports of progress, which are also chances to interrupt
 _STAGES = 3  # of warm-up; the coordinates are renewed between them
-_TUNING = {"step_size": 0.1, "target_accept_prob": 0.85, "max_tree_depth": 8}
+_TUNING = {"step_size": 0.1, "target_accept_prob": 0.8, "max_tree_depth": 8}
 _MOST_MODES, _JUMPS = 8, 5  # the modes that jumps join, and the tries of each kind after a draw
 _CURVATURE = 0.3  # the gradients' weight in new coordinates; with more, long tails mix slowly
 _PRIOR_DRAWS = 5  # the weight of the old coordinates among the draws that give the new
@@ -42,6 +42,7 @@ def sample(
     warmup: int,
     draws: int,
     seed: int,
+    rivals: Sequence[Mode] = (),
     workers: int = 1,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Posterior:
@@ -51,11 +52,7 @@ def sample(
     """
     target = Unbounded(objective, mode.space)
     own, *randoms = np.random.default_rng(seed).spawn(chains + 1)
-    potential, peak = target.approximation(mode.point)
-    root, peaks = (
-        np.linalg.cholesky(peak.covariance),
-        neighbours(potential, peak, own)[:_MOST_MODES],
-    )
+    potential, root, peaks = _landscape(target, [mode, *rivals], own)
     stage = -(-warmup // _STAGES)
     kernel = _Kernel.of(target, potential, [a - b for a, b in permutations(peaks, 2)], stage)
     logits = [peaks[at % len(peaks)] + root @ own.normal(0, 0.5, len(root)) for at in range(chains)]
@@ -79,6 +76,22 @@ def sample(
     progress(total, total)
     points = compiled(target.point)(moves[:, stage:])
     return Posterior(points, int(diverged[:, stage:].sum()), int(steps[:, stage:].sum()))
+
+
+def _landscape(
+    target: Unbounded, modes: list[Mode], random: np.random.Generator
+) -> tuple[Objective, Array, list[Array]]:
+    """The potential, a first root, and the best peaks around these modes, in logits.
+
+    Searches from around a narrow mode do not reach a broad one, so each known mode is explored.
+    """
+    peaks: dict[float, Array] = {}
+    for mode in modes:
+        potential, peak = target.approximation(mode.point)
+        for each in neighbours(potential, peak, random):
+            peaks.setdefault(round(potential(each)[0], 1), each)
+    best = [peaks[value] for value in sorted(peaks)[:_MOST_MODES]]
+    return potential, np.linalg.cholesky(peak.covariance), best
 
 
 def _rounder(z: Array, slopes: Array) -> Array:
