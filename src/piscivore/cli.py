@@ -12,7 +12,7 @@ from cyclopts import App, CycloptsError, Parameter, validators
 from piscivore.errors import InputError, Place, counted, refusal
 from piscivore.version import __version__
 
-DONE, PART_FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+DONE, PART_FAILED, BAD_INPUT = 0, 1, 2
 
 app = App(
     name="piscivore",
@@ -202,5 +202,3 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         terminal.list_problems("Error", error.problems)
         return BAD_INPUT
-    except KeyboardInterrupt:
-        return INTERRUPTED

@@ -33,7 +33,7 @@ def rounded(value: float, digits: int = 3) -> str:
     if value == 0:
         return "0"
     if abs(value) < 1e-5:
-        return f"{value:.{digits - 1}e}"
+        return f"{value:.{digits - 1}e}".replace("e-", "e−")  # a hyphen would let it wrap
     return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
 
 

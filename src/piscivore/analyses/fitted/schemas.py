@@ -19,7 +19,7 @@ class FitSettings(Settings):
     warmup: int = Field(
         default=600, ge=20, le=100_000, description="Tuning iterations of each chain."
     )
-    draws: int = Field(default=2000, ge=20, le=100_000, description="Draws kept from each chain.")
+    draws: int = Field(default=3000, ge=20, le=100_000, description="Draws kept from each chain.")
     jitters: int = Field(
         default=0, ge=0, le=1000, description="Further searches, from scattered starts."
     )

@@ -130,13 +130,13 @@ def _changes(table: Frame) -> Listing:
 def _bands(rows: Frame, scenario: str) -> Chart:
     rows = rows[rows["measure"] == "relative_biomass"]
     widest = (rows["q95"] - rows["q05"]).groupby(rows["group"]).max().nlargest(_MOST_BANDS).index
-    labels = {"q50": "median", "q05": "5% of webs below", "q95": "5% of webs above"}
+    labels = {"q50": "y", "q05": "low", "q95": "high"}
     wide = rows[rows["group"].isin(widest)].rename(columns=labels | {"year": "x", "group": "panel"})
     return Chart(
         f"Biomass across balanced webs, in {plain(scenario)}",
         "histories",
-        wide.melt(["x", "panel"], [*labels.values()], "series", "y").assign(observed=False),
+        wide.assign(observed=False),
         "Year",
         "Biomass over its start",
-        caption="The groups with the widest bands. Each web was drawn from the confidences.",
+        caption="The median and 90% of the webs drawn, for the groups with the widest bands.",
     )
