@@ -1,9 +1,18 @@
 """What benchmarks share: timing a call, and timing a command with its peak memory."""
 
 import os
+import re
 import subprocess
 import sys
 import time
+
+# The peak that the system reports for a child includes its parent's, so the child gives its own.
+_WITH_PEAK = """
+from piscivore.cli import main
+status = main()
+print(open("/proc/self/status").read())
+raise SystemExit(status)
+"""
 
 
 def best_time(call, repeats=5):
@@ -19,16 +28,13 @@ def best_time(call, repeats=5):
 def command(*arguments, **environment):
     """Seconds, peak MB and the messages of one `piscivore` command. Needs Linux."""
     start = time.perf_counter()
-    with subprocess.Popen(
-        [sys.executable, "-m", "piscivore", *map(str, arguments)],
+    done = subprocess.run(
+        [sys.executable, "-c", _WITH_PEAK, *map(str, arguments)],
         env=os.environ | environment,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
+        capture_output=True,
         text=True,
-    ) as process:
-        messages = process.stderr.read()
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise SystemExit(messages)
-    return time.perf_counter() - start, usage.ru_maxrss / 1024, messages
+    )
+    if done.returncode:
+        raise SystemExit(done.stderr)
+    kilobytes = re.findall(r"VmHWM:\s*(\d+)", done.stdout)[-1]
+    return time.perf_counter() - start, int(kilobytes) * 1024 / 1e6, done.stderr

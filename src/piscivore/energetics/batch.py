@@ -155,8 +155,9 @@ class _Simulator:
     def __call__(self, members: Indices) -> int:
         blocks, _, _, by_prey = self._simulated(members)
         outcomes = np.zeros(members.shape, OUTCOME)
-        for name in set(OUTCOME.names or ()) & set(BLOCK.names or ()):
-            outcomes[name] = blocks[name]
+        with np.errstate(over="ignore"):  # what only warnings need is kept in single precision
+            for name in set(OUTCOME.names or ()) & set(BLOCK.names or ()):
+                outcomes[name] = blocks[name]
         self.growth.outcomes[members] = outcomes
         self.growth.by_prey[members] = by_prey
         return int(np.count_nonzero(np.diff(members, axis=1))) + len(members)

@@ -91,11 +91,13 @@ SUMS = (
     *("eaten", "gametes", "shed", "survival", "imbalance", "held_days", "wasteful_days"),
     *("population_eaten", "population_production", "population_gametes", "highest_p"),
 )
+_FOR_WARNINGS = ("imbalance", "held_days", "wasteful_days", "highest_p", "nearest", "slope")
 # `day` is the one on which a failed run ended, from its first. `nearest` is the closest that a
 # fit came to a target that it missed, and `slope` how fast a target that it hit rises with p [g].
 OUTCOME = _dtype(
-    _record("p start_weight final_weight number nearest slope", "f8"),
-    _record(SUMS, "f8"),
+    _record("p start_weight final_weight number", "f8"),
+    _record(tuple(name for name in SUMS if name not in _FOR_WARNINGS), "f8"),
+    _record(_FOR_WARNINGS, "f4"),
     _record("fate day passes floored_days", "i4"),
 )
 

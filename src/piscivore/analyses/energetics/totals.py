@@ -26,7 +26,7 @@ def runs_table(plan: Plan, growth: Growth, remarks: Remarks, more: dict[str, Arr
     start, final, number = result("start_weight"), result("final_weight"), result("number")
     eaten, gametes, survivors = result("eaten"), result("gametes"), number * outcomes["survival"]
     columns: dict[str, Any] = {
-        "run": np.arange(1, len(runs) + 1),
+        "run": np.arange(1, len(runs) + 1, dtype=np.int32),
         "name": _texts(runs.texts("name")),
         "status": remarks.statuses(),
         "species": _texts(runs["species"]),
@@ -62,13 +62,16 @@ def _texts(values: Any) -> Any:
 
 def by_prey_table(plan: Plan, growth: Growth, ok: Mask, table: Frame) -> Frame:
     """One row for each prey that a run ate, with what the runs table says of whose and when."""
-    runs, prey = np.nonzero((growth.by_prey[:, :, 0] > 0) & ok[:, None])
+    eaten = (growth.by_prey[:, :, 0] > 0) & ok[:, None]
+    counts, sums = eaten.sum(axis=1), growth.by_prey.reshape(-1, 3)
+    # As in the runs table, a long batch is spared a copy.
+    sums = sums if eaten.all() else sums[eaten.ravel()]
     keys = [key for key in ("run", "population", "age", "first_day", "last_day") if key in table]
-    columns = {key: table[key].array.take(runs) for key in keys} | {
-        "prey": np.array(plan.prey, object)[prey],
-        "consumption_g": growth.by_prey[runs, prey, 0],
-        "consumption_j": growth.by_prey[runs, prey, 1],
-        "population_consumption_g": growth.by_prey[runs, prey, 2] * growth.outcomes["number"][runs],
+    columns = {key: table[key].array.repeat(counts) for key in keys} | {
+        "prey": np.broadcast_to(np.array(plan.prey, object), eaten.shape)[eaten],
+        "consumption_g": sums[:, 0],
+        "consumption_j": sums[:, 1],
+        "population_consumption_g": sums[:, 2] * growth.outcomes["number"].repeat(counts),
     }
     return pd.DataFrame(columns, copy=False)
 

@@ -46,7 +46,7 @@ def judge(plan: Plan, growth: Growth, remarks: Remarks) -> None:
     )
     caution(outcomes["wasteful_days"] > 0, "Wastes exceed the food on some days: p is too high.")
     caution(
-        outcomes["highest_p"] > 1 + 1e-9,
+        outcomes["highest_p"] > 1,
         "The fish eats more than its maximum ration (p is above 1). "
         "Check the temperature, the prey's energy and the target.",
     )
@@ -70,7 +70,10 @@ def _reason(plan: Plan, run: int, outcome: Records) -> str:
             return f"on {day} the water is {water:.3g} °C, too warm for the fish to eat its ration"
         return f"on {day} the water is {water:.3g} °C, and {lethal:g} °C (RTM) is lethal"
     verb = "weigh" if record["feeding"] == Feeding.END_WEIGHT else "eat"
-    wanted, nearest = f"{verb} {record['target']:,.6g} g", f"{rounded(outcome['nearest'], 4)} g"
+    wanted, nearest = (
+        f"{verb} {record['target']:,.6g} g",
+        f"{rounded(float(outcome['nearest']), 4)} g",
+    )
     highest = plan.batch.options.highest_p
     return {
         Fate.STARVED: f"the fish starves to nothing on {day}",
@@ -86,7 +89,7 @@ def _reason(plan: Plan, run: int, outcome: Records) -> str:
 def checks(growth: Growth, remarks: Remarks) -> list[Check]:
     ok = remarks.ok
     imbalance = growth.outcomes["imbalance"][ok].max(initial=0)
-    overfed = int((growth.outcomes["highest_p"][ok] > 1 + 1e-9).sum())
+    overfed = int((growth.outcomes["highest_p"][ok] > 1).sum())
     return [
         Check(
             "Every run finished",

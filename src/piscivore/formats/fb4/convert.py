@@ -52,6 +52,10 @@ def convert(path: Path, schemas: Mapping[str, Schema]) -> Converted:
         columns[name] = np.nan_to_num(columns[name], nan=1)
     for name, notes in (("problem", design.problems), ("caution", design.cautions)):
         columns |= {name: notes.column()} if notes.codes.any() else {}
+    for name, values in columns.items():
+        # Most columns of a long design hold one value throughout.
+        if isinstance(values, np.ndarray) and (values == values[0]).all():
+            columns[name] = np.broadcast_to(values[0], len(values))
     columns |= {ROW: (design.rows + 1).astype(np.int32), ORIGIN: np.zeros(len(design), np.int32)}
     runs = Table(schemas["runs"], columns, (design.reading,))
     if failed.all():
