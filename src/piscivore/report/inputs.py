@@ -28,7 +28,7 @@ def understood(record: Record) -> list[Understood]:
         text = f"{note.message[0].upper()}{note.message[1:]}"
         notes.setdefault((note.place.file, note.place.sheet), []).append(text)
     by_table: dict[str, list[tuple[Reading, Table]]] = {}
-    for reading, table in record.inputs():
+    for reading, table in record.inputs:
         by_table.setdefault(table.schema.name, []).append((reading, table))
     found = []
     for name, parts in by_table.items():

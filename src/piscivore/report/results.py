@@ -54,7 +54,7 @@ def _write_own_files(record: Record, draft: Path) -> None:
 def _manifest(record: Record, files: list[str]) -> dict[str, Any]:
     keys = record.study.keys
     inputs = {study.place.file: study.digest for study in record.studies}
-    inputs |= {each.place.file: each.digest for each, _ in record.inputs() if each.digest}
+    inputs |= {each.place.file: each.digest for each, _ in record.inputs if each.digest}
     return {
         "program": "piscivore",
         "version": __version__,

@@ -106,6 +106,7 @@ class Record:
             {each.study.path: each.study for each in _with_links(self.stages.values())}.values()
         )
 
+    @cached_property
     def inputs(self) -> list[tuple[Reading, Table]]:
         """Each file or link that was read, with the rows that it gave, before any change."""
         found: dict[object, tuple[Reading, Table]] = {}

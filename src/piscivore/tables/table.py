@@ -101,10 +101,7 @@ class Table:
 
     def groups(self, *names: str) -> Iterator[Indices]:
         """The rows of each distinct combination of these columns."""
-        if len(self):
-            codes = self.group_codes(names)
-            order = np.argsort(codes, kind="stable")
-            yield from np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+        return iter(grouped(np.arange(len(self)), self.group_codes(names)))
 
     def place(self, rows: Indices | Mask | Sequence[int] | None = None, column: str = "") -> Place:
         """Where these rows stand in the file that holds the first of them."""
@@ -125,6 +122,13 @@ class Table:
 
     def frame(self) -> Any:
         return pd.DataFrame({name: cells for name, cells in self.columns.items() if name[0] != "_"})
+
+
+def grouped(chosen: Indices, keys: Indices) -> list[Indices]:
+    """The chosen positions, split by their key, in the order in which the keys first appear."""
+    codes = pd.factorize(keys[chosen])[0]
+    order = np.argsort(codes, kind="stable")
+    return np.split(chosen[order], np.flatnonzero(np.diff(codes[order])) + 1) if len(chosen) else []
 
 
 def empty(schema: Schema, place: Place, pending: bool = False) -> Table:

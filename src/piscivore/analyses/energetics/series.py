@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from piscivore.analyses.energetics.curves import Curves
 from piscivore.analyses.energetics.remarks import Remarks
@@ -13,7 +12,7 @@ from piscivore.errors import quoted, refusal, suggestion
 from piscivore.numerics.arrays import Array, Indices, Mask
 from piscivore.tables.checks import describe
 from piscivore.tables.names import folded
-from piscivore.tables.table import Table
+from piscivore.tables.table import Table, grouped
 
 MOST_VALUES = 200_000_000
 
@@ -58,19 +57,19 @@ class Matcher:
         if series.table.pending or (diet and diet.table.pending):
             return
         unmatched = np.flatnonzero(needed & (series.of_run == 0))
-        for runs in _grouped(
+        for runs in grouped(
             unmatched, self.runs.group_codes(self._selectors(series.table).values())
         ):
             self.remarks.fail(runs, self._no_rows(series.table, int(runs[0])))
         chosen = np.flatnonzero(needed & self.remarks.ok)
         eaten = diet.of_run if diet else np.zeros(len(needed), np.int64)
-        for runs in _grouped(chosen, series.of_run + eaten * np.int64(len(series.values))):
+        for runs in grouped(chosen, series.of_run + eaten * np.int64(len(series.values))):
             missing = np.atleast_2d(np.isnan(series.values[series.of_run[runs[0]]]))
             if diet:
                 missing &= diet.values[eaten[runs[0]]] > 0
             gaps = np.append(np.flatnonzero(missing.any(axis=0)), missing.shape[1])
             day = gaps[np.searchsorted(gaps, self.first[runs])]
-            for same in _grouped(np.flatnonzero(day < self.stop[runs]), day):
+            for same in grouped(np.flatnonzero(day < self.stop[runs]), day):
                 lacking = list(self.curves.prey)[missing[:, day[same[0]]].argmax()] if diet else ""
                 reason = self._no_value(series, int(runs[0]), int(day[same[0]]), lacking)
                 self.remarks.fail(runs[same], reason)
@@ -124,7 +123,7 @@ class Matcher:
                 raise refusal(table.place(), f"has no series column, but the runs choose by {own}.")
             if not column:
                 of_run[~named] = 0
-            for runs in _grouped(np.flatnonzero(named & (of_run == 0)), self.runs[own].codes):
+            for runs in grouped(np.flatnonzero(named & (of_run == 0)), self.runs[own].codes):
                 if not len(table.where(series=self.runs[own][runs[0]])):
                     self.remarks.fail(runs, self._no_rows(table, int(runs[0])))
 
@@ -163,10 +162,3 @@ def check_room(table: Table, shape: tuple[int, ...]) -> None:
             f"{shape[0]:,} series over {shape[-1]:,} days are more than the {MOST_VALUES:,} daily "
             "values that a table may give. Split the runs between studies.",
         )
-
-
-def _grouped(chosen: Indices, keys: Indices) -> list[Indices]:
-    """The chosen positions, split by their key."""
-    codes = pd.factorize(keys[chosen])[0]
-    order = np.argsort(codes, kind="stable")
-    return np.split(chosen[order], np.flatnonzero(np.diff(codes[order])) + 1) if len(chosen) else []
