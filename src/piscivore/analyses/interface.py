@@ -1,13 +1,15 @@
 """What every analysis offers, so that one command line, report and scenario system serve all."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 from pydantic import BaseModel, ConfigDict
 
 from piscivore.analyses.wording import plain
 from piscivore.errors import Findings, Place
+from piscivore.numerics.pool import Done, Piece, Spread, in_parallel
 from piscivore.tables.schema import Schema
 from piscivore.tables.table import Table
 
@@ -46,6 +48,19 @@ class Context:
     workers: int = 1
     seed: int = 0
     progress: Progress = lambda task, done, total: None
+    cluster: Spread | None = None
+
+    def spread(
+        self, task: str, work: Callable[[Piece], Done], pieces: Sequence[Piece]
+    ) -> Iterator[Done]:
+        """Yield `work(piece)` in order, from this machine's cores or from a cluster.
+
+        On a cluster `work` is a pickled copy, so it must return all that it finds.
+        """
+        spread = self.cluster or partial(in_parallel, workers=self.workers)
+        for done, result in enumerate(spread(work, pieces), 1):
+            self.progress(task, done, len(pieces))
+            yield result
 
 
 @dataclass(frozen=True)
