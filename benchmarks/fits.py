@@ -15,12 +15,11 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from piscivore.analyses.interface import BASELINE, Context
+from piscivore.analyses.interface import BASELINE
 from piscivore.energetics.batch import grow
 from piscivore.formats.parameters import SYMBOLS, bundled_sets
 from piscivore.numerics.pool import available_cores
-from piscivore.study.record import open_study
-from piscivore.study.runner import Runner
+from piscivore.study.record import check_study, open_study
 
 import plain_model
 from measuring import best_time, command
@@ -82,7 +81,7 @@ def time_in_fb4(program, folder, species):
 
 def compare(folder, species, fb4):
     study = open_study(str(write_design(folder, 10_000, [species])), {})
-    batch = Runner(Context()).scenario(study, BASELINE, execute=False).plan.batch
+    batch = check_study(study).stages[BASELINE].plan.batch
     outcomes, cores, name = grow(batch).outcomes, available_cores(), SPECIES[species]
     assert (outcomes["fate"] == 0).all()
     assert np.allclose(plain_fits(name, batch.runs[:20]), outcomes["p"][:20], rtol=1e-3)

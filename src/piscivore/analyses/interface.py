@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from piscivore.analyses.wording import plain
 from piscivore.errors import Findings, Place
@@ -23,6 +23,16 @@ class Settings(BaseModel):
     """Keys of a study file. An unknown key or a value of the wrong type is an error."""
 
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+
+class Measure(Settings):
+    """A number that sums up a scenario: the sum of a result column, or one for each group."""
+
+    name: str = Field(min_length=1, description="In words, with its unit.")
+    table: str = Field(description="A result table.")
+    column: str
+    by: list[str] = Field([], description="Columns whose values each get a sum.")
+    where: dict[str, Any] = Field({}, description="Only the rows with these values.")
 
 
 OwnSettings = TypeVar("OwnSettings", bound=Settings)
@@ -156,6 +166,14 @@ class Analysis(Generic[OwnSettings, Plan]):
     """`prepare` finds every fault that can be found without running; `run` does the work.
 
     `prepare` may meet pending tables. Its plan is then never run.
+
+    Attributes
+    ----------
+    measures : the results that sweeps and draws follow, unless a study names its own
+    charts : those of the summary that can take a band, if they are far quicker to make than all
+    implied : the number that stands for a setting which is not given, by the parts of its key
+    random : it samples or simulates uncertainty of its own, and so takes no draws
+    spreads : it sends its own pieces through `Context.spread`, and is not sent to a cluster whole
     """
 
     settings: type[OwnSettings]
@@ -164,3 +182,8 @@ class Analysis(Generic[OwnSettings, Plan]):
     prepare: Callable[[Inputs[OwnSettings], Findings], Plan]
     run: Callable[[Plan, Context], Outcome]
     summarise: Callable[[Results[OwnSettings]], Summary]
+    measures: tuple[Measure, ...] = ()
+    charts: Callable[[Results[OwnSettings]], list[Chart]] | None = None
+    implied: Callable[[Inputs[OwnSettings], list[str]], float | None] = lambda inputs, key: None
+    random: bool = False
+    spreads: bool = False

@@ -1,36 +1,56 @@
 """Applies a scenario's changes to settings and to cells."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from piscivore.analyses.interface import Analysis, Inputs
 from piscivore.errors import Findings, Place, quoted, refusal
 from piscivore.study.document import key_parts, value_at, with_value
 from piscivore.study.keys import Change, Keys
 from piscivore.study.selection import as_number, column_named, selected
+from piscivore.study.validation import validated
 from piscivore.tables.checks import check_values
 from piscivore.tables.schema import Kind
 from piscivore.tables.table import Table, categorical
 
 
-def changed_settings(settings: Mapping[str, Any], change: Change, place: Place) -> dict[str, Any]:
-    key = change.setting or ""
-    if any(part in Keys.model_fields for part in key_parts(key)[:1]):
-        advice = ' To replace a table, write { table = "...", to = "other.csv" }.'
-        raise refusal(place, f"{quoted(key)} is not a setting of the analysis.{advice}")
+def changed_settings(
+    analysis: Analysis[Any, Any], given: Inputs[Any], change: Change, place: Place
+) -> dict[str, Any]:
+    """`given` has settings as the study file has them."""
+    key = setting_named(change.setting or "", place)
     if change.to is not None:
-        return with_value(settings, key, change.to, place)
-    value = value_at(settings, key)
-    if not isinstance(value, int | float) or isinstance(value, bool):
+        return with_value(given.settings, key, change.to, place)
+    value = number_in_force(analysis, given, key)
+    if value is None:
         message = (
             f"the study file gives {quoted(key)} no number to start from. Give it one, or use to."
         )
         raise refusal(place, message)
     new = _moved(value, change)
     return with_value(
-        settings, key, int(new) if isinstance(value, int) and new % 1 == 0 else new, place
+        given.settings, key, int(new) if isinstance(value, int) and new % 1 == 0 else new, place
     )
+
+
+def setting_named(key: str, place: Place) -> str:
+    if any(part in Keys.model_fields for part in key_parts(key)[:1]):
+        advice = ' To replace a table, write { table = "...", to = "other.csv" }.'
+        raise refusal(place, f"{quoted(key)} is not a setting of the analysis.{advice}")
+    return key
+
+
+def number_in_force(analysis: Analysis[Any, Any], given: Inputs[Any], key: str) -> float | None:
+    """A setting's number: the study file's, its default, or one that the analysis looks up."""
+    value = value_at(given.settings, key)
+    if value is None:
+        valid = validated(analysis.settings, given.settings, given.place, list(Keys.model_fields))
+        value = value_at(valid.model_dump(), key)
+        if value is None:
+            value = analysis.implied(replace(given, settings=valid), key_parts(key))
+    return value if isinstance(value, int | float) and not isinstance(value, bool) else None
 
 
 def _moved(value: Any, change: Change) -> Any:

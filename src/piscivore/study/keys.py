@@ -50,6 +50,9 @@ class Change(Settings):
             raise ValueError('a change to cells needs a column, as in column = "number"')
         return self
 
+    def replaces(self, table: str | None) -> bool:
+        return table is not None and self.table == table and self.column is None
+
 
 class Scenario(Settings):
     description: str = ""

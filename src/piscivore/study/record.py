@@ -1,8 +1,8 @@
 """Checks or runs every scenario of a study, and keeps all that a report or results folder needs."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,9 @@ import pandas as pd
 
 from piscivore.analyses.interface import BASELINE, Check, Context, Frame, Outcome, Results, Summary
 from piscivore.errors import Findings, Problem, listing
-from piscivore.study.runner import Runner, Stage
+from piscivore.study.memory import Memory
+from piscivore.study.runner import Runner
+from piscivore.study.stage import Stage, with_links
 from piscivore.study.study import Study, load_study, locate
 from piscivore.tables.table import ORIGIN, Reading, Table
 
@@ -62,7 +64,7 @@ class Record:
         """Each check at its worst, with the scenario and the linked study in which it was so."""
         worst: dict[str, Check] = {}
         for scenario, top in self.stages.items():
-            for stage in _with_links([top]):
+            for stage in with_links([top]):
                 linked = f" (in {stage.study.place})" if stage is not top else ""
                 own = f" (In scenario {scenario}.)" if scenario != BASELINE else ""
                 for check in stage.outcome.checks if stage.outcome else ():
@@ -103,29 +105,20 @@ class Record:
     def studies(self) -> list[Study]:
         """This study, then those that it links to."""
         return list(
-            {each.study.path: each.study for each in _with_links(self.stages.values())}.values()
+            {each.study.path: each.study for each in with_links(self.stages.values())}.values()
         )
 
     @cached_property
     def inputs(self) -> list[tuple[Reading, Table]]:
         """Each file or link that was read, with the rows that it gave, before any change."""
         found: dict[object, tuple[Reading, Table]] = {}
-        for stage in _with_links(self.stages.values()):
+        for stage in with_links(self.stages.values()):
             for table in stage.tables.values():
                 for rows in table.groups(ORIGIN):
                     reading = table.readings[table[ORIGIN][rows[0]]]
                     if (key := (table.schema.name, reading.place)) not in found:
                         found[key] = reading, table if len(rows) == len(table) else table.take(rows)
         return list(found.values())
-
-
-def _with_links(stages: Iterable[Stage]) -> Iterator[Stage]:
-    waiting, seen = list(stages), set()
-    while waiting:
-        if (stage := waiting.pop(0)) not in seen:
-            seen.add(stage)
-            waiting += stage.links
-            yield stage
 
 
 def _stacked(scenarios: Mapping[str, Mapping[str, Frame]]) -> dict[str, Frame]:
@@ -146,16 +139,21 @@ def open_study(name: str, overrides: Mapping[str, Any]) -> Study:
     return load_study(path, path.name, overrides)
 
 
+def _scenarios(study: Study, runner: Runner, execute: bool) -> dict[str, Stage]:
+    return runner.cases(study, {n: partial(study.steps, n) for n in study.scenarios}, execute)
+
+
 def check_study(study: Study, runner: Runner | None = None) -> Record:
     """Read and validate everything that can be without running anything."""
-    runner = runner or Runner(Context())
-    return Record(study, {name: runner.scenario(study, name, False) for name in study.scenarios})
+    return Record(study, _scenarios(study, runner or Runner(Context()), False))
 
 
-def run_study(study: Study, context: Context, overrides: Mapping[str, Any]) -> Record:
-    runner = Runner(context)
+def run_study(
+    study: Study, context: Context, overrides: Mapping[str, Any], memory: Memory | None = None
+) -> Record:
+    """With a `memory`, only what changed since its earlier runs is read and run again."""
+    runner = Runner(context, memory)
     check_study(study, runner).findings.stop_on_errors()
-    stages = {name: runner.scenario(study, name, True) for name in study.scenarios}
-    record = Record(study, stages, overrides)
+    record = Record(study, _scenarios(study, runner, True), overrides)
     record.findings.stop_on_errors()
     return record

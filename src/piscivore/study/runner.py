@@ -4,37 +4,24 @@ Everything is remembered under a key that says exactly what went into it, so tha
 once and a linked study runs again only if something in it changed.
 """
 
-from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from piscivore.analyses.interface import Context, Inputs, Outcome
+from piscivore.analyses.interface import Context, Outcome
+from piscivore.analyses.registry import analysis_named
 from piscivore.errors import Findings, InputError, Place, Problem, quoted, refusal, suggestion
-from piscivore.study.changes import changed_settings, changed_table
-from piscivore.study.keys import File, Keys, Link
-from piscivore.study.sources import read_file, read_result, sources_in
+from piscivore.study.keys import File, Link
+from piscivore.study.memory import Memory
+from piscivore.study.sources import file_version, read_file, read_result, sources_in
+from piscivore.study.stage import Part, Stage, prepare
 from piscivore.study.study import Step, Study, load_study, locate
-from piscivore.study.validation import validated
-from piscivore.tables.checks import check_keys, with_common_spelling
 from piscivore.tables.schema import Schema
 from piscivore.tables.table import Table, empty, stacked
 
 MOST_LINKS = 20
-
-
-@dataclass(eq=False)
-class Stage:
-    """One study under one set of changes."""
-
-    study: Study
-    findings: Findings
-    tables: dict[str, Table] = field(default_factory=dict)
-    links: list["Stage"] = field(default_factory=list)
-    settings: Any = None
-    plan: Any = None
-    outcome: Outcome | None = None
 
 
 class _Trail(NamedTuple):
@@ -46,19 +33,37 @@ class _Trail(NamedTuple):
 
 
 class Runner:
-    def __init__(self, context: Context) -> None:
-        self.context = context
+    def __init__(self, context: Context, memory: Memory | None = None) -> None:
+        self.context, self.memory = context, memory or Memory(0)
+        self.outlasts = memory is not None  # whether files may change while it is remembered
         self.studies: dict[Path, Study] = {}
         self.read: dict[Hashable, tuple[Table, Findings]] = {}
         self.stages: dict[Hashable, Stage] = {}
         self.applied: set[Place] = set()
 
-    def scenario(self, study: Study, name: str, execute: bool) -> Stage:
+    def cases(
+        self, study: Study, cases: Mapping[Any, Callable[[], list[Step]]], execute: bool
+    ) -> dict[Any, Stage]:
         """Without `execute` nothing is run, and the tables that links would give stay pending."""
         self.studies[study.path] = study
+        stages = {name: self._case(study, steps, execute) for name, steps in cases.items()}
+        if execute:
+            self._execute(list(stages.values()))
+        return stages
+
+    def table(
+        self, entry: Any, owner: Study, place: Place, schema: Schema, findings: Findings
+    ) -> Table:
+        """A table that is no input of an analysis. Any study that it links to is run."""
+        stage = Stage(owner, findings)
+        parts = self._parts(stage, entry, owner, place, schema, _Trail([], (owner,), True), [])
+        return stacked([part.table for part in parts])
+
+    def _case(self, study: Study, steps_of: Callable[[], list[Step]], execute: bool) -> Stage:
         try:
-            stage = self._stage(study, name, _Trail([], (), execute))
-            unused = [step for step in study.steps(name) if step.place not in self.applied]
+            steps = steps_of()
+            stage = self._stage(study, _Trail(steps, (), execute))
+            unused = [step for step in steps if step.place not in self.applied]
             if unused and not stage.findings.errors:
                 message = f"{quoted(unused[0].change.study)} is not linked to this study."
                 raise refusal(unused[0].place, message)
@@ -66,71 +71,109 @@ class Runner:
             return Stage(study, Findings([*study.findings.errors, *error.problems]))
         return stage
 
-    def _stage(self, study: Study, scenario: str, trail: _Trail) -> Stage:
-        steps = [*study.steps(scenario), *trail.steps]
-        own = [step for step in steps if step.target == study.path]
+    def _execute(self, stages: Sequence[Stage]) -> None:
+        """These are stages of one study. A cluster takes each whole, unless it spreads its own."""
+        due = [s for s in dict.fromkeys(stages) if s.outcome is None and not s.findings.errors]
+        if not due:
+            return
+        study, plans = due[0].study, [stage.plan for stage in due]
+        if self.context.cluster and not study.analysis.spreads:
+            work = partial(_outcome, study.keys.analysis, Context(seed=self.context.seed))
+            outcomes = self.context.spread("Scenarios", work, plans)
+        else:
+            outcomes = map(partial(_outcome, study.keys.analysis, self.context), plans)
+        for stage, outcome in zip(due, outcomes, strict=True):
+            stage.findings.extend(outcome.findings)
+            stage.outcome, stage.plan = None if outcome.findings.errors else outcome, None
+
+    def _stage(self, study: Study, trail: _Trail) -> Stage:
+        own = [step for step in trail.steps if step.target == study.path]
         self.applied |= {step.place for step in own}
-        onward = [step for step in steps if step.target != study.path]
+        onward = [step for step in trail.steps if step.target != study.path]
         trail = _Trail(onward, (*trail.studies, study), trail.execute)
 
-        stage = Stage(study, Findings())
+        stage = Stage(study, Findings(), own)
         stage.findings.extend(study.findings)
-        keys: list[Hashable] = [study.path, *(step.place for step in own)]
+        keys: list[Hashable] = [study.path, study.place, study.keys.analysis, self.context.seed]
+        # Another program's model is converted anew at each opening.
+        keys += [repr(study.settings), study.converted and _Same(study.converted)]
+        keys += [(step.place, repr(step.change)) for step in own]
         for schema in study.analysis.schemas:
-            stage.tables[schema.name] = empty(
-                schema, study.at(f"tables.{schema.name}"), pending=True
-            )
-            with stage.findings.collecting():
-                stage.tables[schema.name] = self._table(stage, schema, own, trail, keys)
-        key = (*keys, *stage.findings.errors)
+            try:
+                stage.tables[schema.name] = self._table(stage, schema, trail, keys)
+            except InputError as error:
+                stage.findings.errors += error.problems
+                stage.tables[schema.name] = empty(schema, study.at(f"tables.{schema.name}"), True)
+        stage.key = key = (*keys, *stage.findings.errors)
         if key not in self.stages:
+            if earlier := self.memory.get(key):
+                findings = Findings()
+                findings.extend(earlier.findings)
+                stage = replace(earlier, study=study, findings=findings, parts=stage.parts)
+            else:
+                prepare(stage)
             self.stages[key] = stage
-            _prepare(stage, own)
-        stage = self.stages[key]
-        if trail.execute and stage.outcome is None and not stage.findings.errors:
-            stage.outcome = study.analysis.run(stage.plan, self.context)
-            stage.findings.extend(stage.outcome.findings)
-            stage.plan = None
-        return stage
+            self.memory.keep(key, stage)
+        return self.stages[key]
 
-    def _table(
-        self, stage: Stage, schema: Schema, steps: list[Step], trail: _Trail, keys: list[Hashable]
-    ) -> Table:
+    def _table(self, stage: Stage, schema: Schema, trail: _Trail, keys: list[Hashable]) -> Table:
         study = owner = stage.study
         entry, place = study.keys.tables.get(schema.name, []), study.at(f"tables.{schema.name}")
-        for step in steps:
-            if step.change.table == schema.name and step.change.column is None:
+        for step in stage.steps:
+            if step.change.replaces(schema.name):
                 entry, place, owner = step.change.to, step.place, step.owner
-        parts = []
-        for source in sources_in(entry, place):
-            if isinstance(source, File):
-                key: Hashable = (owner.path, schema.name, repr(source))
-                read = partial(read_file, source, owner, schema)
-            else:
-                linked = self._linked(source, owner, place, trail)
-                stage.links.append(linked)
-                stage.findings.extend(_passed_down(linked.findings, place))
-                key = (linked, linked.outcome is None, schema.name, repr(source))
-                read = partial(_result, linked, source, place, schema)
-            keys.append(key)
-            parts.append(self._remembered(key, read, empty(schema, place, True), stage.findings))
-        if parts:
-            return stacked(parts)
+        if parts := self._parts(stage, entry, owner, place, schema, trail, keys):
+            return stacked([part.table for part in parts])
         if study.converted and schema.name in study.converted.tables:
             return study.converted.tables[schema.name]
         if schema.required:
             raise refusal(place, f'is missing ({schema.meaning}). Add {schema.name} = "file.csv".')
         return empty(schema, place)
 
+    def _parts(
+        self,
+        stage: Stage,
+        entry: Any,
+        owner: Study,
+        place: Place,
+        schema: Schema,
+        trail: _Trail,
+        keys: list[Hashable],
+    ) -> list[Part]:
+        parts = stage.parts[schema.name] = []
+        for source in sources_in(entry, place):
+            link, linked = None, None
+            if isinstance(source, File):
+                version = file_version(source, owner) if self.outlasts else None
+                key: Hashable = (owner.path, owner.place, version)
+                read = partial(read_file, source, owner, schema)
+            else:
+                link, linked = source, self._linked(source, owner, place, trail)
+                stage.findings.extend(_passed_down(linked.findings, place))
+                key = (linked.key, linked.outcome is None, place)
+                read = partial(_result, linked, source, place, schema)
+            keys.append(key := (key, stage.study.keys.analysis, schema.name, repr(source)))
+            table, findings = self._remembered(key, read, schema, place)
+            stage.findings.extend(findings)
+            parts.append(Part(table, link, linked))
+        return parts
+
     def _remembered(
-        self, key: Hashable, read: Callable[[Findings], Table], otherwise: Table, findings: Findings
-    ) -> Table:
-        if key not in self.read:
-            self.read[key] = otherwise, (own := Findings())
-            with own.collecting():
-                self.read[key] = read(own), own
-        findings.extend(self.read[key][1])
-        return self.read[key][0]
+        self, key: Hashable, read: Callable[[Findings], Table], schema: Schema, place: Place
+    ) -> tuple[Table, Findings]:
+        found = self.read.get(key) or self.memory.get(key)
+        if found is None:
+            own = Findings()
+            try:
+                found = read(own), own
+            except InputError as error:
+                own.errors += error.problems
+                found = empty(schema, place, True), own
+        self.read[key] = found
+        # A file that another program held open may be free the next time.
+        if not found[1].errors:
+            self.memory.keep(key, found)
+        return found
 
     def _linked(self, link: Link, owner: Study, place: Place, trail: _Trail) -> Stage:
         path = locate(link.study, owner.path.parent, place)
@@ -152,7 +195,31 @@ class Runner:
             if name not in known:
                 message = f"{study.place} has no {what} {quoted(name)}. {suggestion(name, known)}"
                 raise refusal(place, message)
-        return self._stage(study, link.scenario, trail)
+        steps = [*study.steps(link.scenario), *trail.steps]
+        stage = self._stage(study, trail._replace(steps=steps))
+        if trail.execute:
+            self._execute([stage])
+        return stage
+
+
+class _Same:
+    """A key that is equal only for the very same object."""
+
+    def __init__(self, value: object) -> None:
+        self.value = value
+
+    def __hash__(self) -> int:
+        return id(self.value)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.value is self.value
+
+
+def _outcome(analysis: str, context: Context, plan: Any) -> Outcome:
+    try:
+        return analysis_named(analysis).run(plan, context)
+    except InputError as error:
+        return Outcome({}, findings=Findings([*error.problems]))
 
 
 def _passed_down(findings: Findings, place: Place) -> Findings:
@@ -175,39 +242,3 @@ def _result(linked: Stage, link: Link, place: Place, schema: Schema, findings: F
             place, f"{linked.study.place} gave no {link.table} ({holds}). Check its inputs."
         )
     return read_result(linked.outcome.tables[link.table], link, source, schema, findings)
-
-
-def _prepare(stage: Stage, steps: list[Step]) -> None:
-    study, findings, settings = stage.study, stage.findings, stage.study.settings
-    tables = with_common_spelling(stage.tables, findings)
-    for name, table in tables.items():
-        own = Findings()
-        check_keys(table, own)
-        findings.extend(own)
-        tables[name] = empty(table.schema, table.place(), pending=True) if own.errors else table
-    for step in _in_force(steps):
-        change = step.change
-        with findings.collecting():
-            if change.table is None:
-                settings = changed_settings(settings, change, step.place)
-            elif change.table not in tables:
-                hint = suggestion(change.table, tables)
-                raise refusal(step.place, f"there is no table {quoted(change.table)}. {hint}")
-            elif change.column is not None:
-                own = Findings()
-                changed = changed_table(tables[change.table], change, step.place, own)
-                findings.warnings += own.warnings
-                own.stop_on_errors()
-                tables[change.table] = changed
-    with findings.collecting():
-        model = study.analysis.settings
-        stage.settings = validated(model, settings, study.place, list(Keys.model_fields))
-        stage.plan = study.analysis.prepare(Inputs(stage.settings, tables, study.place), findings)
-
-
-def _in_force(steps: list[Step]) -> Iterable[Step]:
-    """Replacing a table undoes the changes that were made to it before."""
-    for at, step in enumerate(steps):
-        later = (each.change for each in steps[at + 1 :] if each.change.table is not None)
-        if not any(each.table == step.change.table and each.column is None for each in later):
-            yield step

@@ -1,16 +1,18 @@
 """Reads a table from where a study says it is: a file, or another study's results."""
 
+import hashlib
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from piscivore.analyses.interface import Frame
-from piscivore.errors import Findings, Place, quoted, refusal, suggestion
+from piscivore.errors import Findings, InputError, Place, quoted, refusal, suggestion
 from piscivore.study.keys import File, Link
 from piscivore.study.study import Study
 from piscivore.study.validation import validated
 from piscivore.tables.files import found_in
+from piscivore.tables.grid import MOST_BYTES
 from piscivore.tables.header import Hints
 from piscivore.tables.names import folded
 from piscivore.tables.reader import read_frame, read_table
@@ -33,10 +35,27 @@ def sources_in(entry: Any, place: Place) -> list[File | Link]:
     return [validated(File, {"file": entry} if isinstance(entry, str) else entry, place, ["study"])]
 
 
-def read_file(source: File, study: Study, schema: Schema, findings: Findings) -> Table:
+def _file_and_sheet(source: File, study: Study) -> tuple[str, str]:
     name, sheet = source.file, ""
     if "#" in name and not found_in(study.path.parent, name).exists():
         name, _, sheet = name.rpartition("#")
+    return name, sheet
+
+
+def file_version(source: File, study: Study) -> str:
+    """Differs whenever the file's content does. File times are too coarse to tell."""
+    try:
+        path = found_in(study.path.parent, _file_and_sheet(source, study)[0])
+        if not path.is_file() or path.stat().st_size > MOST_BYTES:
+            return ""
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except (OSError, InputError):
+        return ""
+
+
+def read_file(source: File, study: Study, schema: Schema, findings: Findings) -> Table:
+    name, sheet = _file_and_sheet(source, study)
     hints = Hints(source.date_order, source.decimal, source.columns, source.units, source.ignore)
     place = Place(study.label(name), sheet)
     return read_table(found_in(study.path.parent, name), place, schema, findings, hints)

@@ -1,0 +1,110 @@
+"""One study under one set of changes, from its tables as read to a plan that is ready to run."""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from piscivore.analyses.interface import Analysis, Inputs, Outcome
+from piscivore.errors import Findings, Place, quoted, refusal, suggestion
+from piscivore.study.changes import changed_settings, changed_table
+from piscivore.study.keys import Change, Keys, Link
+from piscivore.study.study import Step, Study
+from piscivore.study.validation import validated
+from piscivore.tables.checks import check_keys, with_common_spelling
+from piscivore.tables.table import Table, empty
+
+
+class Part(NamedTuple):
+    """Rows of a table: a file's, or those that a linked study gave."""
+
+    table: Table
+    link: Link | None = None
+    source: "Stage | None" = None
+
+
+@dataclass(eq=False)
+class Stage:
+    """`tables` are as they were read, before the changes in `steps`."""
+
+    study: Study
+    findings: Findings
+    steps: list[Step] = field(default_factory=list)
+    parts: dict[str, list[Part]] = field(default_factory=dict)
+    tables: dict[str, Table] = field(default_factory=dict)
+    key: Hashable = None
+    settings: Any = None
+    plan: Any = None
+    outcome: Outcome | None = None
+
+    @property
+    def links(self) -> list["Stage"]:
+        return [part.source for parts in self.parts.values() for part in parts if part.source]
+
+    @property
+    def changes(self) -> list[tuple[Change, Place]]:
+        """Replacing a table undoes the changes that were made to it before."""
+        return [
+            (step.change, step.place)
+            for at, step in enumerate(self.steps)
+            if not any(later.change.replaces(step.change.table) for later in self.steps[at + 1 :])
+        ]
+
+
+def with_links(stages: Iterable[Stage]) -> Iterator[Stage]:
+    waiting, seen = list(stages), set()
+    while waiting:
+        if (stage := waiting.pop(0)) not in seen:
+            seen.add(stage)
+            waiting += stage.links
+            yield stage
+
+
+def checked(read: Mapping[str, Table], findings: Findings) -> dict[str, Table]:
+    """The tables with one spelling of each name. One whose rows clash is left pending."""
+    tables = with_common_spelling(read, findings)
+    for name, table in tables.items():
+        own = Findings()
+        check_keys(table, own)
+        findings.extend(own)
+        tables[name] = empty(table.schema, table.place(), pending=True) if own.errors else table
+    return tables
+
+
+def changed(
+    analysis: Analysis[Any, Any],
+    given: Inputs[Any],
+    changes: Sequence[tuple[Change, Place]],
+    findings: Findings,
+) -> Inputs[Any]:
+    """`given` has settings as the study file has them. Those returned are validated."""
+    settings, tables = given.settings, dict(given.tables)
+    for change, place in changes:
+        with findings.collecting():
+            if change.table is None:
+                now = Inputs(settings, tables, given.place)
+                settings = changed_settings(analysis, now, change, place)
+            elif change.column is not None:
+                own = Findings()
+                table = changed_table(table_named(tables, change.table, place), change, place, own)
+                findings.warnings += own.warnings
+                own.stop_on_errors()
+                tables[change.table] = table
+            else:
+                table_named(tables, change.table, place)
+    valid = validated(analysis.settings, settings, given.place, list(Keys.model_fields))
+    return Inputs(valid, tables, given.place)
+
+
+def table_named(tables: Mapping[str, Table], name: str, place: Place) -> Table:
+    if name not in tables:
+        raise refusal(place, f"there is no table {quoted(name)}. {suggestion(name, tables)}")
+    return tables[name]
+
+
+def prepare(stage: Stage) -> None:
+    study, findings = stage.study, stage.findings
+    given: Inputs[Any] = Inputs(study.settings, checked(stage.tables, findings), study.place)
+    with findings.collecting():
+        inputs = changed(study.analysis, given, stage.changes, findings)
+        stage.settings = inputs.settings
+        stage.plan = study.analysis.prepare(inputs, findings)
