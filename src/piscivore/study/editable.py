@@ -35,7 +35,7 @@ def write_editable(study: Study, folder: Path) -> None:
         else:
             files = {name: f"{name}.csv" for name in study.converted.tables}
             for name, table in study.converted.tables.items():
-                write_csv(_as_typed(table), draft / files[name])
+                write_csv(as_typed(table), draft / files[name])
             keys = {"format": FORMAT, **study.converted.keys, "tables": files}
             # What the conversion left out cannot be seen in the tables.
             if warnings := study.converted.findings.warnings:
@@ -46,7 +46,7 @@ def write_editable(study: Study, folder: Path) -> None:
             shutil.move(file, folder / file.name)
 
 
-def _as_typed(table: Table) -> Frame:
+def as_typed(table: Table) -> Frame:
     """Columns as a person would write them: whole numbers, yes and no, and no needless ranges."""
     columns: dict[str, Any] = {}
     for column in (each for each in table.schema.columns if each.name in table):

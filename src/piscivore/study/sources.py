@@ -11,7 +11,6 @@ from piscivore.errors import Findings, InputError, Place, quoted, refusal, sugge
 from piscivore.study.keys import File, Link
 from piscivore.study.study import Study
 from piscivore.study.validation import validated
-from piscivore.tables.files import found_in
 from piscivore.tables.grid import MOST_BYTES
 from piscivore.tables.header import Hints
 from piscivore.tables.names import folded
@@ -35,9 +34,9 @@ def sources_in(entry: Any, place: Place) -> list[File | Link]:
     return [validated(File, {"file": entry} if isinstance(entry, str) else entry, place, ["study"])]
 
 
-def _file_and_sheet(source: File, study: Study) -> tuple[str, str]:
+def file_and_sheet(source: File, study: Study) -> tuple[str, str]:
     name, sheet = source.file, ""
-    if "#" in name and not found_in(study.path.parent, name).exists():
+    if "#" in name and not study.file(name).exists():
         name, _, sheet = name.rpartition("#")
     return name, sheet
 
@@ -45,7 +44,7 @@ def _file_and_sheet(source: File, study: Study) -> tuple[str, str]:
 def file_version(source: File, study: Study) -> str:
     """Differs whenever the file's content does. File times are too coarse to tell."""
     try:
-        path = found_in(study.path.parent, _file_and_sheet(source, study)[0])
+        path = study.file(file_and_sheet(source, study)[0])
         if not path.is_file() or path.stat().st_size > MOST_BYTES:
             return ""
         with path.open("rb") as file:
@@ -55,10 +54,13 @@ def file_version(source: File, study: Study) -> str:
 
 
 def read_file(source: File, study: Study, schema: Schema, findings: Findings) -> Table:
-    name, sheet = _file_and_sheet(source, study)
-    hints = Hints(source.date_order, source.decimal, source.columns, source.units, source.ignore)
+    name, sheet = file_and_sheet(source, study)
     place = Place(study.label(name), sheet)
-    return read_table(found_in(study.path.parent, name), place, schema, findings, hints)
+    return read_table(study.file(name), place, schema, findings, hints_of(source))
+
+
+def hints_of(source: File) -> Hints:
+    return Hints(source.date_order, source.decimal, source.columns, source.units, source.ignore)
 
 
 def read_result(

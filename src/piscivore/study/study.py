@@ -38,6 +38,7 @@ class Study:
     analysis: Analysis[Any, Any]
     converted: Converted | None = None
     findings: Findings = field(default_factory=Findings)  # faults that do not stop the reading
+    unsaved: Mapping[str, Path] = field(default_factory=dict)  # files that are not in place yet
 
     @property
     def scenarios(self) -> list[str]:
@@ -45,6 +46,9 @@ class Study:
 
     def at(self, key: str) -> Place:
         return replace(self.place, key=key)
+
+    def file(self, name: str) -> Path:
+        return self.unsaved.get(name) or found_in(self.path.parent, name)
 
     def label(self, name: str) -> str:
         """A file that this study names, as messages name it: from the first study's folder."""
@@ -79,7 +83,8 @@ def locate(name: str, folder: Path, place: Place | None = None) -> Path:
     path, examples = found_in(folder, name), example_folders()
     try:
         example, _, file = with_slashes(name).partition("/")
-        bundled = examples[example] / (file or "study.toml") if example in examples else path
+        within = example in examples and ".." not in Path(file).parts and not Path(file).anchor
+        bundled = examples[example] / (file or "study.toml") if within else path
         for option in (path, found_in(path, "study.toml"), bundled):
             if option.is_file():
                 return option.resolve()
@@ -101,7 +106,17 @@ def load_study(path: Path, label: str, overrides: Mapping[str, Any] | None = Non
         data, digest = converted.keys, next(iter(converted.tables.values())).readings[0].digest
     for key, value in (overrides or {}).items():
         data = with_value(data, key, _from_here(key, value), Place("--set"))
+    return study_of(data, path, place, digest, converted)
 
+
+def study_of(
+    data: Mapping[str, Any],
+    path: Path,
+    place: Place,
+    digest: str,
+    converted: Converted | None = None,
+) -> Study:
+    """The study that a file at `path` would be, if it had these keys."""
     if isinstance(number := data.get("format", FORMAT), int) and number != FORMAT:
         advice = " Upgrade piscivore to open it." if number > FORMAT else ""
         message = f"is {number}, and this version of piscivore reads format {FORMAT}.{advice}"

@@ -1,6 +1,7 @@
 """Finds the file that a user names, and opens it as a grid of cells."""
 
 import hashlib
+import os
 from pathlib import Path
 
 from piscivore.errors import Place, refusal, suggestion
@@ -8,6 +9,7 @@ from piscivore.tables.grid import MOST_BYTES, Grid
 from piscivore.tables.text import Judge, text_grid
 from piscivore.tables.workbook import is_workbook, workbook_grid
 
+FENCE = ".piscivore-upload"  # files in a folder that holds this may name none outside it
 # In a TOML string, the backslash of "data\temperature.csv" has made a tab.
 _UNESCAPED = str.maketrans({"\t": "/t", "\n": "/n", "\r": "/r", "\b": "/b", "\f": "/f", "\\": "/"})
 
@@ -16,7 +18,27 @@ def with_slashes(name: str) -> str:
     return name.translate(_UNESCAPED).replace("\0", "")
 
 
+def fence_in(folder: Path) -> None:
+    """Mark a folder as someone else's work, which may not reach the user's own files."""
+    note = "These files were uploaded, so they may name no file outside this folder.\n"
+    (folder / FENCE).write_text(f"{note}Delete this file to allow that.\n", "utf-8")
+
+
 def found_in(folder: Path, name: str) -> Path:
+    """The file that a name stands for. Every name in a study or a model becomes a path here."""
+    fence = next((up for up in (folder, *folder.parents) if os.path.lexists(up / FENCE)), None)
+    if fence is None:
+        return _in_any_case(folder, name)
+    # The name is judged before it is looked up, as Windows would call the host in //host/file.
+    if Path(os.path.normpath(folder / with_slashes(name))).is_relative_to(fence):
+        path = _in_any_case(folder, name)
+        if Path(os.path.realpath(path)).is_relative_to(fence.resolve()):
+            return path
+    message = f"lies outside the uploaded folder, which is marked by its file {FENCE}."
+    raise refusal(Place(with_slashes(name)), f"{message} Put the file in that folder.")
+
+
+def _in_any_case(folder: Path, name: str) -> Path:
     """A path as Windows would find it: with either slash, and in any case."""
     path = folder
     for part in Path(with_slashes(name)).parts:

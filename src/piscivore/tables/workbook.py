@@ -34,7 +34,7 @@ def is_workbook(path: Path) -> bool:
 def workbook_grid(path: Path, place: Place, table: str) -> Grid:
     """Read the sheet that `place` names; else the one called `table`, or the only one in use."""
     try:
-        _check_archive(path, place)
+        check_archive(path, place)
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             name = _chosen(book, place, table)
             sheet, place = book.get_sheet_by_name(name), replace(place, sheet=name)
@@ -115,7 +115,7 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1]))
 
 
-def _check_archive(path: Path, place: Place) -> None:
+def check_archive(path: Path, place: Place) -> None:
     """Refuse what would fill the memory: the reader makes room for every cell up to the last."""
     if not zipfile.is_zipfile(path):
         return
