@@ -5,6 +5,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from piscivore.analyses.interface import BASELINE, Settings
+from piscivore.study.levers import Lever
 
 FORMAT = 1
 
@@ -74,6 +75,7 @@ class Keys(Settings):
     notes: list[str] | str = []
     references: list[str] = []
     sources: list[Source] = []
+    levers: list[Lever] = []
     seed: int = Field(1, ge=0, lt=2**63)
     tables: dict[str, Any] = {}
     scenarios: dict[str, Scenario] = {}

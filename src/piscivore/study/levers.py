@@ -1,0 +1,103 @@
+"""A lever is a scenario's change whose amount comes from a control in the web app."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from piscivore.analyses.interface import Settings
+
+EFFECTS = ("times", "plus", "to")
+_SUBJECT = ("study", "setting", "table", "column")
+
+
+class Control(Settings):
+    between: list[float] | None = Field(None, min_length=2, max_length=2, description="A slider.")
+    step: float | None = Field(None, gt=0, description="The slider's; a hundredth of its range.")
+    start: float | None = Field(None, description="Where it rests while it changes nothing.")
+    one_of: list[Any] | dict[str, Any] | None = Field(None, description="Choices, or named ones.")
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if (self.between is None) == (not self.one_of):
+            raise ValueError("a control has either between = [low, high], or choices in one_of")
+        if self.between is None and (self.step, self.start) != (None, None):
+            raise ValueError("step and start go with between")
+        if self.between and self.between[0] >= self.between[1]:
+            raise ValueError("between runs from the lower number to the higher")
+        return self
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        if isinstance(self.one_of, dict):
+            return self.one_of
+        return {str(each): each for each in self.one_of or ()}
+
+
+class Lever(Settings):
+    """With a plain amount in place of a control, it is a switch."""
+
+    label: str = Field(min_length=1)
+    description: str = ""
+    choose: list[str] = Field([], description="Columns by which the user narrows `where`.")
+    study: str | None = None
+    setting: str | None = None
+    table: str | None = None
+    column: str | None = None
+    where: dict[str, Any] = {}
+    times: Control | Any = None
+    plus: Control | Any = None
+    to: Control | Any = None
+
+    @field_validator(*EFFECTS, mode="before")
+    @classmethod
+    def _as_control(cls, given: Any, field: ValidationInfo) -> Any:
+        # What `to` sets may itself stand in braces, as a link does.
+        if isinstance(given, dict) and (field.field_name != "to" or {*given} & {*_CONTROL_KEYS}):
+            return Control.model_validate(given)
+        return given
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if sum(getattr(self, each) is not None for each in EFFECTS) != 1:
+            raise ValueError("a lever has exactly one of times, plus and to")
+        if self.choose and self.column is None:
+            raise ValueError("choose picks rows, so the lever needs a table and a column")
+        return self
+
+    @property
+    def effect(self) -> str:
+        return next(each for each in EFFECTS if getattr(self, each) is not None)
+
+    @property
+    def control(self) -> Control | None:
+        given = getattr(self, self.effect)
+        return given if isinstance(given, Control) else None
+
+    @property
+    def amounts(self) -> list[Any]:
+        """A slider's ends, every choice, or what a switch turns on."""
+        if self.control is None:
+            return [getattr(self, self.effect)]
+        return self.control.between or list(self.control.choices.values())
+
+    def change(self, amount: Any, chosen: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """The keys of the change that it makes. A column chosen as None is not narrowed."""
+        where = {k: v for k, v in {**self.where, **(chosen or {})}.items() if v is not None}
+        subject = {key: getattr(self, key) for key in _SUBJECT if getattr(self, key) is not None}
+        return subject | ({"where": where} if where else {}) | {self.effect: amount}
+
+    def made(self, change: Mapping[str, Any]) -> bool:
+        """Whether some position of this lever gives the change."""
+        where = change.get("where", {})
+        fixed = {*where, *self.where} - {*self.choose}
+        slides = self.control is not None and self.control.between is not None
+        amount = change.get(self.effect)
+        return (
+            all(change.get(key) == getattr(self, key) for key in _SUBJECT)
+            and all(where.get(key) == self.where.get(key) for key in fixed)
+            and (type(amount) in (int, float) if slides else amount in self.amounts)
+        )
+
+
+_CONTROL_KEYS = ("between", "one_of")
