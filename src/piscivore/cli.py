@@ -98,6 +98,7 @@ def check(study: str, /, *, assignments: Assignments = None) -> int:
     from piscivore import terminal
     from piscivore.report.inputs import study_notes, understood
     from piscivore.study.document import parse_assignment
+    from piscivore.study.lever_checks import lever_problems
     from piscivore.study.record import check_study, open_study
 
     record = check_study(open_study(study, dict(map(parse_assignment, assignments or []))))
@@ -110,6 +111,7 @@ def check(study: str, /, *, assignments: Assignments = None) -> int:
     for note in study_notes(record):
         terminal.say(note)
     findings = record.findings
+    findings.warnings += lever_problems(record)
     terminal.list_problems("Warning", findings.warnings)
     terminal.list_problems("Will fail", findings.failures)
     findings.stop_on_errors()
@@ -185,6 +187,31 @@ def species(search: str = "", /, *, table: str | None = None) -> int:
         terminal.say("  ".join(f"{symbol} = {value:g}" for symbol, value in values.items()))
     elif not found:
         terminal.say("No set matches.")
+    return DONE
+
+
+@app.command(sort_key=7)
+def serve(
+    study: str | None = None,
+    /,
+    *,
+    port: Annotated[int | None, Parameter(validator=validators.Number(gte=0, lte=65535))] = None,
+    no_browser: bool = False,
+) -> int:
+    """Open the web app, in which scenarios are built and compared without code.
+
+    Parameters
+    ----------
+    study
+        A study to open at once: its file or folder, an example, or a file of FB4, EwE or Rpath.
+    port
+        The port on 127.0.0.1. By default 8642, or a free one if that is taken.
+    no_browser
+        Only print the address.
+    """
+    from piscivore.app.server import serve_app
+
+    serve_app(study, port, open_browser=not no_browser)
     return DONE
 
 

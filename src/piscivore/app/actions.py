@@ -1,0 +1,184 @@
+"""What the user can do to an open study. Each action takes the fields of the form that asked."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from piscivore.analyses.interface import BASELINE
+from piscivore.app import controls, edits, inputs, saving
+from piscivore.app.editor import change_from, subjects
+from piscivore.app.fields import typed_value
+from piscivore.app.filters import Filters
+from piscivore.app.sheets import file_from
+from piscivore.app.tab import Desk, Tab
+from piscivore.errors import Place, quoted, refusal
+from piscivore.study.document import value_at
+from piscivore.study.keys import File, Keys
+from piscivore.study.sources import file_and_sheet
+from piscivore.study.validation import validated
+
+Form = Mapping[str, Any]
+Action = Callable[[Tab, Form], None]
+ACTIONS: dict[str, Action] = {}
+
+
+def action(work: Action) -> Action:
+    ACTIONS[work.__name__] = work
+    return work
+
+
+@action
+def show_page(tab: Tab, form: Form) -> None:
+    tab.desk.view.page, tab.at_start = form["page"], False
+    tab.desk.view.input = form.get("input", tab.desk.view.input)
+
+
+@action
+def choose_scenario(tab: Tab, form: Form) -> None:
+    tab.desk.view.scenario, tab.desk.view.picks = form["scenario"], {}
+
+
+@action
+def show_scenario(tab: Tab, form: Form) -> None:
+    view = tab.desk.view
+    view.hidden = view.hidden - {form["name"]} if form.get("on") else view.hidden | {form["name"]}
+    if view.scenario in view.hidden:
+        view.scenario = BASELINE
+
+
+@action
+def copy_scenario(tab: Tab, form: Form) -> None:
+    desk = tab.desk
+    data, desk.view.scenario = edits.copied(desk.draft.data, desk.view.scenario, desk.is_kept)
+    desk.draft.edit(data)
+
+
+@action
+def name_scenario(tab: Tab, form: Form) -> None:
+    desk = tab.desk
+    data, name = desk.draft.data, desk.view.scenario
+    if form.get("field") == "description":
+        data = edits.described(data, name, form["description"].strip())
+    elif name != BASELINE:
+        data, name = edits.renamed(data, name, form["name"])
+    desk.draft.edit(data)
+    desk.view.scenario = name
+
+
+@action
+def delete_scenario(tab: Tab, form: Form) -> None:
+    if tab.desk.view.scenario != BASELINE:
+        tab.desk.draft.edit(edits.without(tab.desk.draft.data, tab.desk.view.scenario))
+
+
+@action
+def move_lever(tab: Tab, form: Form) -> None:
+    controls.move(tab.desk, int(form["lever"]), form)
+
+
+@action
+def choose_subject(tab: Tab, form: Form) -> None:
+    tab.desk.view.subject = form["subject"]
+
+
+@action
+def add_change(tab: Tab, form: Form) -> None:
+    desk = tab.desk
+    subject = {each.id: each for each in subjects(desk.stages())}[desk.view.subject]
+    desk.set_changes(edits.added(desk.changes, change_from(subject, form)))
+
+
+@action
+def remove_change(tab: Tab, form: Form) -> None:
+    changes = enumerate(tab.desk.changes)
+    tab.desk.set_changes([each for at, each in changes if at != int(form["at"])])
+
+
+@action
+def restore_key(tab: Tab, form: Form) -> None:
+    draft = tab.desk.draft
+    draft.edit(edits.with_key(draft.data, form["key"], value_at(draft.opened, form["key"])))
+
+
+@action
+def undo(tab: Tab, form: Form) -> None:
+    tab.desk.draft.undo()
+    tab.desk.view.picks = {}
+
+
+@action
+def filter_figures(tab: Tab, form: Form) -> None:
+    first, last = (int(form[end]) if form.get(end) else None for end in ("first", "last"))
+    if first is not None and last is not None and first > last:
+        first = last = first if form.get("field") == "first" else last
+    tab.desk.view.filters = Filters(form.get("predator", ""), form.get("prey", ""), first, last)
+
+
+@action
+def show_bands(tab: Tab, form: Form) -> None:
+    tab.desk.view.bands = bool(form.get("on"))
+
+
+@action
+def cancel(tab: Tab, form: Form) -> None:
+    tab.desk.worker.job.stop()
+
+
+@action
+def run_again(tab: Tab, form: Form) -> None:
+    tab.desk.refresh(again=True)
+
+
+@action
+def choose_target(tab: Tab, form: Form) -> None:
+    tab.desk.view.into_baseline = form["target"] == BASELINE
+
+
+@action
+def set_setting(tab: Tab, form: Form) -> None:
+    desk, key, value = tab.desk, form["key"], typed_value(form["value"])
+    if key.partition(".")[0] in Keys.model_fields:
+        raise refusal(Place("Settings"), f"{quoted(key)} is not a setting.")
+    if desk.edits_baseline:
+        desk.draft.edit(edits.with_key(desk.draft.data, key, value))
+    else:
+        others = [each for each in desk.changes if "study" in each or each.get("setting") != key]
+        same = value is None or value == value_at(desk.draft.data, key)
+        desk.set_changes(others if same else [*others, {"setting": key, "to": value}])
+
+
+@action
+def apply_cells(tab: Tab, form: Form) -> None:
+    given = _table(tab.desk)
+    inputs.put(tab.desk, given, file_from(tab.desk, given, form["cells"]))
+
+
+@action
+def set_reading(tab: Tab, form: Form) -> None:
+    desk, given = tab.desk, _table(tab.desk)
+    if isinstance(given.source, File):
+        top = desk.stages()[0].study
+        source = inputs.named_from(top, given.source, given.owner, desk)
+        name = file_and_sheet(source, desk.draft.study())[0]
+        keys = {key: form.get(key, "") for key in ("date_order", "decimal")}
+        keys["file"] = f"{name}#{form['sheet']}" if form.get("sheet") else name
+        inputs.put(desk, given, validated(File, source.model_dump() | keys, Place(name)))
+
+
+@action
+def save(tab: Tab, form: Form) -> None:
+    saving.save(tab.desk.draft, form["name"].strip(), tab.home)
+    tab.desk.notice = f"Saved as {tab.desk.draft.path}"
+
+
+def replace_table(tab: Tab, name: str, file: Path) -> None:
+    desk, given = tab.desk, _table(tab.desk)
+    stem, dot, suffix = name.rpartition(".")
+    kept = desk.draft.keep(file.read_bytes(), *((stem, suffix) if dot else (name, "csv")))
+    inputs.put(desk, given, File(file=kept))
+
+
+def _table(desk: Desk) -> inputs.Input:
+    if (given := inputs.chosen_input(desk)) is None:
+        raise refusal(Place("Inputs"), "choose a table first.")
+    return given

@@ -1,0 +1,111 @@
+"""Where each lever stands in a scenario, and what moving it does to the scenario's changes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from piscivore.app.edits import Data, added
+from piscivore.app.fields import RowField, chosen_rows, row_fields, stage_of, typed_value, unit_of
+from piscivore.app.tab import Desk
+from piscivore.errors import Place, refusal
+from piscivore.study.document import value_at
+from piscivore.study.levers import Lever
+from piscivore.study.stage import Stage
+
+_NEUTRAL = {"times": 1, "plus": 0}
+
+
+@dataclass(frozen=True)
+class Position:
+    number: int
+    lever: Lever
+    fields: list[RowField]
+    at: int | None  # its change, among the scenario's
+    amount: Any
+    resting: float  # where a slider stands that changes nothing
+    unit: str
+
+    @property
+    def words(self) -> str:
+        if self.at is None:
+            return "100%" if self.lever.effect == "times" else "unchanged"
+        if self.lever.effect == "times":
+            return f"{100 * self.amount:g}%"
+        sign = "+" * (self.lever.effect == "plus")
+        return f"{self.amount:{sign},.10g} {self.unit}".replace("-", "−").strip()
+
+
+def positions(desk: Desk) -> list[Position]:
+    levers = enumerate(desk.stages()[0].study.keys.levers)
+    return [_position(desk, number, lever) for number, lever in levers]
+
+
+def move(desk: Desk, number: int, form: Mapping[str, str]) -> None:
+    """`form["field"]` says which of the lever's controls was touched."""
+    before = positions(desk)[number]
+    lever, touched = before.lever, form.get("field", "amount")
+    chosen = chosen_rows(before.fields, form)
+    desk.view.picks[number] = chosen
+    if touched.startswith("name:"):
+        return
+    now = _position(desk, number, lever)
+    amount = now.amount if touched.startswith(("from:", "to:")) else _amount(lever, form, touched)
+    changes = list(desk.changes)
+    if amount is None or amount == _NEUTRAL.get(lever.effect):
+        changes = [each for at, each in enumerate(changes) if at != now.at]
+    elif now.at is None:
+        changes = added(changes, lever.change(amount, _within(lever, now.fields, chosen)))
+    else:
+        changes[now.at] = lever.change(amount, _within(lever, now.fields, chosen))
+    slid = touched == "amount" and lever.control and lever.control.between
+    desk.set_changes(changes, (number, chosen) if slid else None)
+
+
+def _amount(lever: Lever, form: Mapping[str, str], touched: str) -> Any:
+    given = form.get("amount", "")
+    if touched == "reset" or not given:
+        return None
+    if lever.control is None or lever.control.between is None:
+        return lever.amounts[int(given)]
+    (low, high), amount = lever.control.between, typed_value(given)
+    if type(amount) not in (int, float) or not low <= amount <= high:
+        raise refusal(Place(lever.label), f"takes a number from {low:g} to {high:g}.")
+    return amount
+
+
+def _within(lever: Lever, fields: list[RowField], chosen: Data) -> Data:
+    """To choose all names is to choose all that the lever allows."""
+    names = (each.name for each in fields if each.is_name)
+    return chosen | {name: chosen.get(name) or lever.where.get(name) for name in names}
+
+
+def _position(desk: Desk, number: int, lever: Lever) -> Position:
+    stage = stage_of(desk.stages(), lever.study)
+    table = stage.tables.get(lever.table or "") if stage else None
+    fields = row_fields(table, lever.choose, lever.where) if table is not None else []
+    made = {at: each for at, each in enumerate(desk.changes) if lever.made(each)}
+    latest = [each.get("where", {}) for each in made.values()][-1:] or [lever.where]
+    where = _within(lever, fields, desk.view.picks.get(number, latest[0]))
+    names = [each.name for each in fields if each.is_name]
+    at = None
+    for position, change in made.items():
+        if all(change.get("where", {}).get(name) == where[name] for name in names):
+            at, where = position, change.get("where", {})
+    fields = [replace(each, value=where.get(each.name)) for each in fields]
+    columns = table.schema.columns if table is not None else ()
+    unit = next((unit_of(each) for each in columns if each.name == lever.column), "")
+    amount = None if at is None else made[at][lever.effect]
+    return Position(number, lever, fields, at, amount, _resting(lever, stage), unit)
+
+
+def _resting(lever: Lever, stage: Stage | None) -> float:
+    if lever.control is None or lever.control.between is None:
+        return 0
+    given = lever.control.start
+    if given is None and lever.effect in _NEUTRAL:
+        given = _NEUTRAL[lever.effect]
+    if given is None and lever.setting and stage and stage.settings:
+        given = value_at(stage.settings.model_dump(), lever.setting)
+    return given if isinstance(given, int | float) else float(np.mean(lever.control.between))

@@ -1,0 +1,111 @@
+"""Narrows a result's figures to a predator, a prey and some years. No number is changed."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import pandas as pd
+
+from piscivore.analyses.interface import Chart, Listing
+from piscivore.analyses.wording import joined, mass_scale, plain
+from piscivore.study.record import Record
+
+_COLUMNS = {"predator": ("predator", "population"), "prey": ("prey",)}
+_EATEN = ("scenario", "year", "population", "prey", "consumption_kg")
+
+
+class Filters(NamedTuple):
+    predator: str = ""
+    prey: str = ""
+    first: int | None = None
+    last: int | None = None
+
+
+class Shown:
+    """A result, with the names and years by which its figures can be narrowed."""
+
+    def __init__(self, record: Record) -> None:
+        self.record, self.warnings = record, record.warnings
+        charts = [each for each in self._items() if isinstance(each, Chart)]
+        table = record.tables.get("consumption")
+        self._eaten = table if table is not None and {*_EATEN} <= {*table} else None
+        self._known = {kind: self._names(columns) for kind, columns in _COLUMNS.items()}
+        self.names = {
+            kind: sorted(names, key=str.casefold)
+            for kind, names in self._known.items()
+            if len(names) > 1
+            and (self._eaten is not None or any(_axes(each, names) for each in charts))
+        }
+        years = [each.data["x"] for each in charts if _is_yearly(each) and len(each.data)]
+        ends = [int(end) for each in years for end in (each.min(), each.max())]
+        self.years = (min(ends), max(ends)) if len(set(ends)) > 1 else None
+        self.html: dict[Filters, dict[str, str]] = {}
+
+    def narrowed(self, filters: Filters) -> tuple[list[Chart], list[Chart | Listing]]:
+        """The figures that lead, and the details."""
+        chosen = {
+            kind: name
+            for kind, names in self.names.items()
+            if (name := getattr(filters, kind)) in names
+        }
+        summary = self.record.summary
+        lead = [self._cut(summary.figure, chosen, filters)] if summary.figure else []
+        if chosen and self._eaten is not None:
+            lead = [self._cut(self._eaten_by(chosen), {}, filters), *lead]
+        details = [
+            self._cut(each, chosen, filters) if isinstance(each, Chart) else each
+            for each in summary.details
+        ]
+        return lead, details
+
+    def _items(self) -> list[Chart | Listing | None]:
+        return [self.record.summary.figure, *self.record.summary.details]
+
+    def _names(self, columns: tuple[str, ...]) -> set[str]:
+        frames = self.record.tables.values()
+        cells = (frame[each].unique() for frame in frames for each in columns if each in frame)
+        return {plain(name) for each in cells for name in each if isinstance(name, str) and name}
+
+    def _cut(self, chart: Chart, chosen: dict[str, str], filters: Filters) -> Chart:
+        data, axes = chart.data, {kind: _axes(chart, self._known[kind]) for kind in chosen}
+        for axis in {each for own in axes.values() for each in own}:
+            # In a food web, one axis holds both predators and prey.
+            wanted = [name for kind, name in chosen.items() if axis in axes[kind]]
+            data = data[data[axis].map(plain).isin(wanted)]
+        if _is_yearly(chart) and filters.first is not None:
+            data = data[data["x"] >= filters.first]
+        if _is_yearly(chart) and filters.last is not None:
+            data = data[data["x"] < filters.last + 1]
+        only = joined([name for kind, name in chosen.items() if axes[kind]])
+        whole = " or ".join(kind for kind in chosen if not axes[kind])
+        note = f" This figure is not split by {whole}, so it shows all." if whole else ""
+        title = f"{chart.title}: {only}" if only else chart.title
+        return replace(chart, title=title, data=data, caption=(chart.caption + note).strip())
+
+    def _eaten_by(self, chosen: dict[str, str]) -> Chart:
+        """Rows of the result table `consumption`, added up by year."""
+        table = self.record.tables["consumption"]
+        eaten = table["consumption_kg"]
+        for kind, name in chosen.items():
+            eaten = eaten.where(table[_COLUMNS[kind][-1]].map(plain) == name, 0.0)
+        sums = eaten.groupby([table["scenario"], table["year"]], sort=False).sum().reset_index()
+        scale = mass_scale(sums["consumption_kg"].max())
+        amounts = sums["consumption_kg"] / scale.kilograms
+        data = pd.DataFrame({"x": sums["year"], "y": amounts, "series": sums["scenario"]})
+        prey = chosen.get("prey", "prey")
+        what = f"{prey[0].upper()}{prey[1:]} eaten"
+        title = f"{what} by {chosen.get('predator', 'all predators')}"
+        return Chart(title, "lines", data, "Year", f"{what} ({scale.unit} a year)")
+
+
+def _is_yearly(chart: Chart) -> bool:
+    return chart.x_label == "Year" and chart.data["x"].dtype.kind in "iuf"
+
+
+def _axes(chart: Chart, names: set[str]) -> list[str]:
+    """The columns of a figure that hold mostly these names."""
+    found = []
+    for axis in () if chart.kind == "web" else ("series", "panel", "x"):
+        if axis in chart.data and chart.data[axis].dtype.kind not in "iuf":
+            own = set(map(plain, chart.data[axis].unique()))
+            found += [axis] * (2 * len(own & names) > len(own))
+    return found

@@ -1,0 +1,91 @@
+"""What the user can do on the start page: open an example, a study on disk, or an upload."""
+
+from pathlib import Path
+
+from piscivore.app import finding
+from piscivore.app.actions import Form, action
+from piscivore.app.draft import new_folder, opened
+from piscivore.app.tab import Tab
+from piscivore.app.uploads import Upload
+from piscivore.errors import InputError, Place, refusal
+from piscivore.examples import example_folders
+from piscivore.study.study import locate
+from piscivore.tables.files import found_in
+
+
+@action
+def show_start(tab: Tab, form: Form) -> None:
+    tab.at_start, tab.offered = True, []
+
+
+@action
+def dismiss(tab: Tab, form: Form) -> None:
+    """Any action puts away the messages of the one before."""
+
+
+@action
+def open_example(tab: Tab, form: Form) -> None:
+    tab.open(opened((example_folders()[form["name"]] / "study.toml").resolve(), tab.scratch))
+
+
+@action
+def open_path(tab: Tab, form: Form) -> None:
+    # Windows puts quotation marks around a copied path.
+    _open(tab, locate(form["name"].strip().strip('"'), tab.home, Place("Open")), None)
+
+
+@action
+def begin_upload(tab: Tab, form: Form) -> None:
+    tab.upload, tab.offered = Upload(new_folder(tab.scratch)), []
+
+
+def add_to_upload(tab: Tab, name: str, file: Path) -> None:
+    try:
+        _upload(tab).add(name, file)
+    except InputError:
+        tab.upload = None
+        raise
+
+
+@action
+def open_upload(tab: Tab, form: Form) -> None:
+    folder = _upload(tab).folder
+    found = [form["name"]] if "name" in form else []
+    if not found:
+        tab.offered = finding.in_upload(folder)
+        found = [each.name for each in tab.offered]
+    if len(found) == 1:
+        tab.offered = tab.offered if "name" in form else []
+        path = found_in(folder, found[0])
+        is_book = path.suffix.lower() in finding.WORKBOOKS
+        _open(tab, finding.study_for(path) if is_book else path, folder)
+        if is_book:
+            _ask_for_settings(tab)
+
+
+@action
+def choose_from_model(tab: Tab, form: Form) -> None:
+    choice = {f"ewe.{key}": int(form[key]) for key in ("scenario", "dataset") if form.get(key)}
+    if model := tab.desk.draft.model:
+        tab.open(opened(model, tab.scratch, choice=choice))
+
+
+def _open(tab: Tab, path: Path, upload: Path | None) -> None:
+    if path.suffix.lower() in finding.WORKBOOKS and upload is None:
+        raise refusal(Place(path.name), "is a workbook. Upload it in the web app instead.")
+    tab.open(opened(path, tab.scratch, upload))
+    # Until the baseline can be run, there is nothing to compare a scenario with.
+    tab.desk.view.into_baseline = bool(tab.desk.stages()[0].findings.errors)
+
+
+def _ask_for_settings(tab: Tab) -> None:
+    """A workbook holds only tables."""
+    if tab.desk.stages()[0].settings is None:
+        tab.desk.view.page, tab.desk.view.input = "inputs", "settings"
+        tab.desk.notice = "The sheets are read. Fill in the settings that the analysis needs."
+
+
+def _upload(tab: Tab) -> Upload:
+    if tab.upload is None:
+        raise refusal(Place("The upload"), "did not arrive whole. Try again.")
+    return tab.upload

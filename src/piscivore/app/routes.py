@@ -1,0 +1,173 @@
+"""The app's addresses. A page asks for a tab, and then sends it actions and gets back its HTML."""
+
+import json
+import logging
+import secrets
+import shutil
+import time
+from collections import OrderedDict
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+from dataclasses import asdict, replace
+from pathlib import Path
+from urllib.parse import quote
+
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import FileResponse, JSONResponse, Response
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+
+from piscivore.app import opening, uploads, views
+from piscivore.app.actions import ACTIONS, replace_table
+from piscivore.app.draft import Draft, new_folder
+from piscivore.app.inputs import chosen_input
+from piscivore.app.sheets import Sheet, sheet_of
+from piscivore.app.tab import Tab
+from piscivore.errors import InputError, Place, Problem
+from piscivore.report import page as report
+from piscivore.report.workbook import write_workbook
+
+MOST_TABS = 40
+_WAIT = 0.4  # [s] for a job to end, before its progress is sent
+
+
+class Tabs:
+    def __init__(self, home: Path, scratch: Path, first: Draft | None) -> None:
+        self.home, self.scratch, self.first = home, scratch, first
+        self.known: OrderedDict[str, Tab] = OrderedDict()
+
+    def of(self, request: Request) -> Tab:
+        if (key := request.path_params["tab"]) not in self.known:
+            raise HTTPException(410, "This tab is no longer known. Reload the page.")
+        self.known.move_to_end(key)
+        if desk := self.known[key].open_desk:
+            desk.worker.left_at = None
+        return self.known[key]
+
+    async def new(self, request: Request) -> Response:
+        """A page that was reloaded gets its tab back."""
+        if (key := request.query_params.get("resume", "")) not in self.known:
+            key, tab = secrets.token_urlsafe(16), Tab(self.home, self.scratch)
+            if self.first:
+                tab.open(await run_in_threadpool(self.first.reopened))
+            if len(self.known) >= MOST_TABS:
+                spare = min(self.known, key=lambda each: self.known[each].has_unsaved_work)
+                self.known.pop(spare).close()
+            self.known[key] = tab
+        return JSONResponse({"tab": key})
+
+    async def leave(self, request: Request) -> Response:
+        if desk := self.of(request).open_desk:
+            desk.worker.left_at = time.monotonic()
+        return Response(status_code=204)
+
+    def look(self, request: Request) -> Response:
+        tab = self.of(request)
+        if tab.open_desk and "wait" in request.query_params:
+            tab.open_desk.worker.job.ended.wait(_WAIT)
+        return _answer(tab, None)
+
+    async def act(self, request: Request) -> Response:
+        tab = self.of(request)
+        if (action := ACTIONS.get(request.path_params["action"])) is None:
+            raise HTTPException(404)
+        async with self._received(request) as file:
+            return await run_in_threadpool(
+                _answer, tab, lambda: action(tab, json.loads(_whole(file, "The form").read_bytes()))
+            )
+
+    async def take_file(self, request: Request) -> Response:
+        tab, name = self.of(request), request.query_params.get("name", "upload")
+        take = replace_table if request.path_params["use"] == "table" else opening.add_to_upload
+        async with self._received(request) as file:
+            return await run_in_threadpool(
+                _answer, tab, lambda: take(tab, name, _whole(file, name))
+            )
+
+    def sheet(self, request: Request) -> Response:
+        tab = self.of(request)
+        with tab.lock:
+            try:
+                given = chosen_input(tab.desk)
+                sheet = sheet_of(tab.desk, given) if given else Sheet([], whole=False)
+            except InputError as error:
+                sheet = Sheet([], whole=False, note=str(error))
+        return JSONResponse(asdict(replace(sheet, like=None)))
+
+    def download(self, request: Request) -> Response:
+        desk, name = self.of(request).open_desk, request.path_params["name"]
+        if desk is None or (shown := desk.worker.job.shown) is None:
+            raise HTTPException(409, "There are no results yet.")
+        if name == "report.html":
+            content = report.page_of(shown.record).encode(errors="replace")
+        elif name == "results.xlsx":
+            write_workbook(shown.record, path := new_folder(self.scratch) / name)
+            content = path.read_bytes()
+            shutil.rmtree(path.parent)
+        else:
+            raise HTTPException(404)
+        saved_as = f"attachment; filename*=utf-8''{quote(f'{desk.draft.name}-{name}')}"
+        return Response(content, 200, {"Content-Disposition": saved_as}, "application/octet-stream")
+
+    @asynccontextmanager
+    async def _received(self, request: Request) -> AsyncIterator[Path | None]:
+        """A request's body in a file, or None if it is too large. No more of it is stored."""
+        path, size = new_folder(self.scratch) / "body", 0
+        try:
+            with path.open("wb") as file:
+                async for block in request.stream():
+                    if (size := size + len(block)) <= uploads.MOST_BYTES:
+                        file.write(block)
+            yield path if size <= uploads.MOST_BYTES else None
+        finally:
+            shutil.rmtree(path.parent)
+
+
+def _whole(file: Path | None, name: str) -> Path:
+    if file is None:
+        raise uploads.too_large(name)
+    return file
+
+
+def _answer(tab: Tab, work: Callable[[], None] | None) -> Response:
+    with tab.lock:
+        if work:
+            tab.problems = ()
+            if tab.open_desk:
+                tab.open_desk.notice = ""
+            try:
+                work()
+            except InputError as error:
+                tab.problems = error.problems
+            except Exception as error:
+                logging.getLogger(__name__).exception("An action failed.")
+                tab.problems = (Problem(Place("piscivore"), f"could not do that ({error!r})."),)
+        if tab.open_desk:
+            tab.open_desk.refresh()
+        return Response(json.dumps(views.page_of(tab)), media_type="application/json")
+
+
+def application(home: Path, scratch: Path, first: Draft | None = None) -> Starlette:
+    tabs = Tabs(home, scratch, first)
+    files = {
+        "/": views.HERE / "static" / "index.html",
+        "/plotly.js": report.plotly_path(),
+        "/report.css": Path(report.__file__).with_name("page.css"),
+    }
+    return Starlette(
+        routes=[
+            *(Route(url, lambda _, path=path: FileResponse(path)) for url, path in files.items()),
+            Route("/tabs", tabs.new, methods=["POST"]),
+            Route("/tabs/{tab}", tabs.look),
+            Route("/tabs/{tab}/leave", tabs.leave, methods=["POST"]),
+            Route("/tabs/{tab}/sheet", tabs.sheet),
+            Route("/tabs/{tab}/do/{action}", tabs.act, methods=["POST"]),
+            Route("/tabs/{tab}/files/{use}", tabs.take_file, methods=["POST"]),
+            Route("/tabs/{tab}/downloads/{name}", tabs.download),
+            Mount("/static", StaticFiles(directory=views.HERE / "static")),
+            Mount("/pictures", StaticFiles(directory=views.HERE / "pictures")),
+        ]
+    )

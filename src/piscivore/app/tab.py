@@ -1,0 +1,139 @@
+"""All that one browser tab has open. No two tabs share any of it."""
+
+import threading
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from piscivore.analyses.interface import BASELINE, Context
+from piscivore.analyses.wording import plain
+from piscivore.app import edits
+from piscivore.app.draft import Draft
+from piscivore.app.edits import Data
+from piscivore.app.filters import Filters
+from piscivore.app.finding import Found
+from piscivore.app.uploads import Upload
+from piscivore.app.work import Worker
+from piscivore.errors import Place, Problem, refusal
+from piscivore.study.memory import Memory
+from piscivore.study.record import check_study
+from piscivore.study.runner import Runner
+from piscivore.study.stage import Stage, with_links
+
+DRAWS = 200  # for bands, unless the study gives its own number
+
+
+@dataclass
+class View:
+    """What the user looks at. None of it is saved."""
+
+    page: str = "results"
+    scenario: str = BASELINE
+    hidden: set[str] = field(default_factory=set)
+    filters: Filters = field(default_factory=Filters)
+    bands: bool = False
+    picks: dict[int, Data] = field(default_factory=dict)  # each lever's choice of rows
+    subject: str = ""  # in the editor for any change
+    input: str = ""
+    into_baseline: bool = False  # edits of inputs, while the baseline is chosen
+
+
+class Desk:
+    """An open study, the view of it, and the work on it."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.draft, self.view, self.worker = draft, View(), Worker()
+        self.notice = ""
+        self.readings = 0  # how often the user asked for the files to be read again
+        self._asked: object = None
+        self._read: tuple[object, list[Stage]] = (None, [])
+        self._memory = Memory()
+
+    @property
+    def changes(self) -> list[Data]:
+        return edits.all_changes(self.draft.data, self.view.scenario)
+
+    @property
+    def is_kept(self) -> bool:
+        """Whether edits go to a copy: a scenario's own description must not become untrue."""
+        name = self.view.scenario
+        before, now = (
+            edits.scenarios(data).get(name, {}).get("description")
+            for data in (self.draft.opened, self.draft.data)
+        )
+        return name == BASELINE or bool(now and now == before)
+
+    @property
+    def edits_baseline(self) -> bool:
+        return self.view.scenario == BASELINE and self.view.into_baseline
+
+    def set_changes(self, changes: list[Data], gesture: object = None) -> None:
+        if changes == self.changes:
+            return
+        data, name = self.draft.data, self.view.scenario
+        if self.is_kept:
+            data, name = edits.copied(data, name, on_top=True)
+        self.draft.edit(edits.with_changes(data, name, changes), gesture and (name, gesture))
+        if name != self.view.scenario:
+            self.notice = f"You are changing a copy of {plain(self.view.scenario)}: {plain(name)}."
+            self.view.scenario = name
+
+    def stages(self) -> list[Stage]:
+        """The chosen scenario's tables as they are read, then those of its linked studies."""
+        whole = [each for each in self.changes if "table" in each and "column" not in each]
+        data = {k: v for k, v in self.draft.data.items() if k not in ("scenarios", "uncertainty")}
+        data["scenarios"] = {"chosen": {"changes": whole}}
+        if (key := (self.draft.path, data)) != self._read[0]:
+            record = check_study(self.draft.study(data), Runner(Context(), self._memory))
+            top = record.stages["chosen" if record.stages["chosen"].tables else BASELINE]
+            first: dict[Path, Stage] = {}
+            for stage in with_links([top]):
+                first.setdefault(stage.study.path, stage)
+            self._read = key, list(first.values())
+        return self._read[1]
+
+    def refresh(self, again: bool = False) -> None:
+        """Run the scenarios on show, unless they are what was last run."""
+        view, draft = self.view, self.draft
+        if view.scenario not in edits.scenarios(draft.data):
+            view.scenario = BASELINE
+        view.hidden &= {*edits.scenarios(draft.data)} - {view.scenario, BASELINE}
+        data: dict[str, Any] = edits.without(draft.data, *view.hidden)
+        wanted = [{key: value for key, value in data.items() if key != "draws"}]
+        if view.bands and data.get("uncertainty"):
+            wanted.append(data | {"draws": data.get("draws") or DRAWS})
+        if again:
+            self._read, self.readings = (None, []), self.readings + 1
+        if again or (draft.path, wanted) != self._asked:
+            self._asked = (draft.path, wanted)
+            self.worker.start([draft.study(each) for each in wanted])
+
+
+@dataclass
+class Tab:
+    home: Path  # where the user's studies are looked for and saved
+    scratch: Path
+    open_desk: Desk | None = None
+    at_start: bool = True
+    upload: Upload | None = None
+    offered: list[Found] = field(default_factory=list)  # in the upload, to choose from
+    problems: tuple[Problem, ...] = ()  # with the last action
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+    @property
+    def desk(self) -> Desk:
+        if self.open_desk is None:
+            raise refusal(Place("This tab"), "has no study open.")
+        return self.open_desk
+
+    @property
+    def has_unsaved_work(self) -> bool:
+        return self.open_desk is not None and self.open_desk.draft.changed
+
+    def open(self, draft: Draft) -> None:
+        self.close()
+        self.open_desk, self.at_start, self.offered = Desk(draft), False, []
+
+    def close(self) -> None:
+        if self.open_desk:
+            self.open_desk.worker.job.stop()

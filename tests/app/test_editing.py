@@ -1,0 +1,305 @@
+"""Scenarios, levers, tables and saving, action by action."""
+
+import csv
+import io
+import tomllib
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import piscivore
+from piscivore.app import edits
+from piscivore.app.controls import positions
+from piscivore.app.inputs import chosen_input, inputs_of
+from piscivore.app.saving import edited_text
+from piscivore.app.sheets import sheet_of
+from piscivore.errors import InputError
+from piscivore.examples import example_folders
+
+from reservoir import demand, energetics
+from spreadsheets import workbook
+from support import write
+
+HALF = {"table": "stocking", "column": "number", "times": 0.5}
+STUDY = """
+    # Agreed at the spring meeting.
+    [scenarios.half]
+    description = "Half as many bass."  # the hatchery's wish
+    changes = [
+      # From the first year.
+      { table = "stocking", column = "number", times = 0.5 },
+    ]
+
+    # Anglers asked for this one.
+    [scenarios.longer]
+    based_on = "half"
+    changes = [{ setting = "years", to = [2030, 2040] }]
+
+    [[levers]]
+    label = "Stocking"
+    table = "stocking"
+    column = "number"
+    times = { between = [0, 2] }
+
+    [[levers]]
+    label = "Deaths"
+    table = "mortality"
+    column = "rate_per_yr"
+    where = { cause = "natural" }
+    choose = ["population", "year"]
+    plus = { between = [0, 1] }
+
+    [[levers]]
+    label = "Bass stocked"
+    table = "stocking"
+    column = "number"
+    to = { one_of = { few = 100, many = 50000 } }
+
+    [[levers]]
+    label = "No anglers"
+    table = "mortality"
+    column = "rate_per_yr"
+    where = { cause = "angling" }
+    to = 0
+"""
+
+
+def eaten(tables, scenario):
+    rows = tables["annual"].query("scenario == @scenario")
+    return rows.groupby("year")["consumption_kg"].sum().tolist()
+
+
+def cells_of(do, table, study="study.toml", part=0):
+    do("show_page", page="inputs", input=f"{study}/{table}/{part}")
+    return sheet_of(do.desk, chosen_input(do.desk)).cells
+
+
+def saved_gives_the_same(do, name="study.toml"):
+    shown = do.record.tables
+    do("save", name=name)
+    for table, frame in piscivore.run(do.desk.draft.path).tables.items():
+        pd.testing.assert_frame_equal(frame, shown[table], check_exact=True)
+    return True
+
+
+@pytest.fixture
+def lake(do, tmp_path):
+    return do("open_path", name=str(demand(tmp_path, STUDY)))
+
+
+def test_a_described_scenario_is_copied_before_it_is_changed(lake):
+    lake("choose_scenario", scenario="half")
+    assert positions(lake.desk)[0].words == "50%"
+    lake("move_lever", lever="3", amount="0")
+    known = lake.desk.draft.data["scenarios"]
+    assert known["half"]["changes"] == [HALF]
+    assert known["my_scenario"]["based_on"] == "half"
+    # To move a lever that the other scenario set replaces that change, and does not add to it.
+    lake("move_lever", lever="0", amount="2")
+    assert [each.get("times") for each in lake.desk.changes] == [2, None]
+    assert "based_on" not in lake.desk.draft.data["scenarios"]["my_scenario"]
+    assert saved_gives_the_same(lake)
+
+
+def test_a_lever_keeps_a_position_for_each_name_and_its_years_can_move(lake):
+    def move(field, population, amount="0", start=""):
+        form = {"name:population": population, "from:year": start, "amount": amount}
+        return lake("move_lever", lever="1", field=field, **form)
+
+    move("amount", "striped bass", "0.1")
+    move("name:population", "blue catfish", "0.1")
+    assert positions(lake.desk)[1].words == "unchanged"
+    move("amount", "blue catfish", "0.3")
+    move("from:year", "blue catfish", "0.3", "2032")
+    assert [(each["where"], each["plus"]) for each in lake.desk.changes] == [
+        ({"cause": "natural", "population": "striped bass"}, 0.1),
+        ({"cause": "natural", "population": "blue catfish", "year": {"from": 2032}}, 0.3),
+    ]
+    move("name:population", "striped bass", "0.3", "2032")
+    assert positions(lake.desk)[1].words == "+0.1 1/yr"
+    assert positions(lake.desk)[1].fields[1].ends == ("", "")
+    move("reset", "striped bass")
+    assert len(lake.desk.changes) == 1
+
+
+def test_a_choice_replaces_the_one_before(lake):
+    lake("move_lever", lever="2", amount="0")("move_lever", lever="2", amount="1")
+    assert [each["to"] for each in lake.desk.changes] == [50000]
+    assert lake("move_lever", lever="2", amount="").desk.changes == []
+
+
+def test_a_drag_is_undone_at_once(lake):
+    for amount in ("0.9", "0.8", "0.7"):
+        lake("move_lever", lever="0", amount=amount)
+    lake("move_lever", lever="3", amount="0")("undo")
+    assert lake.desk.changes == [HALF | {"times": 0.7}]
+    assert not lake("undo").desk.draft.changed
+    assert lake.desk.view.scenario == "baseline"
+
+
+def test_hiding_renaming_or_deleting_a_scenario_leaves_those_built_on_it(lake):
+    expected = eaten(lake.record.tables, "longer")
+    lake("show_scenario", name="half")
+    assert list(lake.record.stages) == ["baseline", "longer"]
+    assert eaten(lake.record.tables, "longer") == expected
+    lake("choose_scenario", scenario="half")("name_scenario", name="a. half")
+    assert eaten(lake.record.tables, "longer") == expected
+    with pytest.raises(InputError, match="already"):
+        lake("name_scenario", name="Longer")
+    assert saved_gives_the_same(lake)
+    lake("delete_scenario")
+    assert eaten(lake.record.tables, "longer") == expected
+    assert saved_gives_the_same(lake)
+
+
+def test_an_edited_table_keeps_the_scenarios_changes_to_it(lake):
+    lake("choose_scenario", scenario="half")
+    cells = cells_of(lake, "stocking")
+    cells[1][2] = "20000"
+    lake("apply_cells", cells=cells)
+    assert eaten(lake.record.tables, "my_scenario") == eaten(lake.record.tables, "baseline")
+    assert cells_of(lake, "stocking") == cells
+
+
+def test_a_change_to_the_baseline_is_listed_and_can_be_taken_back(lake):
+    before = eaten(lake.record.tables, "half")
+    cells = cells_of(lake, "recruits")
+    lake("choose_target", target="baseline")("apply_cells", cells=[cells[0], ["blue catfish", "1"]])
+    lake("set_setting", key="summary_years", value="[2031, 2032]")
+    assert eaten(lake.record.tables, "half") != before
+    assert "tables.recruits = " in lake.html
+    assert "summary_years = [2031, 2032]" in lake.html
+    lake("restore_key", key="tables.recruits")("restore_key", key="summary_years")
+    assert not lake.desk.draft.changed
+
+
+def test_a_change_that_matches_nothing_is_told_and_can_be_removed(lake):
+    lake("choose_subject", subject="stocking/number")
+    with pytest.raises(InputError, match="is not a number"):
+        lake("add_change", effect="times", value="half")
+    lake("add_change", effect="times", value=".5", **{"to:year": "1990"})
+    assert "matches no row" in lake.problems
+    assert lake("remove_change", at=0).problems == ""
+
+
+def test_a_table_with_semicolons_and_hints_is_edited_as_it_stands(do, tmp_path):
+    demand(tmp_path, weights=None)
+    text = "Fish;Age;Mass\nstriped bass;1;200,5\nstriped bass;2+;1000\nblue catfish;all;500\n"
+    hints = 'weights = { file = "w.csv", units.weight_kg = "g", columns.population = "Fish" }'
+    write(tmp_path, {"w.csv": text, "study.toml": (tmp_path / "study.toml").read_text() + hints})
+    cells = cells_of(do("open_path", name=str(tmp_path)), "weights")
+    assert cells[1] == ["striped bass", "1", "200,5"]
+    tables = do("apply_cells", cells=cells).record.tables
+    assert eaten(tables, "my_scenario") == eaten(tables, "baseline")
+    assert saved_gives_the_same(do)
+
+
+def test_a_sheets_numbers_mean_the_same_once_edited(do, tmp_path):
+    demand(tmp_path, 'weights = "book.xlsx#Sizes"', weights=None)
+    text = (
+        "population,age,weight_kg\nstriped bass,1,1.125\nstriped bass,2+,2.125\nblue catfish,all,3"
+    )
+    sheets = {"Sizes": csv.reader(io.StringIO(text)), "Notes": [["x"]]}
+    (tmp_path / "book.xlsx").write_bytes(workbook(sheets, "xlsx"))
+    cells = cells_of(do("open_path", name=str(tmp_path)), "weights")
+    tables = do("apply_cells", cells=cells).record.tables
+    assert eaten(tables, "my_scenario") == eaten(tables, "baseline")
+    assert saved_gives_the_same(do)
+
+
+def test_a_linked_studys_table_and_a_links_rows_can_be_edited(do):
+    do("open_example", name="huron-forage")
+    do("apply_cells", cells=cells_of(do, "diet", "energetics.toml", 1))
+    do("apply_cells", cells=cells_of(do, "conversion_efficiency"))
+    assert [each.get("study") for each in do.desk.changes] == ["energetics.toml", None]
+    assert eaten(do.record.tables, "my_scenario") == eaten(do.record.tables, "baseline")
+    assert saved_gives_the_same(do, "mine")
+
+
+def test_a_table_of_a_linked_example_can_be_edited(do):
+    do("open_example", name="huron-web-inputs")
+    linked = [each for each in inputs_of(do.desk.stages()) if len(each.sources) > 1]
+    for each in (linked[1], linked[-1]):
+        do("show_page", page="inputs", input=each.id)
+        do("apply_cells", cells=sheet_of(do.desk, chosen_input(do.desk)).cells)
+    assert len(do.desk.changes) == 2
+    assert "gives exactly the results of baseline" in " ".join(do.record.warnings)
+    assert saved_gives_the_same(do, "mine")
+
+
+def test_a_table_that_the_study_lacks_can_be_added(do, tmp_path):
+    do("open_path", name=str(energetics(tmp_path)))
+    assert {"prey", "indigestible"} <= set(cells_of(do, "indigestible")[0])
+    do("apply_cells", cells=[["prey", "indigestible"], ["shad", "0.1"], ["crayfish", "0.2"]])
+    whole, hard = do.record.tables["runs"]["consumption_g"]
+    assert hard > whole
+
+
+def test_saving_keeps_every_comment_and_every_original_table(lake, tmp_path):
+    before = {path: path.read_bytes() for path in tmp_path.glob("*.csv")}
+    text = (tmp_path / "study.toml").read_text()
+    lake("apply_cells", cells=[*cells_of(lake, "recruits"), ["striped bass", "5"]])
+    lake("move_lever", lever="0", amount="0.25")
+    assert saved_gives_the_same(lake)
+    new = iter((tmp_path / "study.toml").read_text().splitlines())
+    assert all(line in new for line in text.splitlines())
+    assert {path: path.read_bytes() for path in tmp_path.glob("*.csv")} == before
+
+    lake("choose_scenario", scenario="half")("delete_scenario")("save", name="second")
+    second = (tmp_path / "second.toml").read_text()
+    for comment in ("spring meeting", "hatchery's wish", "From the first year", "Anglers asked"):
+        assert comment in second
+    assert "[scenarios.half]" in (tmp_path / "study.toml").read_text()
+    with pytest.raises(InputError, match="exists already"):
+        lake("save", name="study.toml")
+
+
+def test_an_example_is_never_saved_over_a_folder(do):
+    Path("mine").mkdir()
+    with pytest.raises(InputError, match="exists already"):
+        do("open_example", name="reservoir-diet")("save", name="mine")
+
+
+LAYOUTS = [
+    'analysis = "demand"',
+    'analysis = "demand" # a\r\n[tables]\r\ndiet = "d#.csv" # b\r\n',
+    'scenarios = { a = { changes = [] }, b = { based_on = "a" } }\n',
+    'scenarios.a.description = "x"\nfit.starts = 2\nfit.by_link = true\n',
+    '[[scenarios.a.changes]]\nsetting = "x"\nto = 1 # a\n' * 2,
+    '[scenarios.a]\n[tables]\n[tables.diet]\nfile = "d.csv"\n[scenarios.b]\nbased_on = "a"\n',
+    (example_folders()["huron-web-1999"] / "study.toml").read_text("utf-8"),
+]
+STEPS = st.tuples(st.integers(0, 6), st.integers(0, 9), st.text(min_size=1, max_size=4))
+
+
+@settings(max_examples=80)
+@given(st.sampled_from(LAYOUTS), st.lists(STEPS, min_size=1, max_size=4))
+def test_any_edits_to_any_layout_are_saved_exactly(text, steps):
+    before = data = tomllib.loads(text)
+    for kind, pick, words in steps:
+        name = list(edits.scenarios(data))[pick % len(edits.scenarios(data))]
+        change = HALF | {"where": {"site": words, "year": {"from": pick}}}
+        if kind == 0 or name == "baseline":
+            data, name = edits.copied(data, name, on_top=pick % 2)
+        if kind == 1:
+            data = edits.with_changes(data, name, [*edits.all_changes(data, name)[1:], change])
+        elif kind == 2:
+            data = edits.without(data, name)
+        elif kind == 3:
+            data = edits.described(data, name, words)
+        elif kind == 4 and f"n{pick}" not in "".join(edits.scenarios(data)):
+            data, _ = edits.renamed(data, name, f"n{pick}{words}")
+        elif kind == 5:
+            data = edits.with_key(data, "fit.starts", pick or None)
+        elif kind == 6:
+            data = edits.with_key(data, "tables.diet", [words, {"file": words}][pick % 2])
+    saved = tomllib.loads(new := edited_text(text, before, data))
+    assert saved == data
+    assert list(saved.get("scenarios", ())) == list(data.get("scenarios", ()))
+    comments = [line[line.index(" # ") + 1 :] for line in text.splitlines() if " # " in line]
+    assert all(each in new for each in comments)
+    if text == LAYOUTS[-1]:
+        assert new.startswith(text.partition("[tables]")[0])
