@@ -18,7 +18,9 @@ class AbundanceSettings(Settings):
         0, ge=0, description="Added before taking logarithms, which catches of zero need."
     )
     depth_class_m: float | None = Field(
-        None, ge=0.1, description="Round depths to multiples of this; each depth is its own class."
+        None,
+        ge=0.1,
+        description="Round depths to multiples of this. By default each is its own class.",
     )
     catchability: float = Field(
         1, gt=0, le=10, description="The share of the fish in the swept area that are caught."

@@ -38,10 +38,13 @@ class AssessmentSettings(Settings):
     )
     passes: int = Field(4, ge=1, le=20, description="Iterations toward mid-year abundance.")
     diet_precision: float | None = Field(
-        None, gt=0, description="Of the diets' Dirichlet distribution; found by iteration."
+        None,
+        gt=0,
+        description="Of the diets' Dirichlet distribution. By default found by iteration.",
     )
     ricker_years: Years | None = Field(
-        None, description="The first and last year of spawning for the Ricker curves; all."
+        None,
+        description="The first and last year of spawning for the Ricker curves. By default all.",
     )
     fit: FitSettings = Field(FitSettings(), description="How the model is fitted and tested.")
 

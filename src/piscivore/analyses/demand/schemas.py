@@ -38,9 +38,12 @@ Years = Annotated[
 
 class DemandSettings(Settings):
     years: Years = Field(description="The first and last year to project.")
-    summary_years: Years | None = Field(None, description="The years that means cover; all.")
+    summary_years: Years | None = Field(
+        None, description="The years that means cover. By default all."
+    )
     fisheries: list[str] | None = Field(
-        None, description="The causes of death that count as yield; those named like a fishery."
+        None,
+        description="Causes of death that count as yield. By default those named like a fishery.",
     )
     reference_ratios: dict[str, Annotated[float, Field(gt=0)]] = Field(
         {}, description="Named levels of predator biomass over prey biomass, to compare with."

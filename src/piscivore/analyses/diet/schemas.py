@@ -18,10 +18,10 @@ Months = Annotated[list[Annotated[int, Field(ge=1, le=12)]], Field(min_length=1)
 
 class DietSettings(Settings):
     age_groups: list[Annotated[int, Field(ge=0, le=OLDEST_AGE)]] = Field(
-        [], description="The first age of each group of predators; one group of all ages."
+        [], description="The first age of each group of predators. By default there is one group."
     )
     periods: dict[str, Months] = Field(
-        {}, description="The months of each period by name; each month on its own."
+        {}, description="The months of each period by name. By default each month on its own."
     )
     minimum_stomachs: int = Field(
         10, ge=1, description="A period with fewer stomachs with food borrows from the nearest."

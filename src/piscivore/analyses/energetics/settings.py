@@ -28,7 +28,9 @@ class Surfaces(Settings):
     temperatures_c: list[Annotated[float, Field(ge=-2, le=50)]] = Field(
         [1, 25], min_length=2, max_length=2, description="Range."
     )
-    species: list[str] | None = Field(None, description="Which to map; those of the runs.")
+    species: list[str] | None = Field(
+        None, description="Which to map. By default those of the runs."
+    )
 
 
 class EnergeticsSettings(Settings):
@@ -53,7 +55,7 @@ class EnergeticsSettings(Settings):
     )
     gamete_energy_j_per_g: Positive | None = Field(
         None,
-        description="For the reported energy efficiency alone; the energy that the body loses.",
+        description="For the reported energy efficiency alone. By default what the body loses.",
     )
     daily: bool = Field(False, description="Write every day of the runs that do not say otherwise.")
     sensitivity: bool = Field(False, description="Vary each parameter by 10% either way.")

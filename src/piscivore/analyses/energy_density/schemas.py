@@ -15,7 +15,8 @@ from piscivore.tables.units import ENERGY_DENSITY, WATER_CONTENT
 
 class EnergyDensitySettings(Settings):
     model: str | None = Field(
-        None, description="The grouping that predicts; the last to fit significantly better."
+        None,
+        description="The grouping that predicts. By default the last to fit significantly better.",
     )
     predict_all: bool = Field(
         False, description="Use the prediction from water even for fish that were measured."

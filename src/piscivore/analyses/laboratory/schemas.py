@@ -17,7 +17,7 @@ class LaboratorySettings(Settings):
     based_on: str = Field(description="The set that gives the forms, and all that is not fitted.")
     parameters: dict[str, float] = Field({}, description="Symbols to change in that set first.")
     fit: list[str] | None = Field(
-        None, min_length=1, description="The symbols to fit; those usual for the forms."
+        None, min_length=1, description="The symbols to fit. By default those usual for the forms."
     )
     weight_series_c: float | None = Field(
         None, description="Take CB from the feeding trials at this temperature alone."

@@ -18,9 +18,9 @@ Rate = Annotated[float, Field(ge=1e-6, lt=1)]
 
 
 class Exploitation(Settings):
-    low: Rate
-    mean: Rate
-    high: Rate
+    low: Rate = Field(description="The lowest likely share of the fished ages that is harvested.")
+    mean: Rate = Field(description="The best estimate of that share.")
+    high: Rate = Field(description="The highest likely share.")
 
 
 class PredationSettings(Settings):
@@ -35,7 +35,8 @@ class PredationSettings(Settings):
         365, ge=1, le=366, description="The days over which a year's mortality is spent."
     )
     older_survival: Rate | None = Field(
-        None, description="Leads from the first harvested age to older ones; each case's own."
+        None,
+        description="Leads from the first harvested age to older ones. By default each case's own.",
     )
 
     @model_validator(mode="after")
