@@ -210,11 +210,15 @@ def test_a_sheets_numbers_mean_the_same_once_edited(do, tmp_path):
     assert saved_gives_the_same(do)
 
 
-def test_a_linked_studys_table_and_a_links_rows_can_be_edited(do):
+@pytest.mark.parametrize(
+    ("table", "study", "part"),
+    [("diet", "energetics.toml", 1), ("conversion_efficiency", "study.toml", 0)],
+)
+def test_a_linked_studys_table_and_a_links_rows_can_be_edited(do, table, study, part):
     do("open_example", name="huron-forage")
-    do("apply_cells", cells=cells_of(do, "diet", "energetics.toml", 1))
-    do("apply_cells", cells=cells_of(do, "conversion_efficiency"))
-    assert [each.get("study") for each in do.desk.changes] == ["energetics.toml", None]
+    do("apply_cells", cells=cells_of(do, table, study, part))
+    (change,) = do.desk.changes
+    assert (change.get("study", "study.toml"), change["table"]) == (study, table)
     assert eaten(do.record.tables, "my_scenario") == eaten(do.record.tables, "baseline")
     assert saved_gives_the_same(do, "mine")
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, NamedTuple, get_origin
+from types import NoneType, UnionType
+from typing import Any, Literal, NamedTuple, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
@@ -24,6 +25,7 @@ class Setting(NamedTuple):
     meaning: str
     default: Any
     by_name: bool  # it holds a value for each of several names, as effort does for fleets
+    options: list[Any]  # all that it can be, if that is a few words or yes and no
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,18 @@ def settings_of(model: type[BaseModel], *above: str) -> Iterator[Setting]:
         elif not field.exclude:
             default = None if field.is_required() else field.get_default(call_default_factory=True)
             meaning, by_name = field.description or "", get_origin(kind) is dict
-            yield Setting(dotted(*above, name), meaning, default, by_name)
+            yield Setting(dotted(*above, name), meaning, default, by_name, _options(kind))
+
+
+def _options(kind: Any) -> list[Any]:
+    if kind is bool:
+        return [True, False]
+    if get_origin(kind) is Literal:
+        return list(get_args(kind))
+    if get_origin(kind) in (Union, UnionType):
+        parts = [_options(each) for each in get_args(kind) if each is not NoneType]
+        return [each for part in parts for each in part] if all(parts) else []
+    return []
 
 
 def row_fields(table: Table, names: Sequence[str], where: Mapping[str, Any]) -> list[RowField]:

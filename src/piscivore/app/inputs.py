@@ -1,6 +1,5 @@
 """The tables behind a scenario: where each comes from, and how another takes its place."""
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -56,10 +55,7 @@ class Input:
 
     @property
     def credits(self) -> list[Source]:
-        """The study's sources that mention this table."""
-        stems = [word.removesuffix("s") for word in self.schema.name.split("_") if len(word) > 3]
-        named = re.compile(rf"\b(?:{'|'.join(stems or [self.schema.name])})", re.IGNORECASE)
-        return [each for each in self.stage.study.keys.sources if named.search(each.input)]
+        return [each for each in self.stage.study.keys.sources if self.schema.name in each.tables]
 
 
 def inputs_of(stages: Sequence[Stage]) -> Iterator[Input]:

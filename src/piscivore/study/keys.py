@@ -65,6 +65,7 @@ class Source(Settings):
     input: str
     status: Literal["published", "measured", "derived", "assumed", "tuned", "simulated"]
     note: str = ""
+    tables: list[str] = []  # beside which the web app shows it
 
 
 class Keys(Settings):

@@ -155,6 +155,10 @@ def _check_names(study: Study) -> None:
                 hint = "Move it above the file's first [heading]."
             message = f"is not a table of the analysis {study.keys.analysis}. {hint}"
             study.findings.error(study.at(f"tables.{name}"), message)
+    for number, source in enumerate(study.keys.sources, 1):
+        for name in (name for name in source.tables if name not in known):
+            message = f"there is no table {quoted(name)}. {suggestion(name, known)}"
+            study.findings.error(study.at(f"sources[{number}].tables"), message)
     baseline = study.keys.scenarios.get(BASELINE)
     if baseline and (baseline.changes or baseline.based_on != BASELINE):
         message = "the baseline is the study as it stands, so it takes only a description."

@@ -25,7 +25,10 @@ function show(page) {
   const before = app.querySelector("main")?.id;
   morph(app, template.content);
   const main = app.querySelector("main");
-  if (before && main.id !== before && document.activeElement === document.body) main.focus();
+  if (before && main.id !== before) {
+    app.querySelector("aside")?.scrollTo(0, 0);
+    if (document.activeElement === document.body) main.focus();
+  }
   document.title = page.title;
   unsaved = page.unsaved;
   showGrid(document.getElementById("grid"), () => ask("/sheet"), (cells) => act("apply_cells", { cells }));
@@ -90,7 +93,8 @@ async function uploadStudy(files) {
 
 app.addEventListener("click", ({ target }) => {
   for (const menu of app.querySelectorAll(".menu[open]")) menu.open = menu.contains(target);
-  const { act: action, form, picture, download } = target.closest("button, a")?.dataset ?? {};
+  const { act: action, form, picture, download, skip } = target.closest("button, a")?.dataset ?? {};
+  if (skip !== undefined) app.querySelector("main").focus();
   if (picture !== undefined) downloadPicture(target.closest(".item"));
   if (download) target.closest("a").href = `${base}/downloads/${download}`;
   if (action && mayGoOn(target)) act(action, { ...fieldsOf(target.closest("form")), ...JSON.parse(form) });

@@ -1,0 +1,85 @@
+"""How soon the web app's figures follow each control of the Huron example. Needs chromium.
+
+The clock runs in the browser, from the control's event to the frame that shows the new figure.
+No position is used twice, so every move is worked out afresh.
+"""
+
+import re
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+TARGET = 0.5  # [s]
+MOVES = 7
+READY = "body[data-state=ready]"
+_MOVE = """async (control, turn) => {
+  const frame = () => new Promise(requestAnimationFrame);
+  const lines = () => JSON.stringify(document.querySelector(".plot").data.map(({ y }) => y));
+  const before = lines(), start = performance.now();
+  if (control.type === "checkbox") {
+    control.checked = !control.checked;
+  } else if (control.type === "range") {
+    control.value = Number(control.max) - turn * Number(control.step);
+  } else {
+    control.selectedIndex = turn + 1;
+  }
+  control.dispatchEvent(new Event("input", { bubbles: true }));
+  control.dispatchEvent(new Event("change", { bubbles: true }));
+  while (lines() === before) {
+    if (performance.now() - start > 60000) throw new Error("The figure did not change.");
+    await frame();
+  }
+  await frame();
+  return (performance.now() - start) / 1000;
+}"""
+
+
+@contextmanager
+def served():
+    """The address and process id of the app, started as a user starts it."""
+    serve = [sys.executable, "-m", "piscivore", "serve", "huron-forage", "--no-browser"]
+    with (
+        tempfile.TemporaryDirectory() as home,
+        subprocess.Popen([*serve, "--port", "0"], cwd=home, stdout=subprocess.PIPE) as process,
+    ):
+        try:
+            yield re.search(r"http://\S+", process.stdout.readline().decode())[0], process.pid
+        finally:
+            process.terminate()
+
+
+def cpu_seconds(process):
+    """Needs Linux, which counts them in hundredths."""
+    fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / 100
+
+
+def moves(page, control):
+    """A switch has only one new position."""
+    for turn in range(1 if control.get_attribute("type") == "checkbox" else MOVES):
+        yield control.evaluate(_MOVE, turn)
+        page.wait_for_selector(READY)
+
+
+with served() as (address, server), sync_playwright() as playwright:
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    browser = playwright.chromium.launch(executable_path=program)
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.set_default_timeout(240_000)
+    page.goto(address)
+    page.wait_for_selector(".plot .main-svg")
+    slowest = 0.0
+    print(f"{'Control':36}{'median':>8}{'slowest':>9}{'server CPU':>12}")
+    for lever in page.locator("form.lever").all():
+        used = cpu_seconds(server)
+        times = list(moves(page, lever.locator("[name=amount]")))
+        used, slowest = (cpu_seconds(server) - used) / len(times), max(slowest, *times)
+        label = lever.locator(".name").inner_text().strip()
+        print(f"{label:36}{statistics.median(times):6.2f} s{max(times):7.2f} s{used:10.2f} s")
+    print(f"The slowest move took {slowest:.2f} s. The target is {TARGET} s.")
