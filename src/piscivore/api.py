@@ -8,6 +8,7 @@ from typing import Any
 from piscivore.analyses.interface import Context
 from piscivore.numerics.pool import available_cores
 from piscivore.report.results import write_results
+from piscivore.study.cluster import connected
 from piscivore.study.record import Record, open_study, run_study
 
 
@@ -50,7 +51,9 @@ def run(
     study: str | os.PathLike[str],
     overrides: Mapping[str, Any] | None = None,
     *,
+    draws: int | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """Run every scenario of a study. Nothing is written until the result is saved.
 
@@ -58,7 +61,9 @@ def run(
     ----------
     study : a study file, its folder, an example's name, or a file of FB4, EwE or Rpath
     overrides : values for dotted keys of the study file, as with `--set`
+    draws : how often to draw the study's uncertain inputs
     workers : the most cores to use; all by default
+    scheduler : the address of a Dask scheduler that takes the work, or its scheduler file
 
     Raises
     ------
@@ -66,6 +71,8 @@ def run(
     """
     if workers is not None and workers < 1:
         raise ValueError("workers must be at least 1")
-    opened = open_study(os.fspath(study), overrides or {})
-    context = Context(workers or available_cores(), opened.keys.seed)
-    return Result(run_study(opened, context, overrides or {}))
+    overrides = {**(overrides or {}), **({} if draws is None else {"draws": draws})}
+    opened = open_study(os.fspath(study), overrides)
+    with connected(scheduler) as cluster:
+        context = Context(workers or available_cores(), opened.keys.seed, cluster=cluster)
+        return Result(run_study(opened, context, overrides))

@@ -34,7 +34,9 @@ def run(
     out: Path | None = None,
     assignments: Assignments = None,
     seed: int | None = None,
+    draws: Annotated[int | None, Parameter(validator=validators.Number(gte=0))] = None,
     workers: Annotated[int | None, Parameter(validator=validators.Number(gte=1))] = None,
+    scheduler: str | None = None,
 ) -> int:
     """Run every scenario of a study, and write its report and tables.
 
@@ -48,8 +50,12 @@ def run(
         KEY=VALUE sets a dotted key of the study file for this run. May be repeated.
     seed
         The seed of any random numbers.
+    draws
+        How often to draw the study's uncertain inputs, for intervals. 1000 is usual.
     workers
         The most cores to use. By default all.
+    scheduler
+        The address of a Dask scheduler that takes the work, or its scheduler file.
     """
     if workers:
         for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
@@ -58,18 +64,19 @@ def run(
     from piscivore.analyses.interface import Context
     from piscivore.numerics.pool import available_cores
     from piscivore.report.results import REPORT, write_results
+    from piscivore.study.cluster import connected
     from piscivore.study.document import parse_assignment
     from piscivore.study.folders import check_destination
     from piscivore.study.record import open_study, run_study
 
     overrides = dict(map(parse_assignment, assignments or []))
-    overrides |= {} if seed is None else {"seed": seed}
+    overrides |= {key: n for key, n in (("seed", seed), ("draws", draws)) if n is not None}
     opened = open_study(study, overrides)
     name = opened.path.parent.name if opened.path.stem == "study" else opened.path.stem
     out = out or Path(f"{name}-results")
     check_destination(out)
-    with terminal.progress_shown() as progress:
-        context = Context(workers or available_cores(), opened.keys.seed, progress)
+    with terminal.progress_shown() as progress, connected(scheduler) as cluster:
+        context = Context(workers or available_cores(), opened.keys.seed, progress, cluster)
         record = run_study(opened, context, overrides)
         write_results(record, out)
 

@@ -31,8 +31,8 @@ class Measure(Settings):
     name: str = Field(min_length=1, description="In words, with its unit.")
     table: str = Field(description="A result table.")
     column: str
-    by: list[str] = Field([], description="Columns whose values each get a sum.")
-    where: dict[str, Any] = Field({}, description="Only the rows with these values.")
+    by: list[str] = Field(default=[], description="Columns whose values each get a sum.")
+    where: dict[str, Any] = Field(default={}, description="Only the rows with these values.")
 
 
 OwnSettings = TypeVar("OwnSettings", bound=Settings)
@@ -59,6 +59,7 @@ class Context:
     seed: int = 0
     progress: Progress = lambda task, done, total: None
     cluster: Spread | None = None
+    figures: bool = True  # whether an outcome needs what is `drawn`
 
     def spread(
         self, task: str, work: Callable[[Piece], Done], pieces: Sequence[Piece]

@@ -16,14 +16,17 @@ class MassScale(NamedTuple):
         return f"{self.number(kilograms)} {self.unit}"
 
 
-_SCALES = (MassScale(1e6, "million kg"), MassScale(1e3, "tonnes"), MassScale(1, "kg"))
+MASS_SCALES = (
+    MassScale(1e6, "million kg"),
+    MassScale(1e3, "tonnes"),
+    MassScale(1, "kg"),
+    MassScale(1e-3, "g"),
+)
 
 
 def mass_scale(kilograms: float) -> MassScale:
     """The unit in which a mass of this size reads best."""
-    return next(
-        (each for each in _SCALES if kilograms >= 10 * each.kilograms), MassScale(1e-3, "g")
-    )
+    return next((each for each in MASS_SCALES if kilograms >= 10 * each.kilograms), MASS_SCALES[-1])
 
 
 def rounded(value: float, digits: int = 3) -> str:

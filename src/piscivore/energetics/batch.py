@@ -1,7 +1,9 @@
 """Runs any number of fish through the Wisconsin model."""
 
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
+from functools import partial
 from operator import attrgetter
 
 import numpy as np
@@ -23,7 +25,7 @@ from piscivore.energetics.layout import (
 )
 from piscivore.energetics.species import Species
 from piscivore.numerics.arrays import Array, Indices, Mask, Records
-from piscivore.numerics.pool import in_parallel
+from piscivore.numerics.pool import Spread, in_parallel
 from piscivore.numerics.vector import WIDTH
 
 # Few enough that cores share the work evenly; enough that Python's part is small.
@@ -54,6 +56,7 @@ def grow(
     batch: Batch,
     workers: int = 1,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    cluster: Spread | None = None,
 ) -> Growth:
     """Simulate every run, fitting p where a run has a target.
 
@@ -63,7 +66,8 @@ def grow(
     count, prey = len(runs), batch.conditions.diet.shape[1]
     growth = Growth(np.zeros(count, OUTCOME), np.zeros((count, prey, 3)))
     growth.outcomes["fate"] = Fate.NOT_RUN
-    simulate = _Simulator(batch, runs, growth)
+    simulate = _Simulator(batch, runs)
+    spread = cluster or partial(in_parallel, workers=workers)
 
     follows = np.isnan(runs["start_weight"])
     # A run fitted to a weight is known to end there, so the next need not wait for it.
@@ -71,8 +75,11 @@ def grow(
     runs["start_weight"][known + 1] = runs["target"][known]
     wave, done = np.flatnonzero(batch.ready & ~np.isnan(runs["start_weight"])), 0
     while len(wave):
-        for finished in in_parallel(simulate, simulate.pieces(wave), workers):
-            done += finished
+        pieces = simulate.pieces(wave)
+        # A cluster keeps the work that it was sent, and each wave has new start weights.
+        for members, found in zip(pieces, spread(copy(simulate), pieces), strict=True):
+            growth.outcomes[members], growth.by_prey[members] = found
+            done += int(np.count_nonzero(np.diff(members, axis=1))) + len(members)
             progress(done, count)
         wave = wave[(growth.outcomes["fate"][wave] == Fate.OK) & (wave < count - 1)] + 1
         wave = wave[batch.ready[wave] & np.isnan(runs["start_weight"][wave])]
@@ -97,7 +104,7 @@ def daily_records(batch: Batch, growth: Growth, chosen: Indices) -> Iterator[tup
     if not len(chosen):
         return
     again = _at_fitted_p(batch, growth, chosen)
-    simulate = _Simulator(again, again.runs, growth)
+    simulate = _Simulator(again, again.runs)
     step = max(_DAYS_AT_A_TIME // int(again.runs["days"].max()), WIDTH)
     for start in range(0, len(chosen), step):
         found: dict[int, Records] = {}
@@ -128,10 +135,10 @@ def mean_food(conditions: Conditions) -> Food:
 
 
 class _Simulator:
-    """Cuts runs into pieces for the kernel, and files each piece's results."""
+    """Cuts runs into pieces for the kernel, and runs them."""
 
-    def __init__(self, batch: Batch, runs: Records, growth: Growth) -> None:
-        self.runs, self.growth = runs, growth
+    def __init__(self, batch: Batch, runs: Records) -> None:
+        self.runs = runs
         values = attrgetter(*(SPECIES.names or ()))
         self.species = np.array([values(fish) for fish in batch.species], SPECIES)
         self.conditions = Conditions(*(np.ascontiguousarray(a, float) for a in batch.conditions))
@@ -152,15 +159,13 @@ class _Simulator:
         blocks = self.blocks(chosen)
         return np.array_split(blocks, -(-len(blocks) // _BLOCKS_AT_A_TIME))
 
-    def __call__(self, members: Indices) -> int:
+    def __call__(self, members: Indices) -> tuple[Records, Array]:
         blocks, _, _, by_prey = self._simulated(members)
         outcomes = np.zeros(members.shape, OUTCOME)
         with np.errstate(over="ignore"):  # what only warnings need is kept in single precision
             for name in set(OUTCOME.names or ()) & set(BLOCK.names or ()):
                 outcomes[name] = blocks[name]
-        self.growth.outcomes[members] = outcomes
-        self.growth.by_prey[members] = by_prey
-        return int(np.count_nonzero(np.diff(members, axis=1))) + len(members)
+        return outcomes, by_prey
 
     def days_of(self, members: Indices) -> dict[int, Records]:
         _, terms, days, _ = self._simulated(members[None])

@@ -59,7 +59,7 @@ def _without_rows(record: Record, sheets: dict[str, Frame]) -> io.BytesIO:
         for row, name in enumerate(record.tables, 3):
             elsewhere = "" if name in sheets else f". Too long for a sheet: see {name}.csv"
             about.write_string(row, 0, name)
-            about.write_string(row, 1, record.study.analysis.results[name] + elsewhere)
+            about.write_string(row, 1, record.meanings[name] + elsewhere)
         for name, frame in sheets.items():
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)

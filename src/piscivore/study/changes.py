@@ -94,18 +94,25 @@ def changed_table(table: Table, change: Change, place: Place, findings: Findings
     return table
 
 
-def in_words(change: Change) -> str:
+def in_words(change: Change, effect: str | None = None) -> str:
     """`stocking: number × 0.5, where population is pike and year is 2002 or later`."""
     subject = change.setting or ": ".join(filter(None, [change.table, change.column]))
-    if change.times is not None:
-        effect = f"× {change.times:g}"
-    elif change.plus is not None:
-        effect = f"{'+' if change.plus >= 0 else '−'} {abs(change.plus):g}"
-    else:
-        effect = f"{'set to' if change.setting or change.column else 'from'} {_value(change.to)}"
-    where = " and ".join(f"{name} is {_value(value)}" for name, value in change.where.items())
     study = f" (in {change.study})" if change.study else ""
-    return f"{subject} {effect}{', where ' if where else ''}{where}{study}"
+    changed = f"{subject} {_effect(change) if effect is None else effect}".strip()
+    return f"{changed}{where_in_words(change.where)}{study}"
+
+
+def _effect(change: Change) -> str:
+    if change.times is not None:
+        return f"× {change.times:g}"
+    if change.plus is not None:
+        return f"{'+' if change.plus >= 0 else '−'} {abs(change.plus):g}"
+    return f"{'set to' if change.setting or change.column else 'from'} {_value(change.to)}"
+
+
+def where_in_words(where: dict[str, Any]) -> str:
+    parts = " and ".join(f"{name} is {_value(value)}" for name, value in where.items())
+    return f", where {parts}" if parts else ""
 
 
 def _value(value: Any) -> str:

@@ -4,7 +4,8 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from piscivore.analyses.interface import BASELINE, Settings
+from piscivore.analyses.interface import BASELINE, Measure, Settings
+from piscivore.study.uncertainty.keys import Uncertainty
 
 FORMAT = 1
 
@@ -60,6 +61,51 @@ class Scenario(Settings):
     changes: list[Change] = []
 
 
+class Grid(Settings):
+    first: float = Field(alias="from")
+    last: float = Field(alias="to")
+    points: int = Field(11, ge=2, le=200)
+
+
+class Sweep(Settings):
+    """A change whose number runs over a grid or a list."""
+
+    description: str = ""
+    based_on: str = BASELINE
+    study: str | None = None
+    setting: str | None = None
+    table: str | None = None
+    column: str | None = None
+    where: dict[str, Any] = {}
+    times: Grid | list[float] | None = None
+    plus: Grid | list[float] | None = None
+    to: Grid | list[float] | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if (self.setting is None) == (self.table is None or self.column is None):
+            raise ValueError("a sweep names either a setting, or a table and a column")
+        if self.setting is not None and (self.table or self.column or self.where):
+            raise ValueError("a sweep of a setting has no table, column or where")
+        if sum(each is not None for each in (self.times, self.plus, self.to)) != 1:
+            raise ValueError("a sweep has exactly one of times, plus and to")
+        if len(self.values) < 2:
+            raise ValueError("a sweep needs at least two different values")
+        return self
+
+    @property
+    def effect(self) -> str:
+        return next(name for name in ("times", "plus", "to") if getattr(self, name) is not None)
+
+    @property
+    def values(self) -> list[float]:
+        grid = getattr(self, self.effect)
+        if isinstance(grid, Grid):
+            step = (grid.last - grid.first) / (grid.points - 1)
+            grid = [float(f"{grid.first + at * step:.12g}") for at in range(grid.points)]
+        return sorted(set(grid))
+
+
 class Source(Settings):
     input: str
     status: Literal["published", "measured", "derived", "assumed", "tuned", "simulated"]
@@ -77,3 +123,7 @@ class Keys(Settings):
     seed: int = Field(1, ge=0, lt=2**63)
     tables: dict[str, Any] = {}
     scenarios: dict[str, Scenario] = {}
+    sweeps: dict[str, Sweep] = {}
+    draws: int = Field(0, ge=0, le=10_000_000)
+    uncertainty: list[Uncertainty] = []
+    measures: list[Measure] = []

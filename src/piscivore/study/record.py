@@ -6,14 +6,16 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from piscivore.analyses.interface import BASELINE, Check, Context, Frame, Outcome, Results, Summary
 from piscivore.errors import Findings, Problem, listing
+from piscivore.study.measures import Case
 from piscivore.study.memory import Memory
 from piscivore.study.runner import Runner
+from piscivore.study.stacking import results_of
 from piscivore.study.stage import Stage, with_links
 from piscivore.study.study import Study, load_study, locate
+from piscivore.study.sweeps import sweep_cases
+from piscivore.study.variation import RESULTS, Varied, matched_inputs, varied
 from piscivore.tables.table import ORIGIN, Reading, Table
 
 _RANKS = ("pass", "warn", "fail")
@@ -24,6 +26,12 @@ class Record:
     study: Study
     stages: dict[str, Stage]  # by scenario
     overrides: Mapping[str, Any] = field(default_factory=dict)
+    swept: dict[Case, Stage] = field(default_factory=dict)  # by sweep and value
+    varied: Varied | None = None
+
+    @property
+    def cases(self) -> dict[Case, Stage]:
+        return {**self.stages, **self.swept}  # type: ignore[dict-item]
 
     @cached_property
     def findings(self) -> Findings:
@@ -31,9 +39,9 @@ class Record:
 
         def merged(kind: str) -> list[Problem]:
             found: dict[Problem, dict[str, None]] = {}
-            for name, stage in self.stages.items():
+            for case, stage in self.cases.items():
                 for problem in getattr(stage.findings, kind):
-                    found.setdefault(problem, {})[name] = None
+                    found.setdefault(problem, {})[_named(case)] = None
             return [
                 problem
                 if BASELINE in names or problem.place.key.startswith("scenarios.")
@@ -48,22 +56,29 @@ class Record:
         return {name: stage.outcome for name, stage in self.stages.items() if stage.outcome}
 
     @cached_property
+    def _results(self) -> Results[Any]:
+        solved = {name: (self.stages[name].settings, each) for name, each in self.outcomes.items()}
+        return results_of(self.study.analysis, solved, self.study.bases)
+
+    @cached_property
     def tables(self) -> dict[str, Frame]:
-        found = _stacked({name: each.tables for name, each in self.outcomes.items()})
-        return {name: found[name] for name in self.study.analysis.results if name in found}
+        return dict(self.varied.tables if self.varied else self._results.tables)
+
+    @property
+    def meanings(self) -> dict[str, str]:
+        """What each result table holds."""
+        return {**RESULTS, **self.study.analysis.results}
 
     @cached_property
     def summary(self) -> Summary:
-        settings = {name: stage.settings for name, stage in self.stages.items()}
-        drawn = _stacked({name: each.drawn for name, each in self.outcomes.items()})
-        bases = {name: each.based_on for name, each in self.study.keys.scenarios.items()}
-        return self.study.analysis.summarise(Results(settings, self.tables, drawn, bases))
+        return self.varied.summary if self.varied else self.study.analysis.summarise(self._results)
 
     @cached_property
     def checks(self) -> list[Check]:
         """Each check at its worst, with the scenario and the linked study in which it was so."""
         worst: dict[str, Check] = {}
-        for scenario, top in self.stages.items():
+        for case, top in self.cases.items():
+            scenario = _named(case)
             for stage in with_links([top]):
                 linked = f" (in {stage.study.place})" if stage is not top else ""
                 own = f" (In scenario {scenario}.)" if scenario != BASELINE else ""
@@ -71,7 +86,8 @@ class Record:
                     new = replace(check, name=check.name + linked, detail=check.detail + own)
                     old = worst.get(new.name, new)
                     worst[new.name] = max(old, new, key=lambda each: _RANKS.index(each.verdict))
-        return [*worst.values(), *self.summary.checks, *self._idle_scenarios()]
+        more = self.varied.checks if self.varied else []
+        return [*worst.values(), *self.summary.checks, *self._idle_scenarios(), *more]
 
     def _idle_scenarios(self) -> Iterator[Check]:
         """A change outside the study's years or ages, or to an unused input, does nothing."""
@@ -121,17 +137,8 @@ class Record:
         return list(found.values())
 
 
-def _stacked(scenarios: Mapping[str, Mapping[str, Frame]]) -> dict[str, Frame]:
-    parts: dict[str, list[Frame]] = {}
-    for scenario, tables in scenarios.items():
-        for name, frame in tables.items():
-            labelled = frame.copy(deep=False)
-            labelled.insert(0, "scenario", scenario)
-            parts.setdefault(name, []).append(labelled)
-    return {
-        name: pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0]
-        for name, frames in parts.items()
-    }
+def _named(case: Case) -> str:
+    return case if isinstance(case, str) else f"{case[0]} at {case[1]:g}"
 
 
 def open_study(name: str, overrides: Mapping[str, Any]) -> Study:
@@ -139,13 +146,21 @@ def open_study(name: str, overrides: Mapping[str, Any]) -> Study:
     return load_study(path, path.name, overrides)
 
 
-def _scenarios(study: Study, runner: Runner, execute: bool) -> dict[str, Stage]:
-    return runner.cases(study, {n: partial(study.steps, n) for n in study.scenarios}, execute)
+def _staged(study: Study, runner: Runner, execute: bool, overrides: Mapping[str, Any]) -> Record:
+    scenarios = {name: partial(study.steps, name) for name in study.scenarios}
+    stages = runner.cases(study, scenarios | sweep_cases(study), execute)
+    swept = {case: stages.pop(case) for case in sweep_cases(study)}
+    return Record(study, stages, overrides, swept)
 
 
-def check_study(study: Study, runner: Runner | None = None) -> Record:
+def check_study(study: Study, runner: Runner | None = None, uncertainty: bool = True) -> Record:
     """Read and validate everything that can be without running anything."""
-    return Record(study, _scenarios(study, runner or Runner(Context()), False))
+    runner = runner or Runner(Context())
+    record = _staged(study, runner, False, {})
+    if uncertainty and not record.findings.errors:
+        with record.findings.collecting():
+            matched_inputs(record.cases, runner, False)
+    return record
 
 
 def run_study(
@@ -153,7 +168,11 @@ def run_study(
 ) -> Record:
     """With a `memory`, only what changed since its earlier runs is read and run again."""
     runner = Runner(context, memory)
-    check_study(study, runner).findings.stop_on_errors()
-    record = Record(study, _scenarios(study, runner, True), overrides)
+    check_study(study, runner, bool(study.keys.draws)).findings.stop_on_errors()
+    record = _staged(study, runner, True, overrides)
     record.findings.stop_on_errors()
+    if study.keys.sweeps or study.keys.draws:
+        return replace(
+            record, varied=varied(record.cases, Varied(record.tables, record.summary), runner)
+        )
     return record

@@ -52,11 +52,17 @@ class Runner:
         return stages
 
     def table(
-        self, entry: Any, owner: Study, place: Place, schema: Schema, findings: Findings
+        self,
+        owner: Study,
+        execute: bool,
+        entry: Any,
+        place: Place,
+        schema: Schema,
+        findings: Findings,
     ) -> Table:
-        """A table that is no input of an analysis. Any study that it links to is run."""
+        """A table that is no input of an analysis."""
         stage = Stage(owner, findings)
-        parts = self._parts(stage, entry, owner, place, schema, _Trail([], (owner,), True), [])
+        parts = self._parts(stage, entry, owner, place, schema, _Trail([], (owner,), execute), [])
         return stacked([part.table for part in parts])
 
     def _case(self, study: Study, steps_of: Callable[[], list[Step]], execute: bool) -> Stage:

@@ -13,9 +13,9 @@ from piscivore.numerics.arrays import Mask
 from piscivore.study.knots import with_knots
 from piscivore.tables import dates
 from piscivore.tables.schema import Column, Kind
-from piscivore.tables.table import Table
+from piscivore.tables.table import Cut, Table
 
-_CHOSEN = "_chosen"
+_CHOSEN, _SOURCE = "_chosen", "_source"
 _RANGE = re.compile(r"(\d+) ?(?:(?:-|–|to) ?(\d+)|(\+))?")
 
 
@@ -29,6 +29,21 @@ def column_named(table: Table, name: str, place: Place) -> Column:
 
 def selected(table: Table, where: Mapping[str, Any], place: Place) -> tuple[Table, Mask]:
     """The table, perhaps with more rows that say the same, and the rows that are meant."""
+    # Rows that are added to lines hold values that lie between others.
+    by_value = where.keys() & table.values.keys() or (table.schema.lines and "day" in where)
+    if table.memo is None or by_value:
+        return _selected(table, where, place)
+
+    def found() -> Cut:
+        numbered = table.with_columns(**{_SOURCE: np.arange(len(table))})
+        split = _selected(numbered, where, place)[0]
+        return split[_SOURCE], table.values, split
+
+    split = table.renewed(*table.recall(("selected", repr(where)), found))
+    return split, split[_CHOSEN]
+
+
+def _selected(table: Table, where: Mapping[str, Any], place: Place) -> tuple[Table, Mask]:
     table = table.with_columns(**{_CHOSEN: np.ones(len(table), bool)})
     columns = [column_named(table, name, place) for name in where]
     for column in sorted(columns, key=lambda column: column.span):

@@ -8,6 +8,7 @@ import numpy as np
 
 from piscivore.analyses.interface import Frame
 from piscivore.errors import Findings, InputError, Place, quoted, refusal, suggestion
+from piscivore.numerics.arrays import Indices
 from piscivore.study.keys import File, Link
 from piscivore.study.study import Study
 from piscivore.study.validation import validated
@@ -64,13 +65,18 @@ def read_file(source: File, study: Study, schema: Schema, findings: Findings) ->
 def read_result(
     frame: Frame, link: Link, place: Place, schema: Schema, findings: Findings
 ) -> Table:
+    hints = Hints(columns=link.columns, units=link.units, ignore=link.ignore)
+    return read_frame(frame.iloc[linked_rows(frame, link, place)], place, schema, findings, hints)
+
+
+def linked_rows(frame: Frame, link: Link, place: Place) -> Indices:
+    chosen = np.ones(len(frame), bool)
     for name, wanted in link.where.items():
         if name not in frame:
             message = f"has no column {quoted(name)} to choose rows by. {suggestion(name, frame)}"
             raise refusal(place, message)
         options = {folded(str(each)) for each in (wanted if isinstance(wanted, list) else [wanted])}
-        frame = frame[np.array([folded(str(cell)) in options for cell in frame[name]], bool)]
-    if not len(frame):
+        chosen &= np.array([folded(str(cell)) in options for cell in frame[name]], bool)
+    if not chosen.any():
         raise refusal(place, f"has no rows{' that match where' if link.where else ''}.")
-    hints = Hints(columns=link.columns, units=link.units, ignore=link.ignore)
-    return read_frame(frame, place, schema, findings, hints)
+    return np.flatnonzero(chosen)

@@ -43,6 +43,10 @@ class Study:
     def scenarios(self) -> list[str]:
         return list(dict.fromkeys([BASELINE, *self.keys.scenarios]))
 
+    @property
+    def bases(self) -> dict[str, str]:
+        return {name: each.based_on for name, each in self.keys.scenarios.items()}
+
     def at(self, key: str) -> Place:
         return replace(self.place, key=key)
 
@@ -66,12 +70,12 @@ class Study:
             lineage.append(base)
         for name in reversed(lineage[:-1]):
             for number, change in enumerate(self.keys.scenarios[name].changes, 1):
-                place = self.at(f"scenarios.{name}.changes[{number}]")
-                target = (
-                    locate(change.study, self.path.parent, place) if change.study else self.path
-                )
-                steps.append(Step(change, place, self, target))
+                steps.append(self.step(change, self.at(f"scenarios.{name}.changes[{number}]")))
         return steps
+
+    def step(self, change: Change, place: Place) -> Step:
+        target = locate(change.study, self.path.parent, place) if change.study else self.path
+        return Step(change, place, self, target)
 
 
 def locate(name: str, folder: Path, place: Place | None = None) -> Path:

@@ -1,5 +1,6 @@
 """Checks keys against a model, and words the faults for a person."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar, get_args
@@ -62,6 +63,22 @@ def _message(error: Mapping[str, Any], model: type[BaseModel], others: Sequence[
     )
     joint = ", expected" if kind in _KINDS or text.startswith("Input should be") else "."
     return f"is {quoted(error['input'])}{joint} {expected}."
+
+
+def limits_of(model: type[BaseModel], path: Sequence[str]) -> tuple[tuple[float, float], bool]:
+    """The least and the greatest number that a key takes, and whether it must be whole."""
+    field = _model_at(model, path[:-1]).model_fields.get(path[-1]) if path else None
+    if field is None:
+        return (-math.inf, math.inf), False
+    options = [field.annotation, *get_args(field.annotation)]
+    rules = [*field.metadata]
+    for inner in (each for option in options for each in getattr(option, "__metadata__", ())):
+        rules += getattr(inner, "metadata", [inner])
+    whole = int in options and float not in options
+    given = {n: getattr(r, n) for r in rules for n in ("ge", "gt", "le", "lt") if hasattr(r, n)}
+    step = 1 if whole else 1e-12
+    low = given.get("ge", given.get("gt", -math.inf) + step)
+    return (low, given.get("le", given.get("lt", math.inf) - step)), whole
 
 
 def _model_at(model: type[BaseModel], path: Sequence[str | int]) -> type[BaseModel]:

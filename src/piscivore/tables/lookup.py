@@ -9,6 +9,13 @@ from piscivore.tables.table import Table
 
 def rows_at(table: Table, **axes: Indices) -> Indices:
     """The row that covers each point of a grid of ascending axes; -1 where none does."""
+    if table.memo is None:
+        return _rows_at(table, axes)
+    key = ("rows_at", *((name, axis.dtype.char, axis.tobytes()) for name, axis in axes.items()))
+    return table.recall(key, lambda: _rows_at(table, axes)).copy()
+
+
+def _rows_at(table: Table, axes: dict[str, Indices]) -> Indices:
     rows = np.full([len(axis) for axis in axes.values()], -1)
     reach = []
     for name, axis in axes.items():
@@ -22,7 +29,7 @@ def rows_at(table: Table, **axes: Indices) -> Indices:
 
 def values_at(table: Table, column: str, rows: Indices, default: float = np.nan) -> Array:
     """A column at these rows, with `default` where there is no row or the cell is empty."""
-    values: Array = np.append(table.numbers(column, default), default)[rows]
+    values: Array = np.concatenate((table.numbers(column, default), (default,)))[rows]
     return values
 
 

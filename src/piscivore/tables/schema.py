@@ -92,7 +92,11 @@ class Schema:
     def __getitem__(self, name: str) -> Column:
         return {column.name: column for column in self.columns}[name]
 
-    @property
+    @cached_property
+    def values(self) -> tuple[str, ...]:
+        return tuple(c.name for c in self.columns if c.kind is Kind.NUMBER and not c.key)
+
+    @cached_property
     def keys(self) -> tuple[Column, ...]:
         return tuple(column for column in self.columns if column.key)
 

@@ -1,8 +1,10 @@
 """A checked table that remembers where each of its rows came from."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -14,6 +16,9 @@ from piscivore.tables.schema import Kind, Schema
 from piscivore.tables.units import Unit
 
 ROW, ORIGIN, HEADER = "_row", "_origin", "_header"
+_MOST_RECALLED = 2000
+
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
@@ -33,12 +38,39 @@ class Table:
     """Columns in the schema's units: text as categoricals, the rest as floats.
 
     An empty cell is "" or NaN. A pending table waits for a linked study that has not been run.
+
+    Draws use the same rows many times with new values. Tables that differ only in their values
+    then share a `memo` of all that follows from their other columns.
     """
 
     schema: Schema
     columns: dict[str, Any]
     readings: tuple[Reading, ...]
     pending: bool = False
+    memo: dict[Hashable, Any] | None = field(default=None, compare=False, repr=False)
+
+    def remembering(self) -> "Table":
+        return replace(self, memo={})
+
+    def recall(self, key: Hashable, work: Callable[[], Found]) -> Found:
+        """`work()`, which must not depend on the table's values, nor be changed by its caller."""
+        if self.memo is None:
+            return work()
+        if (found := self.memo.get(key)) is None:
+            if len(self.memo) >= _MOST_RECALLED:
+                self.memo.clear()
+            found = self.memo[key] = work()
+        return cast(Found, found)
+
+    @cached_property
+    def values(self) -> dict[str, Array]:
+        """The columns of measured numbers."""
+        return {name: self.columns[name] for name in self.schema.values if name in self.columns}
+
+    @cached_property
+    def content(self) -> Hashable:
+        """Equal for two tables with a memo only if they hold the same."""
+        return self.recall("rows", object), *(each.tobytes() for each in self.values.values())
 
     def __len__(self) -> int:
         return len(self.columns[ROW])
@@ -52,56 +84,101 @@ class Table:
     def numbers(self, name: str, default: float = np.nan) -> Array:
         """A column, with `default` for its empty cells or for all of it."""
         if name not in self:
-            return np.broadcast_to(float(default), len(self))
+            return self.recall(
+                ("all", repr(default)), lambda: np.broadcast_to(float(default), len(self))
+            )
         values: Array = self[name]
-        return values if np.isnan(default) else np.where(np.isnan(values), default, values)
+        return values if math.isnan(default) else np.where(np.isnan(values), default, values)
 
     def texts(self, name: str) -> Any:
         if name in self:
             return self[name]
-        return pd.Categorical.from_codes(np.zeros(len(self), np.int8), [""])
+        return self.recall("blank", lambda: categorical([""], np.zeros(len(self), np.int8)))
 
     def span(self, name: str) -> tuple[Array, Array]:
         """The first and last value that each row covers."""
-        return self.numbers(name, -np.inf), self.numbers(f"last_{name}", np.inf)
+        return self.recall(
+            ("span", name),
+            lambda: (self.numbers(name, -np.inf), self.numbers(f"last_{name}", np.inf)),
+        )
 
     def names(self, column: str) -> list[str]:
         """The distinct names in a column, in the order in which they first appear."""
-        values = self.texts(column)
-        return [name for name in values.categories[pd.unique(values.codes)].tolist() if name]
+
+        def found() -> list[str]:
+            if column not in self:
+                return []
+            values = self[column]
+            return [name for name in values.categories[pd.unique(values.codes)].tolist() if name]
+
+        return [*self.recall(("names", column), found)]
 
     def named(self, column: str, name: str) -> Mask:
-        values = self.texts(column)
-        wanted = np.array([folded(text) == folded(name) for text in values.categories], bool)
-        found: Mask = wanted[values.codes]
-        return found
+        def found() -> Mask:
+            values, wanted = self.texts(column), folded(name)
+            alike = np.array([folded(text) == wanted for text in values.categories.tolist()], bool)
+            return cast(Mask, alike[values.codes])
+
+        return self.recall(("named", column, name), found).copy()
 
     def where(self, **names: str) -> "Table":
         """The rows with these names. A table without such a column applies to every name."""
-        chosen = np.ones(len(self), bool)
-        for column, name in names.items():
-            if column in self:
-                chosen &= self.named(column, name)
-        return self.take(chosen)
+
+        def found() -> Cut:
+            chosen = np.ones(len(self), bool)
+            for column, name in names.items():
+                if column in self:
+                    chosen &= self.named(column, name)
+            return self._cut(np.flatnonzero(chosen))
+
+        return self.renewed(*self.recall(("where", *names.items()), found))
 
     def take(self, rows: Indices | Mask) -> "Table":
-        return replace(self, columns={name: cells[rows] for name, cells in self.columns.items()})
+        if self.memo is None:
+            return self._cut(rows)[-1]
+        key = ("take", rows.dtype.char, rows.tobytes())
+        return self.renewed(*self.recall(key, lambda: self._cut(rows.copy())))
+
+    def _cut(self, rows: Any) -> "Cut":
+        columns = {name: cells[rows] for name, cells in self.columns.items()}
+        memo: dict[Hashable, Any] | None = None if self.memo is None else {}
+        return rows, self.values, Table(self.schema, columns, self.readings, self.pending, memo)
+
+    def renewed(self, rows: Indices, values: dict[str, Array], earlier: "Table") -> "Table":
+        """A table that was made from these rows and values, with the values that they have now."""
+        if values is self.values or not len(rows):
+            return earlier
+        columns = earlier.columns | {name: cells[rows] for name, cells in self.values.items()}
+        return Table(self.schema, columns, self.readings, self.pending, earlier.memo)
 
     def with_columns(self, **columns: Any) -> "Table":
-        return replace(self, columns=self.columns | columns)
+        same_rows = self.memo is None or columns.keys() <= self.values.keys()
+        memo = self.memo if same_rows else {}
+        return Table(self.schema, self.columns | columns, self.readings, self.pending, memo)
 
     def group_codes(self, names: Iterable[str]) -> Indices:
         """A number for each distinct combination of these columns, in order of appearance."""
-        codes = np.zeros(len(self), np.int64)
-        for name in names:
-            if name in self:
+        present = [name for name in names if name in self]
+
+        def found() -> Indices:
+            codes = np.zeros(len(self), np.int64)
+            for name in present:
                 own, distinct = pd.factorize(self[name], use_na_sentinel=False)
                 codes = pd.factorize(codes * len(distinct) + own)[0]
-        return codes
+            return codes
+
+        if self.memo is None or self.values.keys() & present:
+            return found()
+        return self.recall(("codes", *present), found).copy()
 
     def groups(self, *names: str) -> Iterator[Indices]:
         """The rows of each distinct combination of these columns."""
-        return iter(grouped(np.arange(len(self)), self.group_codes(names)))
+
+        def found() -> list[Indices]:
+            return grouped(np.arange(len(self)), self.group_codes(names))
+
+        by_value = self.values.keys() & names
+        return iter(found() if by_value else self.recall(("groups", *names), found))
 
     def place(self, rows: Indices | Mask | Sequence[int] | None = None, column: str = "") -> Place:
         """Where these rows stand in the file that holds the first of them."""
@@ -122,6 +199,9 @@ class Table:
 
     def frame(self) -> Any:
         return pd.DataFrame({name: cells for name, cells in self.columns.items() if name[0] != "_"})
+
+
+Cut: TypeAlias = tuple[Indices, dict[str, Array], Table]  # as `Table.renewed` takes it
 
 
 def grouped(chosen: Indices, keys: Indices) -> list[Indices]:

@@ -23,4 +23,6 @@ def run(plan: Plan | None, context: Context) -> Outcome:
     return assess(plan, context)
 
 
-ANALYSIS = Analysis(AssessmentSettings, SCHEMAS, RESULTS, prepare, run, summarise)
+ANALYSIS = Analysis(
+    AssessmentSettings, SCHEMAS, RESULTS, prepare, run, summarise, random=True, spreads=True
+)

@@ -11,8 +11,8 @@ from piscivore.analyses.demand.past_schemas import PAST_SCHEMAS
 from piscivore.analyses.demand.plan import Plan, prepare
 from piscivore.analyses.demand.projection import Projection
 from piscivore.analyses.demand.schemas import SCHEMAS, DemandSettings
-from piscivore.analyses.demand.summary import summarise
-from piscivore.analyses.interface import Analysis, Context, Frame, Outcome
+from piscivore.analyses.demand.summary import lines, summarise
+from piscivore.analyses.interface import Analysis, Context, Frame, Measure, Outcome
 
 RESULTS = {
     "summary": "Each population's yearly means over the summary years",
@@ -54,4 +54,12 @@ def run(plan: Plan, context: Context) -> Outcome:
     return Outcome(tables, verdicts, drawn=drawn)
 
 
-ANALYSIS = Analysis(DemandSettings, (*SCHEMAS, *PAST_SCHEMAS), RESULTS, prepare, run, summarise)
+MEASURES = (
+    Measure(name="Prey eaten (kg a year)", table="summary", column="consumption_kg"),
+    Measure(name="Predator biomass (kg)", table="summary", column="biomass_kg"),
+    Measure(name="Yield (kg a year)", table="summary", column="yield_kg"),
+)
+
+ANALYSIS = Analysis(
+    DemandSettings, (*SCHEMAS, *PAST_SCHEMAS), RESULTS, prepare, run, summarise, MEASURES, lines
+)

@@ -27,7 +27,7 @@ def past_details(results: Results[DemandSettings]) -> list[Chart | Listing]:
     tables, details = results.tables, list[Chart | Listing]()
     if "impact" in tables:
         details.append(_demand_and_supply(tables["impact"]))
-    if len(balance := tables.get("predator_prey", pd.DataFrame())):
+    if len(balance := tables.get("predator_prey", ())):
         details += [_ratio(balance, results), _balance(balance)]
     if "harvest_factors" in tables:
         details.append(_factors(tables["harvest_factors"]))

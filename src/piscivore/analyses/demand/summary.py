@@ -24,22 +24,15 @@ def summarise(results: Results[DemandSettings]) -> Summary:
     lost = mass_scale(deaths["biomass_kg"].max())
 
     def over_time(table: str, column: str, series: str, unit: MassScale) -> Frame:
-        keys = list(dict.fromkeys(["scenario", series, "year"]))
+        keys = ["scenario", series, "year"]
         sums = tables[table].groupby(keys, sort=False, as_index=False)[column].sum()
         data = {"x": sums["year"], "y": sums[column] / unit.kilograms, "series": sums[series]}
-        return pd.DataFrame(data if series == "scenario" else data | {"panel": sums["scenario"]})
+        return pd.DataFrame(data | {"panel": sums["scenario"]})
 
     by_prey = _period_means(tables["consumption"], results, "prey", "consumption_kg")
     return Summary(
         _answer(results, means["consumption_kg"], scale, period) + forage_answer(results),
-        Chart(
-            "Prey eaten each year",
-            "lines",
-            over_time("annual", "consumption_kg", "scenario", scale),
-            "Year",
-            eaten,
-            caption="By all predators together.",
-        ),
+        _total(tables["annual"]),
         _headline(means, scale, period),
         [
             *past_details(results),
@@ -85,6 +78,24 @@ def summarise(results: Results[DemandSettings]) -> Summary:
             ),
         ],
         [] if "sustained" in results.drawn else _start_checks(tables["cohorts"]),
+    )
+
+
+def lines(results: Results[DemandSettings]) -> list[Chart]:
+    past = past_details(results)
+    return [_total(results.tables["annual"]), *(each for each in past if isinstance(each, Chart))]
+
+
+def _total(annual: Frame) -> Chart:
+    scenarios, names = pd.factorize(annual["scenario"].array)
+    years = annual["year"].to_numpy()
+    _, first, codes = np.unique(scenarios * (years.max() + 1) + years, True, True)
+    sums = np.bincount(codes, annual["consumption_kg"].to_numpy())
+    scale = mass_scale(sums.max())
+    data = {"series": names[scenarios[first]], "x": years[first], "y": sums / scale.kilograms}
+    label, caption = f"Prey eaten ({scale.unit} a year)", "By all predators together."
+    return Chart(
+        "Prey eaten each year", "lines", pd.DataFrame(data), "Year", label, caption=caption
     )
 
 

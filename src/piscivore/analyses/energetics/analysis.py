@@ -5,6 +5,7 @@ from functools import partial
 import pandas as pd
 
 from piscivore.analyses.energetics import totals
+from piscivore.analyses.energetics.catalogue import parameter_in_force
 from piscivore.analyses.energetics.days import follow
 from piscivore.analyses.energetics.plan import Plan, prepare
 from piscivore.analyses.energetics.quirks import warn_of_quirks
@@ -15,7 +16,7 @@ from piscivore.analyses.energetics.stocked import stocked_consumption
 from piscivore.analyses.energetics.summary import summarise
 from piscivore.analyses.energetics.surfaces import surface_table
 from piscivore.analyses.energetics.verdicts import checks, judge
-from piscivore.analyses.interface import Analysis, Context, Frame, Outcome
+from piscivore.analyses.interface import Analysis, Context, Frame, Measure, Outcome
 from piscivore.energetics.batch import grow
 from piscivore.errors import Findings
 from piscivore.formats.parameters import SYMBOLS
@@ -37,14 +38,15 @@ RESULTS = {
 
 def run(plan: Plan, context: Context) -> Outcome:
     settings, remarks, findings = plan.settings, plan.remarks.copy(), Findings()
-    growth = grow(plan.batch, context.workers, partial(context.progress, "Growing fish"))
+    progress = partial(context.progress, "Growing fish")
+    growth = grow(plan.batch, context.workers, progress, context.cluster)
     judge(plan, growth, remarks)
     if settings.fb4:
         warn_of_quirks(plan, growth, remarks)
     remarks.report(plan.runs, findings)
     ok = remarks.ok
 
-    days = follow(plan, growth, ok)
+    days = follow(plan, growth, ok, context.figures)
     runs = totals.runs_table(plan, growth, remarks, days.totals)
     tables = {
         "runs": runs,
@@ -72,4 +74,19 @@ def _species_table(plan: Plan) -> Frame:
     return pd.DataFrame(rows, columns=["species", "source", *SYMBOLS])
 
 
-ANALYSIS = Analysis(EnergeticsSettings, SCHEMAS, RESULTS, prepare, run, summarise)
+MEASURES = (
+    Measure(name="Prey eaten (g)", table="runs", column="population_consumption_g"),
+    Measure(name="Final weight of the runs together (g)", table="runs", column="final_weight_g"),
+)
+
+ANALYSIS = Analysis(
+    EnergeticsSettings,
+    SCHEMAS,
+    RESULTS,
+    prepare,
+    run,
+    summarise,
+    MEASURES,
+    implied=parameter_in_force,
+    spreads=True,
+)

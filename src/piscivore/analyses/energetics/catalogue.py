@@ -57,3 +57,13 @@ class Catalogue:
             values[symbol] = value
         changed = f"{base.source}, changed in the study file" if base.source else "the study file"
         return replace(base, name=name, values=values, source=str(given.get("source", changed)))
+
+
+def parameter_in_force(inputs: Inputs[EnergeticsSettings], key: list[str]) -> float | None:
+    """The value of `species.NAME.SYMBOL`, where the study file leaves it to the species' set."""
+    if len(key) != 3 or key[0] != "species" or inputs.tables["species"].pending:
+        return None
+    place = inputs.at(".".join(key))
+    if (symbol := spelled(key[2], SYMBOLS)) is None:
+        raise refusal(place, f"is not a parameter. {suggestion(key[2], SYMBOLS)}")
+    return Catalogue(inputs, Findings()).named(key[1], place).values.get(symbol)

@@ -40,9 +40,9 @@ class Days:
         return pd.DataFrame(columns, copy=False)
 
 
-def follow(plan: Plan, growth: Growth, ok: Mask) -> Days:
+def follow(plan: Plan, growth: Growth, ok: Mask, figures: bool) -> Days:
     days = Days(defaultdict(lambda: np.full(len(ok), np.nan)))
-    drawn = ok & (ok.sum() <= _MOST_DRAWN)
+    drawn = ok & (figures and ok.sum() <= _MOST_DRAWN)
     wanted = plan.daily | drawn | (plan.runs.numbers("contaminant_form") > 0)
     for nutrient in NUTRIENTS:
         if series := plan.traces.get(f"prey_{nutrient}"):

@@ -138,6 +138,7 @@ def _sampled(
         seed=context.seed,
         rivals=found.passed,
         workers=context.workers,
+        cluster=context.cluster,
         progress=partial(context.progress, "Sampling"),
     )
     derived = model.derived.draw(posterior.points, np.random.default_rng([context.seed, 3]))

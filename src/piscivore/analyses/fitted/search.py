@@ -13,7 +13,6 @@ from piscivore.assessment.fitting.objective import Objective
 from piscivore.assessment.fitting.parameters import Space
 from piscivore.assessment.fitting.refits import jittered
 from piscivore.numerics.arrays import Array, Indices
-from piscivore.numerics.pool import in_parallel
 
 SAME_MODE = 1e-3  # objectives that differ by less are taken to belong to one mode
 _MOST_REWEIGHTINGS = 30
@@ -95,8 +94,4 @@ def best_of_starts(model: Model, jitters: int, context: Context) -> tuple[Found,
 def each_of(
     task: str, work: Callable[[Piece], Done], pieces: Sequence[Piece], context: Context
 ) -> list[Done]:
-    results = []
-    for result in in_parallel(work, pieces, context.workers):
-        results.append(result)
-        context.progress(task, len(results), len(pieces))
-    return results
+    return list(context.spread(task, work, pieces))

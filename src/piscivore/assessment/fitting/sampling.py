@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import permutations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from arviz_stats.base import array_stats
@@ -17,7 +17,7 @@ from piscivore.assessment.fitting.neighbours import neighbours
 from piscivore.assessment.fitting.objective import Objective
 from piscivore.assessment.fitting.unbounded import Unbounded
 from piscivore.numerics.arrays import Array
-from piscivore.numerics.pool import in_parallel
+from piscivore.numerics.pool import Spread, in_parallel
 
 _BATCH = 20  # iterations between reports of progress, which are also chances to interrupt
 _STAGES = 3  # of warm-up; the coordinates are renewed between them
@@ -44,6 +44,7 @@ def sample(
     seed: int,
     rivals: Sequence[Mode] = (),
     workers: int = 1,
+    cluster: Spread | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Posterior:
     """The same seed gives the same draws for any number of workers.
@@ -57,16 +58,20 @@ def sample(
     kernel = _Kernel.of(target, potential, [a - b for a, b in permutations(peaks, 2)], stage)
     logits = [peaks[at % len(peaks)] + root @ own.normal(0, 0.5, len(root)) for at in range(chains)]
 
+    spread, advance = cluster or partial(in_parallel, workers=workers), kernel.advance
     done, total = 0, _STAGES * stage + draws
     for count in [*[stage] * (_STAGES - 1), stage + draws]:
-        running = [_Chain(kernel, root, *each) for each in zip(logits, randoms, strict=True)]
+        places = [kernel.first(root, *each) for each in zip(logits, randoms, strict=True)]
+        records: list[list[list[Array]]] = [[] for _ in places]
         for left in range(count, 0, -_BATCH):
             progress(done, total)
-            list(in_parallel(partial(_Chain.advance, count=min(left, _BATCH)), running, workers))
+            pieces = [(place, min(left, _BATCH)) for place in places]
+            for chain, (place, more) in enumerate(spread(advance, pieces)):
+                places[chain], randoms[chain] = place, place.random
+                records[chain] += more
             done += min(left, _BATCH)
         z, slopes, diverged, steps = (
-            np.array([[record[at] for record in each.records] for each in running])
-            for at in range(4)
+            np.array([[record[at] for record in each] for each in records]) for at in range(4)
         )
         moves = z @ root.T
         logits, root = (
@@ -112,6 +117,15 @@ def _rounder(z: Array, slopes: Array) -> Array:
     return root
 
 
+class _Place(NamedTuple):
+    """All that a chain needs to go on."""
+
+    root: Array
+    inverse: Array
+    state: Any
+    random: np.random.Generator
+
+
 @dataclass(frozen=True)
 class _Kernel:
     potential: Objective
@@ -131,42 +145,46 @@ class _Kernel:
 
         return cls(potential, jumps, jit(start), jit(lambda state, root: step(state, (root,))))
 
+    def first(self, root: Array, logits: Array, random: np.random.Generator) -> _Place:
+        place = _Place(root, np.linalg.inv(root), None, random)
+        key = random.integers(2**32, size=2, dtype=np.uint32)
+        state = self.start(_Chain(self, place).at(place.inverse @ logits), root, key)
+        # The first step compiles, which the chains should not all do at once.
+        self.step(state, root)
+        return place._replace(state=state)
+
+    def advance(self, piece: tuple[_Place, int]) -> tuple[_Place, list[list[Array]]]:
+        """Where a chain stands after some steps, and a record of each."""
+        place, count = piece
+        chain, state, records = _Chain(self, place), place.state, []
+        for _ in range(count):
+            state = chain.jumped(self.step(state, place.root))
+            record = (state.z, state.z_grad, state.diverging, state.num_steps)
+            records.append([np.array(each) for each in record])
+        return place._replace(state=state), records
+
 
 class _Chain:
-    def __init__(
-        self, kernel: _Kernel, root: Array, logits: Array, random: np.random.Generator
-    ) -> None:
-        self.kernel, self.root, self.random = kernel, root, random
-        self.inverse = np.linalg.inv(root)
+    def __init__(self, kernel: _Kernel, place: _Place) -> None:
+        self.kernel, (self.root, self.inverse, _, self.random) = kernel, place
         self.jumps = [self.inverse @ each for each in kernel.jumps]
-        key = random.integers(2**32, size=2, dtype=np.uint32)
-        self.state = kernel.start(self._at(self.inverse @ logits), root, key)
-        self.records: list[list[Array]] = []
-        # The first step compiles, which the chains should not all do at once.
-        kernel.step(self.state, root)
 
-    def advance(self, count: int) -> None:
-        for _ in range(count):
-            state = self.state = self._jumped(self.kernel.step(self.state, self.root))
-            record = (state.z, state.z_grad, state.diverging, state.num_steps)
-            self.records.append([np.array(each) for each in record])
-
-    def _at(self, z: Array) -> ParamInfo:
+    def at(self, z: Array) -> ParamInfo:
         value, gradient = self.kernel.potential(self.root @ z)
         return ParamInfo(z, np.float64(value), gradient @ self.root)
 
-    def _jumped(self, state: Any) -> Any:
+    def jumped(self, state: Any) -> Any:
         """Metropolis-Hastings moves to where NUTS seldom goes: other modes, and flat tails."""
         random = self.random
         here = ParamInfo(*map(np.asarray, (state.z, state.potential_energy, state.z_grad)))
         for _ in range(min(len(self.jumps), _JUMPS)):
-            trial = self._at(here.z + self.jumps[random.integers(len(self.jumps))])
+            trial = self.at(here.z + self.jumps[random.integers(len(self.jumps))])
             if trial.potential_energy - here.potential_energy < random.exponential():
                 here = trial
         for _ in range(_JUMPS):
             chances = self._flatness(here)
             at = random.choice(len(chances), p=chances)
-            trial = self._at(here.z + random.normal() * self.inverse[:, at])
+            trial = self.at(here.z + random.normal() * self.inverse[:, at])
             back = np.log(self._flatness(trial)[at] / chances[at])
             if trial.potential_energy - here.potential_energy - back < random.exponential():
                 here = trial

@@ -1,0 +1,121 @@
+"""Runs pieces of work on a Dask cluster. Its workers need piscivore, and none of the files."""
+
+import logging
+import pickle
+import threading
+import uuid
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from piscivore.errors import InputError, Place, quoted, refusal
+from piscivore.numerics.pool import Spread
+from piscivore.version import __version__
+
+_PLACE = Place("--scheduler")
+_PATIENCE = 3  # [s]
+
+log = logging.getLogger(__name__)
+_loaded = threading.local()  # in a worker
+
+
+@contextmanager
+def connected(address: str | None) -> Iterator[Spread | None]:
+    """`address` is a scheduler's, or the file that it wrote its address to."""
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise refusal(_PLACE, 'needs Dask. Install it with: pip install ".[cluster]"') from None
+    in_file = address.lower().endswith(".json")
+    if not address.strip() or (in_file and not Path(address).is_file()):
+        raise refusal(_PLACE, f"{quoted(address)} is neither an address nor a scheduler's file.")
+    try:
+        where = {"scheduler_file" if in_file else "address": address}
+        client = Client(**where, timeout=_PATIENCE, set_as_default=False)
+    except (OSError, ValueError, RuntimeError, KeyError) as error:
+        advice = "Check that it is running, and its address, such as tcp://127.0.0.1:8786."
+        message = f"no Dask scheduler answers at {quoted(address)} ({error}). {advice}"
+        raise refusal(_PLACE, message) from None
+    try:
+        yield _Cluster(client).spread
+    finally:
+        client.close(timeout=_PATIENCE)
+
+
+class _Cluster:
+    def __init__(self, client: Any) -> None:
+        self.client = client
+        self.sent: tuple[object, str, Any] = (None, "", None)
+
+    def spread(self, work: Callable[[Any], Any], pieces: Sequence[Any]) -> Iterator[Any]:
+        """In order, with few results waiting. Dask redoes the pieces of a worker that is lost."""
+        from distributed import KilledWorker
+
+        running: deque[Any] = deque()
+        try:
+            token, sent = self._sent(work)
+            for at, piece in enumerate(pieces):
+                if at % 16 == 0:
+                    room = 2 * self._threads()
+                running.append(self._submit(_call, sent, token, _dumped(piece)))
+                while len(running) > room:
+                    yield running.popleft().result()
+            while running:
+                yield running.popleft().result()
+        except (OSError, CancelledError, KilledWorker, ModuleNotFoundError) as error:
+            raise _lost(error) from None
+        except Exception as error:
+            if self.client.status != "running":
+                raise _lost(error) from None
+            raise
+
+    def _threads(self) -> int:
+        if not (threads := sum(self.client.nthreads().values())):
+            log.info("The cluster has no workers yet. Waiting for one.")
+            self.client.wait_for_workers(1)
+        return max(int(threads), 1)
+
+    def _sent(self, work: Callable[[Any], Any]) -> tuple[str, Any]:
+        """Work that is used again, as a sampler's is, stays compiled on the workers."""
+        if work is not self.sent[0]:
+            self.sent = work, uuid.uuid4().hex, self._submit(bytes, _dumped(work))
+        return self.sent[1:]
+
+    def _submit(self, *task: Any) -> Any:
+        with warnings.catch_warnings():
+            # Data that are scattered in advance are lost with a worker. A task is run again.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self.client.submit(*task, pure=False)
+
+
+def _lost(error: Exception) -> InputError:
+    advice = "Every worker needs piscivore. Finished draws are kept for the next run."
+    return refusal(_PLACE, f"the cluster could not finish the work ({error}). {advice}")
+
+
+def _dumped(value: object) -> bytes:
+    import cloudpickle
+
+    return bytes(cloudpickle.dumps((__version__, cloudpickle.dumps(value))))
+
+
+def _undumped(data: bytes) -> Any:
+
+    version, inner = pickle.loads(data)
+    if version != __version__:
+        message = f"a worker has piscivore {__version__}, and this machine {version}."
+        raise refusal(_PLACE, f"{message} Install the same on both.")
+    return pickle.loads(inner)
+
+
+def _call(sent: bytes, token: str, piece: bytes) -> Any:
+    if getattr(_loaded, "token", None) != token:
+        _loaded.work, _loaded.token = _undumped(sent), token
+    return _loaded.work(_undumped(piece))

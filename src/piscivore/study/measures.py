@@ -1,0 +1,120 @@
+"""Reads the few numbers that sum up a scenario from its result tables."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from piscivore.analyses.frames import names_in
+from piscivore.analyses.interface import Frame, Measure
+from piscivore.analyses.wording import mass_scale
+from piscivore.errors import Place, quoted, refusal, suggestion
+from piscivore.numerics.arrays import Indices, Mask
+from piscivore.study.study import Study
+from piscivore.tables.names import folded
+
+Case: TypeAlias = str | tuple[str, float]  # a scenario, or a sweep at one of its values
+
+_MASS = re.compile(r"\((kg|g)(?=\)| a )")
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """A measure, with the rows that it sums in one case."""
+
+    measure: Measure
+    groups: list[str]
+    rows: Indices
+    codes: Indices
+
+    @property
+    def names(self) -> list[str]:
+        return [": ".join(filter(None, [self.measure.name, group])) for group in self.groups]
+
+    def read(self, tables: Mapping[str, Frame], same_rows: bool = True) -> list[float]:
+        """A sum is NaN if a part of it is."""
+        frame = tables.get(self.measure.table)
+        if frame is None or self.measure.column not in frame.columns:
+            return [np.nan] * len(self.groups)
+        if not same_rows:
+            own = _gauge(self.measure, frame)
+            found = dict(zip(own.groups, own.read(tables), strict=True))
+            return [found.get(group, np.nan) for group in self.groups]
+        values = frame[self.measure.column].to_numpy(float, na_value=np.nan)[self.rows]
+        return list(np.bincount(self.codes, values, len(self.groups)).tolist())
+
+
+def gauges_of(study: Study, tables: Mapping[str, Frame], strict: bool) -> list[Gauge]:
+    """The study's own measures, or else those of its analysis that its tables allow."""
+    found = []
+    for number, measure in enumerate(study.keys.measures or study.analysis.measures, 1):
+        frame = tables.get(measure.table)
+        fault = _fault(measure, frame, tables)
+        gauge = None if fault else _gauge(measure, frame)
+        if gauge and gauge.groups:
+            found.append(gauge)
+        elif strict and study.keys.measures:
+            raise refusal(study.at(f"measures[{number}]"), fault or "matches no row of its table.")
+    return found
+
+
+def check_measures(study: Study) -> None:
+    """What can be told before the study has run."""
+    known, names = study.analysis.results, [each.name for each in study.keys.measures]
+    for number, measure in enumerate(study.keys.measures, 1):
+        place: Place = study.at(f"measures[{number}]")
+        if measure.table not in known:
+            hint = suggestion(measure.table, known)
+            raise refusal(place, f"there is no result table {quoted(measure.table)}. {hint}")
+        if names.index(measure.name) < number - 1:
+            raise refusal(place, "has the name of an earlier measure.")
+
+
+def _fault(measure: Measure, frame: Frame, tables: Mapping[str, Frame]) -> str:
+    if frame is None:
+        return f"the study gave no table {measure.table}. {suggestion(measure.table, tables)}"
+    for name in (measure.column, *measure.by, *measure.where):
+        if name not in frame.columns:
+            return f"{measure.table} has no column {quoted(name)}. {suggestion(name, frame)}"
+    ranged = [name for name, each in measure.where.items() if isinstance(each, dict)]
+    for name in (measure.column, *ranged):
+        if not pd.api.types.is_numeric_dtype(frame[name]):
+            return f"{name} does not hold numbers."
+    for ends in (measure.where[name] for name in ranged):
+        if ends.keys() - {"from", "to"} or not all(type(v) in (int, float) for v in ends.values()):
+            return "a range in where takes numbers under the keys from and to."
+    return ""
+
+
+def _gauge(measure: Measure, frame: Frame) -> Gauge:
+    chosen = np.ones(len(frame), bool)
+    for name, wanted in measure.where.items():
+        chosen &= _matches(frame[name], wanted)
+    rows = np.flatnonzero(chosen)
+    codes, groups = pd.factorize(names_in(frame.iloc[rows], *measure.by))
+    return Gauge(measure, groups.tolist(), rows, codes)
+
+
+def _matches(cells: Any, wanted: Any) -> Mask:
+    options = wanted if isinstance(wanted, list) else [wanted]
+    if isinstance(wanted, dict):
+        found = cells.between(wanted.get("from", -np.inf), wanted.get("to", np.inf))
+    elif pd.api.types.is_numeric_dtype(cells):
+        found = cells.isin([cells.max() if each == "last" else each for each in options])
+    else:
+        names = {folded(str(each)) for each in options}
+        found = cells.isin([each for each in cells.unique() if folded(str(each)) in names])
+    chosen: Mask = found.to_numpy(bool, na_value=False)
+    return chosen
+
+
+def in_units(name: str, size: float) -> tuple[str, float]:
+    """A measure's name in the unit of mass that suits its size, and what to divide it by."""
+    if (found := _MASS.search(name)) is None or not size > 0:
+        return name, 1.0
+    own = 1.0 if found[1] == "kg" else 1e-3
+    scale = mass_scale(size * own)
+    return _MASS.sub(f"({scale.unit}", name, count=1), scale.kilograms / own

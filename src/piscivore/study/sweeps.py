@@ -1,0 +1,93 @@
+"""A change over a grid of values, and the response curve that it gives."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+import pandas as pd
+
+from piscivore.analyses.interface import BASELINE, Chart, Check, Frame
+from piscivore.analyses.wording import plain
+from piscivore.errors import quoted, refusal, suggestion
+from piscivore.study.changes import in_words
+from piscivore.study.keys import Change, Sweep
+from piscivore.study.measures import Case, Gauge, in_units
+from piscivore.study.stage import Stage
+from piscivore.study.study import Step, Study
+
+_MOST_CHARTS = 4  # for each sweep
+
+
+def sweep_cases(study: Study) -> dict[Case, Callable[[], list[Step]]]:
+    return {
+        (name, value): partial(_steps, study, name, value)
+        for name, sweep in study.keys.sweeps.items()
+        for value in sweep.values
+    }
+
+
+def _steps(study: Study, name: str, value: float) -> list[Step]:
+    sweep, place = study.keys.sweeps[name], study.at(f"sweeps.{name}")
+    if sweep.based_on not in study.scenarios:
+        hint = suggestion(sweep.based_on, study.scenarios)
+        raise refusal(place, f"there is no scenario {quoted(sweep.based_on)}. {hint}")
+    if not (study.keys.measures or study.analysis.measures):
+        raise refusal(place, "needs a result to follow. Name one under [[measures]].")
+    return [*study.steps(sweep.based_on), study.step(_change(sweep, value), place)]
+
+
+def _change(sweep: Sweep, value: float) -> Change:
+    target = sweep.model_dump(include={"study", "setting", "table", "column", "where"})
+    number = int(value) if sweep.effect == "to" and value % 1 == 0 else value
+    return Change.model_validate(target | {sweep.effect: number})
+
+
+def sweep_table(
+    study: Study, stages: Mapping[Case, Stage], gauges: Mapping[Case, list[Gauge]]
+) -> Frame:
+    rows = [
+        (study.keys.sweeps[case[0]].based_on, *case, gauge.measure.name, group, estimate)
+        for case, stage in stages.items()
+        if isinstance(case, tuple) and stage.outcome
+        for gauge in gauges[case]
+        for group, estimate in zip(gauge.groups, gauge.read(stage.outcome.tables), strict=True)
+    ]
+    return pd.DataFrame(
+        rows, columns=["scenario", "sweep", "value", "measure", "group", "estimate"]
+    )
+
+
+def sweep_charts(study: Study, table: Frame) -> list[Chart]:
+    charts = []
+    for name, sweep in study.keys.sweeps.items():
+        own = table[table["sweep"] == name]
+        subject = in_words(_change(sweep, 1), effect="")
+        scale, axis = {"times": (100, "% of"), "plus": (1, "added to")}.get(sweep.effect, (1, ""))
+        base = "the baseline" if sweep.based_on == BASELINE else plain(sweep.based_on)
+        unit = f"{axis} {base}" if axis else sweep.column or sweep.setting
+        for measure, rows in list(own.groupby("measure", sort=False))[:_MOST_CHARTS]:
+            label, divisor = in_units(measure, rows["estimate"].abs().max())
+            columns = {"y": "estimate", "low": "q05", "median": "q50", "high": "q95"}
+            data = {ours: rows[each] / divisor for ours, each in columns.items() if each in rows}
+            data |= {"x": rows["value"] * scale, "panel": rows["group"]}
+            caption = f"{sweep.description} Varied in {base}: {subject}.".strip()
+            title = f"{label.partition(' (')[0]} against {plain(name)}"
+            x_label = f"{plain(name).capitalize()} ({unit})"
+            charts.append(
+                Chart(title, "lines", pd.DataFrame(data), x_label, label, caption=caption)
+            )
+    return charts
+
+
+def sweep_checks(study: Study, table: Frame) -> list[Check]:
+    spread = table.groupby(["sweep", "measure", "group"])["estimate"].nunique()
+    moving = spread[spread > 1].index.get_level_values("sweep")
+    return [
+        Check(
+            f"Sweep {name} makes a difference",
+            "warn",
+            f"No measure changes over sweep {name}.",
+            "Check that it falls within the study's years and ages, or name other [[measures]].",
+        )
+        for name in study.keys.sweeps
+        if name not in moving
+    ]

@@ -1,0 +1,72 @@
+"""Reads a table of posterior or bootstrap draws, whose rows stand in for a distribution."""
+
+import zlib
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from piscivore.errors import Findings, Place, listing, quoted, refusal, suggestion
+from piscivore.study.uncertainty.inputs import Input, label_of
+from piscivore.study.uncertainty.keys import Rows
+from piscivore.tables.checks import check_keys
+from piscivore.tables.schema import Column, Kind, Schema
+from piscivore.tables.table import ROW, Table
+
+Reader = Callable[[Any, Place, Schema, Findings], Table]
+
+_DRAW = Column(
+    "draw",
+    Kind.NAME,
+    "the draw that a row belongs to",
+    "draw, replicate, iteration, bootstrap",
+    required=False,
+    key=True,
+)
+
+
+def read_replicates(source: Input, law: Rows, target: Schema | None, read: Reader) -> list[str]:
+    """Gives the input its values by [row, label]. Returns the names of the rows."""
+    keys, findings = source.keys, Findings()
+    entry: dict[str, Any] = {"file": law.source} if isinstance(law.source, str) else law.source
+    hints = entry.get("columns")
+    entry = entry | {"columns": {**(hints if isinstance(hints, dict) else {}), "value": law.column}}
+    table = read(entry, source.place, _schema(source, law, target), findings)
+    findings.stop_on_errors()
+    if table.pending:
+        return []
+    for name, wanted in law.where.items():
+        if not (chosen := table.named(name, str(wanted))).any():
+            message = f"no {name} of {table.place()} is {quoted(wanted)}."
+            raise refusal(source.place, f"{message} {suggestion(str(wanted), table.names(name))}")
+        table = table.take(chosen)
+    if "draw" in table:
+        check_keys(table, findings)
+        findings.stop_on_errors()
+    elif keys.each:
+        raise refusal(table.place(), "needs a draw column, to say which rows belong together.")
+
+    cells = np.asarray(table["draw"], str) if "draw" in table else table[ROW].astype(str)
+    names, positions = np.unique(cells, return_inverse=True)
+    values = np.full((len(names), len(source.labels)), np.nan)
+    for rows in table.groups(*(n for name in keys.each for n in (name, f"last_{name}"))):
+        if (slot := source.labels.get(label_of(table, rows[0], keys.each))) is not None:
+            values[positions[rows], slot] = table["value"][rows]
+    for label, slot in source.labels.items():
+        if (gaps := np.isnan(values[:, slot])).any():
+            which = "" if gaps.all() else f" in draw {listing(names[gaps], 5)}"
+            raise refusal(table.place(), f"has no value for {source.words[label][1]}{which}.")
+    reading = table.readings[0]
+    origin = reading.digest or f"{reading.place}{entry.get('scenario', '')}"
+    source.replicates, source.stream = values, zlib.crc32(origin.encode())
+    return list(names.tolist())
+
+
+def _schema(source: Input, law: Rows, target: Schema | None) -> Schema:
+    keys = source.keys
+    like = target[keys.column or ""] if target and keys.to else None
+    value = Column("value", Kind.NUMBER, "a drawn value", quantity=like.quantity if like else None)
+    chosen = [Column(name, Kind.NAME, "what a row is of") for name in law.where if name != "draw"]
+    own = [replace(target[name], required=True, key=True) for name in keys.each] if target else []
+    return Schema(str(source.place), "draws", (_DRAW, *chosen, *own, value), has_others=True)

@@ -1,0 +1,129 @@
+"""Keeps finished draws on disk, so that memory stays bounded and a run can be taken up again.
+
+A batch is one file: the length of a JSON header, the header, one bit for each cell that differs
+from the best estimate, and those cells in single precision, by [cell, draw].
+"""
+
+import json
+import shutil
+import tempfile
+import time
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+from filelock import FileLock
+from platformdirs import user_cache_dir
+
+from piscivore.errors import Place, refusal
+from piscivore.numerics.arrays import Array
+
+_KEPT_FOR = 7 * 24 * 3600  # [s] after which an unfinished run is given up
+
+
+class Remark(NamedTuple):
+    draw: int
+    failed: bool
+    kind: str
+    text: str
+
+
+@dataclass
+class Batch:
+    """The draws that did not fail, and what is to be said of any."""
+
+    draws: list[int] = field(default_factory=list)
+    measures: list[list[float]] = field(default_factory=list)
+    inputs: list[list[float]] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
+
+
+def packed(batch: Batch, cells: Array, best: Array) -> bytes:
+    """`cells` are by [draw, cell]."""
+    with np.errstate(over="ignore"):
+        single = best.astype(np.float32)
+    differs = (cells.view(np.uint32) != single.view(np.uint32)).any(axis=0)
+    header = json.dumps(asdict(batch)).encode()
+    parts = (header, np.packbits(differs).tobytes(), cells.T[differs].astype("<f4").tobytes())
+    return b"".join([len(header).to_bytes(8, "little"), *parts])
+
+
+@dataclass(frozen=True)
+class Store:
+    folder: Path
+
+    def _file(self, draws: range) -> Path:
+        return self.folder / f"{draws.start}-{draws.stop}.draws"
+
+    def has(self, draws: range, cells: int) -> bool:
+        """A machine that lost power may have left a file short."""
+        with suppress(OSError, ValueError), self._file(draws).open("rb") as file:
+            count = len(json.loads(_header(file))["draws"])
+            differing = int(_bits(file, cells).sum())
+            return file.tell() + 4 * count * differing == file.seek(0, 2)
+        return False
+
+    def write(self, draws: range, data: bytes) -> None:
+        draft = self.folder / f"{uuid.uuid4().hex}.part"
+        try:
+            draft.write_bytes(data)
+            draft.replace(self._file(draws))
+        except OSError as error:
+            draft.unlink(missing_ok=True)
+            advice = "Make room there and run again: finished draws are kept."
+            message = f"cannot hold the draws ({error.strerror}). {advice}"
+            raise refusal(Place(str(self.folder)), message) from None
+
+    def batch(self, draws: range) -> Batch:
+        with self._file(draws).open("rb") as file:
+            batch = Batch(**json.loads(_header(file)))
+        batch.remarks = [Remark(*each) for each in batch.remarks]
+        return batch
+
+    def cells(self, counts: Sequence[tuple[range, int]], best: Array, span: slice) -> Array:
+        """Some cells of all the draws that did not fail, by [cell, draw]."""
+        found, start = np.empty((len(best[span]), sum(n for _, n in counts)), np.float32), 0
+        with np.errstate(over="ignore"):
+            found[:] = best[span, None]
+        for draws, count in counts:
+            with self._file(draws).open("rb") as file:
+                file.seek(int.from_bytes(file.read(8), "little"), 1)
+                differs = _bits(file, len(best))
+                file.seek(4 * count * int(np.count_nonzero(differs[: span.start])), 1)
+                rows = np.flatnonzero(differs[span])
+                values = np.frombuffer(file.read(4 * count * len(rows)), "<f4")
+            found[rows, start : start + count] = values.reshape(len(rows), count)
+            start += count
+        return found
+
+
+def _header(file: BinaryIO) -> bytes:
+    return file.read(min(int.from_bytes(file.read(8), "little"), 2**30))
+
+
+def _bits(file: BinaryIO, cells: int) -> Array:
+    return np.unpackbits(np.frombuffer(file.read(-(-cells // 8)), np.uint8), count=cells).view(bool)
+
+
+@contextmanager
+def store_for(key: str) -> Iterator[Store]:
+    """The draws of an earlier run with this key are found again, unless it finished."""
+    root = Path(user_cache_dir("piscivore", appauthor=False)) / "draws"
+    with ExitStack() as stack:
+        try:
+            (folder := root / key).mkdir(parents=True, exist_ok=True)
+            stack.enter_context(FileLock(root / f"{key}.lock", timeout=0))
+            folder.mkdir(exist_ok=True)
+        except OSError:
+            # The cache cannot be written, or another run of the same study is using it.
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        for old in root.glob("*"):
+            with suppress(OSError):
+                if old.stem != key and time.time() - old.stat().st_mtime > _KEPT_FOR:
+                    shutil.rmtree(old) if old.is_dir() else old.unlink()
+        yield Store(folder)
+        shutil.rmtree(folder, ignore_errors=True)

@@ -1,0 +1,154 @@
+"""Adds the draws' intervals to a report's words and figures."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Summary
+from piscivore.analyses.wording import joined, plain, rounded
+from piscivore.errors import counted
+from piscivore.study.changes import where_in_words
+from piscivore.study.measures import in_units
+from piscivore.study.uncertainty.drawing import Draws
+from piscivore.study.uncertainty.inputs import Input
+
+_MOST_LISTED, _MOST_BARS, _MOST_COMPARED = 40, 10, 3
+
+
+def by_interest(intervals: Frame) -> Frame:
+    """The rows that vary: by measure, and within one the least certain group first."""
+    rows = intervals[intervals["q95"] > intervals["q05"]]
+    keys = [rows["measure"], rows["group"].fillna("")]
+    width = ((rows["q95"] - rows["q05"]) / rows[["q05", "q95"]].abs().max(axis=1)).groupby(keys)
+    order = {name: at for at, name in enumerate(intervals["measure"].unique())}
+    ranks = rows.assign(first=rows["measure"].map(order), second=-width.transform("first"))
+    return rows.loc[ranks.sort_values(["first", "second"], kind="stable").index]
+
+
+def with_bands(summary: Summary, draws: Draws) -> Summary:
+    spans = {name: span for scenario, name, _, span in draws.job.blocks() if scenario is None}
+    note = f"The median and the middle 90% of {counted(len(draws.numbers), 'draw')} are marked."
+
+    def banded(item: Any) -> Any:
+        if not isinstance(item, Chart) or item.title not in spans:
+            return item
+        low, median, high = draws.quantiles[:, spans[item.title]]
+        if len(low) != len(item.data) or not (high > low).any():
+            return item
+        data = item.data.assign(low=low, median=median, high=high)
+        return replace(item, data=data, caption=f"{item.caption} {note}".strip())
+
+    return replace(summary, figure=banded(summary.figure), details=[*map(banded, summary.details)])
+
+
+def with_intervals(summary: Summary, draws: Draws, rows: Frame, sobol: Frame | None) -> Summary:
+    """`rows` are those of the intervals, by interest."""
+    first: list[Chart | Listing] = [] if sobol is None else _rankings(sobol)
+    details = [*first, *summary.details, _inputs(draws.job.inputs)]
+    if rows.empty:
+        return replace(summary, details=details)
+    details.insert(len(first), summary.headline)
+    answer = f"{summary.answer} {_answer(rows, len(draws.numbers))}"
+    return replace(summary, answer=answer, headline=_headline(rows, draws), details=details)
+
+
+def _same_measure(rows: Frame, row: Any) -> Frame:
+    group = rows["group"].fillna("") == ("" if pd.isna(row["group"]) else row["group"])
+    return rows[(rows["measure"] == row["measure"]) & group]
+
+
+def _named(rows: Frame, row: Any) -> tuple[str, float]:
+    name, divisor = in_units(row["measure"], _same_measure(rows, row)["q95"].abs().max())
+    return (name if pd.isna(row["group"]) else f"{name}, {row['group']}"), divisor
+
+
+def _number(value: float, signed: bool) -> str:
+    text = rounded(value)
+    return f"+{text}" if signed and value > 0 else text.replace("-", "−")
+
+
+def _range(row: Any, divisor: float) -> str:
+    signed = not pd.isna(row["minus"])
+    return " to ".join(_number(row[name] / divisor, signed) for name in ("q05", "q95"))
+
+
+def _answer(rows: Frame, count: int) -> str:
+    lead = rows.iloc[0]
+    own, (name, divisor) = _same_measure(rows, lead), _named(rows, lead)
+    where = f" in {_scenario(lead)}" if len(own) > 1 else ""
+    answer = f"In 90% of {counted(count, 'draw')}, {name[0].lower()}{name[1:]} is "
+    answer += f"{_range(lead, divisor)}{where}"
+    compared = own[(own["minus"] == BASELINE) & (own.index != lead.name)]
+    if not 0 < len(compared) <= _MOST_COMPARED:
+        return f"{answer}."
+    phrases = [f"{_range(r, divisor)} with {plain(r['scenario'])}" for _, r in compared.iterrows()]
+    return f"{answer}, and changes by {joined(phrases)}."
+
+
+def _scenario(row: Any) -> str:
+    return " minus ".join(plain(each) for each in row[["scenario", "minus"]].dropna())
+
+
+def _headline(rows: Frame, draws: Draws) -> Listing:
+    cells = []
+    for _, row in rows.head(_MOST_LISTED).iterrows():
+        (name, divisor), signed = _named(rows, row), not pd.isna(row["minus"])
+        best, median = (_number(row[each] / divisor, signed) for each in ("estimate", "q50"))
+        cells.append((name, _scenario(row), best, median, _range(row, divisor)))
+    data = pd.DataFrame(cells, columns=["Result", "Scenario", "Best", "Median", "90% interval"])
+    data["Result"] = data["Result"].mask(data["Result"] == data["Result"].shift(), "")
+    caption = "Best is the result of the inputs as given."
+    if len(draws.job.tables) > 1:
+        caption += " A draw is the same in every scenario, so differences are surer than totals."
+    else:
+        data = data.drop(columns="Scenario")
+    if len(rows) > _MOST_LISTED:
+        caption += f" These are the first {_MOST_LISTED} of {len(rows):,} in intervals.csv."
+    return Listing(f"Intervals from {counted(len(draws.numbers), 'draw')}", data, caption)
+
+
+def _rankings(sobol: Frame) -> list[Chart | Listing]:
+    """Of the leading measure: in the first scenario, and in each difference from a base."""
+    own = _same_measure(sobol, sobol.iloc[0])
+    parts = [rows for _, rows in own.groupby(["scenario", own["minus"].fillna("")], sort=False)]
+    nearest = {rows["scenario"].iloc[0]: rows for rows in parts[1:] if rows["minus"].notna().all()}
+    panels = []
+    for rows in [parts[0], *list(nearest.values())[:_MOST_COMPARED]]:
+        top = rows[rows["total_order"] >= 0.005].head(_MOST_BARS)
+        shares = {
+            "alone": top["first_order"],
+            "with other inputs": top["total_order"] - top["first_order"],
+        }
+        for series, values in shares.items():
+            data = {"x": top["input"], "y": 100 * values, "series": series}
+            panels.append(pd.DataFrame(data | {"panel": _scenario(rows.iloc[0])}))
+    name = sobol["measure"].iloc[0].partition(" (")[0]
+    name += "" if pd.isna(group := sobol["group"].iloc[0]) else f", {group}"
+    caption = (
+        f"{name}: the share of its variance that each input causes (Sobol indices). Knowing the "
+        "top input exactly would narrow the interval most."
+    )
+    data = pd.concat(panels, ignore_index=True)
+    axis = "Share of the variance (%)"
+    chart = Chart("What to measure next", "stacked bars", data, "Input", axis, caption=caption)
+    return [chart] if len(data) else []
+
+
+def _inputs(inputs: list[Input]) -> Listing:
+    rows = [(each.name, _in_words(each), each.keys.note) for each in inputs]
+    data = pd.DataFrame(rows, columns=["Input", "How it is drawn", "Basis"])
+    data = data if np.any(data["Basis"] != "") else data.drop(columns="Basis")
+    return Listing("The uncertain inputs", data, "Any other input is taken as exact.")
+
+
+def _in_words(source: Input) -> str:
+    keys = source.keys
+    ((kind, numbers),) = getattr(keys, keys.effect).model_dump(exclude_defaults=True).items()
+    subject = keys.setting or ": ".join(filter(None, [keys.table, keys.column]))
+    effect = {"times": "×", "plus": "+", "to": "from"}[keys.effect]
+    law = f"{kind} ({', '.join(f'{plain(name)} {value}' for name, value in numbers.items())})"
+    each = f", for each {joined(keys.each)}" if keys.each else ""
+    studies = joined([*source.studies])
+    return f"{subject} {effect} {law}{where_in_words(keys.where)}{each}, in {studies}"

@@ -1,0 +1,91 @@
+"""Whether the draws can be trusted."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from piscivore.analyses.interface import Check, Frame
+from piscivore.errors import counted, listing
+from piscivore.study.uncertainty.drawing import MOST_CELLS, Draws
+from piscivore.study.uncertainty.store import Remark
+
+_MOST_FAILED = 0.1
+_MOST_CUT = 0.05
+_FEW_DRAWS = 200  # ten beyond each end of a 90% interval
+_LEAST_EXPLAINED = 0.9
+
+
+def checks(draws: Draws, tables: Mapping[str, Frame]) -> Iterator[Check]:
+    failed = [each for each in draws.remarks if each.failed]
+    share, kept = len(failed) / draws.count, len(draws.numbers)
+    yield Check(
+        "Every draw finished",
+        "fail" if share > _MOST_FAILED else "warn" if failed else "pass",
+        f"{kept:,} of {counted(draws.count, 'draw')} finished."
+        + f" The intervals leave out the others. {_commonest(failed)}" * bool(failed),
+        "The table failed_draws has each reason. Narrow the inputs that cause them.",
+    )
+    if warned := [each for each in draws.remarks if not each.failed]:
+        count = counted(len({each.draw for each in warned}), "draw")
+        yield Check(
+            "Draws raise no new warnings",
+            "warn",
+            f"{count} had a warning that the best estimate has not. {_commonest(warned)}",
+            "They count in the intervals. If such worlds are impossible, narrow the inputs.",
+        )
+    if 0 < kept < _FEW_DRAWS:
+        detail = f"The ends of a 90% interval are rough with only {counted(kept, 'draw')}."
+        yield Check("There are enough draws", "warn", detail, "Use 1,000 for a report.")
+    cut = [f"{each.name} ({each.lost:.0%})" for each in draws.job.inputs if each.lost > _MOST_CUT]
+    yield Check(
+        "Distributions lie within their inputs' limits",
+        "warn" if cut else "pass",
+        f"Limits cut off part of {listing(cut)}, which shifts the rest."
+        if cut
+        else f"No limit cuts off over {_MOST_CUT:.0%} of a distribution.",
+        "Choose one that suits the limits: lognormal above zero, or beta from 0 to 1.",
+    )
+    if kept:
+        yield from _coverage(draws, tables)
+
+
+def _commonest(remarks: list[Remark]) -> str:
+    examples = {each.kind: each.text for each in reversed(remarks)}
+    kinds = Counter(each.kind for each in remarks).most_common(3)
+    return " ".join(f"In {count:,}, as in the first: {examples[kind]}" for kind, count in kinds)
+
+
+def _coverage(draws: Draws, tables: Mapping[str, Frame]) -> Iterator[Check]:
+    job, gaps = draws.job, Counter[str]()
+    for scenario, name, _, span in job.blocks():
+        if scenario is not None:
+            gaps[name] += int(
+                (np.isnan(draws.quantiles[0, span]) & np.isfinite(job.best[span])).sum()
+            )
+    large = [name for name, frame in tables.items() if name not in gaps and frame.size > MOST_CELLS]
+    if lacking := [*large, *(f"{counted(n, 'value')} of {name}" for name, n in gaps.items() if n)]:
+        yield Check(
+            "Every result has an interval",
+            "warn",
+            f"There is none for {listing(lacking)}.",
+            f"Values that a draw lacks get none, nor do tables of over {MOST_CELLS:,} cells.",
+        )
+    if not (np.abs(draws.quantiles - job.best) > 0).any():
+        detail = "The draws give exactly the results of the best estimate."
+        remedy = "Check that the uncertain inputs fall within the years and ages of the study."
+        yield Check("The uncertainty makes a difference", "warn", detail, remedy)
+
+
+def ranking_check(sobol: Frame | None, needed: int) -> Check:
+    name = "The inputs can be ranked"
+    if sobol is None:
+        detail = f"Ranking this many inputs takes at least {needed:,} draws."
+        return Check(name, "warn", detail, "Raise the number of draws.")
+    explained = float(sobol["explained"].iloc[0])
+    return Check(
+        name,
+        "pass" if explained >= _LEAST_EXPLAINED else "warn",
+        f"The surface on which inputs are ranked explains {explained:.1%} of the variance.",
+        "The rest may belong to any input. More draws may help, unless the model jumps.",
+    )
