@@ -19,7 +19,7 @@ from piscivore.app.sheets import sheet_of
 from piscivore.errors import InputError
 from piscivore.examples import example_folders
 
-from reservoir import demand, energetics
+from reservoir import demand
 from spreadsheets import workbook
 from support import write
 
@@ -235,11 +235,14 @@ def test_a_table_of_a_linked_example_can_be_edited(do):
 
 
 def test_a_table_that_the_study_lacks_can_be_added(do, tmp_path):
-    do("open_path", name=str(energetics(tmp_path)))
-    assert {"prey", "indigestible"} <= set(cells_of(do, "indigestible")[0])
-    do("apply_cells", cells=[["prey", "indigestible"], ["shad", "0.1"], ["crayfish", "0.2"]])
-    whole, hard = do.record.tables["runs"]["consumption_g"]
-    assert hard > whole
+    do("open_path", name=str(demand(tmp_path / "lake")))
+    assert {"cause", "factor"} <= set(cells_of(do, "mortality_scaling")[0])
+    do("apply_cells", cells=[["cause", "year", "factor"], ["angling", "2030+", "0"]])
+    closed = (
+        '{ table = "mortality", column = "rate_per_yr", where = { cause = "angling" }, to = 0 }'
+    )
+    expected = piscivore.run(demand(tmp_path / "other", f"[scenarios.a]\nchanges = [{closed}]"))
+    assert eaten(do.record.tables, "my_scenario") == eaten(expected.tables, "a")
 
 
 def test_saving_keeps_every_comment_and_every_original_table(lake, tmp_path):

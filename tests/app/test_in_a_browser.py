@@ -172,7 +172,8 @@ def test_an_ewe_file_runs_and_takes_a_change_in_effort(visit, tmp_path):
     file = pond(tmp_path, EcosimScenario=scenarios)
     page = visit.upload(file)
     assert visit.answer == piscivore.run(file).answer
-    visit.enter("#ewe [name=scenario]", "2")
+    visit.choose("#ewe-scenario", label="Long")
+    assert "over 9 years" in visit.answer
     visit.choose("#subject", value="effort")
     page.fill("#any-entry", "Nets")
     visit.enter("#any-value", "2")
@@ -273,9 +274,9 @@ def test_filters_narrow_the_figures(visit, tmp_path):
     rows = table.query("population == 'blue catfish' and prey == 'crayfish' and year >= 2032")
     (line,) = drawn(page)
     assert line["x"] == [2032, 2033, 2034]
-    assert line["y"] == pytest.approx(
-        rows.groupby("year")["consumption_kg"].sum().tolist(), rel=1e-5
-    )
+    assert "Crayfish eaten (tonnes a year)" in page.locator(".plot").first.text_content()
+    tonnes = rows.groupby("year")["consumption_kg"].sum() / 1000
+    assert line["y"] == pytest.approx(tonnes.tolist(), rel=1e-5)
     who = page.locator(".item", has_text="Who eats it")
     assert who.locator(".legend li").all_inner_texts() == ["blue catfish"]
     assert "not split by prey" in who.inner_text()

@@ -67,8 +67,14 @@ def name_scenario(tab: Tab, form: Form) -> None:
 
 @action
 def delete_scenario(tab: Tab, form: Form) -> None:
-    if tab.desk.view.scenario != BASELINE:
-        tab.desk.draft.edit(edits.without(tab.desk.draft.data, tab.desk.view.scenario))
+    draft, name = tab.desk.draft, tab.desk.view.scenario
+    if name == BASELINE:
+        return
+    rest = edits.without(draft.data, name)
+    if lost := [each for each in draft.data.get("sweeps", ()) if each not in rest["sweeps"]]:
+        message = f"the sweep {quoted(lost[0])} is based on this scenario. You can hide it instead."
+        raise refusal(Place("Delete"), message)
+    draft.edit(rest)
 
 
 @action
@@ -116,12 +122,13 @@ def filter_figures(tab: Tab, form: Form) -> None:
 
 @action
 def show_bands(tab: Tab, form: Form) -> None:
-    tab.desk.view.bands = bool(form.get("on"))
+    offered = tab.desk.draws_on_offer
+    tab.desk.view.draws = int(form.get("draws") or offered[0]) if form.get("on") else 0
 
 
 @action
 def cancel(tab: Tab, form: Form) -> None:
-    tab.desk.worker.job.stop()
+    tab.desk.cancel()
 
 
 @action

@@ -6,11 +6,13 @@ import tempfile
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from piscivore.app.edits import Data
 from piscivore.errors import InputError, Place
 from piscivore.examples import example_folders
+from piscivore.formats.ewe.convert import offered_in
+from piscivore.formats.foreign import EWE_SUFFIXES
 from piscivore.study.document import read_document
 from piscivore.study.editable import write_editable
 from piscivore.study.folders import safe_name
@@ -19,6 +21,12 @@ from piscivore.tables.text import encoding_of
 
 NEW_TABLES = "edited"  # the folder, beside the study file, for tables made in the app
 _MOST_UNDOS = 200
+
+
+class EweFile(NamedTuple):
+    path: Path
+    offered: dict[str, list[str]]  # its scenarios and datasets
+    chosen: dict[str, int]  # positions from 1, with 0 for none
 
 
 @dataclass
@@ -32,7 +40,7 @@ class Draft:
     opened: Data
     saved: Data
     data: Data
-    model: Path | None = None  # the other program's file that it was converted from
+    model: EweFile | None = None  # that it was converted from
     unsaved: dict[str, Path] = field(default_factory=dict)  # new tables, by their later names
     history: list[Data] = field(default_factory=list)
     gesture: object = None
@@ -86,15 +94,17 @@ def new_folder(scratch: Path) -> Path:
 
 
 def opened(
-    path: Path, scratch: Path, upload: Path | None = None, choice: dict[str, Any] | None = None
+    path: Path, scratch: Path, upload: Path | None = None, choice: dict[str, int] | None = None
 ) -> Draft:
     """`upload` is the folder that the file came in, and `choice` picks from an EwE file."""
-    study, model = load_study(path, path.name, choice), None
+    study, model = load_study(path, path.name, choice and {"ewe": choice}), None
     name = path.parent.name if path.stem == "study" and path.parent != upload else path.stem
     bundled = path.parent in [each.resolve() for each in example_folders().values()]
     folder = path.parent if bundled else upload
+    if path.suffix.lower() in EWE_SUFFIXES:
+        model = EweFile(path, offered_in(path), choice or {"scenario": 1, "dataset": 0})
     if study.converted:
-        folder, model = new_folder(scratch), path
+        folder = new_folder(scratch)
         write_editable(study, folder)
         path = folder / "study.toml"
     place = Place(path.name)

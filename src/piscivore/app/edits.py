@@ -12,6 +12,7 @@ from piscivore.study.document import key_parts, value_at, with_value
 Data: TypeAlias = dict[str, Any]
 
 _LONGEST_NAME = 60
+_OWN_LISTS = ("scenarios", "sweeps")  # no part of the baseline
 
 
 def scenarios(data: Data) -> Data:
@@ -72,10 +73,13 @@ def renamed(data: Data, old: str, typed: str) -> tuple[Data, str]:
         raise refusal(place, f"a scenario's name has from 1 to {_LONGEST_NAME} characters.")
     if _taken(without(data, old), new):
         raise refusal(place, f"there is a scenario {quoted(typed)} already.")
-    found = {
-        new if name == old else name: own | {"based_on": new} if own.get("based_on") == old else own
-        for name, own in data["scenarios"].items()
-    }
+
+    def rebased(own: Data) -> Data:
+        return own | {"based_on": new} if own.get("based_on") == old else own
+
+    found = {new if name == old else name: rebased(own) for name, own in data["scenarios"].items()}
+    if "sweeps" in data:
+        data = data | {"sweeps": {name: rebased(own) for name, own in data["sweeps"].items()}}
     return data | {"scenarios": found}, new
 
 
@@ -85,7 +89,10 @@ def described(data: Data, name: str, text: str) -> Data:
 
 
 def without(data: Data, *names: str) -> Data:
-    """Scenarios that were based on these keep their numbers."""
+    """Scenarios that were based on these keep their numbers. Sweeps that were are left out."""
+    if "sweeps" in data:
+        sweeps = data["sweeps"].items()
+        data = data | {"sweeps": {k: v for k, v in sweeps if v.get("based_on") not in names}}
     kept = {}
     for name, own in data.get("scenarios", {}).items():
         if own.get("based_on") in names:
@@ -128,7 +135,7 @@ def texts_in(value: Any) -> Iterator[str]:
 def _keys(data: Data, above: Collection[str] = ()) -> Iterator[str]:
     for key, value in data.items():
         if isinstance(value, dict) and "tables" not in above:
-            yield from _keys(value, [*above, key]) if above or key != "scenarios" else ()
+            yield from _keys(value, [*above, key]) if above or key not in _OWN_LISTS else ()
         else:
             yield dotted(*above, key)
 

@@ -83,7 +83,7 @@ class Shown:
 
     def _eaten_by(self, chosen: dict[str, str]) -> Chart:
         """Rows of the result table `consumption`, added up by year."""
-        table = self.record.tables["consumption"]
+        table = (tables := self.record.tables)["consumption"]
         eaten = table["consumption_kg"]
         for kind, name in chosen.items():
             eaten = eaten.where(table[_COLUMNS[kind][-1]].map(plain) == name, 0.0)
@@ -94,7 +94,8 @@ class Shown:
         prey = chosen.get("prey", "prey")
         what = f"{prey[0].upper()}{prey[1:]} eaten"
         title = f"{what} by {chosen.get('predator', 'all predators')}"
-        return Chart(title, "lines", data, "Year", f"{what} ({scale.unit} a year)")
+        caption = "Bands cannot be added up, so this sum has none." * ("intervals" in tables)
+        return Chart(title, "lines", data, "Year", f"{what} ({scale.unit} a year)", caption=caption)
 
 
 def _is_yearly(chart: Chart) -> bool:

@@ -65,9 +65,9 @@ def open_upload(tab: Tab, form: Form) -> None:
 
 @action
 def choose_from_model(tab: Tab, form: Form) -> None:
-    choice = {f"ewe.{key}": int(form[key]) for key in ("scenario", "dataset") if form.get(key)}
     if model := tab.desk.draft.model:
-        tab.open(opened(model, tab.scratch, choice=choice))
+        choice = {kind: int(form.get(kind, 0)) for kind in model.offered}
+        tab.open(opened(model.path, tab.scratch, choice=choice))
 
 
 def _open(tab: Tab, path: Path, upload: Path | None) -> None:

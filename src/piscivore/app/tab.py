@@ -3,7 +3,6 @@
 import threading
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from piscivore.analyses.interface import BASELINE, Context
 from piscivore.analyses.wording import plain
@@ -20,7 +19,8 @@ from piscivore.study.record import check_study
 from piscivore.study.runner import Runner
 from piscivore.study.stage import Stage, with_links
 
-DRAWS = 200  # for bands, unless the study gives its own number
+DRAWS = (200, 1000, 5000)  # on offer for bands, beside the study's own number
+_NOT_INPUTS = ("scenarios", "sweeps", "draws")
 
 
 @dataclass
@@ -31,7 +31,7 @@ class View:
     scenario: str = BASELINE
     hidden: set[str] = field(default_factory=set)
     filters: Filters = field(default_factory=Filters)
-    bands: bool = False
+    draws: int = 0  # none: no bands
     picks: dict[int, Data] = field(default_factory=dict)  # each lever's choice of rows
     subject: str = ""  # in the editor for any change
     input: str = ""
@@ -42,10 +42,11 @@ class Desk:
     """An open study, the view of it, and the work on it."""
 
     def __init__(self, draft: Draft) -> None:
-        self.draft, self.view, self.worker = draft, View(), Worker()
+        self.draft, self.view, self.worker = draft, View(draws=draft.study().keys.draws), Worker()
         self.notice = ""
         self.readings = 0  # how often the user asked for the files to be read again
         self._asked: object = None
+        self._draws = 0
         self._read: tuple[object, list[Stage]] = (None, [])
         self._memory = Memory()
 
@@ -67,6 +68,14 @@ class Desk:
     def edits_baseline(self) -> bool:
         return self.view.scenario == BASELINE and self.view.into_baseline
 
+    @property
+    def draws_on_offer(self) -> list[int]:
+        """Nothing, if no input is uncertain or the analysis has uncertainty of its own."""
+        studies, own = [each.study for each in self.stages()], self.draft.data.get("draws")
+        if own or (any(s.keys.uncertainty for s in studies) and not studies[0].analysis.random):
+            return list(dict.fromkeys([own, *DRAWS] if own else DRAWS))
+        return []
+
     def set_changes(self, changes: list[Data], gesture: object = None) -> None:
         if changes == self.changes:
             return
@@ -81,10 +90,11 @@ class Desk:
     def stages(self) -> list[Stage]:
         """The chosen scenario's tables as they are read, then those of its linked studies."""
         whole = [each for each in self.changes if "table" in each and "column" not in each]
-        data = {k: v for k, v in self.draft.data.items() if k not in ("scenarios", "uncertainty")}
+        data = {k: v for k, v in self.draft.data.items() if k not in _NOT_INPUTS}
         data["scenarios"] = {"chosen": {"changes": whole}}
         if (key := (self.draft.path, data)) != self._read[0]:
-            record = check_study(self.draft.study(data), Runner(Context(), self._memory))
+            runner = Runner(Context(), self._memory)
+            record = check_study(self.draft.study(data), runner, uncertainty=False)
             top = record.stages["chosen" if record.stages["chosen"].tables else BASELINE]
             first: dict[Path, Stage] = {}
             for stage in with_links([top]):
@@ -98,15 +108,21 @@ class Desk:
         if view.scenario not in edits.scenarios(draft.data):
             view.scenario = BASELINE
         view.hidden &= {*edits.scenarios(draft.data)} - {view.scenario, BASELINE}
-        data: dict[str, Any] = edits.without(draft.data, *view.hidden)
-        wanted = [{key: value for key, value in data.items() if key != "draws"}]
-        if view.bands and data.get("uncertainty"):
-            wanted.append(data | {"draws": data.get("draws") or DRAWS})
+        shown = edits.without(draft.data, *view.hidden)
+        data = {key: value for key, value in shown.items() if key != "draws"}
         if again:
             self._read, self.readings = (None, []), self.readings + 1
-        if again or (draft.path, wanted) != self._asked:
-            self._asked = (draft.path, wanted)
-            self.worker.start([draft.study(each) for each in wanted])
+        if again or ((draft.path, data), view.draws) != (self._asked, self._draws):
+            self._asked, self._draws = (draft.path, data), view.draws
+            with_draws = draft.study(data | {"draws": view.draws}) if view.draws else None
+            self.worker.start(draft.study(data), with_draws)
+
+    def cancel(self) -> None:
+        """Once the plain results are there, only the draws are left to cancel."""
+        (job := self.worker.job).stop()
+        if job.stopped and job.shown:
+            self.view.draws = self._draws = 0
+            self.notice = "The draws were cancelled. Ask again, and they go on where they stopped."
 
 
 @dataclass

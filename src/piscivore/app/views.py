@@ -18,7 +18,6 @@ from piscivore.app.inputs import Input, chosen_input, inputs_of
 from piscivore.app.saving import toml_text
 from piscivore.app.tab import Desk, Tab
 from piscivore.errors import InputError, Problem
-from piscivore.formats.foreign import EWE_SUFFIXES
 from piscivore.report.page import templates
 from piscivore.study.changes import in_words
 from piscivore.study.document import value_at
@@ -92,7 +91,6 @@ def _study(tab: Tab, desk: Desk, running: bool) -> str:
         "changes": [(_label(desk, each), Change.model_validate(each)) for each in desk.changes],
         "baseline_edits": edits.baseline_edits(draft.opened, draft.data),
         "problems": _with_tables(desk, job.problems),
-        "from_ewe": bool(draft.model and draft.model.suffix.lower() in EWE_SUFFIXES),
         "stages": desk.stages(),
     }
     if view.page == "inputs":

@@ -14,6 +14,7 @@ from piscivore.study.record import run_study
 from piscivore.study.study import Study
 
 _PATIENCE = 30  # [s] for a tab that was left to come back
+_REST = 0.5  # [s] without a change, before draws begin
 
 
 class _StoppedError(Exception):
@@ -21,10 +22,9 @@ class _StoppedError(Exception):
 
 
 class Job:
-    """Studies to run in turn: the study itself, and then perhaps with draws."""
+    """A run of a study, and then perhaps of its draws."""
 
-    def __init__(self, studies: Sequence[Study]) -> None:
-        self.studies = studies
+    def __init__(self) -> None:
         self.shown: Shown | None = None
         self.problems: Sequence[Problem] = ()
         self.progress = ("", 0, 0)
@@ -45,33 +45,29 @@ class Worker:
     """One job at a time, each starting from what the earlier ones worked out."""
 
     def __init__(self) -> None:
-        self.job = Job([])
+        self.job = Job()
         self.job.ended.set()
         self.latest: Shown | None = None  # perhaps of an earlier job
         self.left_at: float | None = None
-        self._memory, self._turn = Memory(), threading.Lock()
+        self._memory, self._turn, self._drawing = Memory(), threading.Lock(), threading.Lock()
 
-    def start(self, studies: Sequence[Study]) -> None:
+    def start(self, study: Study, with_draws: Study | None) -> None:
         self.job.stop()
-        self.job = Job(studies)
-        threading.Thread(target=self._run, args=(self.job,), daemon=True).start()
+        self.job = Job()
+        threading.Thread(target=self._work, args=(self.job, study, with_draws), daemon=True).start()
 
-    def _run(self, job: Job) -> None:
-        def progress(task: str, done: int, total: int) -> None:
-            if self.left_at is not None and time.monotonic() - self.left_at > _PATIENCE:
-                job.stop()
-            if job.stopped:
-                raise _StoppedError
-            job.progress = task, done, total
-
+    def _work(self, job: Job, study: Study, with_draws: Study | None) -> None:
         try:
             with self._turn:
-                for study in job.studies:
-                    progress("", 0, 0)
-                    context = Context(available_cores(), study.keys.seed, progress)
-                    job.shown = self.latest = Shown(
-                        run_study(study, context, {}, memory=self._memory)
-                    )
+                job.shown = self.latest = self._run(job, study, self._memory)
+                memory = self._memory.copy()
+            # Draws stop only between batches, and the next change must not wait for that.
+            if with_draws and not job.ended.wait(_REST):
+                job.progress = "Starting the draws", 0, 0
+                with self._drawing:
+                    shown = self._run(job, with_draws, memory)
+                if not job.stopped:
+                    job.shown = self.latest = shown
         except _StoppedError:
             pass
         except InputError as error:
@@ -82,3 +78,15 @@ class Worker:
             job.problems = [Problem(Place("piscivore"), message)]
         finally:
             job.ended.set()
+
+    def _run(self, job: Job, study: Study, memory: Memory) -> Shown:
+        def progress(task: str, done: int, total: int) -> None:
+            if self.left_at is not None and time.monotonic() - self.left_at > _PATIENCE:
+                job.stop()
+            if job.stopped:
+                raise _StoppedError
+            job.progress = task, done, total
+
+        progress(*job.progress)
+        context = Context(available_cores(), study.keys.seed, progress)
+        return Shown(run_study(study, context, {}, memory=memory))

@@ -44,5 +44,5 @@ def _faults(checked: Record, lever: Lever, place: Place) -> Iterator[str]:
 
 def _tried(study: Study, change: dict[str, Any], place: Place) -> list[Problem]:
     trial = {_TRIAL: Scenario(changes=[validated(Change, change, place)])}
-    keys = study.keys.model_copy(update={"scenarios": trial, "uncertainty": []})
-    return check_study(replace(study, keys=keys)).findings.errors
+    keys = study.keys.model_copy(update={"scenarios": trial, "sweeps": {}})
+    return check_study(replace(study, keys=keys), uncertainty=False).findings.errors

@@ -12,6 +12,12 @@ class Memory:
         self._most = most
         self._kept: OrderedDict[Hashable, Any] = OrderedDict()
 
+    def copy(self) -> "Memory":
+        """For another thread, as one memory serves one run at a time."""
+        other = Memory(self._most)
+        other._kept = self._kept.copy()
+        return other
+
     def get(self, key: Hashable) -> Any:
         if key in self._kept:
             self._kept.move_to_end(key)

@@ -68,6 +68,16 @@ def open_database(path: Path) -> Database:
     return open_access(path)
 
 
+def offered_in(path: Path) -> dict[str, list[str]]:
+    """The names of the scenarios and of the datasets that a `Choice` counts."""
+    database = open_database(path)
+    tables = {"Scenario": "EcosimScenario", "Dataset": "EcosimTimeSeriesDataset"}
+    return {
+        kind.lower(): [row.text(f"{kind}Name") for row in database.rows(table)]
+        for kind, table in tables.items()
+    }
+
+
 def convert(path: Path, schemas: Mapping[str, Schema], choice: Choice) -> Converted:
     database = open_database(path)
     model = database.only("EcopathModel")
