@@ -117,7 +117,7 @@ class Chart:
     Each value of a `series` column gets a colour, and each value of a `panel` column its own plot.
     Bars are horizontal, so their `x` holds the names and their `y` the lengths.
     Histories are small panels of lines on their own scales, with points where `observed` holds.
-    Lines and histories get a band from `low` to `high`, if the data have these columns.
+    Lines, histories and bars get an interval from `low` to `high`, and a `median`, if given.
     A heat map has names in `x` and `y`. A web has a node named `x` at height `y`, of size `z`;
     its `links` have a `source`, a `target` and a `weight` from 0 to 1.
     """

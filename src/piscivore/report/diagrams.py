@@ -7,7 +7,7 @@ import pandas as pd
 
 from piscivore.analyses.interface import Chart, Frame
 from piscivore.numerics.arrays import Array
-from piscivore.report.plotting import axis, bands, base_layout, numbers, short, text, top
+from piscivore.report.plotting import axis, bands, base_layout, numbers, reach, short, text
 
 Styles: TypeAlias = dict[Any, tuple[str, str]]  # each series' colour and line style
 
@@ -31,7 +31,7 @@ def history(chart: Chart, rows: Frame, styles: Styles) -> dict[str, Any]:
     layout = base_layout(chart)
     layout["height"], layout["font"]["size"] = 190, 11
     layout["xaxis"] |= {"showgrid": False, "zeroline": False}
-    layout["yaxis"] |= {"range": numbers([0, top(rows)]), "exponentformat": "e"}
+    layout["yaxis"] |= {"range": numbers(reach(rows)), "exponentformat": "e"}
     return {"data": traces, "layout": layout}
 
 
@@ -39,14 +39,14 @@ def heat_map(chart: Chart, rows: Frame, _: Styles) -> dict[str, Any]:
     across, down = rows["x"].unique(), rows["y"].unique()
     grid = rows.pivot_table("z", "y", "x").reindex(index=down, columns=across)
     # A few strong cells would leave all the others white.
-    reach = float(np.quantile(np.abs(np.nan_to_num(grid)), 0.98)) or 1.0
+    extent = float(np.quantile(np.abs(np.nan_to_num(grid)), 0.98)) or 1.0
     trace = {
         "type": "heatmap",
         "x": list(map(text, across)),
         "y": list(map(text, down)),
         "z": [numbers(row) for row in grid.to_numpy()],
-        "zmin": -reach,
-        "zmax": reach,
+        "zmin": -extent,
+        "zmax": extent,
         "colorscale": [[0, "#D55E00"], [0.5, "#ffffff"], [1, "#0072B2"]],
         "colorbar": {"title": {"text": text(chart.z_label)}, "thickness": 8, "len": 0.5, "xpad": 2},
         "hovertemplate": "%{y} on %{x}: %{z:.3~r}<extra></extra>",

@@ -8,7 +8,16 @@ import pandas as pd
 from piscivore.analyses.interface import Chart, Frame
 from piscivore.analyses.wording import plain
 from piscivore.report.diagrams import heat_map, history, web
-from piscivore.report.plotting import axis, bands, base_layout, numbers, text, top, wrapped
+from piscivore.report.plotting import (
+    axis,
+    bands,
+    base_layout,
+    numbers,
+    reach,
+    text,
+    whiskers,
+    wrapped,
+)
 
 # Okabe and Ito's colours, then three of Paul Tol's: all can be told apart with colour blindness.
 COLOURS = (
@@ -76,12 +85,18 @@ def _plot(chart: Chart, rows: Frame, styles: dict[Any, tuple[str, str]]) -> dict
             "data": [_contours(chart, rows)],
             "layout": layout | {"yaxis": axis(chart.y_label)},
         }
+    series = dict(iter(rows.groupby("series", sort=False)))
     traces = [
         _trace(chart.kind, own, *styles[name]) | {"name": text(name)}
-        for name, own in rows.groupby("series", sort=False)
+        for name, own in series.items()
     ]
     if "bars" in chart.kind:
         layout |= _bar_layout(chart, rows, len(traces))
+        if "low" in rows:
+            traces = [
+                each for pair in map(_with_interval, traces, series.values()) for each in pair
+            ]
+            layout["scattermode"] = "group"
     else:
         layout["hovermode"] = "closest" if chart.kind == "points" else "x unified"
         layout["xaxis"] |= {"showgrid": False, "zeroline": False}
@@ -89,7 +104,7 @@ def _plot(chart: Chart, rows: Frame, styles: dict[Any, tuple[str, str]]) -> dict
             layout["xaxis"] |= {"dtick": 1, "tickformat": "d"}
         if "low" in rows:
             traces = bands(rows, styles) + traces
-            layout["yaxis"]["range"] = numbers([0, top(rows)])
+            layout["yaxis"]["range"] = numbers(reach(rows))
         elif chart.data["panel"].nunique() > 1:
             stacks = chart.data.groupby(["panel", "x"])["y"]
             highest = float((stacks.sum() if chart.kind == "areas" else stacks.max()).max())
@@ -112,6 +127,11 @@ def _trace(kind: str, rows: Frame, colour: str, dash: str) -> dict[str, Any]:
         line = {"color": colour, "width": 0.5}
         return trace | {"mode": "lines", "stackgroup": "all", "fillcolor": colour, "line": line}
     return trace | {"mode": "lines", "line": {"color": colour, "dash": dash, "width": 2.5}}
+
+
+def _with_interval(bar: dict[str, Any], rows: Frame) -> list[dict[str, Any]]:
+    lane = {"offsetgroup": bar["name"] or "all"}
+    return [bar | lane, whiskers(rows, bar["y"]) | lane]
 
 
 def _bar_layout(chart: Chart, rows: Frame, series: int) -> dict[str, Any]:

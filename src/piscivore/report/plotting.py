@@ -5,6 +5,8 @@ import math
 import textwrap
 from typing import Any
 
+import numpy as np
+
 from piscivore.analyses.interface import Chart, Frame
 from piscivore.analyses.wording import plain
 
@@ -36,29 +38,52 @@ def wrapped(name: object) -> str:
 
 
 def bands(rows: Frame, styles: dict[Any, tuple[str, str]]) -> list[dict[str, Any]]:
-    """The traces that shade each series from `low` to `high`."""
+    """The traces that shade each series from `low` to `high`, and mark any `median`."""
     if "low" not in rows:
         return []
-    return [
-        {
-            "type": "scatter",
-            "x": numbers([*own["x"], *own["x"][::-1]]),
-            "y": numbers([*own["low"], *own["high"][::-1].clip(upper=10 * top(rows))]),
-            "mode": "none",
-            "fill": "toself",
-            "fillcolor": styles[name][0],
-            "opacity": 0.2,
-            "hoverinfo": "skip",
-        }
-        for name, own in rows.dropna(subset=["low", "high"]).groupby("series", sort=False)
-    ]
+    traces, (bottom, top) = [], reach(rows)
+    for name, own in rows.dropna(subset=["low", "high"]).groupby("series", sort=False):
+        colour, shared = styles[name][0], {"type": "scatter", "hoverinfo": "skip"}
+        edge = np.clip([*own["low"], *own["high"][::-1]], 10 * bottom, 10 * top)
+        outline = {"x": numbers([*own["x"], *own["x"][::-1]]), "y": numbers(edge)}
+        if len(own) == 1:
+            look = {"mode": "lines", "line": {"color": colour, "width": 6}, "opacity": 0.3}
+        else:
+            look = {"mode": "none", "fill": "toself", "fillcolor": colour, "opacity": 0.2}
+        traces.append(shared | outline | look)
+        if "median" in own:
+            points = {"x": numbers(own["x"]), "y": numbers(own["median"])}
+            traces.append(
+                shared | points | {"mode": "lines", "line": {"color": colour, "width": 1}}
+            )
+    return traces
 
 
-def top(rows: Frame) -> float:
-    """The end of the y axis. A very wide band runs off the plot, so that the line can be read."""
-    highest = rows["y"].max()
-    band = min(rows["high"].max(), 2 * highest) if "high" in rows else highest
-    return float(1.1 * max(highest, band))
+def whiskers(rows: Frame, names: list[str]) -> dict[str, Any]:
+    """The trace that draws a bar's interval from `low` to `high`, about any `median`."""
+    middle = rows["median" if "median" in rows else "y"]
+    arms = {"array": numbers(rows["high"] - middle), "arrayminus": numbers(middle - rows["low"])}
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "orientation": "h",
+        "x": numbers(middle),
+        "y": names,
+        "marker": {"color": "#222", "size": 5},
+        "error_x": {"type": "data", "symmetric": False, "thickness": 1.2, "width": 3, **arms},
+        "hoverinfo": "skip",
+    }
+
+
+def reach(rows: Frame) -> tuple[float, float]:
+    """The ends of the y axis. A very wide band runs off the plot, so that the line can be read."""
+    values = np.append(rows["y"].to_numpy(float), 0.0)
+    lowest, highest = np.nanmin(values), np.nanmax(values)
+    if "low" in rows and rows["low"].notna().any():
+        room = highest - lowest or np.inf
+        lowest = np.clip(rows["low"].min(), lowest - room, lowest)
+        highest = np.clip(rows["high"].max(), highest, highest + room)
+    return float(1.1 * lowest), float(1.1 * highest or -0.1 * lowest or 1)
 
 
 def base_layout(chart: Chart) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from piscivore.analyses.abundance.plan import Plan, prepare
 from piscivore.analyses.abundance.schemas import SCHEMAS, AbundanceSettings
 from piscivore.analyses.abundance.summary import summarise
 from piscivore.analyses.frames import Rows
-from piscivore.analyses.interface import Analysis, Context, Outcome
+from piscivore.analyses.interface import Analysis, Context, Measure, Outcome
 from piscivore.analyses.samples import levels_of, parts_of, place_of
 from piscivore.errors import Findings, listing
 from piscivore.field.catches import swept_area_total, yearly_index
@@ -92,4 +92,6 @@ def _add_totals(plan: Plan, name: str, tows: Table, rows: Rows, findings: Findin
         rows.add("swept_area", species=name, **year, tows=len(own), **cells)
 
 
-ANALYSIS = Analysis(AbundanceSettings, SCHEMAS, RESULTS, prepare, run, summarise)
+MEASURES = (Measure(name="Number", table="swept_area", column="number", by=["species", "year"]),)
+
+ANALYSIS = Analysis(AbundanceSettings, SCHEMAS, RESULTS, prepare, run, summarise, MEASURES)

@@ -6,7 +6,7 @@ from piscivore.analyses.diet.plan import Group, Plan, prepare
 from piscivore.analyses.diet.schemas import SCHEMAS, DietSettings
 from piscivore.analyses.diet.summary import summarise
 from piscivore.analyses.frames import Rows, names_in
-from piscivore.analyses.interface import Analysis, Check, Context, Frame, Outcome
+from piscivore.analyses.interface import Analysis, Check, Context, Frame, Measure, Outcome
 from piscivore.analyses.samples import month_runs
 from piscivore.field.diet import eaten, resampled_weights
 from piscivore.numerics.arrays import Array, ratio
@@ -89,4 +89,13 @@ def _mostly_measured(samples: Frame) -> Check:
     )
 
 
-ANALYSIS = Analysis(DietSettings, SCHEMAS, RESULTS, prepare, run, summarise)
+MEASURES = (
+    Measure(
+        name="Share of the diet",
+        table="mean_diet",
+        column="share",
+        by=["population", "age", "prey"],
+    ),
+)
+
+ANALYSIS = Analysis(DietSettings, SCHEMAS, RESULTS, prepare, run, summarise, MEASURES)

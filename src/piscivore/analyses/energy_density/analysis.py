@@ -8,7 +8,7 @@ from piscivore.analyses.energy_density.plan import Plan, prepare
 from piscivore.analyses.energy_density.schemas import SCHEMAS, EnergyDensitySettings
 from piscivore.analyses.energy_density.summary import summarise
 from piscivore.analyses.frames import Rows
-from piscivore.analyses.interface import Analysis, Check, Context, Frame, Outcome
+from piscivore.analyses.interface import Analysis, Check, Context, Frame, Measure, Outcome
 from piscivore.analyses.samples import month_list, place_of
 from piscivore.errors import Findings
 
@@ -67,4 +67,13 @@ def _every_month(series: Frame, least: int) -> Check:
     )
 
 
-ANALYSIS = Analysis(EnergyDensitySettings, SCHEMAS, RESULTS, prepare, run, summarise)
+MEASURES = (
+    Measure(
+        name="Energy density (J/g)",
+        table="summary",
+        column="energy_density_j_per_g",
+        by=["species"],
+    ),
+)
+
+ANALYSIS = Analysis(EnergyDensitySettings, SCHEMAS, RESULTS, prepare, run, summarise, MEASURES)

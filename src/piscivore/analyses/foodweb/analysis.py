@@ -12,7 +12,7 @@ from piscivore.analyses.foodweb.settings import FoodwebSettings
 from piscivore.analyses.foodweb.snapshot import balance_tables, links
 from piscivore.analyses.foodweb.summary import summarise
 from piscivore.analyses.foodweb.verdicts import balance_checks, overdrawn, run_checks, when
-from piscivore.analyses.interface import Analysis, Context, Outcome
+from piscivore.analyses.interface import Analysis, Context, Measure, Outcome
 from piscivore.foodweb.balance import ROUNDED_EE
 from piscivore.foodweb.dynamics import History, simulate
 
@@ -74,4 +74,15 @@ def run(request: Request | None, context: Context) -> Outcome:
     return outcome
 
 
-ANALYSIS = Analysis(FoodwebSettings, (*SCHEMAS, *USE_SCHEMAS), RESULTS, prepare, run, summarise)
+_LAST = {"year": "last"}
+MEASURES = (
+    Measure(name="Catch in the last year", table="annual", column="catch", where=_LAST),
+    Measure(
+        name="Biomass in the last year", table="annual", column="biomass", by=["group"], where=_LAST
+    ),
+    Measure(name="Ecotrophic efficiency", table="balance", column="ee", by=["group"]),
+)
+
+ANALYSIS = Analysis(
+    FoodwebSettings, (*SCHEMAS, *USE_SCHEMAS), RESULTS, prepare, run, summarise, MEASURES
+)

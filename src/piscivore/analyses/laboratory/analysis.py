@@ -6,7 +6,7 @@ import numpy as np
 
 from piscivore.analyses.derived_sets import species_row, usable
 from piscivore.analyses.frames import Rows, p_value
-from piscivore.analyses.interface import Analysis, Check, Context, Outcome
+from piscivore.analyses.interface import Analysis, Check, Context, Measure, Outcome
 from piscivore.analyses.laboratory.plan import Experiment, Plan, prepare
 from piscivore.analyses.laboratory.schemas import SCHEMAS, LaboratorySettings
 from piscivore.analyses.laboratory.summary import summarise
@@ -107,4 +107,6 @@ def _curvature(kind: str, fit: RateFit) -> list[Check]:
     ]
 
 
-ANALYSIS = Analysis(LaboratorySettings, SCHEMAS, RESULTS, prepare, run, summarise)
+MEASURES = (Measure(name="Estimate", table="parameters", column="estimate", by=["parameter"]),)
+
+ANALYSIS = Analysis(LaboratorySettings, SCHEMAS, RESULTS, prepare, run, summarise, MEASURES)

@@ -1,6 +1,6 @@
 """The predation analysis."""
 
-from piscivore.analyses.interface import Analysis
+from piscivore.analyses.interface import Analysis, Measure
 from piscivore.analyses.predation.impact import run
 from piscivore.analyses.predation.plan import prepare
 from piscivore.analyses.predation.schemas import SCHEMAS, PredationSettings
@@ -13,4 +13,11 @@ RESULTS = {
     "monthly_impact": "The same for each month",
 }
 
-ANALYSIS = Analysis(PredationSettings, SCHEMAS, RESULTS, prepare, run, summarise)
+MEASURES = (
+    Measure(name="Prey eaten (kg)", table="consumption", column="consumption_kg", by=["case"]),
+    Measure(
+        name="Share eaten", table="impact", column="share_eaten", by=["prey", "case", "supply"]
+    ),
+)
+
+ANALYSIS = Analysis(PredationSettings, SCHEMAS, RESULTS, prepare, run, summarise, MEASURES)

@@ -1,6 +1,6 @@
 """The size-at-age analysis."""
 
-from piscivore.analyses.interface import Analysis, Context, Inputs, Outcome
+from piscivore.analyses.interface import Analysis, Context, Inputs, Measure, Outcome
 from piscivore.analyses.size_at_age.ages import size_tables
 from piscivore.analyses.size_at_age.gears import gear_tables
 from piscivore.analyses.size_at_age.schemas import SCHEMAS, STRATA, SizeSettings
@@ -43,4 +43,8 @@ def run(inputs: Inputs[SizeSettings], context: Context) -> Outcome:
     return Outcome(tables, [], findings)
 
 
-ANALYSIS = Analysis(SizeSettings, SCHEMAS, RESULTS, prepare, run, summarise)
+MEASURES = (
+    Measure(name="Weight (g)", table="weights", column="weight_g", by=["population", "age"]),
+)
+
+ANALYSIS = Analysis(SizeSettings, SCHEMAS, RESULTS, prepare, run, summarise, MEASURES)

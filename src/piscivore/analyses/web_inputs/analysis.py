@@ -6,7 +6,16 @@ import numpy as np
 import pandas as pd
 
 from piscivore.analyses.frames import Rows, baseline, listed, percent
-from piscivore.analyses.interface import Analysis, Chart, Context, Frame, Outcome, Results, Summary
+from piscivore.analyses.interface import (
+    Analysis,
+    Chart,
+    Context,
+    Frame,
+    Measure,
+    Outcome,
+    Results,
+    Summary,
+)
 from piscivore.analyses.web_inputs.plan import Plan, prepare
 from piscivore.analyses.web_inputs.schemas import SCHEMAS, InputsSettings
 from piscivore.analyses.wording import plain, rounded
@@ -87,4 +96,6 @@ def summarise(results: Results[Any]) -> Summary:
     return Summary(answer, figure, headline, details)
 
 
-ANALYSIS = Analysis(InputsSettings, SCHEMAS, RESULTS, prepare, run, summarise)
+MEASURES = (Measure(name="Biomass", table="groups", column="biomass", by=["group"]),)
+
+ANALYSIS = Analysis(InputsSettings, SCHEMAS, RESULTS, prepare, run, summarise, MEASURES)

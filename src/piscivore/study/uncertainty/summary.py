@@ -29,7 +29,7 @@ def by_interest(intervals: Frame) -> Frame:
 
 def with_bands(summary: Summary, draws: Draws) -> Summary:
     spans = {name: span for scenario, name, _, span in draws.job.blocks() if scenario is None}
-    note = f"The median and the middle 90% of {counted(len(draws.numbers), 'draw')} are marked."
+    count = counted(len(draws.numbers), "draw")
 
     def banded(item: Any) -> Any:
         if not isinstance(item, Chart) or item.title not in spans:
@@ -38,6 +38,8 @@ def with_bands(summary: Summary, draws: Draws) -> Summary:
         if len(low) != len(item.data) or not (high > low).any():
             return item
         data = item.data.assign(low=low, median=median, high=high)
+        marks = "Dots and whiskers" if item.kind == "bars" else "Thin lines and shading"
+        note = f"{marks} give the median and the middle 90% of {count}."
         return replace(item, data=data, caption=f"{item.caption} {note}".strip())
 
     return replace(summary, figure=banded(summary.figure), details=[*map(banded, summary.details)])
