@@ -19,9 +19,12 @@ from piscivore.app.sheets import sheet_of
 from piscivore.errors import InputError
 from piscivore.examples import example_folders
 
-from reservoir import demand
+from formats.ewe.test_files import pond
+from formats.test_fb4_quirks import design
+from reservoir import demand, energetics
+from served import zipped
 from spreadsheets import workbook
-from support import write
+from support import refusal, write
 
 HALF = {"table": "stocking", "column": "number", "times": 0.5}
 STUDY = """
@@ -243,6 +246,83 @@ def test_a_table_that_the_study_lacks_can_be_added(do, tmp_path):
     )
     expected = piscivore.run(demand(tmp_path / "other", f"[scenarios.a]\nchanges = [{closed}]"))
     assert eaten(do.record.tables, "my_scenario") == eaten(expected.tables, "a")
+
+
+def test_a_study_without_levers_gets_the_usual_ones(do, tmp_path):
+    do("open_path", name=str(demand(tmp_path / "lake")))
+    labels = [each.lever.label for each in positions(do.desk)]
+    assert labels == ["Fish stocked", "Wild recruits", "Mortality"]
+    do("move_lever", lever="0", amount="0.5")
+    assert do.desk.changes == [HALF]
+    do("open_path", name=str(energetics(tmp_path / "fish")))("move_lever", lever="1", amount="0.5")
+    rich, poor = do.record.tables["runs"]["consumption_g"]
+    assert poor > 2 * rich  # eating more also wastes a larger share
+    do("open_path", name=str(demand(tmp_path / "none", keys="levers = []")))
+    assert positions(do.desk) == []
+
+
+def test_a_setting_is_chosen_from_its_options_or_changed_by_name(do, tmp_path):
+    do("open_path", name=str(energetics(tmp_path)))("show_page", page="inputs", input="settings")
+    assert '<select name="value" id="setting-spawning_loss">' in do.html
+    do("set_setting", key="spawning_loss", value='"weight"')
+    assert do.desk.changes == [{"setting": "spawning_loss", "to": "weight"}]
+    do("open_path", name=str(pond(tmp_path)))("choose_subject", subject="effort")
+    do("add_change", effect="to", value="2", entry="Nets")
+    assert positions(do.desk)[0].words == "2"
+
+
+def test_a_table_is_shown_with_the_sources_that_name_it(do, tmp_path):
+    sources = """
+        [[sources]]
+        input = "Hatchery records"
+        status = "measured"
+        tables = ["stocking"]
+
+        [[sources]]
+        input = "Survival after stocking"
+        status = "assumed"
+    """
+    cells_of(do("open_path", name=str(demand(tmp_path, sources))), "stocking")
+    assert "Hatchery records" in do.html
+    assert "Survival after" not in do.html
+    cells_of(do, "diet")
+    assert "No source names this table" in do.html
+    assert "Survival after" in do.html
+    demand(tmp_path, sources.replace('["stocking"]', '["stocknig"]'))
+    assert 'sources[1].tables: there is no table "stocknig". Did you mean' in refusal(tmp_path)
+
+
+def test_a_sweep_follows_its_scenario(do, tmp_path):
+    sweep = (
+        '[sweeps.wild]\nbased_on = "half"\ntable = "recruits"\ncolumn = "number"\ntimes = [1, 2]'
+    )
+    do("open_path", name=str(demand(tmp_path, STUDY + sweep)))
+    before = do.record.tables["sweeps"]["value"].tolist()
+    assert "sweeps" not in do("show_scenario", name="half").record.tables
+    do("choose_scenario", scenario="half")("name_scenario", name="fewer")
+    assert do.record.tables["sweeps"]["value"].tolist() == before
+    with pytest.raises(InputError, match='the sweep "wild" is based on'):
+        do("delete_scenario")
+    assert saved_gives_the_same(do)
+
+
+def test_a_study_that_asks_for_draws_opens_with_them(do, tmp_path):
+    law = '[[uncertainty]]\ntable = "recruits"\ncolumn = "number"\ntimes.lognormal.cv = 0.2'
+    do("open_path", name=str(demand(tmp_path / "lake", law, "draws = 8")))
+    do("apply_cells", cells=[cells_of(do, "recruits")[0], ["blue catfish", "500"]])
+    assert "In 90% of 8 draws" in do.record.summary.answer
+    assert saved_gives_the_same(do)
+    assert do("open_path", name=str(demand(tmp_path / "sure"))).desk.draws_on_offer == []
+
+
+def test_an_upload_with_several_models_or_none_says_so(do, tmp_path):
+    file = design(tmp_path / "fb4")
+    file.with_name("other.csv").write_bytes(file.read_bytes())
+    assert "fb4/other.csv" in do.upload("fb4.zip", zipped(file.parent)).html
+    do("open_upload", name="fb4/design.csv")
+    assert do.record.summary.answer == piscivore.run(file).answer
+    with pytest.raises(InputError, match=r"holds no study\.toml, workbook, FB4 design"):
+        do.upload("diet.csv", b"a,b\n1,2\n")
 
 
 def test_saving_keeps_every_comment_and_every_original_table(lake, tmp_path):

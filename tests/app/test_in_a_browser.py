@@ -13,13 +13,14 @@ import piscivore
 from piscivore.analyses.demand import analysis as demand_analysis
 from piscivore.app.views import HERE
 from piscivore.examples import example_folders
+from piscivore.study.uncertainty.job import Job
 
 from formats.ewe.test_files import pond
 from formats.test_fb4_quirks import design
 from reservoir import DEMAND, demand
-from served import Visit, zipped
+from served import Visit
 from spreadsheets import workbook
-from support import command, write
+from support import command
 
 LEVER = """
     [[levers]]
@@ -30,7 +31,12 @@ LEVER = """
     choose = ["population", "year"]
     times = { between = [0, 2], step = 0.1 }
 """
-QUICK = ("huron-forage", "reservoir-diet", "saginaw-walleye", "michigan-lake-trout")
+UNCERTAIN = """
+    [[uncertainty]]
+    table = "stocking"
+    column = "number"
+    times = { lognormal = { cv = 0.2 } }
+"""
 
 
 def attached(name, content):
@@ -78,10 +84,8 @@ def test_halving_chinook_gives_the_command_lines_number_and_survives_saving(visi
     assert later.trouble == []
 
 
-@pytest.mark.parametrize(
-    "name",
-    [n if n in QUICK else pytest.param(n, marks=pytest.mark.slow) for n in example_folders()],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", example_folders())
 def test_an_example_runs_to_its_first_figure(visit, name):
     page = visit.click(f"#example-{name}")
     assert visit.answer == piscivore.run(name).answer
@@ -159,24 +163,14 @@ def test_an_fb4_folder_runs_and_takes_a_change(visit, tmp_path):
     assert visit.answer == piscivore.run("warmer").answer
 
 
-def test_a_zip_with_two_designs_asks_which(visit, tmp_path):
-    file = design(tmp_path / "fb4")
-    file.with_name("other.csv").write_bytes(file.read_bytes())
-    visit.upload(attached("fb4.zip", zipped(file.parent)))
-    visit.click("#offered >> text=fb4/design.csv")
-    assert visit.answer == piscivore.run(file).answer
-
-
 def test_an_ewe_file_runs_and_takes_a_change_in_effort(visit, tmp_path):
     scenarios = ("ScenarioID,ScenarioName,TotalTime", "1,Plain,5", "2,Long,9")
     file = pond(tmp_path, EcosimScenario=scenarios)
-    page = visit.upload(file)
+    visit.upload(file)
     assert visit.answer == piscivore.run(file).answer
     visit.choose("#ewe-scenario", label="Long")
     assert "over 9 years" in visit.answer
-    visit.choose("#subject", value="effort")
-    page.fill("#any-entry", "Nets")
-    visit.enter("#any-value", "2")
+    visit.slide("Effort: Nets", 2)
     change = [{"setting": "effort.Nets", "to": 2}]
     expected = piscivore.run(file, {"ewe.scenario": 2, "scenarios.my_scenario.changes": change})
     assert visit.answer == expected.answer
@@ -305,6 +299,36 @@ def test_long_work_shows_progress_and_can_be_cancelled(visit, tmp_path, monkeypa
     assert visit.answer == piscivore.run(tmp_path).answer
 
 
+def test_bands_come_on_request_and_their_draws_can_be_cancelled(visit, tmp_path, monkeypatch):
+    held, real = threading.Event(), Job.__call__
+
+    def batch(job, draws):
+        assert not draws.start or held.wait(240)
+        return real(job, draws)
+
+    monkeypatch.setattr(Job, "__call__", batch)
+    monkeypatch.setattr("piscivore.app.work.available_cores", lambda: 1)
+    monkeypatch.setattr("piscivore.app.tab.DRAWS", (32, 48))
+    page = visit.open(demand(tmp_path, LEVER + UNCERTAIN))
+    page.check("#bands")
+    page.wait_for_selector("text=Draws: 2 of 32")
+    visit.click("#cancel")
+    assert not page.is_checked("#bands")
+    # The batch that was under way still is, and the controls do not wait for it.
+    visit.slide("Bass stocked", 0.5)
+    assert "with my scenario" in visit.answer
+    assert len(drawn(page)) == 2
+
+    held.set()
+    visit.click("#bands")
+    visit.save("study.toml")
+    assert visit.answer == piscivore.run(tmp_path, draws=32, workers=1).answer
+    assert "In 90% of 32 draws" in visit.answer
+    assert page.locator(".plot").first.evaluate("it => it.data.filter(t => t.fill).length") == 2
+    visit.click("#bands")
+    assert visit.answer == piscivore.run(tmp_path).answer
+
+
 def test_the_report_the_workbook_and_a_figure_download(visit, tmp_path):
     visit.open(demand(tmp_path / "lake", LEVER))
     page, files = visit.slide("Bass stocked", 0.5), {}
@@ -322,17 +346,16 @@ def test_the_report_the_workbook_and_a_figure_download(visit, tmp_path):
     assert len(files["prey-eaten-each-year.png"]) > 20_000
 
 
-@pytest.mark.parametrize("size", [(768, 1024), (1024, 768), (1920, 1080)])
-def test_the_lever_and_its_figure_are_on_one_screen(visit, tmp_path, size):
-    visit.page.set_viewport_size({"width": size[0], "height": size[1]})
+def test_the_lever_and_its_figure_fit_a_tablet_and_a_projector(visit, tmp_path):
     page = visit.open(demand(tmp_path, LEVER))
-    for selector in ("#lever-0-amount", ".plot >> nth=0", "#save summary"):
-        box = page.locator(selector).bounding_box()
-        assert box["x"] + box["width"] <= size[0]
-        assert box["y"] + box["height"] <= size[1]
-    assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
-
-
-def test_an_upload_with_nothing_to_open_says_what_would_do(visit, tmp_path):
-    page = visit.upload(write(tmp_path, {"diet.csv": "a,b\n1,2\n"}) / "diet.csv")
-    assert "holds no study.toml, workbook, FB4 design" in page.inner_text("#refused")
+    for width, height in ((768, 1024), (1024, 768), (1920, 1080)):
+        page.set_viewport_size({"width": width, "height": height})
+        page.wait_for_function(
+            "() => { const it = document.querySelector('.plot'); "
+            "return it.layout.width === it.clientWidth; }"
+        )
+        for selector in ("#lever-0-amount", ".plot >> nth=0", "#save summary"):
+            box = page.locator(selector).bounding_box()
+            assert box["x"] + box["width"] <= width
+            assert box["y"] + box["height"] <= height
+        assert page.evaluate("document.documentElement.scrollWidth") <= width

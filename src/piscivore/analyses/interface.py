@@ -175,6 +175,7 @@ class Analysis(Generic[OwnSettings, Plan]):
     implied : the number that stands for a setting which is not given, by the parts of its key
     random : it samples or simulates uncertainty of its own, and so takes no draws
     spreads : it sends its own pieces through `Context.spread`, and is not sent to a cluster whole
+    levers : the keys of those that the web app offers for these tables, if a study declares none
     """
 
     settings: type[OwnSettings]
@@ -188,3 +189,4 @@ class Analysis(Generic[OwnSettings, Plan]):
     implied: Callable[[Inputs[OwnSettings], list[str]], float | None] = lambda inputs, key: None
     random: bool = False
     spreads: bool = False
+    levers: Callable[[Mapping[str, Table]], list[dict[str, Any]]] = lambda tables: []

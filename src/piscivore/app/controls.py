@@ -37,9 +37,16 @@ class Position:
         return f"{self.amount:{sign},.10g} {self.unit}".replace("-", "−").strip()
 
 
+def levers_of(desk: Desk) -> list[Lever]:
+    """The study's own, or else its analysis's usual ones."""
+    top = desk.stages()[0]
+    if "levers" in desk.draft.data or not top.tables:
+        return top.study.keys.levers
+    return [Lever.model_validate(each) for each in top.study.analysis.levers(top.tables)]
+
+
 def positions(desk: Desk) -> list[Position]:
-    levers = enumerate(desk.stages()[0].study.keys.levers)
-    return [_position(desk, number, lever) for number, lever in levers]
+    return [_position(desk, number, lever) for number, lever in enumerate(levers_of(desk))]
 
 
 def move(desk: Desk, number: int, form: Mapping[str, str]) -> None:
@@ -103,9 +110,7 @@ def _position(desk: Desk, number: int, lever: Lever) -> Position:
 def _resting(lever: Lever, stage: Stage | None) -> float:
     if lever.control is None or lever.control.between is None:
         return 0
-    given = lever.control.start
-    if given is None and lever.effect in _NEUTRAL:
-        given = _NEUTRAL[lever.effect]
-    if given is None and lever.setting and stage and stage.settings:
-        given = value_at(stage.settings.model_dump(), lever.setting)
-    return given if isinstance(given, int | float) else float(np.mean(lever.control.between))
+    settings = stage.settings.model_dump() if stage and stage.settings else {}
+    now = value_at(settings, lever.setting) if lever.setting else None
+    known = (_NEUTRAL.get(lever.effect), now, lever.control.start, np.mean(lever.control.between))
+    return next(each for each in known if isinstance(each, int | float))

@@ -13,6 +13,7 @@ from piscivore.analyses.demand.projection import Projection
 from piscivore.analyses.demand.schemas import SCHEMAS, DemandSettings
 from piscivore.analyses.demand.summary import lines, summarise
 from piscivore.analyses.interface import Analysis, Context, Frame, Measure, Outcome
+from piscivore.analyses.usual_levers import for_demand
 
 RESULTS = {
     "summary": "Each population's yearly means over the summary years",
@@ -61,5 +62,13 @@ MEASURES = (
 )
 
 ANALYSIS = Analysis(
-    DemandSettings, (*SCHEMAS, *PAST_SCHEMAS), RESULTS, prepare, run, summarise, MEASURES, lines
+    DemandSettings,
+    (*SCHEMAS, *PAST_SCHEMAS),
+    RESULTS,
+    prepare,
+    run,
+    summarise,
+    MEASURES,
+    lines,
+    levers=for_demand,
 )

@@ -17,6 +17,7 @@ from piscivore.analyses.energetics.summary import summarise
 from piscivore.analyses.energetics.surfaces import surface_table
 from piscivore.analyses.energetics.verdicts import checks, judge
 from piscivore.analyses.interface import Analysis, Context, Frame, Measure, Outcome
+from piscivore.analyses.usual_levers import for_energetics
 from piscivore.energetics.batch import grow
 from piscivore.errors import Findings
 from piscivore.formats.parameters import SYMBOLS
@@ -89,4 +90,5 @@ ANALYSIS = Analysis(
     MEASURES,
     implied=parameter_in_force,
     spreads=True,
+    levers=for_energetics,
 )

@@ -13,6 +13,7 @@ from piscivore.analyses.foodweb.snapshot import balance_tables, links
 from piscivore.analyses.foodweb.summary import summarise
 from piscivore.analyses.foodweb.verdicts import balance_checks, overdrawn, run_checks, when
 from piscivore.analyses.interface import Analysis, Context, Measure, Outcome
+from piscivore.analyses.usual_levers import for_foodweb
 from piscivore.foodweb.balance import ROUNDED_EE
 from piscivore.foodweb.dynamics import History, simulate
 
@@ -84,5 +85,12 @@ MEASURES = (
 )
 
 ANALYSIS = Analysis(
-    FoodwebSettings, (*SCHEMAS, *USE_SCHEMAS), RESULTS, prepare, run, summarise, MEASURES
+    FoodwebSettings,
+    (*SCHEMAS, *USE_SCHEMAS),
+    RESULTS,
+    prepare,
+    run,
+    summarise,
+    MEASURES,
+    levers=for_foodweb,
 )
