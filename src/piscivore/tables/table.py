@@ -57,20 +57,19 @@ class Table:
         if self.memo is None:
             return work()
         if (found := self.memo.get(key)) is None:
+            self.remember(key, found := work())
+        return cast(Found, found)
+
+    def remember(self, key: Hashable, value: object) -> None:
+        if self.memo is not None:
             if len(self.memo) >= _MOST_RECALLED:
                 self.memo.clear()
-            found = self.memo[key] = work()
-        return cast(Found, found)
+            self.memo[key] = value
 
     @cached_property
     def values(self) -> dict[str, Array]:
         """The columns of measured numbers."""
         return {name: self.columns[name] for name in self.schema.values if name in self.columns}
-
-    @cached_property
-    def content(self) -> Hashable:
-        """Equal for two tables with a memo only if they hold the same."""
-        return self.recall("rows", object), *(each.tobytes() for each in self.values.values())
 
     def __len__(self) -> int:
         return len(self.columns[ROW])

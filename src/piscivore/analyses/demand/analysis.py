@@ -7,12 +7,13 @@ import pandas as pd
 
 from piscivore.analyses.demand.checks import checks
 from piscivore.analyses.demand.forage import forage_checks, forage_tables
+from piscivore.analyses.demand.layout import Block, block, table_of
 from piscivore.analyses.demand.past_schemas import PAST_SCHEMAS
 from piscivore.analyses.demand.plan import Plan, prepare
 from piscivore.analyses.demand.projection import Projection
 from piscivore.analyses.demand.schemas import SCHEMAS, DemandSettings
 from piscivore.analyses.demand.summary import lines, summarise
-from piscivore.analyses.interface import Analysis, Context, Frame, Measure, Outcome
+from piscivore.analyses.interface import Analysis, Context, Measure, Outcome
 
 RESULTS = {
     "summary": "Each population's yearly means over the summary years",
@@ -31,23 +32,21 @@ def run(plan: Plan, context: Context) -> Outcome:
     first, last = plan.settings.years
     years = np.arange(first, last + 1)
     projections = [Projection(each, years, plan.fisheries) for each in plan.populations]
-    parts: defaultdict[str, list[Frame]] = defaultdict(list)
+    parts: defaultdict[str, list[Block]] = defaultdict(list)
     for projection in projections:
-        for name, frames in projection.frames().items():
-            parts[name] += frames
-    tables = {
-        name: pd.concat(frames, ignore_index=True) for name, frames in parts.items() if frames
-    }
+        for name, blocks in projection.blocks().items():
+            parts[name] += blocks
     start, end = plan.settings.period
-    annual = tables["annual"]
-    means = annual[annual["year"].between(start, end)].drop(columns="year")
-    tables["summary"] = means.groupby("population", sort=False, as_index=False).mean(skipna=False)
-    tables["summary"].insert(1, "first_year", start)
-    tables["summary"].insert(2, "last_year", end)
+    for each, annual in zip(plan.populations, parts["annual"], strict=True):
+        values = np.array([*annual.values.values()])[:, start - first : end - first + 1]
+        means = dict(zip(annual.values, values.mean(axis=1), strict=True))
+        axes = {"population": (each.name,), "first_year": (start,), "last_year": (end,)}
+        parts["summary"].append(block(means, **axes))
+    tables = {name: table_of(blocks) for name, blocks in parts.items() if blocks}
 
     verdicts = checks(projections)
     if plan.forage:
-        tables |= forage_tables(plan.forage, tables["consumption"], annual)
+        tables |= forage_tables(plan.forage, tables["consumption"], tables["annual"])
         verdicts += forage_checks(tables, plan.settings.reference_ratios)
     sustained = [each.name for each in plan.populations if len(each.steady_yield)]
     drawn = {"sustained": pd.DataFrame({"population": sustained})} if sustained else {}

@@ -53,7 +53,7 @@ def assessed_recruits(yearly: Yearly, given: Array) -> Mask:
 def check_recruits_continue(yearly: Yearly, given: Array) -> None:
     """Outside an assessment's years, a population without recruits would fade in silence."""
     numbers, lacking = yearly.own("numbers"), yearly.years[1:][np.isnan(given[1:, 0])]
-    sources = [yearly.own(name) for name in ("recruits", "stocking", "movement")]
+    sources = map(yearly.own, ("recruits", "stocking", "movement"))
     if is_dated(numbers) and len(lacking) and not any(len(t) or t.pending for t in sources):
         yearly.findings.error(
             numbers.place(),

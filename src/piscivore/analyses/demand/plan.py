@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from piscivore.analyses.demand.schemas import DemandSettings
 from piscivore.analyses.demand.yearly import Yearly
 from piscivore.analyses.interface import Inputs
 from piscivore.demand.cohorts import Weights, weight_on_the_way
-from piscivore.errors import Findings, listing, quoted, ranges, suggestion
+from piscivore.errors import Findings, Place, listing, quoted, ranges, suggestion
 from piscivore.numerics.arrays import Array, Indices
 from piscivore.tables.checks import check_sums, describe
 from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
@@ -115,12 +116,10 @@ def _fisheries(inputs: Inputs[DemandSettings], findings: Findings) -> list[str]:
 
 
 def _population(yearly: Yearly, entry: Table, fisheries: list[str]) -> Population:
-    pulses = yearly.own("pulses")
-    pulse_rows = yearly.rows(pulses) if len(pulses) else np.full((len(yearly.years), 1), -1)
-    pulse_time = _pulse_time(yearly, entry)
-    weights = _weights(yearly, pulse_time)
-    causes, given = causes_of_death(yearly), given_numbers(yearly)
-    assessed = assessed_recruits(yearly, given)
+    pulse_time = yearly.reused(_pulse_time)
+    weights = yearly.reused(_weights, pulse_time)
+    causes, given = yearly.reused(causes_of_death), yearly.reused(given_numbers)
+    assessed = yearly.reused(assessed_recruits, given)
     population = Population(
         yearly.population,
         yearly.ages,
@@ -128,22 +127,28 @@ def _population(yearly: Yearly, entry: Table, fisheries: list[str]) -> Populatio
         pulse_time,
         weights,
         causes,
-        values_at(pulses, "harvest", pulse_rows, 0.0),
-        values_at(pulses, "maturation", pulse_rows, 0.0),
-        wild_recruits(yearly, assessed),
+        *yearly.reused(_pulses),
+        yearly.reused(wild_recruits, assessed),
         stocked_fish(yearly, int(entry.numbers("stocking_lag", 0)[0]), assessed)
         * entry.numbers("stocking_survival", 1)[0],
         given,
-        _efficiency(yearly, weights),
-        _diet(yearly),
+        yearly.reused(_efficiency, weights),
+        yearly.reused(_diet),
         observed_harvests(yearly, causes, fisheries, given),
-        steady_yield(yearly),
+        yearly.reused(steady_yield),
     )
     _check_renewal(population, yearly, entry)
     return population
 
 
-def _pulse_time(yearly: Yearly, entry: Table) -> float:
+def _pulses(yearly: Yearly) -> tuple[Array, Array]:
+    pulses = yearly.own("pulses")
+    rows = yearly.rows(pulses) if len(pulses) else np.full((len(yearly.years), 1), -1)
+    return values_at(pulses, "harvest", rows, 0.0), values_at(pulses, "maturation", rows, 0.0)
+
+
+def _pulse_time(yearly: Yearly) -> float:
+    entry = yearly.own("populations")
     months = entry.numbers("pulse_after_months")[0]
     has_weight = np.isfinite(yearly.own("weights").numbers("pulse_weight_kg")).any()
     if np.isnan(months) and (has_weight or len(yearly.own("pulses"))):
@@ -187,25 +192,34 @@ def _efficiency(yearly: Yearly, weights: Weights) -> Array:
 def _diet(yearly: Yearly) -> dict[str, Array]:
     """A prey without a row for some age is not eaten at that age, if the others add to 1."""
     table, axes = yearly.own("diet"), {"year": yearly.years[1:], "age": yearly.ages}
-    shape = (len(yearly.years) - 1, len(yearly.ages))
-    shares, sources, totals = {}, np.full((1, *shape), -1), np.zeros(shape)
-    for prey in table.names("prey"):
-        own = np.flatnonzero(table.named("prey", prey))
-        rows = np.append(own, -1)[rows_at(table.take(own), **axes)]
-        shares[prey] = values_at(table, "share", rows, 0.0)
-        sources, totals = np.concatenate([sources, rows[None]]), totals + shares[prey]
+    key = (_diet, *(axis.tobytes() for axis in axes.values()))
+    sources, meals = table.recall(key, partial(_meals, table, axes))
     with yearly.findings.collecting():
-        refuse_gaps(table, sources.max(axis=0) < 0, yearly.population, **axes)
-    for rows in np.unique(sources.reshape(len(sources), -1), axis=1).T:
-        if len(used := rows[rows >= 0]):
-            what = describe(table, used[0], but="prey")
-            check_sums(table["share"][used].sum(), what, table.place(used), yearly.findings)
-    totals = np.where(totals > 0, totals, 1.0)
-    return {prey: np.vstack([share[:1], share / totals]) for prey, share in shares.items()}
+        refuse_gaps(table, sources.max(axis=0, initial=-1) < 0, yearly.population, **axes)
+    for rows, what, place in meals:
+        check_sums(table["share"][rows].sum(), what, place, yearly.findings)
+    shares = values_at(table, "share", sources, 0.0)
+    totals = shares.sum(axis=0)
+    shares = np.concatenate([shares[:, :1], shares / np.where(totals > 0, totals, 1.0)], axis=1)
+    return dict(zip(table.names("prey"), shares, strict=True))
+
+
+def _meals(
+    table: Table, axes: dict[str, Indices]
+) -> tuple[Indices, list[tuple[Indices, str, Place]]]:
+    """The row for each [prey, year, age], and each distinct set of rows that must add to 1."""
+    prey = table.names("prey")
+    sources = np.full((len(prey), *map(len, axes.values())), -1)
+    for name, rows in zip(prey, sources, strict=True):
+        own = np.flatnonzero(table.named("prey", name))
+        rows[:] = np.append(own, -1)[rows_at(table.take(own), **axes)]
+    distinct = np.unique(sources.reshape(len(prey), -1), axis=1).T if prey else []
+    meals = [used for rows in distinct if len(used := rows[rows >= 0])]
+    return sources, [(own, describe(table, own[0], but="prey"), table.place(own)) for own in meals]
 
 
 def _check_renewal(population: Population, yearly: Yearly, entry: Table) -> None:
-    check_recruits_continue(yearly, population.given)
+    yearly.reused(check_recruits_continue, population.given)
     sources = map(yearly.own, ("recruits", "stocking", "movement", "numbers", "equilibrium_yield"))
     if not any(len(table) or table.pending for table in sources):
         message = f"{population.name} has no recruits, stocking or starting numbers."

@@ -1,14 +1,14 @@
 """Projects one population and lays its results out as tables."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from piscivore.analyses.demand.harvests import sustaining, tuned
+from piscivore.analyses.demand.layout import Block, block
 from piscivore.analyses.demand.mortality import PULSES
 from piscivore.analyses.demand.plan import Population
-from piscivore.analyses.interface import Frame
 from piscivore.demand import cohorts
 from piscivore.demand.cohorts import Removals, Weights
 from piscivore.demand.history import Stock
@@ -55,7 +55,7 @@ class Projection:
         pairs = ((self.numbers, survivors + flows.deaths.sum(axis=0)), (biomass, left))
         return max(float(np.max(abs(a - b) / np.maximum(a, 1e-300))) for a, b in pairs)
 
-    def frames(self) -> dict[str, list[Frame]]:
+    def blocks(self) -> dict[str, list[Block]]:
         population, flows = self.population, self.flows
         biomass, caught = self.numbers * self.weights.start, flows.dead_biomass[self.landed].sum(0)
         totals = {
@@ -73,50 +73,44 @@ class Projection:
         }
         annual = {"wild_recruits": self.wild[1:], "stocked_recruits": population.stocked[1:]}
         annual |= {name: values.sum(axis=1) for name, values in totals.items()}
-        eaten = np.array([self.consumption * share[1:] for share in population.diet.values()])
+        eaten = self.consumption * np.array([*population.diet.values()])[:, 1:]
         has_pulse = [population.harvest.any(), population.maturation.any()]
-        acting = np.append(np.ones(len(self.causes) - 2, bool), has_pulse)
-        causes = np.array(self.causes)[acting].tolist()
-        deaths = {"number": flows.deaths[acting], "biomass_kg": flows.dead_biomass[acting]}
-        limits = population.causes.limit_factors
-        factors = [
-            self._long({"factor": factor[None, 1:]}, "cause", [cause]).dropna()
-            for cause, factor in limits.items()
-        ]
+        acting = [*[True] * (len(self.causes) - 2), *has_pulse]
+        deaths = {"number": flows.deaths, "biomass_kg": flows.dead_biomass}
+        deaths = {name: each[acting].transpose(1, 2, 0) for name, each in deaths.items()}
+
+        years = {"population": (population.name,), "year": _span(self.years)}
+        ages = years | {"age": _span(population.ages)}
+        prey, causes = tuple(population.diet), tuple(compress(self.causes, acting))
         return {
-            "consumption": [self._long({"consumption_kg": eaten}, "prey", list(population.diet))],
-            "annual": [pd.DataFrame({"population": population.name, "year": self.years, **annual})],
-            "cohorts": [self._long({name: each[None] for name, each in (totals | rates).items()})],
-            "deaths": [self._long(deaths, "cause", causes)],
-            "size_limit_factors": factors,
-            "harvest_factors": self._harvest_factors(),
+            "consumption": [block({"consumption_kg": eaten.transpose(1, 2, 0)}, **ages, prey=prey)],
+            "annual": [block(annual, **years)],
+            "cohorts": [block(totals | rates, **ages)],
+            "deaths": [block(deaths, **ages, cause=causes)],
+            "size_limit_factors": [
+                each
+                for cause, factors in population.causes.limit_factors.items()
+                for each in self._factors(factors[1:], self.years, age=ages["age"], cause=(cause,))
+            ],
+            "harvest_factors": [
+                each
+                for harvest, factors in zip(population.harvests, self.factors, strict=True)
+                for cause in harvest.causes
+                for each in self._factors(
+                    factors, np.append(self.years[0] - 1, self.years), cause=(cause,)
+                )
+            ],
         }
 
-    def _harvest_factors(self) -> list[Frame]:
-        keys = {
-            "population": self.population.name,
-            "year": np.append(self.years[0] - 1, self.years),
-        }
-        return [
-            pd.DataFrame(keys | {"cause": cause, "factor": factors}).dropna()
-            for harvest, factors in zip(self.population.harvests, self.factors, strict=True)
-            for cause in harvest.causes
-            if np.isfinite(factors).any()
-        ]
+    def _factors(self, factors: Array, years: Indices, **axes: Any) -> list[Block]:
+        """Those of the years that have any."""
+        kept = np.isfinite(factors.reshape(len(years), -1)).any(axis=1)
+        own = {"population": (self.population.name,), "year": tuple(years[kept].tolist())}
+        return [block({"factor": factors[kept]}, **own, **axes)] if kept.any() else []
 
-    def _long(
-        self, values: dict[str, Array], key: str = "", names: list[str] | None = None
-    ) -> Frame:
-        """Arrays by [name, year, age] as rows in the order of year, age and name."""
-        axes = np.meshgrid(
-            self.years, self.population.ages, range(len(names or [""])), indexing="ij"
-        )
-        year, age, position = (axis.ravel() for axis in axes)
-        columns: dict[str, Any] = {"population": self.population.name, "year": year, "age": age}
-        if names:
-            columns[key] = np.array(names, object)[position]
-        columns |= {name: np.moveaxis(each, 0, -1).ravel() for name, each in values.items()}
-        return pd.DataFrame(columns)
+
+def _span(numbers: Indices) -> range:
+    return range(numbers[0], numbers[-1] + 1)
 
 
 def _stock(population: Population) -> Stock:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,18 +11,29 @@ from piscivore.errors import Findings, quoted, suggestion
 from piscivore.numerics.arrays import Array, Mask
 from piscivore.tables.checks import check_sums, describe
 from piscivore.tables.lookup import values_at
+from piscivore.tables.reuse import reused
 from piscivore.tables.table import Table
 
 
 def rescaled_movement(tables: Mapping[str, Table], findings: Findings) -> Table:
     """The movement table with each site's shares adding to 1. Every stocked site must be in it."""
-    movement, stocked = tables["movement"], tables["site_stocking"]
+    rescaled = reused(tables["movement"], _rescaled, _rescaled, tables, findings)
+    _check_sites(tables["movement"], tables["site_stocking"], findings)
+    return rescaled
+
+
+def _rescaled(tables: Mapping[str, Table], findings: Findings) -> Table:
+    movement = tables["movement"]
     shares = movement["share"].copy()
     for rows in movement.groups("species", "site"):
         total = shares[rows].sum()
         site = describe(movement, rows[0], but="population")
         check_sums(np.array(total), site, movement.place(rows), findings)
         shares[rows] /= total or 1
+    return movement.with_columns(share=shares)
+
+
+def _check_sites(movement: Table, stocked: Table, findings: Findings) -> None:
     for rows in stocked.groups("species", "site"):
         if not movement.pending and not len(_from_site(movement, stocked, rows[0])):
             site = describe(stocked, rows[0], but="year")
@@ -31,11 +43,13 @@ def rescaled_movement(tables: Mapping[str, Table], findings: Findings) -> Table:
     if len(stocked) and len(movement) and ("species" in stocked) != ("species" in movement):
         message = "and site_stocking must both have a species column, or neither."
         findings.error(movement.place(), message)
-    return movement.with_columns(share=shares)
 
 
 def _from_site(movement: Table, stocked: Table, row: int) -> Table:
-    return movement.where(site=stocked["site"][row], species=stocked.texts("species")[row])
+    names = stocked.recall(
+        ("names at", row), lambda: {name: stocked.texts(name)[row] for name in ("site", "species")}
+    )
+    return movement.where(**names)
 
 
 def wild_recruits(yearly: Yearly, assessed: Mask) -> Array:
@@ -44,13 +58,23 @@ def wild_recruits(yearly: Yearly, assessed: Mask) -> Array:
 
 def stocked_fish(yearly: Yearly, lag: int, assessed: Mask) -> Array:
     """Fish released for each year's recruitment, directly or at sites, `lag` years before it."""
-    released = replace(yearly, years=yearly.years - lag)
-    total = _numbers(released, yearly.own("stocking"), assessed)
-    stocked, movement = yearly.tables["site_stocking"], yearly.own("movement")
-    for rows in stocked.groups("species", "site") if len(movement) else ():
+    return yearly.reused(_direct, lag, assessed) + yearly.reused(_from_sites, lag, assessed)
+
+
+def _direct(yearly: Yearly, lag: int, assessed: Mask) -> Array:
+    return _numbers(replace(yearly, years=yearly.years - lag), yearly.own("stocking"), assessed)
+
+
+def _from_sites(yearly: Yearly, lag: int, assessed: Mask) -> Array:
+    total, movement = np.zeros(len(assessed)), yearly.own("movement")
+    if not len(movement):
+        return total
+    stocked = yearly.tables["site_stocking"]
+    for rows in stocked.groups("species", "site"):
         share = _from_site(movement, stocked, rows[0])["share"].sum()
-        site = replace(released, population=describe(stocked, rows[0], but="year"))
-        total = total + share * _numbers(site, stocked.take(rows), assessed)
+        name = stocked.recall(("site", rows[0]), partial(describe, stocked, rows[0], but="year"))
+        site = Yearly(name, yearly.years - lag, yearly.ages, yearly.tables, yearly.findings)
+        total += share * _numbers(site, stocked.take(rows), assessed)
     return total
 
 

@@ -1,13 +1,15 @@
 """One population's view of a study's tables, as arrays by year and age."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from piscivore.errors import Findings
 from piscivore.numerics.arrays import Array, Indices, Mask
 from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
+from piscivore.tables.reuse import Found, reused
 from piscivore.tables.table import Table
 
 
@@ -23,6 +25,21 @@ class Yearly:
 
     def own(self, name: str) -> Table:
         return self.tables[name].where(population=self.population)
+
+    def reused(self, work: Callable[..., Found], *given: object) -> Found:
+        """`work(self, *given)`. Draws and scenarios leave most of a population as it was."""
+
+        def anew(tables: Mapping[str, Table], findings: Findings) -> Found:
+            return work(Yearly(self.population, self.years, self.ages, tables, findings), *given)
+
+        numbers = [each for each in given if isinstance(each, int | float)]
+        others = [each for each in given if not isinstance(each, int | float)]
+        key = (work, self._identity, *numbers)
+        return reused(self.tables["populations"], key, anew, self.tables, self.findings, others)
+
+    @cached_property
+    def _identity(self) -> Hashable:
+        return self.population, self.years.tobytes(), self.ages.tobytes()
 
     def rows(self, table: Table, what: str = "", excused: Mask | None = None) -> Indices:
         """The row for each [year, age]. The year before is like the first unless it is given."""

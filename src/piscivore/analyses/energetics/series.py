@@ -1,5 +1,6 @@
 """Gives each run its series of each table, and fails the runs that a table does not cover."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -42,7 +43,9 @@ class Matcher:
 
     def series(self, name: str, curve: Callable[[Table], Array]) -> Series:
         table = self.tables[name]
-        of_run, row_sets = self._matched(table)
+        of_run, row_sets, used = self._matched(table)
+        of_run = of_run.copy()
+        self._check_leftovers(table, self._selectors(table).get("series", ""), of_run, used)
         by_prey = (len(self.curves.prey),) if "prey" in table else ()
         shape = (len(row_sets) + 1, *by_prey, len(self.curves.timeline.days))
         check_room(table, shape)
@@ -57,6 +60,8 @@ class Matcher:
         if series.table.pending or (diet and diet.table.pending):
             return
         unmatched = np.flatnonzero(needed & (series.of_run == 0))
+        if not len(unmatched) and not np.isnan(series.values[1:]).any():
+            return
         for runs in grouped(
             unmatched, self.runs.group_codes(self._selectors(series.table).values())
         ):
@@ -81,7 +86,11 @@ class Matcher:
         pairs = {"series": series, "population": "population", "species": "species", "age": "age"}
         return {ours: theirs for ours, theirs in pairs.items() if ours in table}
 
-    def _matched(self, table: Table) -> tuple[Indices, list[Indices]]:
+    def _matched(self, table: Table) -> tuple[Indices, list[Indices], Mask]:
+        """Each run's series, the rows of each series, and which rows some run's names meet."""
+        return table.recall((Matcher, self.runs.recall("rows", object)), lambda: self._match(table))
+
+    def _match(self, table: Table) -> tuple[Indices, list[Indices], Mask]:
         selectors, runs = self._selectors(table), self.runs
         for ours, theirs in selectors.items():
             if theirs not in runs and not runs.pending:
@@ -106,9 +115,7 @@ class Matcher:
                 rows = rows[np.isinf(youngest[rows])] if np.isnan(age) else rows
             entry = found.setdefault(rows.tobytes(), (len(found) + 1, rows)) if len(rows) else (0,)
             positions.append(entry[0])
-        of_run = np.array(positions, np.int32)[kinds]
-        self._check_leftovers(table, selectors.get("series", ""), of_run, used)
-        return of_run, [rows for _, rows in found.values()]
+        return np.array(positions, np.int32)[kinds], [rows for _, rows in found.values()], used
 
     def _check_leftovers(self, table: Table, column: str, of_run: Indices, used: Mask) -> None:
         """Spawning or mortality under a misspelt name would be left out in silence."""
@@ -156,7 +163,7 @@ class Matcher:
 
 
 def check_room(table: Table, shape: tuple[int, ...]) -> None:
-    if np.prod(shape, dtype=float) > MOST_VALUES:
+    if math.prod(shape) > MOST_VALUES:
         raise refusal(
             table.place(),
             f"{shape[0]:,} series over {shape[-1]:,} days are more than the {MOST_VALUES:,} daily "

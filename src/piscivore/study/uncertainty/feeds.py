@@ -41,7 +41,10 @@ class Shortcut:
         positions = linked_rows(frame, link, reading.place)[table[ROW][rows] - 2]
         found = cls(keyed, rows, positions, headers, origin, fixed)
         again = found.taken(frame, table)
-        return found if again is not None and again.content == table.content else None
+        same = again is not None and all(
+            np.array_equal(again[name], table[name], equal_nan=True) for name in headers
+        )
+        return found if same else None
 
     def taken(self, frame: Frame, table: Table) -> Table | None:
         if not self.keyed.same_rows(frame) or not all(

@@ -1,0 +1,45 @@
+"""Lays out the populations' arrays as long tables."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from piscivore.analyses.interface import Frame
+from piscivore.numerics.arrays import Array
+
+Axes: TypeAlias = tuple[tuple[str, range | tuple[Any, ...]], ...]  # key columns and their cells
+
+
+class Block(NamedTuple):
+    """A row for each combination of the keys, with the last varying fastest."""
+
+    axes: Axes
+    values: dict[str, Array]
+
+
+def block(values: dict[str, Array], **axes: range | tuple[Any, ...]) -> Block:
+    return Block(tuple(axes.items()), values)
+
+
+def table_of(blocks: Sequence[Block]) -> Frame:
+    names = tuple(blocks[0].values)
+    keys, headers = _keys(tuple(each.axes for each in blocks), names)
+    values = np.empty((len(names), len(keys)))
+    for name, column in zip(names, values, strict=True):
+        np.concatenate([each.values[name] for each in blocks], axis=None, out=column)
+    return pd.concat([keys, pd.DataFrame(values.T, keys.index, headers, copy=False)], axis=1)
+
+
+@lru_cache(32)
+def _keys(blocks: tuple[Axes, ...], values: tuple[str, ...]) -> tuple[Frame, Any]:
+    """Text columns take longer to make than the model to run, and every draw has the same."""
+    parts = []
+    for axes in blocks:
+        cells = [np.array(own, object if isinstance(own[0], str) else np.int64) for _, own in axes]
+        grids = np.meshgrid(*cells, indexing="ij")
+        parts.append([grid.ravel() for grid in grids])
+    columns = zip(dict(blocks[0]), zip(*parts, strict=True), strict=True)
+    return pd.DataFrame({name: np.concatenate(own) for name, own in columns}), pd.Index(values)
