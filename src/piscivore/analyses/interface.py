@@ -1,6 +1,6 @@
 """What every analysis offers, so that one command line, report and scenario system serve all."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Generic, Literal, TypeAlias, TypeVar
@@ -59,7 +59,10 @@ class Context:
     seed: int = 0
     progress: Progress = lambda task, done, total: None
     cluster: Spread | None = None
-    figures: bool = True  # whether an outcome needs what is `drawn`
+    wanted: Collection[str] | None = None  # the only tables and drawn frames that will be read
+
+    def wants(self, name: str) -> bool:
+        return self.wanted is None or name in self.wanted
 
     def spread(
         self, task: str, work: Callable[[Piece], Done], pieces: Sequence[Piece]

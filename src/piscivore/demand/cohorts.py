@@ -9,6 +9,7 @@ Dobiesz (2003), ch. 3, eq. 1-14.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,7 +26,7 @@ class Removals:
     maturation: Array  # share of the rest that leaves to spawn and die
     pulse_time: float  # share of the year before the pulse
 
-    @property
+    @cached_property
     def survival(self) -> Array:
         through_pulse = (1 - self.harvest) * (1 - self.maturation)
         survival: Array = np.exp(-self.mortality.sum(axis=0)) * through_pulse
@@ -84,12 +85,15 @@ def project(
     In later years, any numbers in `given` that are not NaN replace the projected ones.
     """
     numbers = np.zeros(survival.shape)
-    numbers[0] = start
-    for year in range(1, len(numbers)):
-        numbers[year] = a_year_older(numbers[year - 1] * survival[year - 1], plus_group)
-        numbers[year, 0] += recruits[year]
-        if given is not None:
-            numbers[year] = np.where(np.isnan(given[year]), numbers[year], given[year])
+    numbers[:, 0], numbers[0] = recruits, start
+    known = np.zeros(numbers.shape, bool) if given is None else ~np.isnan(given)
+    for year, any_known in enumerate(known.any(axis=1).tolist()[1:], 1):
+        survivors, now = numbers[year - 1] * survival[year - 1], numbers[year]
+        now[1:] = survivors[:-1]
+        if plus_group:
+            now[-1] += survivors[-1]
+        if any_known and given is not None:
+            np.copyto(now, given[year], where=known[year])
     return numbers
 
 

@@ -46,6 +46,7 @@ def _assessment_check(projections: list[Projection]) -> list[Check]:
     gaps = [
         (gap, each.population.name, year)
         for each in projections
+        if np.isfinite(each.population.given[2:]).any()
         for year, gap in zip(each.years[1:], each.mismatch(), strict=True)
         if np.isfinite(gap)
     ]

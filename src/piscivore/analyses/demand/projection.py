@@ -20,7 +20,7 @@ class Projection:
 
     def __init__(self, population: Population, years: Indices, fisheries: list[str]) -> None:
         self.population, self.years, self.causes = population, years, population.causes.names
-        self.landed = np.isin(self.causes, [*fisheries, PULSES[0]])
+        self.landed = np.array([each in (*fisheries, PULSES[0]) for each in self.causes])
         stock, self.wild = _stock(population), population.wild
         self.factors: Array = np.zeros((0, len(years) + 1))  # [harvest, year], from the year before
         if len(population.steady_yield):

@@ -34,22 +34,28 @@ class Yearly:
 
         numbers = [each for each in given if isinstance(each, int | float)]
         others = [each for each in given if not isinstance(each, int | float)]
-        key = (work, self._identity, *numbers)
+        key = (work, self.population, self._identity, *numbers)
         return reused(self.tables["populations"], key, anew, self.tables, self.findings, others)
 
     @cached_property
     def _identity(self) -> Hashable:
-        return self.population, self.years.tobytes(), self.ages.tobytes()
+        return self.years.tobytes(), self.ages.tobytes()
 
     def rows(self, table: Table, what: str = "", excused: Mask | None = None) -> Indices:
         """The row for each [year, age]. The year before is like the first unless it is given."""
-        rows = rows_at(table, year=self.years, age=self.ages)
-        gaps = rows < 0 if excused is None else (rows < 0) & ~excused[:, None]
-        with self.findings.collecting():
-            what = f"{self.population} {what}".strip()
-            refuse_gaps(table, gaps[1:], what, year=self.years[1:], age=self.ages)
-        rows[0] = np.where(rows[0] < 0, rows[1], rows[0])
+        rows, gaps = table.recall(self._identity, lambda: self._rows(table))
+        if gaps is not None:
+            gaps = gaps if excused is None else gaps & ~excused[1:, None]
+            with self.findings.collecting():
+                what = f"{self.population} {what}".strip()
+                refuse_gaps(table, gaps, what, year=self.years[1:], age=self.ages)
         return rows
+
+    def _rows(self, table: Table) -> tuple[Indices, Mask | None]:
+        rows = rows_at(table, year=self.years, age=self.ages)
+        rows[0] = np.where(rows[0] < 0, rows[1], rows[0])
+        rows.flags.writeable = False
+        return rows, gaps if (gaps := rows[1:] < 0).any() else None
 
     def values(self, table: Table, column: str, what: str = "") -> Array:
         return values_at(table, column, self.rows(table, what))

@@ -46,20 +46,22 @@ def run(plan: Plan, context: Context) -> Outcome:
     remarks.report(plan.runs, findings)
     ok = remarks.ok
 
-    days = follow(plan, growth, ok, context.figures)
+    days = follow(plan, growth, ok, context.wants("growth"))
     runs = totals.runs_table(plan, growth, remarks, days.totals)
-    tables = {
-        "runs": runs,
-        "consumption_by_prey": totals.by_prey_table(plan, growth, ok, runs),
-        "conversion_efficiency": totals.efficiency_table(runs),
-        "lives": totals.lives_table(plan, runs),
-        "stocked_consumption": stocked_consumption(plan.stocking, plan.runs, growth, ok, plan.prey),
-        **{name: days.frame(name) for name in days.parts if name in RESULTS},
-        "species": _species_table(plan),
+    more = {
+        "consumption_by_prey": partial(totals.by_prey_table, plan, growth, ok, runs),
+        "conversion_efficiency": partial(totals.efficiency_table, plan, runs),
+        "lives": partial(totals.lives_table, plan, runs),
+        "stocked_consumption": partial(
+            stocked_consumption, plan.stocking, plan.runs, growth, ok, plan.prey
+        ),
+        **{name: partial(days.frame, name) for name in days.parts if name in RESULTS},
+        "species": partial(_species_table, plan),
     }
-    if settings.sensitivity:
+    tables = {"runs": runs} | {name: make() for name, make in more.items() if context.wants(name)}
+    if settings.sensitivity and context.wants("sensitivity"):
         tables["sensitivity"] = sensitivity_table(plan, growth.outcomes, ok, context)
-    if settings.surfaces and plan.mapped:
+    if settings.surfaces and plan.mapped and context.wants("surfaces"):
         grids = [
             surface_table(each, settings.surfaces, settings.waste_floor_c) for each in plan.mapped
         ]

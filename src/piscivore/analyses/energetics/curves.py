@@ -1,12 +1,12 @@
 """Turns the rows of one series into a value for every day; NaN where they do not reach."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from piscivore.analyses.energetics.timeline import Timeline
 from piscivore.errors import Findings, refusal
-from piscivore.numerics.arrays import Array
+from piscivore.numerics.arrays import Array, Indices
 from piscivore.tables.checks import check_no_total, check_sums, describe
 from piscivore.tables.dates import day_label, is_date
 from piscivore.tables.table import Table
@@ -28,36 +28,32 @@ class Curves:
             table, values = table.take(~empty), values[~empty]
         if not len(table):
             return np.full(len(self.timeline.days), np.nan)
-        first, last, days = self.timeline.align(table)
+        first, _, days = self.timeline.align(table)
         if np.isinf(first[0]):
             return np.full(len(days), values[0])
-        knots, positions = np.unique(np.concatenate([first, last]), return_inverse=True)
+        knots, positions = self._knots(table)
         counts = np.bincount(positions)
         if counts.max() > 2:
             self._note(table, "several values for one day were averaged.")
-        self._report_gaps(table, first, last)
-        return self._between(
-            table, knots, np.bincount(positions, np.tile(values, 2)) / counts, days
-        )
+        means = np.bincount(positions, np.concatenate([values, values])) / counts
+        return self._between(table, knots, means, days)
 
     def lines_by_prey(self, table: Table) -> Array:
         lines = np.full((len(self.prey), len(self.timeline.days)), np.nan)
-        codes = table["prey"].codes
-        for code in np.unique(codes).tolist():
-            if (position := self.prey.get(table["prey"].categories[code])) is not None:
-                lines[position] = self.line(table.take(codes == code))
+        for name in table.names("prey"):
+            if (position := self.prey.get(name)) is not None:
+                lines[position] = self.line(table.where(prey=name))
         return lines
 
     def diet(self, table: Table) -> Array:
         """A prey without a row on some day is not eaten then, if the others add to 1."""
         first, last, days = self.timeline.align(table)
-        knots = np.unique(np.concatenate([first, last]))
-        prey = np.array([self.prey.get(name, 0) for name in table["prey"].categories])
+        knots = self._knots(table)[0]
         starts, stops = np.searchsorted(knots, first), np.searchsorted(knots, last, side="right")
         shares = np.zeros((len(self.prey), len(knots)))
-        rows = zip(prey[table["prey"].codes], starts, stops, table["share"], strict=True)
-        for position, start, stop, share in rows:
-            shares[position, start:stop] += share
+        prey = table.recall("prey", table["prey"].tolist)
+        for name, start, stop, share in zip(prey, starts, stops, table["share"], strict=True):
+            shares[self.prey[name], start:stop] += share
         sums = shares.sum(axis=0)
         worst = int(np.abs(sums - 1).argmax())
         if abs(sums[worst] - 1) > 1e-9:
@@ -67,7 +63,6 @@ class Curves:
         shares /= np.where(sums > 0, sums, 1.0)
         if not np.isfinite(knots).any():
             return np.repeat(shares[:, :1], len(days), axis=1)
-        self._report_gaps(table, first, last)
         return np.array([self._between(table, knots, each, days) for each in shares])
 
     def spawning(self, table: Table) -> Array:
@@ -114,6 +109,19 @@ class Curves:
             message = "covers no day of any run. If it repeats every year, list it in seasonal."
             self.findings.warn(table.place(np.arange(len(table)), "day"), message)
         return total
+
+    def _knots(self, table: Table) -> tuple[Array, Indices]:
+        """The days that rows begin or end on, and where each row's first and last day stand."""
+
+        def found() -> tuple[Array, Indices, Findings]:
+            (first, last, _), own = self.timeline.align(table), replace(self, findings=Findings())
+            if np.isfinite([first, last]).any():
+                own._report_gaps(table, first, last)
+            return *np.unique(np.concatenate([first, last]), return_inverse=True), own.findings
+
+        knots, positions, findings = table.recall((Curves, self.timeline.identity), found)
+        self.findings.extend(findings)
+        return knots, positions
 
     def _between(self, table: Table, knots: Array, values: Array, days: Array) -> Array:
         return np.interp(days, knots, values, np.nan, np.nan, self.timeline.period(table))

@@ -210,8 +210,12 @@ def _conditions(
         body,
         np.nan_to_num(spawning.values),
         np.nan_to_num(survival.values, nan=1.0),
-        *(np.nan_to_num(part.values[part.of_run[examples]], copy=False) for part in parts),
+        *(_gaps_as_zero(part.values)[part.of_run[examples]] for part in parts),
     )
+
+
+def _gaps_as_zero(values: Array) -> Array:
+    return np.where(np.isnan(values), 0.0, values)
 
 
 def _body_energy(

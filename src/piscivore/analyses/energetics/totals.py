@@ -76,16 +76,22 @@ def by_prey_table(plan: Plan, growth: Growth, ok: Mask, table: Frame) -> Frame:
     return pd.DataFrame(columns, copy=False)
 
 
-def efficiency_table(runs: Frame) -> Frame:
+def efficiency_table(plan: Plan, runs: Frame) -> Frame:
     """Growth and gametes over consumption, pooled over the runs of a population and age."""
-    if not {"population", "age"} <= set(runs):
+    given = plan.runs
+    if "population" not in given or "age" not in given:
         return None
-    parts = runs[["population", "age", "consumption_g", "gametes_g"]].assign(
-        growth_g=runs["final_weight_g"] - runs["start_weight_g"]
+    rows = np.flatnonzero(~np.isnan(given["age"]) & ~given.named("population", ""))
+    codes = pd.factorize(given.group_codes(("population", "age"))[rows])[0]
+    first = rows[np.unique(codes, return_index=True)[1]]
+    eaten, gametes, final, start = (
+        runs[name].to_numpy()[rows]
+        for name in ("consumption_g", "gametes_g", "final_weight_g", "start_weight_g")
     )
-    sums = parts.groupby(["population", "age"], sort=False, as_index=False).sum(skipna=False)
-    gained = (sums["growth_g"] + sums["gametes_g"]).to_numpy()
-    return sums.assign(conversion_efficiency=ratio(gained, sums["consumption_g"].to_numpy()))
+    eaten, gametes, grown = (np.bincount(codes, each) for each in (eaten, gametes, final - start))
+    columns = {key: runs[key].array[first] for key in ("population", "age")}
+    columns |= {"consumption_g": eaten, "gametes_g": gametes, "growth_g": grown}
+    return pd.DataFrame(columns | {"conversion_efficiency": ratio(grown + gametes, eaten)})
 
 
 def lives_table(plan: Plan, runs: Frame) -> Frame:

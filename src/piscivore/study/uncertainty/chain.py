@@ -48,6 +48,7 @@ class Node:
     feeds: list[Feed] = field(default_factory=list)
     parts: dict[str, list[Table]] = field(default_factory=dict)  # of the tables that are fed
     fixed: Solved | None = None
+    wanted: set[str] | None = field(default_factory=set)  # of its results; None for all
 
 
 def node_of(stage: Stage, matches: Matches, nodes: dict[Stage, Node]) -> Node:
@@ -71,6 +72,7 @@ def node_of(stage: Stage, matches: Matches, nodes: dict[Stage, Node]) -> Node:
                 if source.fixed is None:
                     shortcut = Shortcut.of(frame, link, node.tables[name], at)
                     node.feeds.append(Feed(name, at, link, source, shortcut))
+                    source.wanted = {link.table, *(source.wanted or ())}
                     node.parts[name] = [part.table for part in parts]
     if not node.uses and not node.feeds:
         node.fixed, node.tables = Solved(stage.settings, outcome), {}
@@ -101,14 +103,14 @@ class World:
         self._solved: dict[Node, Solved] = {}
         self._tables: dict[tuple[int, object], tuple[Table, Table]] = {}
 
-    def solved(self, node: Node, figures: bool) -> Solved:
+    def solved(self, node: Node) -> Solved:
         if node.fixed:
             return node.fixed
         if node not in self._solved:
-            self._solved[node] = self._solve(node, figures)
+            self._solved[node] = self._solve(node)
         return self._solved[node]
 
-    def _solve(self, node: Node, figures: bool) -> Solved:
+    def _solve(self, node: Node) -> Solved:
         analysis, findings = analysis_named(node.analysis), Findings()
         settings, tables = node.settings, self._fed(node)
         for use in node.uses:
@@ -122,7 +124,7 @@ class World:
         inputs = changed(analysis, Inputs(settings, tables, node.place), node.changes, findings)
         plan = analysis.prepare(inputs, findings)
         findings.stop_on_errors()
-        outcome = analysis.run(plan, Context(seed=self.seed, figures=figures))
+        outcome = analysis.run(plan, Context(seed=self.seed, wanted=node.wanted))
         findings.extend(outcome.findings)
         findings.stop_on_errors()
         failures, warnings = remarks(findings, outcome)
@@ -136,7 +138,7 @@ class World:
     def _fed(self, node: Node) -> dict[str, Table]:
         tables, frames = dict(node.tables), []
         for feed in node.feeds:
-            results = self.solved(feed.source, False).outcome.tables
+            results = self.solved(feed.source).outcome.tables
             if feed.link.table not in results:
                 raise refusal(feed.source.place, f"gave no {feed.link.table}.")
             frames.append(results[feed.link.table])

@@ -93,6 +93,10 @@ def _job(
         for title, chart in charts.items()
     }
     cases = {case: node_of(stage, matches, nodes) for case, stage in stages.items()}
+    for case, node in cases.items():
+        followed = {*tables.get(str(case), ()), *(each.measure.table for each in gauges[case])}
+        whole = node.wanted is None or (bands and case in scenarios)
+        node.wanted = None if whole else followed | (node.wanted or set())
     job = Job(seed, matches.inputs, cases, study.bases, tables, gauges, bands)
     job.best = np.empty(job.size)
     job.fill(job.best, best)

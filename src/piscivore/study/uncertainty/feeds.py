@@ -9,7 +9,7 @@ from piscivore.errors import Findings
 from piscivore.numerics.arrays import Array, Indices
 from piscivore.study.keys import Link
 from piscivore.study.sources import linked_rows
-from piscivore.study.uncertainty.layout import Keyed
+from piscivore.study.uncertainty.layout import Keyed, columns_of
 from piscivore.tables.checks import check_values
 from piscivore.tables.table import ORIGIN, ROW, Table
 
@@ -47,14 +47,15 @@ class Shortcut:
         return found if same else None
 
     def taken(self, frame: Frame, table: Table) -> Table | None:
-        if not self.keyed.same_rows(frame) or not all(
-            np.array_equal(frame[name], values, equal_nan=True)
+        given = columns_of(frame)
+        if not self.keyed.same_rows(given) or not all(
+            np.array_equal(given[name], values, equal_nan=True)
             for name, values in self.fixed.items()
         ):
             return None
         units, columns = table.readings[self.origin].units, {}
         for name, header in self.headers.items():
-            new = frame[header].to_numpy(float, na_value=np.nan)[self.positions]
+            new = np.asarray(given[header], float)[self.positions]
             if (np.isnan(new) != np.isnan(table[name][self.rows])).any():
                 return None
             columns[name] = table[name].copy()

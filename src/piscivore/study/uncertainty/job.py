@@ -15,7 +15,7 @@ from piscivore.study.stacking import results_of
 from piscivore.study.uncertainty.bands import charts_of, conversion, points_of
 from piscivore.study.uncertainty.chain import Node, Solved, World, kind_of
 from piscivore.study.uncertainty.inputs import Draw, Input
-from piscivore.study.uncertainty.layout import Keyed
+from piscivore.study.uncertainty.layout import Keyed, columns_of
 from piscivore.study.uncertainty.store import Batch, Remark, packed
 
 
@@ -43,10 +43,7 @@ class Job:
         for number in draws:
             world = World(Draw(self.seed, number, self.inputs), self.seed)
             try:
-                solved = {
-                    case: world.solved(node, bool(self.bands) and case in self.tables)
-                    for case, node in self.nodes.items()
-                }
+                solved = {case: world.solved(node) for case, node in self.nodes.items()}
                 with np.errstate(over="ignore"):
                     measures = self.fill(cells[kept], solved)
             except (ValueError, ArithmeticError) as error:
@@ -89,9 +86,10 @@ class Job:
             elif name in charts:
                 frame = points_of(charts[name])
                 factor = conversion(charts[name].y_label, self.bands[name].label) or np.nan
-            if frame is not None and keyed.same_rows(frame):
+            columns = {} if frame is None else columns_of(frame)
+            if keyed.same_rows(columns):
                 same.add((scenario, name))
-            numbers = keyed.numbers(frame, (scenario, name) in same).ravel()
+            numbers = keyed.numbers(columns, (scenario, name) in same).ravel()
             cells[span] = numbers if factor == 1 else numbers * factor
         return [
             value

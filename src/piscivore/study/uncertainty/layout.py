@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,12 +10,19 @@ import pandas as pd
 from piscivore.analyses.interface import Frame
 from piscivore.numerics.arrays import Array, Indices
 
+Columns: TypeAlias = dict[str, Any]
+
+
+def columns_of(frame: Frame) -> Columns:
+    """Bare arrays, since asking pandas for a column costs more than most of what is done to it."""
+    return {name: cells.values for name, cells in frame.items()}
+
 
 @dataclass(eq=False)
 class Keyed:
     """A table's values are its columns of decimal numbers. The others say what a row is of."""
 
-    keys: dict[str, Any]
+    keys: Columns
     values: list[str]
     length: int
     identity: list[str]  # the first keys, as many as tell the rows apart
@@ -24,7 +31,7 @@ class Keyed:
     def of(cls, frame: Frame, values: list[str] | None = None) -> "Keyed":
         if values is None:
             values = [name for name, kind in frame.dtypes.items() if kind.kind == "f"]
-        keys = {name: frame[name].array for name in frame if name not in values}
+        keys = {name: cells for name, cells in columns_of(frame).items() if name not in values}
         identity: list[str] = []
         codes = np.zeros(len(frame), np.int64)
         for name, cells in keys.items():
@@ -39,32 +46,36 @@ class Keyed:
     def size(self) -> int:
         return self.length * len(self.values)
 
-    def same_rows(self, frame: Frame) -> bool:
-        if len(frame) != self.length:
+    def same_rows(self, columns: Columns) -> bool:
+        if _length(columns) != self.length:
             return False
         for name, known in self.keys.items():
-            if name not in frame.columns or not _equal(cells := frame[name].array, known):
+            if name not in columns or not _equal(columns[name], known):
                 return False
-            self.keys[name] = cells
+            self.keys[name] = columns[name]
         return True
 
-    def numbers(self, frame: Frame | None, same: bool) -> Array:
-        """By [column, row], with NaN for what the frame lacks."""
+    def numbers(self, columns: Columns, same_rows: bool) -> Array:
+        """By [column, row], with NaN for what the table lacks."""
         found = np.full((len(self.values), self.length), np.nan)
-        if frame is None or not (same or {*self.identity} <= {*frame.columns}):
+        if not same_rows and not columns.keys() >= {*self.identity}:
             return found
-        rows = None if same else self._positions(frame)
+        rows = None if same_rows else self._positions(columns)
         for at, name in enumerate(self.values):
-            if name in frame.columns:
-                cells = np.asarray(frame[name], float)
+            if name in columns:
+                cells = np.asarray(columns[name], float)
                 found[at] = cells if rows is None else np.append(cells, np.nan)[rows]
         return found
 
-    def _positions(self, frame: Frame) -> Indices:
+    def _positions(self, columns: Columns) -> Indices:
         ours = _index({name: self.keys[name] for name in self.identity}, self.length)
-        theirs = _index({name: frame[name].array for name in self.identity}, len(frame))
+        theirs = _index({name: columns[name] for name in self.identity}, _length(columns))
         positions: Indices = theirs.get_indexer(ours)
         return positions
+
+
+def _length(columns: Columns) -> int:
+    return len(next(iter(columns.values()), ()))
 
 
 def _equal(cells: Any, known: Any) -> bool:
@@ -72,7 +83,9 @@ def _equal(cells: Any, known: Any) -> bool:
     # An analysis may give the very same keys in each draw.
     if ours.__array_interface__ == theirs.__array_interface__:
         return True
-    return bool(np.array_equal(ours, theirs) if ours.dtype.kind in "iub" else cells.equals(known))
+    if ours.dtype.kind in "iub":
+        return bool(np.array_equal(ours, theirs))
+    return bool(pd.Series(cells, copy=False).equals(pd.Series(known, copy=False)))
 
 
 def _index(keys: Mapping[str, Any], length: int) -> Any:

@@ -48,7 +48,7 @@ def packed(batch: Batch, cells: Array, best: Array) -> bytes:
         single = best.astype(np.float32)
     differs = (cells.view(np.uint32) != single.view(np.uint32)).any(axis=0)
     header = json.dumps(asdict(batch)).encode()
-    parts = (header, np.packbits(differs).tobytes(), cells.T[differs].astype("<f4").tobytes())
+    parts = (header, np.packbits(differs).tobytes(), np.asarray(cells.T[differs], "<f4").data)
     return b"".join([len(header).to_bytes(8, "little"), *parts])
 
 
