@@ -11,13 +11,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import piscivore
+from piscivore.analyses.interface import Context
 from piscivore.app import edits
 from piscivore.app.controls import positions
 from piscivore.app.inputs import chosen_input, inputs_of
+from piscivore.app.pairing import paired
 from piscivore.app.saving import edited_text
 from piscivore.app.sheets import sheet_of
 from piscivore.errors import InputError
 from piscivore.examples import example_folders
+from piscivore.study.record import open_study, run_study
 
 from formats.ewe.test_files import pond
 from formats.test_fb4_quirks import design
@@ -261,6 +264,21 @@ def test_a_study_without_levers_gets_the_usual_ones(do, tmp_path):
     assert positions(do.desk) == []
 
 
+def test_the_chosen_scenario_stands_beside_figures_of_the_baseline_alone(do):
+    do("open_example", name="saginaw-walleye")("move_lever", lever="0", amount="2")
+    (chart,), _, details = paired(do.record, "my_scenario")
+    harvest = 2 * do.desk.draft.data["harvest_number"]
+    alone = open_study("saginaw-walleye", {"harvest_number": harvest, "scenarios": {}})
+    expected = run_study(alone, Context(), {}).summary.figure.data["y"].tolist()
+    own = dict(iter(chart.data.groupby("panel")["y"]))
+    assert own["my scenario"].tolist() == expected
+    assert own["baseline"].tolist() == do.record.summary.figure.data["y"].tolist() != expected
+    assert "baseline" not in chart.caption
+    assert "Predators at age: my scenario" in [each.title for each in details]
+    assert "Predators at age: my scenario" in do.html
+    assert "Predators at age: " not in do("choose_scenario", scenario="baseline").html
+
+
 def test_a_setting_is_chosen_from_its_options_or_changed_by_name(do, tmp_path):
     do("open_path", name=str(energetics(tmp_path)))("show_page", page="inputs", input="settings")
     assert '<select name="value" id="setting-spawning_loss">' in do.html
@@ -297,10 +315,10 @@ def test_a_sweep_follows_its_scenario(do, tmp_path):
         '[sweeps.wild]\nbased_on = "half"\ntable = "recruits"\ncolumn = "number"\ntimes = [1, 2]'
     )
     do("open_path", name=str(demand(tmp_path, STUDY + sweep)))
-    before = do.record.tables["sweeps"]["value"].tolist()
+    before = do.record.tables["sweeps"]["estimate"].tolist()
     assert "sweeps" not in do("show_scenario", name="half").record.tables
     do("choose_scenario", scenario="half")("name_scenario", name="fewer")
-    assert do.record.tables["sweeps"]["value"].tolist() == before
+    assert do.record.tables["sweeps"]["estimate"].tolist() == before
     with pytest.raises(InputError, match='the sweep "wild" is based on'):
         do("delete_scenario")
     assert saved_gives_the_same(do)

@@ -36,6 +36,11 @@ UNCERTAIN = """
     table = "stocking"
     column = "number"
     times = { lognormal = { cv = 0.2 } }
+
+    [[uncertainty]]
+    table = "recruits"
+    column = "number"
+    times = { lognormal = { cv = 0.3 } }
 """
 
 

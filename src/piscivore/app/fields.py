@@ -76,7 +76,7 @@ def settings_of(model: type[BaseModel], *above: str) -> Iterator[Setting]:
             yield from settings_of(kind, *above, name)
         elif not field.exclude:
             default = None if field.is_required() else field.get_default(call_default_factory=True)
-            meaning, by_name = field.description or "", get_origin(kind) is dict
+            meaning, by_name = (field.description or "").replace("`", ""), get_origin(kind) is dict
             yield Setting(dotted(*above, name), meaning, default, by_name, _options(kind))
 
 

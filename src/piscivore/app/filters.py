@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from piscivore.analyses.interface import Chart, Listing
+from piscivore.analyses.interface import Chart
 from piscivore.analyses.wording import joined, mass_scale, plain
+from piscivore.app.pairing import Item, paired
 from piscivore.study.record import Record
 
 _COLUMNS = {"predator": ("predator", "population"), "prey": ("prey",)}
@@ -38,26 +39,24 @@ class Shown:
         years = [each.data["x"] for each in charts if _is_yearly(each) and len(each.data)]
         ends = [int(end) for each in years for end in (each.min(), each.max())]
         self.years = (min(ends), max(ends)) if len(set(ends)) > 1 else None
-        self.html: dict[Filters, dict[str, str]] = {}
+        self.html: dict[tuple[Filters, str], dict[str, str]] = {}
 
-    def narrowed(self, filters: Filters) -> tuple[list[Chart], list[Chart | Listing]]:
-        """The figures that lead, and the details."""
+    def narrowed(self, filters: Filters, scenario: str) -> tuple[list[Item], list[Item]]:
+        """The figures and tables that lead, and the details."""
         chosen = {
             kind: name
             for kind, names in self.names.items()
             if (name := getattr(filters, kind)) in names
         }
-        summary = self.record.summary
-        lead = [self._cut(summary.figure, chosen, filters)] if summary.figure else []
+        figure, headline, details = (
+            [self._cut(each, chosen, filters) if isinstance(each, Chart) else each for each in part]
+            for part in paired(self.record, scenario)
+        )
         if chosen and self._eaten is not None:
-            lead = [self._cut(self._eaten_by(chosen), {}, filters), *lead]
-        details = [
-            self._cut(each, chosen, filters) if isinstance(each, Chart) else each
-            for each in summary.details
-        ]
-        return lead, details
+            figure.insert(0, self._cut(self._eaten_by(chosen), {}, filters))
+        return [*figure, *headline], details
 
-    def _items(self) -> list[Chart | Listing | None]:
+    def _items(self) -> list[Item | None]:
         return [self.record.summary.figure, *self.record.summary.details]
 
     def _names(self, columns: tuple[str, ...]) -> set[str]:

@@ -104,7 +104,7 @@ def _study(tab: Tab, desk: Desk, running: bool) -> str:
         positions=controls.positions(desk),
         subjects=known,
         subject=next((each for each in known if each.id == view.subject), None),
-        **(_figures(shown, view.filters) if shown else {}),
+        **(_figures(shown, view.filters, view.scenario) if shown else {}),
     )
 
 
@@ -112,13 +112,11 @@ def _label(desk: Desk, change: edits.Data) -> str:
     return next((each.label for each in controls.levers_of(desk) if each.made(change)), "")
 
 
-def _figures(shown: Shown, filters: Filters) -> dict[str, str]:
-    if filters not in shown.html:
-        lead, details = shown.narrowed(filters)
-        parts = {"lead": [*lead, shown.record.summary.headline], "details": details}
-        html = {id: _render("figures.html", id=id, items=items) for id, items in parts.items()}
-        shown.html = {filters: html}
-    return shown.html[filters]
+def _figures(shown: Shown, filters: Filters, scenario: str) -> dict[str, str]:
+    if (key := (filters, scenario)) not in shown.html:
+        parts = zip(("lead", "details"), shown.narrowed(filters, scenario), strict=True)
+        shown.html = {key: {id: _render("figures.html", id=id, items=own) for id, own in parts}}
+    return shown.html[key]
 
 
 def _inputs(desk: Desk) -> dict[str, Any]:

@@ -128,7 +128,8 @@ app.addEventListener("change", async ({ target }) => {
 app.addEventListener("submit", async (event) => {
   event.preventDefault();
   const form = event.target;
-  if (!form.dataset.submit || !mayGoOn(form)) return;
+  if (!form.dataset.submit) return closeMenu(form.closest(".menu"));
+  if (!mayGoOn(form)) return;
   const fields = fieldsOf(form);
   const page = await act(form.dataset.submit, fields);
   if (!page || page.refused) return;
