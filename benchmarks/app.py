@@ -6,17 +6,17 @@ No position is used twice, so every move is worked out afresh.
 
 import re
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import sync_playwright
 
 TARGET = 0.5  # [s]
-MOVES = 7
+MOVES = 5
 READY = "body[data-state=ready]"
 _MOVE = """async (control, turn) => {
   const frame = () => new Promise(requestAnimationFrame);
@@ -54,10 +54,11 @@ def served():
             process.terminate()
 
 
-def cpu_seconds(process):
-    """Needs Linux, which counts them in hundredths."""
+def cpu_seconds(process, browser):
+    """Of the server, and of the page's own thread. Needs Linux, which counts in hundredths."""
     fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / 100
+    page = {it["name"]: it["value"] for it in browser.send("Performance.getMetrics")["metrics"]}
+    return np.array([(int(fields[11]) + int(fields[12])) / 100, page["ThreadTime"]])
 
 
 def moves(page, control):
@@ -74,12 +75,13 @@ with served() as (address, server), sync_playwright() as playwright:
     page.set_default_timeout(240_000)
     page.goto(address)
     page.wait_for_selector(".plot .main-svg")
+    (tools := page.context.new_cdp_session(page)).send("Performance.enable")
     slowest = 0.0
-    print(f"{'Control':36}{'median':>8}{'slowest':>9}{'server CPU':>12}")
+    print(f"{'Seconds for a move':36}{'median':>9}{'slowest':>9}{'server CPU':>12}{'page CPU':>10}")
     for lever in page.locator("form.lever").all():
-        used = cpu_seconds(server)
+        before = cpu_seconds(server, tools)
         times = list(moves(page, lever.locator("[name=amount]")))
-        used, slowest = (cpu_seconds(server) - used) / len(times), max(slowest, *times)
-        label = lever.locator(".name").inner_text().strip()
-        print(f"{label:36}{statistics.median(times):6.2f} s{max(times):7.2f} s{used:10.2f} s")
+        own, drawing = (cpu_seconds(server, tools) - before) / len(times)
+        label, slowest = lever.locator(".name").inner_text().strip(), max(slowest, *times)
+        print(f"{label:36}{np.median(times):9.2f}{max(times):9.2f}{own:12.2f}{drawing:10.2f}")
     print(f"The slowest move took {slowest:.2f} s. The target is {TARGET} s.")

@@ -63,7 +63,7 @@ def test_the_command_serves_the_study_that_it_is_given(tmp_path):
             port = int(re.search(r"http://127.0.0.1:(\d+)/", process.stdout.readline())[1])
             tab, page = new_tab(port), {"running": True}
             while page["running"] or "answer" not in page["html"]:
-                page = json.loads(request(port, "GET", f"{tab}?wait")[1])
+                page = json.loads(request(port, "GET", tab)[1])
         finally:
             process.terminate()
     assert piscivore.run(tmp_path).answer in page["html"]

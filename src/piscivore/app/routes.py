@@ -31,7 +31,7 @@ from piscivore.report import page as report
 from piscivore.report.workbook import write_workbook
 
 MOST_TABS = 40
-_WAIT = 0.4  # [s] for a job to end, before its progress is sent
+_WAIT = 0.5  # [s] for a job to end, before its progress is sent
 
 
 class Tabs:
@@ -65,10 +65,7 @@ class Tabs:
         return Response(status_code=204)
 
     def look(self, request: Request) -> Response:
-        tab = self.of(request)
-        if tab.open_desk and "wait" in request.query_params:
-            tab.open_desk.worker.job.ended.wait(_WAIT)
-        return _answer(tab, None)
+        return _answer(self.of(request), None)
 
     async def act(self, request: Request) -> Response:
         tab = self.of(request)
@@ -145,8 +142,11 @@ def _answer(tab: Tab, work: Callable[[], None] | None) -> Response:
             except Exception as error:
                 logging.getLogger(__name__).exception("An action failed.")
                 tab.problems = (Problem(Place("piscivore"), f"could not do that ({error!r})."),)
-        if tab.open_desk:
-            tab.open_desk.refresh()
+        started = tab.open_desk is not None and tab.open_desk.refresh()
+    # Quick work is waited for, so that it takes one answer and does not compete with its drawing.
+    if desk := tab.open_desk:
+        desk.worker.job.ended.wait(_WAIT if started or work is None else 0)
+    with tab.lock:
         return Response(json.dumps(views.page_of(tab)), media_type="application/json")
 
 

@@ -102,8 +102,8 @@ class Desk:
             self._read = key, list(first.values())
         return self._read[1]
 
-    def refresh(self, again: bool = False) -> None:
-        """Run the scenarios on show, unless they are what was last run."""
+    def refresh(self, again: bool = False) -> bool:
+        """Run the scenarios on show. False if they are what was last run."""
         view, draft = self.view, self.draft
         if view.scenario not in edits.scenarios(draft.data):
             view.scenario = BASELINE
@@ -112,10 +112,12 @@ class Desk:
         data = {key: value for key, value in shown.items() if key != "draws"}
         if again:
             self._read, self.readings = (None, []), self.readings + 1
-        if again or ((draft.path, data), view.draws) != (self._asked, self._draws):
-            self._asked, self._draws = (draft.path, data), view.draws
-            with_draws = draft.study(data | {"draws": view.draws}) if view.draws else None
-            self.worker.start(draft.study(data), with_draws)
+        elif ((draft.path, data), view.draws) == (self._asked, self._draws):
+            return False
+        self._asked, self._draws = (draft.path, data), view.draws
+        with_draws = draft.study(data | {"draws": view.draws}) if view.draws else None
+        self.worker.start(draft.study(data), with_draws)
+        return True
 
     def cancel(self) -> None:
         """Once the plain results are there, only the draws are left to cancel."""

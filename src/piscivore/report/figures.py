@@ -1,6 +1,8 @@
 """Turns a chart into plotly's description of it, one plot for each panel."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any
 
 import pandas as pd
@@ -54,10 +56,11 @@ def figure_of(chart: Chart) -> Figure:
         most = _MOST_HISTORIES
         styles |= dict.fromkeys(data.loc[data["observed"], "series"], ("#222222", ""))
     groups, whole = list(data.groupby("panel", sort=False)), replace(chart, data=data)
+    shared_range = cache(partial(_shared_range, whole))
     panels = [
         (
             plain(name) if len(groups) > 1 or chart.kind == "histories" else "",
-            _plot(whole, rows, styles),
+            _plot(whole, rows, styles, shared_range),
         )
         for name, rows in groups[:most]
     ]
@@ -76,7 +79,9 @@ def _lumped(data: Frame) -> Frame:
     return pd.concat([data[kept], rest.assign(series="all others")], ignore_index=True)
 
 
-def _plot(chart: Chart, rows: Frame, styles: dict[Any, tuple[str, str]]) -> dict[str, Any]:
+def _plot(
+    chart: Chart, rows: Frame, styles: dict[Any, tuple[str, str]], shared_range: Callable[[], Any]
+) -> dict[str, Any]:
     if chart.kind in _DIAGRAMS:
         return _DIAGRAMS[chart.kind](chart, rows, styles)
     layout = base_layout(chart)
@@ -106,11 +111,15 @@ def _plot(chart: Chart, rows: Frame, styles: dict[Any, tuple[str, str]]) -> dict
             traces = bands(rows, styles) + traces
             layout["yaxis"]["range"] = numbers(reach(rows))
         elif chart.data["panel"].nunique() > 1:
-            stacks = chart.data.groupby(["panel", "x"])["y"]
-            highest = float((stacks.sum() if chart.kind == "areas" else stacks.max()).max())
-            lowest = min(float(chart.data["y"].min()), 0.0)
-            layout["yaxis"]["range"] = numbers([1.05 * lowest, 1.05 * max(highest, 0) or 1])
+            layout["yaxis"]["range"] = shared_range()
     return {"data": traces, "layout": layout}
+
+
+def _shared_range(chart: Chart) -> list[float | None]:
+    stacks = chart.data.groupby(["panel", "x"])["y"]
+    highest = float((stacks.sum() if chart.kind == "areas" else stacks.max()).max())
+    lowest = min(float(chart.data["y"].min()), 0.0)
+    return numbers([1.05 * lowest, 1.05 * max(highest, 0) or 1])
 
 
 def _trace(kind: str, rows: Frame, colour: str, dash: str) -> dict[str, Any]:

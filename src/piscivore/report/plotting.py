@@ -19,7 +19,8 @@ def text(name: object) -> str:
 
 
 def numbers(values: Any) -> list[float | None]:
-    return [float(f"{each:.6g}") if math.isfinite(each) else None for each in map(float, values)]
+    given = np.asarray(values, float).tolist()
+    return [float(f"{each:.6g}") if math.isfinite(each) else None for each in given]
 
 
 def axis(label: str, **more: Any) -> dict[str, Any]:

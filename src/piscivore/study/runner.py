@@ -40,6 +40,8 @@ class Runner:
         self.read: dict[Hashable, tuple[Table, Findings]] = {}
         self.stages: dict[Hashable, Stage] = {}
         self.applied: set[Place] = set()
+        self._versions: dict[tuple[Path, str], str] = {}
+        self._blanks: dict[tuple[str, str, Place], Table] = {}
 
     def cases(
         self, study: Study, cases: Mapping[Any, Callable[[], list[Step]]], execute: bool
@@ -134,7 +136,14 @@ class Runner:
             return study.converted.tables[schema.name]
         if schema.required:
             raise refusal(place, f'is missing ({schema.meaning}). Add {schema.name} = "file.csv".')
-        return empty(schema, place)
+        if (key := (study.keys.analysis, schema.name, place)) not in self._blanks:
+            self._blanks[key] = empty(schema, place)
+        return self._blanks[key]
+
+    def _version(self, source: File, owner: Study) -> str:
+        if (key := (owner.path, source.file)) not in self._versions:
+            self._versions[key] = file_version(source, owner)
+        return self._versions[key]
 
     def _parts(
         self,
@@ -150,7 +159,7 @@ class Runner:
         for source in sources_in(entry, place):
             link, linked = None, None
             if isinstance(source, File):
-                version = file_version(source, owner) if self.outlasts else None
+                version = self._version(source, owner) if self.outlasts else None
                 key: Hashable = (owner.path, owner.place, version)
                 read = partial(read_file, source, owner, schema)
             else:

@@ -23,13 +23,17 @@ def summarise(results: Results[DemandSettings]) -> Summary:
     deaths = _period_means(tables["deaths"], results, "cause", "biomass_kg")
     lost = mass_scale(deaths["biomass_kg"].max())
 
-    def over_time(table: str, column: str, series: str, unit: MassScale) -> Frame:
+    def yearly(table: str, series: str, *columns: str) -> Frame:
         keys = ["scenario", series, "year"]
-        sums = tables[table].groupby(keys, sort=False, as_index=False)[column].sum()
+        return tables[table].groupby(keys, sort=False)[list(columns)].sum().reset_index()
+
+    def over_time(sums: Frame, column: str, series: str, unit: MassScale) -> Frame:
         data = {"x": sums["year"], "y": sums[column] / unit.kilograms, "series": sums[series]}
         return pd.DataFrame(data | {"panel": sums["scenario"]})
 
-    by_prey = _period_means(tables["consumption"], results, "prey", "consumption_kg")
+    predators = yearly("annual", "population", "consumption_kg", "biomass_kg")
+    prey = yearly("consumption", "prey", "consumption_kg")
+    by_prey = _period_means(prey, results, "prey", "consumption_kg")
     return Summary(
         _answer(results, means["consumption_kg"], scale, period) + forage_answer(results),
         _total(tables["annual"]),
@@ -42,7 +46,7 @@ def summarise(results: Results[DemandSettings]) -> Summary:
             Chart(
                 "Who eats it",
                 "areas",
-                over_time("annual", "consumption_kg", "population", scale),
+                over_time(predators, "consumption_kg", "population", scale),
                 "Year",
                 eaten,
             ),
@@ -50,14 +54,14 @@ def summarise(results: Results[DemandSettings]) -> Summary:
             Chart(
                 "What is eaten",
                 "areas",
-                over_time("consumption", "consumption_kg", "prey", scale),
+                over_time(prey, "consumption_kg", "prey", scale),
                 "Year",
                 eaten,
             ),
             Chart(
                 "Predator biomass",
                 "areas",
-                over_time("annual", "biomass_kg", "population", standing),
+                over_time(predators, "biomass_kg", "population", standing),
                 "Year",
                 f"Biomass ({standing.unit})",
                 caption="On the first day of each year.",
@@ -100,13 +104,13 @@ def _total(annual: Frame) -> Chart:
 
 
 def _period_means(frame: Frame, results: Results[DemandSettings], key: str, column: str) -> Frame:
-    parts = []
-    for scenario, settings in results.settings.items():
-        start, end = settings.period
-        rows = frame[(frame["scenario"] == scenario) & frame["year"].between(start, end)]
-        sums = rows.groupby(["scenario", key], sort=False)[column].sum()
-        parts.append((sums / (end - start + 1)).reset_index())
-    return pd.concat(parts, ignore_index=True)
+    periods = {name: settings.period for name, settings in results.settings.items()}
+    codes, names = pd.factorize(frame["scenario"].array)
+    start, end = np.array([periods[name] for name in names]).reshape(-1, 2)[codes].T
+    rows = frame[frame["year"].between(start, end)]
+    sums = rows.groupby(["scenario", key], sort=False)[column].sum().reset_index()
+    years = [periods[name][1] - periods[name][0] + 1 for name in sums["scenario"]]
+    return sums.assign(**{column: sums[column] / years})
 
 
 def _answer(results: Results[DemandSettings], eaten: Frame, scale: MassScale, period: str) -> str:
@@ -147,7 +151,7 @@ def _headline(means: Frame, scale: MassScale, period: str) -> Listing:
 
 
 def _breakdown(title: str, means: Frame, key: str, scale: MassScale, period: str) -> Listing:
-    wide = means.pivot_table("consumption_kg", key, "scenario", "sum", fill_value=0.0, sort=False)
+    wide = _by_scenario(means, means[key], "consumption_kg").fillna(0.0)
     wide = wide.sort_values(BASELINE, ascending=False)
     wide = pd.concat([wide, wide.sum().to_frame("Total").T])
     columns = [
@@ -158,11 +162,20 @@ def _breakdown(title: str, means: Frame, key: str, scale: MassScale, period: str
     return Listing(title, data, f"In {scale.unit} a year, mean of {period}.")
 
 
+def _by_scenario(frame: Frame, keys: Frame, column: str) -> Frame:
+    """A row for each key, which a scenario has once. It is far quicker than a pivot table."""
+    (rows, names), (columns, scenarios) = pd.factorize(keys), pd.factorize(frame["scenario"])
+    cells = np.full((len(names), len(scenarios)), np.nan)
+    cells[rows, columns] = frame[column]
+    return pd.DataFrame(cells, names, scenarios)
+
+
 def _start_checks(cohorts: Frame) -> list[Check]:
     """A change that reaches back before the first year moves the starting equilibrium."""
     first = cohorts[cohorts["year"] == cohorts["year"].min()]
     older = first[first["age"] > first.groupby("population")["age"].transform("min")]
-    wide = older.pivot_table("number", ["population", "age"], "scenario", sort=False).dropna()
+    cohort = pd.factorize(older["population"])[0] * (cohorts["age"].max() + 1) + older["age"]
+    wide = _by_scenario(older, cohort, "number").dropna()
     if wide.shape[1] < 2 or BASELINE not in wide:
         return []
     moved = [name for name in wide if not np.allclose(wide[name], wide[BASELINE], rtol=1e-9)]

@@ -34,12 +34,12 @@ function show(page) {
   showGrid(document.getElementById("grid"), () => ask("/sheet"), (cells) => act("apply_cells", { cells }));
   drawPlots();
   document.body.dataset.state = page.running ? "running" : "ready";
-  if (page.running) look("?wait");
+  if (page.running) look();
 }
 
-async function look(query) {
+async function look() {
   const mine = ++turn;
-  const page = await ask(query);
+  const page = await ask("");
   if (page && mine === turn) show(page);
 }
 
@@ -58,9 +58,7 @@ async function sendAll() {
   sending = true;
   while (waiting.length) {
     const { path, body, control, resolve } = waiting.shift();
-    let page = await ask(path, { method: "POST", body });
-    // During a drag, quick results are waited for, or the figures would stand still until its end.
-    if (page?.running && control) page = (await ask("?wait")) ?? page;
+    const page = await ask(path, { method: "POST", body });
     if (page && (!waiting.length || control)) show(page);
     if (waiting.length) [document.body.dataset.state, turn] = ["sending", turn + 1];
     resolve(page);
@@ -118,7 +116,7 @@ app.addEventListener("change", async ({ target }) => {
   }
   const action = target.form?.dataset.change;
   if (!action) return;
-  if (!mayGoOn(target)) return look("");
+  if (!mayGoOn(target)) return look();
   const form = { ...fieldsOf(target.form), field: target.name };
   if (target.type !== "range") target.typing = false;
   const page = await act(action, form, target.type === "range" ? target : null);
@@ -177,6 +175,6 @@ addEventListener("pagehide", () => {
 });
 addEventListener("pageshow", ({ persisted }) => {
   if (persisted) sessionStorage.removeItem("tab");
-  if (persisted) look("");
+  if (persisted) look();
 });
-look("");
+look();
