@@ -8,6 +8,7 @@ import shutil
 import sys
 import tempfile
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
@@ -23,6 +24,8 @@ from piscivore.study.record import open_study, run_study
 
 SCREENSHOT = Path(__file__).parents[1] / "docs" / "app.png"
 SETTLED = "body[data-state=ready]"
+MOST_BARS = 9
+KINDS = {"huron-web-1981": "web"}  # where the first figure says little at this size
 
 
 def draw_example(browser, name):
@@ -30,7 +33,11 @@ def draw_example(browser, name):
     study = open_study(name, {})
     summary = run_study(study, Context(available_cores(), study.keys.seed), {}).summary
     charts = [each for each in (summary.figure, *summary.details) if isinstance(each, Chart)]
-    _, plot = figure_of(charts[0]).panels[0]
+    chart = next((each for each in charts if each.kind == KINDS.get(name)), charts[0])
+    if "bars" in chart.kind:
+        kept = chart.data["x"].isin(chart.data["x"].unique()[:MOST_BARS])
+        chart = replace(chart, data=chart.data[kept])
+    _, plot = figure_of(chart).panels[0]
     plot["layout"].pop("height")
     page = browser.new_page()
     page.add_script_tag(path=plotly_path())
