@@ -14,6 +14,7 @@ from rich.text import Text
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _MOST_PROBLEMS = 100
+_BAR = 24  # characters
 
 
 def harmless(text: object) -> str:
@@ -62,6 +63,7 @@ def progress_shown() -> Iterator[Callable[[str, int, int], None]]:
         finished = done >= total
         if shown if finished else time.monotonic() >= due:
             line = f"{harmless(task)}: {done:,} of {total:,} ({done / total:.0%})"
+            line = f"[{'#' * (_BAR * done // total):{_BAR}}] {line}" if live else line
             print(line, end="\r" if live and not finished else "\n", file=sys.stderr, flush=True)
             due, shown = time.monotonic() + (0.2 if live else 2), not finished
 

@@ -1,12 +1,13 @@
 """A change over a grid of values, and the response curve that it gives."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
 
-from piscivore.analyses.interface import BASELINE, Chart, Check, Frame
-from piscivore.analyses.wording import plain
+from piscivore.analyses.interface import BASELINE, Chart, Check, Frame, Summary
+from piscivore.analyses.wording import plain, rounded
 from piscivore.errors import quoted, refusal, suggestion
 from piscivore.study.changes import in_words
 from piscivore.study.keys import Change, Sweep
@@ -56,7 +57,20 @@ def sweep_table(
     )
 
 
-def sweep_charts(study: Study, table: Frame) -> list[Chart]:
+def with_sweeps(summary: Summary, study: Study, table: Frame) -> Summary:
+    """With no scenarios to compare, the first response curve leads the report."""
+    charts = _charts(study, table)
+    if len(study.scenarios) > 1 or not charts or charts[0].data["panel"].nunique() > 1:
+        return replace(summary, details=[*charts, *summary.details])
+    lead, ends = charts[0], charts[0].data.iloc[[0, -1]]
+    x_name, y_name = (each[0].lower() + each[1:] for each in (lead.x_label, lead.y_label))
+    answer = f"{summary.answer} As {x_name} goes from {' to '.join(map('{:g}'.format, ends['x']))},"
+    answer += f" {y_name} goes from {' to '.join(map(rounded, ends['y']))}."
+    details = [*charts[1:], *filter(None, [summary.figure]), *summary.details]
+    return replace(summary, answer=answer, figure=lead, details=details)
+
+
+def _charts(study: Study, table: Frame) -> list[Chart]:
     charts = []
     for name, sweep in study.keys.sweeps.items():
         own = table[table["sweep"] == name]

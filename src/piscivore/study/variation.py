@@ -9,7 +9,7 @@ from piscivore.errors import refusal
 from piscivore.study.measures import Case, Gauge, check_measures, gauges_of
 from piscivore.study.runner import Runner
 from piscivore.study.stage import Stage, with_links
-from piscivore.study.sweeps import sweep_charts, sweep_checks, sweep_table
+from piscivore.study.sweeps import sweep_checks, sweep_table, with_sweeps
 
 if TYPE_CHECKING:
     from piscivore.study.uncertainty.matching import Matches
@@ -63,8 +63,7 @@ def varied(stages: Mapping[Case, Stage], plain: Varied, runner: Runner) -> Varie
     if study.keys.draws and (matches := matched_inputs(stages, runner, True)):
         found = _with_draws(stages, gauges, matches, found, runner)
     if study.keys.sweeps:
-        details = [*sweep_charts(study, found.tables["sweeps"]), *found.summary.details]
-        found = replace(found, summary=replace(found.summary, details=details))
+        found = replace(found, summary=with_sweeps(found.summary, study, found.tables["sweeps"]))
     return found
 
 

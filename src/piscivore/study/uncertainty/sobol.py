@@ -34,6 +34,8 @@ class Shares(NamedTuple):
 
 def variance_shares(inputs: Array, groups: Indices, result: Array, seed: int) -> Shares:
     """`inputs` are by [draw, input], and all vary. Groups of them are independent of each other."""
+    if not groups.any():
+        return Shares(np.ones(1), np.ones(1), 1.0)
     x = np.column_stack([(inputs - inputs.mean(axis=0)) / inputs.std(axis=0), np.ones(len(inputs))])
     y = (result - result.mean()) / result.std()
     pairs, slopes, explained = _surface(x, y)

@@ -79,7 +79,7 @@ def _range(row: Any, divisor: float) -> str:
 def _answer(rows: Frame, count: int) -> str:
     lead = rows.iloc[0]
     own, (name, divisor) = _same_measure(rows, lead), _named(rows, lead)
-    where = f" in {_scenario(lead)}" if len(own) > 1 else ""
+    where = f" in {'the ' * (_scenario(lead) == BASELINE)}{_scenario(lead)}" * (len(own) > 1)
     answer = f"In 90% of {counted(count, 'draw')}, {name[0].lower()}{name[1:]} is "
     answer += f"{_range(lead, divisor)}{where}"
     compared = own[(own["minus"] == BASELINE) & (own.index != lead.name)]

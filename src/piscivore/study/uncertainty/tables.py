@@ -1,14 +1,16 @@
 """Lays out what the draws gave as result tables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
 from piscivore.analyses.interface import BASELINE, Frame
+from piscivore.analyses.wording import joined
 from piscivore.numerics.arrays import Array, Mask
 from piscivore.study.measures import Case
 from piscivore.study.uncertainty.drawing import QUANTILES, Draws
+from piscivore.study.uncertainty.inputs import Input
 from piscivore.study.uncertainty.sobol import DRAWS_PER_TERM, MOST_DRAWS, variance_shares
 
 _MOST_RANKED = 24  # results whose variance is shared out
@@ -93,13 +95,18 @@ def quantiles(values: Array) -> list[float]:
         return list(np.quantile(values, list(QUANTILES.values())).tolist())
 
 
-def _words(draws: Draws) -> list[tuple[str, str]]:
-    return [each.words[label] for each in draws.job.inputs for label in each.labels]
+def _groups(inputs: list[Input]) -> Iterator[str]:
+    """Numbers from one table of rows move together, so they are ranked as one."""
+    for each in inputs:
+        together = [other.name for other in inputs if other.stream == each.stream]
+        for label in each.labels:
+            yield each.words[label][0] if each.replicates is None else joined(together)
 
 
 def drawn_inputs(draws: Draws) -> Frame:
     """Those of the first draws alone, since there may be hundreds in each."""
-    names = pd.DataFrame({"scenario": BASELINE, "input": [own for _, own in _words(draws)]})
+    words = [each.words[label][1] for each in draws.job.inputs for label in each.labels]
+    names = pd.DataFrame({"scenario": BASELINE, "input": words})
     return _long(names, draws, draws.inputs[:1000])
 
 
@@ -127,7 +134,7 @@ def _varying(draws: Draws) -> Mask:
 def sobol_table(measured: Measured, ranked: Frame) -> Frame:
     """`ranked` are rows of the intervals, the most wanted first."""
     draws, varying, parts = measured.draws, _varying(measured.draws), []
-    groups, names = pd.factorize(np.array([group for group, _ in _words(draws)], object)[varying])
+    groups, names = pd.factorize(np.array([*_groups(draws.job.inputs)], object)[varying])
     for row in ranked.head(_MOST_RANKED).fillna({"minus": "", "group": ""}).itertuples():
         values = measured.of(row.scenario, row.measure, row.group, row.minus)[1 : MOST_DRAWS + 1]
         if not np.ptp(values) > 0 or not len(names):

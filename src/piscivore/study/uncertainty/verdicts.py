@@ -23,7 +23,7 @@ def checks(draws: Draws, tables: Mapping[str, Frame]) -> Iterator[Check]:
         "Every draw finished",
         "fail" if share > _MOST_FAILED else "warn" if failed else "pass",
         f"{kept:,} of {counted(draws.count, 'draw')} finished."
-        + f" The intervals leave out the others. {_commonest(failed)}" * bool(failed),
+        + f" The intervals leave out the others. {_commonest(failed, 3)}" * bool(failed),
         "The table failed_draws has each reason. Narrow the inputs that cause them.",
     )
     if warned := [each for each in draws.remarks if not each.failed]:
@@ -31,7 +31,7 @@ def checks(draws: Draws, tables: Mapping[str, Frame]) -> Iterator[Check]:
         yield Check(
             "Draws raise no new warnings",
             "warn",
-            f"{count} had a warning that the best estimate has not. {_commonest(warned)}",
+            f"{count} had a warning that the best estimate has not. {_commonest(warned, 1)}",
             "They count in the intervals. If such worlds are impossible, narrow the inputs.",
         )
     if 0 < kept < _FEW_DRAWS:
@@ -50,10 +50,11 @@ def checks(draws: Draws, tables: Mapping[str, Frame]) -> Iterator[Check]:
         yield from _coverage(draws, tables)
 
 
-def _commonest(remarks: list[Remark]) -> str:
+def _commonest(remarks: list[Remark], most: int) -> str:
+    """Each kind in the words of its first draw."""
     examples = {each.kind: each.text for each in reversed(remarks)}
-    kinds = Counter(each.kind for each in remarks).most_common(3)
-    return " ".join(f"In {count:,}, as in the first: {examples[kind]}" for kind, count in kinds)
+    kinds = Counter(each.kind for each in remarks).most_common(most)
+    return " ".join(f"In {count:,} of them: {examples[kind]}" for kind, count in kinds)
 
 
 def _coverage(draws: Draws, tables: Mapping[str, Frame]) -> Iterator[Check]:
