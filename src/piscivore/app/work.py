@@ -89,4 +89,6 @@ class Worker:
 
         progress(*job.progress)
         context = Context(available_cores(), study.keys.seed, progress)
-        return Shown(run_study(study, context, {}, memory=memory))
+        # After a first result, little is left to run that a check could spare.
+        check_first = self.latest is None or bool(study.keys.draws)
+        return Shown(run_study(study, context, {}, memory, check_first))

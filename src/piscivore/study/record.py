@@ -164,11 +164,19 @@ def check_study(study: Study, runner: Runner | None = None, uncertainty: bool = 
 
 
 def run_study(
-    study: Study, context: Context, overrides: Mapping[str, Any], memory: Memory | None = None
+    study: Study,
+    context: Context,
+    overrides: Mapping[str, Any],
+    memory: Memory | None = None,
+    check_first: bool = True,
 ) -> Record:
-    """With a `memory`, only what changed since its earlier runs is read and run again."""
+    """With a `memory`, only what changed since its earlier runs is read and run again.
+
+    Without `check_first` the same faults are found, but only after linked studies have run.
+    """
     runner = Runner(context, memory)
-    check_study(study, runner, bool(study.keys.draws)).findings.stop_on_errors()
+    if check_first:
+        check_study(study, runner, bool(study.keys.draws)).findings.stop_on_errors()
     record = _staged(study, runner, True, overrides)
     record.findings.stop_on_errors()
     if study.keys.sweeps or study.keys.draws:
