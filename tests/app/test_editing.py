@@ -220,6 +220,7 @@ def test_a_sheets_numbers_mean_the_same_once_edited(do, tmp_path):
     ("table", "study", "part"),
     [("diet", "energetics.toml", 1), ("conversion_efficiency", "study.toml", 0)],
 )
+@pytest.mark.slow
 def test_a_linked_studys_table_and_a_links_rows_can_be_edited(do, table, study, part):
     do("open_example", name="huron-forage")
     do("apply_cells", cells=cells_of(do, table, study, part))
@@ -229,6 +230,7 @@ def test_a_linked_studys_table_and_a_links_rows_can_be_edited(do, table, study, 
     assert saved_gives_the_same(do, "mine")
 
 
+@pytest.mark.slow
 def test_a_table_of_a_linked_example_can_be_edited(do):
     do("open_example", name="huron-web-inputs")
     linked = [each for each in inputs_of(do.desk.stages()) if len(each.sources) > 1]

@@ -131,6 +131,7 @@ def test_a_bad_table_is_explained_at_its_cell_and_can_be_mended_there(visit, tmp
     assert drawn(page)[-1]["y"] == pytest.approx((eaten / 1000).tolist(), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_range_is_pasted_from_a_spreadsheet(visit, tmp_path):
     visit.open(demand(tmp_path))
     page = to_table(visit, "stocking")
@@ -181,6 +182,7 @@ def test_an_ewe_file_runs_and_takes_a_change_in_effort(visit, tmp_path):
     assert visit.answer == expected.answer
 
 
+@pytest.mark.slow
 def test_a_workbook_asks_for_its_settings_and_then_runs(visit, tmp_path):
     folder = demand(tmp_path)
     sheets = {
@@ -246,6 +248,7 @@ def test_names_with_markup_stay_text(visit, tmp_path):
     assert visit.asked == []
 
 
+@pytest.mark.slow
 def test_the_keyboard_is_enough_to_change_and_undo(visit, tmp_path):
     page = visit.open(demand(tmp_path, LEVER))
     plain = visit.answer
@@ -264,6 +267,7 @@ def test_the_keyboard_is_enough_to_change_and_undo(visit, tmp_path):
     assert page.inner_text("#state") == "Saved"
 
 
+@pytest.mark.slow
 def test_filters_narrow_the_figures(visit, tmp_path):
     visit.open(demand(tmp_path))
     visit.choose("#filter-predator", label="blue catfish")
@@ -281,6 +285,7 @@ def test_filters_narrow_the_figures(visit, tmp_path):
     assert "not split by prey" in who.inner_text()
 
 
+@pytest.mark.slow
 def test_long_work_shows_progress_and_can_be_cancelled(visit, tmp_path, monkeypatch):
     real, ended, rest = demand_analysis.ANALYSIS, threading.Event(), threading.Event()
 
@@ -334,6 +339,7 @@ def test_bands_come_on_request_and_their_draws_can_be_cancelled(visit, tmp_path,
     assert visit.answer == piscivore.run(tmp_path).answer
 
 
+@pytest.mark.slow
 def test_the_report_the_workbook_and_a_figure_download(visit, tmp_path):
     visit.open(demand(tmp_path / "lake", LEVER))
     page, files = visit.slide("Bass stocked", 0.5), {}
@@ -351,6 +357,7 @@ def test_the_report_the_workbook_and_a_figure_download(visit, tmp_path):
     assert len(files["prey-eaten-each-year.png"]) > 20_000
 
 
+@pytest.mark.slow
 def test_the_lever_and_its_figure_fit_a_tablet_and_a_projector(visit, tmp_path):
     page = visit.open(demand(tmp_path, LEVER))
     for width, height in ((768, 1024), (1024, 768), (1920, 1080)):

@@ -19,6 +19,7 @@ def with_lever(folder, keys):
 
 
 @pytest.mark.parametrize("name", [n for n in example_folders() if "levers" in example_keys(n)])
+@pytest.mark.slow
 def test_the_examples_levers_work_at_their_extremes(name):
     checked = check_study(open_study(name, {}))
     assert checked.findings.errors == []
