@@ -5,7 +5,7 @@ import piscivore
 
 from reservoir import demand, energetics
 from support import refusal
-from uncertain import HALVED, RECRUITS, STOCKING, drawn, entries, numbers
+from uncertain import EATEN, HALVED, RECRUITS, STOCKING, drawn, entries, numbers
 
 SWEEP = f"[sweeps.bass_stocking]\n{STOCKING}times = {{ from = 0, to = 2, points = 5 }}\n"
 

@@ -107,6 +107,13 @@ class Results(Generic[OwnSettings]):
     drawn: Mapping[str, Frame]
     bases: Mapping[str, str]  # the scenario that each is based on
 
+    def baseline(self, name: str) -> Frame:
+        """The baseline's rows of a table or a drawn frame; None if no scenario has it."""
+        frame = self.tables.get(name) if name in self.tables else self.drawn.get(name)
+        if frame is None or len(self.settings) == 1:
+            return frame
+        return frame[frame["scenario"] == BASELINE]
+
     def phrase(self, scenario: str) -> str:
         """A scenario in a sentence, with the one that it builds on."""
         base = self.bases.get(scenario, BASELINE)

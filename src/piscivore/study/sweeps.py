@@ -16,6 +16,7 @@ from piscivore.study.stage import Stage
 from piscivore.study.study import Step, Study
 
 _MOST_CHARTS = 4  # for each sweep
+_BAND = " Thin lines and shading give the median and the middle 90% of the draws."
 
 
 def sweep_cases(study: Study) -> dict[Case, Callable[[], list[Step]]]:
@@ -84,6 +85,7 @@ def _charts(study: Study, table: Frame) -> list[Chart]:
             data = {ours: rows[each] / divisor for ours, each in columns.items() if each in rows}
             data |= {"x": rows["value"] * scale, "panel": rows["group"]}
             caption = f"{sweep.description} Varied in {base}: {subject}.".strip()
+            caption += _BAND * ("low" in data)
             title = f"{label.partition(' (')[0]} against {plain(name)}"
             x_label = f"{plain(name).capitalize()} ({unit})"
             charts.append(

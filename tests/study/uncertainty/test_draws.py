@@ -13,6 +13,7 @@ from piscivore.tables.table import Table
 from reservoir import demand, energetics
 from support import command, refusal, write
 from uncertain import (
+    EATEN,
     HALVED,
     MORTALITY,
     RECRUITS,
@@ -60,7 +61,7 @@ def test_intervals_of_totals_and_differences_match_their_closed_forms(linear, pa
         ("halved", "baseline", -bass / 2, bass_sd / 2),  # the catfish cancel
     ]
     for row, (scenario, minus, mean, sd) in zip(
-        rows.fillna("").itertuples(), expected, strict=True
+        rows.fillna({"minus": ""}).itertuples(), expected, strict=True
     ):
         assert (row.scenario, row.minus, row.estimate) == (scenario, minus, pytest.approx(mean))
         # The 5% point of 600 draws has a standard error of 0.086 sd.
@@ -95,7 +96,7 @@ def test_the_report_gives_intervals_bands_and_what_to_measure(linear):
     assert "halved minus baseline" in {*summary.headline.data["Scenario"]}
     assert (summary.figure.data.eval("low < median < high")).all()
     assert "What to measure next" in page_of(linear._record)
-    assert (linear.ok, linear.warnings) == (True, [linear.warnings[0]])  # the oldest do not grow
+    assert {each.verdict for each in linear._record.varied.checks} == {"pass"}
 
 
 def test_a_draw_equals_the_scenario_that_makes_its_changes(tmp_path):

@@ -7,6 +7,7 @@ import pandas as pd
 from piscivore.analyses.energetics import totals
 from piscivore.analyses.energetics.catalogue import parameter_in_force
 from piscivore.analyses.energetics.days import follow
+from piscivore.analyses.energetics.figures import banded_figures
 from piscivore.analyses.energetics.plan import Plan, prepare
 from piscivore.analyses.energetics.quirks import warn_of_quirks
 from piscivore.analyses.energetics.schemas import SCHEMAS
@@ -89,6 +90,7 @@ ANALYSIS = Analysis(
     run,
     summarise,
     MEASURES,
+    charts=banded_figures,
     implied=parameter_in_force,
     spreads=True,
 )

@@ -1,7 +1,8 @@
 """The figures of an energetics study's report. All but the stocking history show the baseline."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from piscivore.analyses.energetics.remarks import OK
@@ -20,35 +21,47 @@ _FATES = {
 }
 
 
-def labels(runs: Frame) -> Frame:
+def labels(runs: Frame) -> list[str]:
     """The runs' names, with their numbers unless the names tell them apart."""
-    names = runs["name"].fillna("").astype(str)
-    distinct = names.is_unique and (names != "").all()
-    return names if distinct else (runs["run"].astype(str) + " " + names).str.strip()
+    names = [each if isinstance(each, str) else "" for each in runs["name"].tolist()]
+    if all(names) and len(set(names)) == len(names):
+        return names
+    return [f"{run} {name}".strip() for run, name in zip(runs["run"].tolist(), names, strict=True)]
 
 
-def figures(results: Results[EnergeticsSettings], tables: Mapping[str, Frame]) -> list[Chart]:
+def figures(results: Results[EnergeticsSettings]) -> list[Chart]:
     """The one that best shows the answer comes first."""
-    runs = tables["runs"]
-    finished = (runs["status"] == OK).to_numpy().nonzero()[0]
-    if not len(finished):
+    runs, finished = _finished(results)
+    if not finished:
         return []
-    runs = runs.iloc[finished[:: -(-len(finished) // _MOST_POINTS)]]
-    charts = []
-    if len(finished) <= MOST_SHOWN:
-        charts += [*_by_prey(runs, tables["consumption_by_prey"]), _budget(runs)]
+    if finished <= MOST_SHOWN:
+        charts = [*_by_prey(runs, results.baseline("consumption_by_prey")), _budget(runs)]
     else:
-        charts += [*_efficiency(tables.get("conversion_efficiency")), _cloud(runs, len(finished))]
-    if "growth" in results.drawn:
-        drawn = results.drawn["growth"]
-        charts += _growth(runs, drawn[drawn["scenario"] == BASELINE], tables.get("lives"))
+        charts = [*_efficiency(results.baseline("conversion_efficiency")), _cloud(runs, finished)]
+    charts += _growth(runs, results.baseline("growth"), results.baseline("lives"))
     if "stocked_consumption" in results.tables:
         charts.append(_stocked(results.tables["stocked_consumption"]))
-    if len(tables.get("sensitivity", ())):
-        charts.append(_sensitivity(tables["sensitivity"]))
-    if (grid := results.settings[BASELINE].surfaces) and "surfaces" in tables:
-        charts += _surfaces(tables["surfaces"], grid)
+    charts += _sensitivity(results.baseline("sensitivity"))
+    if (grid := results.settings[BASELINE].surfaces) and "surfaces" in results.tables:
+        charts += _surfaces(results.baseline("surfaces"), grid)
     return charts
+
+
+def banded_figures(results: Results[EnergeticsSettings]) -> list[Chart]:
+    runs, finished = _finished(results)
+    return [
+        *_efficiency(results.baseline("conversion_efficiency") if finished > MOST_SHOWN else None),
+        *_growth(runs, results.baseline("growth"), results.baseline("lives")),
+        *_sensitivity(results.baseline("sensitivity")),
+    ]
+
+
+def _finished(results: Results[EnergeticsSettings]) -> tuple[Frame, int]:
+    """As many of the finished runs as can be drawn, and how many there are."""
+    runs = results.baseline("runs")
+    rows = np.flatnonzero(np.asarray(runs["status"].array) == OK)
+    shown = rows[:: -(-len(rows) // _MOST_POINTS) or 1]
+    return runs if len(shown) == len(runs) else runs.iloc[shown], len(rows)
 
 
 def _by_prey(runs: Frame, by_prey: Frame) -> Iterator[Chart]:
@@ -103,22 +116,28 @@ def _cloud(runs: Frame, finished: int) -> Chart:
 
 def _growth(runs: Frame, drawn: Frame, lives: Frame) -> Iterator[Chart]:
     """Runs that follow one another are drawn end to end."""
-    lines = pd.Series(labels(runs).to_numpy(), runs["run"])
-    length = drawn.groupby("run")["days"].max().reindex(lines.index)
-    for life in lives.itertuples() if lives is not None else ():
-        chain = (lines.index >= life.first_run) & (lines.index <= life.last_run)
-        lines[chain] = f"runs {life.first_run}–{life.last_run}"
-    if not len(drawn) or lines.nunique() > _MOST_LINES:
+    if drawn is None:
         return
-    before = length.groupby(lines).cumsum() - length
-    days = drawn["days"] + drawn["run"].map(before)
-    data = pd.DataFrame({"x": days, "y": drawn["end_weight_g"], "series": drawn["run"].map(lines)})
-    yield Chart("Growth", "lines", data, "Time from the start (days)", "Weight (g)")
-    if (runs["final_number"] < runs["start_number"]).any():
-        biomass = drawn["end_weight_g"] * drawn["end_number"] / 1000
+    lines = dict(zip(runs["run"].tolist(), labels(runs), strict=True))
+    for life in lives.itertuples() if lives is not None else ():
+        chain = lines.keys() & range(life.first_run, life.last_run + 1)
+        lines |= dict.fromkeys(chain, f"runs {life.first_run}–{life.last_run}")
+    if len({*lines.values()}) > _MOST_LINES:
+        return
+    numbers, days = drawn["run"].to_numpy(), drawn["days"].to_numpy(copy=True)
+    series, ends = np.empty(len(days), object), dict.fromkeys(lines.values(), 0)
+    for run, line in lines.items():
+        own = numbers == run
+        days[own] += ends[line]
+        series[own], ends[line] = line, days[own].max()
+    weights, time = drawn["end_weight_g"].to_numpy(), "Time from the start (days)"
+    data = pd.DataFrame({"x": days, "y": weights, "series": series})
+    yield Chart("Growth", "lines", data, time, "Weight (g)")
+    if (runs["final_number"].to_numpy() < runs["start_number"].to_numpy()).any():
+        biomass = weights * drawn["end_number"].to_numpy() / 1000
         scale = mass_scale(biomass.max())
         data, label = data.assign(y=biomass / scale.kilograms), f"Biomass ({scale.unit})"
-        yield Chart("Biomass of the survivors", "lines", data, "Time from the start (days)", label)
+        yield Chart("Biomass of the survivors", "lines", data, time, label)
 
 
 def _stocked(table: Frame) -> Chart:
@@ -130,7 +149,9 @@ def _stocked(table: Frame) -> Chart:
     return Chart("Prey eaten under the stocking history", "areas", data, "Year", label, "", caption)
 
 
-def _sensitivity(table: Frame) -> Chart:
+def _sensitivity(table: Frame) -> Iterator[Chart]:
+    if table is None or not len(table):
+        return
     table = table[table["species"].isin(table["species"].unique()[:_MOST_MAPPED])]
     order = table["consumption_up"].abs().sort_values(ascending=False).index
     table = table.loc[order].groupby("species", sort=False).head(15)
@@ -147,7 +168,7 @@ def _sensitivity(table: Frame) -> Chart:
     ]
     caption = "At 1, an input that is 10% higher makes the result 10% higher."
     label = "Sensitivity (% change for each 1%)"
-    return Chart(
+    yield Chart(
         "The inputs that matter most", "bars", pd.concat(parts), "Input", label, "", caption
     )
 

@@ -13,23 +13,15 @@ _MOST_IN_ANSWER = 4
 
 
 def summarise(results: Results[EnergeticsSettings]) -> Summary:
-    tables = {name: _baseline(frame) for name, frame in results.tables.items()}
-    runs, charts = tables["runs"], figures(results, tables)
+    runs, lives, charts = results.baseline("runs"), results.baseline("lives"), figures(results)
     comparison = _comparison(results)
-    answer = " ".join(
-        filter(None, [_answer(runs, tables.get("lives")), _scenarios(results, comparison)])
-    )
+    answer = " ".join(filter(None, [_answer(runs, lives), _scenarios(results, comparison)]))
     listings = [_runs(runs)]
     if len(results.settings) > 1:
         listings.insert(0, _compared(comparison))
-    if len(tables.get("lives", ())):
-        listings.append(_lives(tables["lives"]))
+    if lives is not None and len(lives):
+        listings.append(_lives(lives))
     return Summary(answer, charts[0] if charts else None, listings[0], [*listings[1:], *charts[1:]])
-
-
-def _baseline(frame: Frame) -> Frame:
-    chosen = frame["scenario"] == BASELINE
-    return frame if chosen.all() else frame[chosen]
 
 
 def _mass(grams: float) -> str:

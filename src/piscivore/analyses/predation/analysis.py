@@ -13,10 +13,15 @@ RESULTS = {
     "monthly_impact": "The same for each month",
 }
 
+_MEAN = {"case": "mean"}
 MEASURES = (
-    Measure(name="Prey eaten (kg)", table="consumption", column="consumption_kg", by=["case"]),
+    Measure(name="Prey eaten (kg)", table="consumption", column="consumption_kg", where=_MEAN),
     Measure(
-        name="Share eaten", table="impact", column="share_eaten", by=["prey", "case", "supply"]
+        name="Share eaten",
+        table="impact",
+        column="share_eaten",
+        by=["prey", "supply"],
+        where={**_MEAN, "supply": ["mean", "stocked"]},
     ),
 )
 

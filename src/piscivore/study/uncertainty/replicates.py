@@ -30,8 +30,8 @@ def read_replicates(source: Input, law: Rows, target: Schema | None, read: Reade
     """Gives the input its values by [row, label]. Returns the names of the rows."""
     keys, findings = source.keys, Findings()
     entry: dict[str, Any] = {"file": law.source} if isinstance(law.source, str) else law.source
-    hints = entry.get("columns")
-    entry = entry | {"columns": {**(hints if isinstance(hints, dict) else {}), "value": law.column}}
+    if "column" in law.model_fields_set and isinstance(hints := entry.get("columns", {}), dict):
+        entry = entry | {"columns": hints | {"value": law.column}}
     table = read(entry, source.place, _schema(source, law, target), findings)
     findings.stop_on_errors()
     if table.pending:
@@ -69,4 +69,4 @@ def _schema(source: Input, law: Rows, target: Schema | None) -> Schema:
     value = Column("value", Kind.NUMBER, "a drawn value", quantity=like.quantity if like else None)
     chosen = [Column(name, Kind.NAME, "what a row is of") for name in law.where if name != "draw"]
     own = [replace(target[name], required=True, key=True) for name in keys.each] if target else []
-    return Schema(str(source.place), "draws", (_DRAW, *chosen, *own, value), has_others=True)
+    return Schema("a table of draws", "draws", (_DRAW, *chosen, *own, value), has_others=True)
