@@ -18,7 +18,7 @@ from piscivore.assessment.prey.model import PreyModel
 from piscivore.numerics.pool import in_parallel
 from piscivore.study.record import check_study, open_study
 
-from measuring import best_time, command
+from measuring import best_time, command, figure
 
 WORKERS = 2
 TABLE_6 = ("search_rate", "catchability", "die_off_survival", "ricker")
@@ -30,19 +30,19 @@ def from_the_command():
         out = Path(folder, "out")
         job = ("run", "michigan-prey", "--out", out, "--workers", WORKERS)
         seconds, megabytes, _ = command(*job)
-        print(f"The mode: {seconds:.1f} s, {megabytes:.0f} MB (target 30 s)")
+        figure("`michigan-prey`, the mode", f"{seconds:.1f} s, {megabytes:.0f} MB", "30 s")
         before = sum(os.times()[2:4])
         seconds, megabytes, _ = command(*job, "--set", "fit.sample=true")
         used = sum(os.times()[2:4]) - before
         rows, fit = (pd.read_csv(out / f"{name}.csv") for name in ("parameters", "fit"))
     rows = rows[rows["parameter"].str.startswith(TABLE_6)]
-    print(
-        f"Sampled: {seconds:.0f} s, {megabytes:.0f} MB (target 180 s). In Table 6, R-hat is up to "
-        f"{rows['r_hat'].max():.4f} (1.01) and ESS down to {rows['ess_bulk'].min():.0f} (400). "
-        f"Divergences: {fit['divergences'][0]}"
+    size = rows["ess_bulk"].min()
+    figure(
+        "Its posterior",
+        f"{seconds:.0f} s, {megabytes:.0f} MB; R-hat up to {rows['r_hat'].max():.3f}; ESS down to "
+        f"{size:.0f}, or {size / used:.2f} a CPU second; {fit['divergences'][0]} divergences",
+        "180 s; 1.01; 400",
     )
-    rate = rows["ess_bulk"].min() / used
-    print(f"NUTS, whole command: {used:.0f} CPU s, {rate:.2f} effective draws per CPU second")
 
 
 def metropolis(target, centre, root):
@@ -76,10 +76,7 @@ def report(name, model, points, seconds):
     names = [*model.space.names, *model.derived.names]
     chosen = [each.startswith(TABLE_6) for each in names]
     r_hat, size = mixing(np.concatenate([points, derived], axis=2)[..., chosen])
-    print(
-        f"{name}: {seconds:.0f} CPU s, R-hat up to {r_hat.max():.3f}, ESS down to "
-        f"{size.min():.0f}: {size.min() / seconds:.2f} effective draws per CPU second"
-    )
+    figure(name, f"R-hat up to {r_hat.max():.3f}; ESS {size.min() / seconds:.2f} a CPU second")
 
 
 def random_walk():
@@ -88,14 +85,14 @@ def random_walk():
     prey = PreyModel(plan.lake, plan.design)
     model = model_of(plan, prey, compiled(prey.outputs))
     mode = find_mode(model.objective, model.space)
-    print(f"A gradient: {1e3 * best_time(partial(model.objective, mode.point), 500):.2f} ms")
+    figure("A gradient", f"{1e3 * best_time(partial(model.objective, mode.point), 500):.2f} ms")
 
     target = Unbounded(model.objective, model.space)
     _, peak = target.approximation(mode.point)
     chain = metropolis(target, peak.point, np.linalg.cholesky(peak.covariance))
     start = time.process_time()
     points = np.stack(list(in_parallel(lambda seed: np.array(chain(seed)), [1, 2], WORKERS)))
-    report("Metropolis", model, points, time.process_time() - start)
+    report("Metropolis on the same density", model, points, time.process_time() - start)
 
 
 if __name__ == "__main__":

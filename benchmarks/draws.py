@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from measuring import command
+from measuring import command, figure
 
 BOOTSTRAP = {
     "study.toml": """analysis = "energetics"
@@ -40,9 +40,10 @@ with tempfile.TemporaryDirectory() as folder:
         return command("run", "huron-forage", "--draws", draws, "--workers", workers, *out)[:2]
 
     (two, memory), (one, _) = huron(1000, 2), huron(1000, 1)
-    print(f"1,000 Huron draws: {two:.1f} s on two workers, {one / two:.2f} times as fast as one")
+    figure("1,000 draws of `huron-forage` on two workers", f"{two:.1f} s, {memory:.0f} MB", "30 s")
+    figure("On one worker", f"{one:.1f} s; two gain {one / two:.2f} times", "1.6 times")
     seconds, more = huron(10_000, 2)
-    print(f"10,000 draws: {seconds:.0f} s, {more:.0f} MB, {more / memory:.2f} times the memory")
+    figure("10,000 draws", f"{seconds:.0f} s; {more / memory:.2f} times the memory", "1.5 times")
     for name, text in BOOTSTRAP.items():
         Path(folder, name).write_text(text)
-    print(f"A bootstrap of 3,260 fits: {command('run', folder, '--draws', 3260, *out)[0]:.1f} s")
+    figure("A bootstrap of 3,260 fits", f"{command('run', folder, '--draws', 3260, *out)[0]:.1f} s")

@@ -22,7 +22,7 @@ from piscivore.numerics.pool import available_cores
 from piscivore.study.record import check_study, open_study
 
 import plain_model
-from measuring import best_time, command
+from measuring import best_time, command, figure
 
 SETS = {each.name: each.values for each in bundled_sets()}
 # The cheapest equations, the dearest, and one between.
@@ -87,12 +87,11 @@ def compare(folder, species, fb4):
     assert np.allclose(plain_fits(name, batch.runs[:20]), outcomes["p"][:20], rtol=1e-3)
     one, every = (best_time(partial(grow, batch, workers)) / 10_000 for workers in (1, cores))
     plain = best_time(lambda: plain_fits(name, batch.runs[:20]), 3) / 20
-    print(f"{name}: {one * 1e3:.4f} ms a fit in {outcomes['passes'].mean():.1f} trials")
-    print(f"  {cores} cores: {one / every:.2f} times as fast")
-    print(f"  plain Python: {plain * 1e3:.1f} ms, {plain / one:,.0f} times as long")
+    measured = f"{one * 1e3:.3f} ms; plain Python takes {plain / one:,.0f} times as long"
     if fb4:
-        seconds = time_in_fb4(fb4, folder, species)
-        print(f"  FB4: {seconds:.2f} s, {seconds / one:,.0f} times as long")
+        measured += f", and FB4 {time_in_fb4(fb4, folder, species) / one:,.0f} times"
+    measured += f"; {cores} cores gain {one / every:.2f} times"
+    figure(f"A 365-day fit of `{name}`", measured, "0.1 ms")
 
 
 parser = argparse.ArgumentParser(description=__doc__)
@@ -104,6 +103,5 @@ with tempfile.TemporaryDirectory() as name:
         compare(Path(name), species, options.fb4)
     for count in options.rows:
         design = write_design(Path(name), count, [0, 1, 2])
-        seconds, megabytes, messages = command("run", design, "--out", Path(name, "out"))
-        shown = ", showing progress" if "%)" in messages else ""
-        print(f"A design of {count:,} rows: {seconds:.1f} s and {megabytes:.0f} MB{shown}")
+        seconds, megabytes, _ = command("run", design, "--out", Path(name, "out"))
+        figure(f"An FB4 design of {count:,} rows", f"{seconds:.1f} s, {megabytes:.0f} MB")

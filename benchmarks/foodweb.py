@@ -27,6 +27,8 @@ from piscivore.foodweb.dynamics import simulate, simulate_many
 from piscivore.numerics.pool import available_cores
 from piscivore.study.record import check_study, open_study
 
+from measuring import figure
+
 BERING_SEA = Path(__file__).resolve().parents[2] / "shared/reference/rpath/EBS/EBS_model.csv"
 YEARS, EFFORT, BATCH, ROUNDS = 100, 2.0, 128, 6
 
@@ -83,14 +85,16 @@ def cases(solved):
     runs = [(solved, fished(web, vulnerability=each)) for each in np.linspace(1.5, 3, BATCH)]
     return {
         "one run": timed(lambda: simulate(solved, usual), tries=20),
-        f"a run in a batch of {BATCH}, all results": timed(lambda: simulate_many(runs), 1, BATCH),
-        "the same, biomass only": timed(lambda: simulate_many(runs, 1, False), 1, BATCH),
-        f"the same on {cores} cores, by the wall clock": timed(
+        f"A run in a batch of {BATCH}, all results": timed(lambda: simulate_many(runs), 1, BATCH),
+        "The same, biomass only": timed(lambda: simulate_many(runs, 1, False), 1, BATCH),
+        f"The same on {cores} cores, by the wall clock": timed(
             lambda: simulate_many(runs, cores, False), 1, BATCH, time.perf_counter
         ),
-        "ten times the years": timed(lambda: simulate(solved, longer), 3),
-        "ten times the links and groups": timed(lambda: simulate(larger, fished(larger.web)), 3),
-        "NumPy": timed(lambda: foodweb_numpy.simulate(solved, EFFORT, 12 * YEARS)),
+        "Ten times the years": timed(lambda: simulate(solved, longer), 3),
+        "Ten times the links and groups": timed(lambda: simulate(larger, fished(larger.web)), 3),
+        "The same equations in NumPy": timed(
+            lambda: foodweb_numpy.simulate(solved, EFFORT, 12 * YEARS)
+        ),
     }
 
 
@@ -99,22 +103,26 @@ def main():
     parser.add_argument("--model", type=Path, default=BERING_SEA, help="a web without stanzas")
     parser.add_argument("--rpath", type=Path, help="the R library in which Rpath is installed")
     options = parser.parse_args()
+    if not options.model.exists():
+        return figure("A century of a food web", "Not run: give --model one of Rpath's models")
     record = check_study(open_study(str(options.model), {}))
     record.findings.stop_on_errors()
     solved = record.stages["baseline"].plan.plan.balance
     web, conditions = solved.web, fished(solved.web)
-    print(f"{len(web.names)} groups, {np.count_nonzero(solved.links)} links, {YEARS} years")
 
     timers = cases(solved)
     for method in ("RK4", "AB") if options.rpath else ():
         timers[f"Rpath, {method}"] = partial(rpath_time, options.rpath, options.model, method)
     rounds = [[timer() for timer in timers.values()] for _ in range(ROUNDS)]
     least = np.min(rounds, axis=0)
-    for label, seconds in zip(timers, least, strict=True):
-        print(f"{label:<44}{1000 * seconds:9.2f} ms{seconds / least[0]:9.2f} × one run")
+    size = f"{YEARS} years of {len(web.names)} groups and {np.count_nonzero(solved.links)} links"
+    figure(size, f"{1000 * least[0]:.1f} ms", "15 ms")
+    for label, seconds in list(zip(timers, least, strict=True))[1:]:
+        figure(label, f"{1000 * seconds:,.1f} ms; {seconds / least[0]:.3g} times one run")
     theirs = foodweb_numpy.simulate(solved, EFFORT, 12 * YEARS)
     gap = np.abs(simulate(solved, conditions).biomass[1:] / theirs - 1).max()
-    print(f"NumPy and the kernel differ by at most {gap:.0e} in any month's biomass.")
+    assert gap < 1e-9, f"NumPy and the kernel differ by {gap:.0e}"
+    return None
 
 
 if __name__ == "__main__":

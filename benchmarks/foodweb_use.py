@@ -19,6 +19,8 @@ from piscivore.foodweb.balancing import balanced_draws, nearest_balanced
 from piscivore.foodweb.fitting import Problem, fitted
 from piscivore.study.record import check_study, open_study
 
+from measuring import figure
+
 ROOT = Path(__file__).resolve().parents[1]
 GEORGIA = ROOT.parent / "shared/reference/ewe/georgia_strait/Georgia_Strait.EwEmdb"
 PREDATORS = ["Dolphins (Res. Orca)", "Halibut", "J. Res. Coho", "A. Herring"]
@@ -31,22 +33,27 @@ def request_of(study, keys, scenario="baseline"):
     return record.stages[scenario].plan
 
 
-def timed(label, work, tries):
+def timed(label, work, tries, remark=lambda done: "", target=""):
     times = []
     for _ in range(tries):
         start = time.process_time()
         done = work()
         times.append(time.process_time() - start)
-    print(f"{label:<56}{min(times):8.2f} s")
+    figure(label, f"{min(times):.2f} s{remark(done)}", target)
     return done
 
 
-def fit(label, request, tries):
+def fit(label, request, tries, target):
     problem = Problem(request.plan.balance, request.plan.conditions, request.plan.observed)
     start = problem.start(request.blocks, request.knots)
     before = (problem.residuals([start]) ** 2).sum()
-    found = timed(f"{label}, {len(start.point)} parameters", lambda: fitted(problem, start), tries)
-    print(f"  sum of squares from {before:.3f} to {found.sum_of_squares:.3f} {found.fault}")
+
+    def remark(found):
+        fault = f" ({found.fault})" if found.fault else ""
+        return f"; sum of squares from {before:.3f} to {found.sum_of_squares:.3f}{fault}"
+
+    label = f"Fitting {label}, {len(start.point)} parameters"
+    found = timed(label, lambda: fitted(problem, start), tries, remark, target)
     return problem, found
 
 
@@ -55,15 +62,15 @@ def main():
     parser.add_argument("--model", type=Path, default=GEORGIA, help="EwE's Georgia Strait model")
     if (model := parser.parse_args().model).exists():
         keys = {"ewe.scenario": 1, "ewe.dataset": 1, "fit.vulnerabilities": PREDATORS}
-        fit("Georgia Strait", request_of(model, keys), 5)
+        fit("Georgia Strait", request_of(model, keys), 5, "0.5 s")
 
-    problem, found = fit("Simulated series", request_of("huron-web-invasions", EVERYTHING), 1)
+    problem, found = fit(
+        "simulated series", request_of("huron-web-invasions", EVERYTHING), 1, "30 s"
+    )
     truth = runpy.run_path(str(ROOT / "scripts/simulate_web_series.py"))["simulated"]()[1]
     ours, true = (problem.log_anomalies(each) for each in (found.guess, truth))
-    print(
-        f"  the true parameters give {(problem.residuals([truth]) ** 2).sum():.3f}; log anomalies "
-        f"correlate at {np.corrcoef(ours, true)[0, 1]:.2f} and differ by {np.std(ours - true):.3f}"
-    )
+    measured = f"Sum of squares {(problem.residuals([truth]) ** 2).sum():.3f}; "
+    figure("Their true parameters", f"{measured}log anomalies differ by {np.std(ours - true):.3f}")
 
     doubts = request_of("huron-web-1999", {}, "trusting_consumption").doubts
     for trust in ("consumption", "production"):

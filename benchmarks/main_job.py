@@ -3,12 +3,12 @@
 import tempfile
 from pathlib import Path
 
-from measuring import command
+from measuring import command, figure
 
 with tempfile.TemporaryDirectory() as folder:
     job, cache = ("run", "huron-forage", "--out", Path(folder, "out")), {"NUMBA_CACHE_DIR": folder}
-    seconds, megabytes, messages = command(*job, **cache)
-    print(f"First run: {seconds:.1f} s, {megabytes:.0f} MB. It said: {messages.strip()}")
+    seconds, megabytes, _ = command(*job, **cache)
+    figure("`huron-forage`, first run, with compiling", f"{seconds:.1f} s", "30 s")
     seconds, megabytes, _ = min(command(*job, **cache) for _ in range(5))
-    print(f"Later runs: {seconds:.1f} s, {megabytes:.0f} MB")
-    print(f"--help: {min(command('--help') for _ in range(5))[0]:.2f} s")
+    figure("Later runs", f"{seconds:.1f} s, {megabytes:.0f} MB", "5 s, 500 MB")
+    figure("`piscivore --help`", f"{min(command('--help') for _ in range(5))[0]:.2f} s", "0.3 s")

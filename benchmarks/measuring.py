@@ -1,4 +1,4 @@
-"""What benchmarks share: timing a call, and timing a command with its peak memory."""
+"""What benchmarks share: timing a call or a command, and printing a figure."""
 
 import os
 import re
@@ -13,6 +13,11 @@ status = main()
 print(open("/proc/self/status").read())
 raise SystemExit(status)
 """
+
+
+def figure(case, measured, target=""):
+    """One row of the table in docs/speed.md."""
+    print(f"| {case} | {measured} | {target} |", flush=True)
 
 
 def best_time(call, repeats=5):

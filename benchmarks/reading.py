@@ -10,12 +10,12 @@ from piscivore.analyses.energetics.schemas import DAILY_TABLES
 from piscivore.errors import Findings, Place
 from piscivore.tables.reader import read_table
 
-from measuring import best_time
+from measuring import best_time, figure
 
 SCHEMA = next(schema for schema in DAILY_TABLES if schema.name == "temperature")
 
 
-def load_time(path, rows):
+def load_time(path, rows, target):
     times = pd.date_range("1920-01-01", periods=rows, freq="15min")
     noise = np.random.default_rng(1).normal(0, 0.5, rows)
     water = 54 - 16 * np.cos(2 * np.pi * times.day_of_year / 365) + noise
@@ -23,10 +23,10 @@ def load_time(path, rows):
     pd.DataFrame(columns).to_csv(path, index_label="#", float_format="%.3f")
     ours = best_time(lambda: read_table(path, Place(path.name), SCHEMA, Findings()), 3)
     plain = best_time(lambda: pd.read_csv(path), 3)
-    print(f"{rows:,} rows: {ours:.2f} s, {ours / plain:.1f} times pandas without dates or checks")
-    return ours
+    measured = f"{ours:.2f} s; {ours / plain:.1f} times `pandas.read_csv` without dates or checks"
+    figure(f"A logger's {rows:,} rows", measured, target)
 
 
 with tempfile.TemporaryDirectory() as folder:
-    small, large = (load_time(Path(folder, "logger.csv"), rows) for rows in (350_000, 3_500_000))
-    print(f"Ten times the rows take {large / small:.1f} times as long")
+    for rows, target in ((350_000, "2 s"), (3_500_000, "")):
+        load_time(Path(folder, "logger.csv"), rows, target)

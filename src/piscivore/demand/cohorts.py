@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from piscivore.demand.production import gross_production, period_mean
-from piscivore.numerics.arrays import Array
+from piscivore.numerics.arrays import Array, Mask
 
 
 @dataclass(frozen=True)
@@ -86,13 +86,14 @@ def project(
     """
     numbers = np.zeros(survival.shape)
     numbers[:, 0], numbers[0] = recruits, start
-    known = np.zeros(numbers.shape, bool) if given is None else ~np.isnan(given)
-    for year, any_known in enumerate(known.any(axis=1).tolist()[1:], 1):
+    known: Mask = np.zeros(numbers.shape, bool) if given is None else ~np.isnan(given)
+    assessed = {*np.nonzero(known)[0].tolist()}
+    for year in range(1, len(numbers)):
         survivors, now = numbers[year - 1] * survival[year - 1], numbers[year]
         now[1:] = survivors[:-1]
         if plus_group:
             now[-1] += survivors[-1]
-        if any_known and given is not None:
+        if given is not None and year in assessed:
             np.copyto(now, given[year], where=known[year])
     return numbers
 

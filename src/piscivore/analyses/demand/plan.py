@@ -213,7 +213,7 @@ def _meals(
     for name, rows in zip(prey, sources, strict=True):
         own = np.flatnonzero(table.named("prey", name))
         rows[:] = np.append(own, -1)[rows_at(table.take(own), **axes)]
-    distinct = np.unique(sources.reshape(len(prey), -1), axis=1).T if prey else []
+    distinct = np.unique(sources.reshape(len(prey), -1), axis=1).T if prey else sources
     meals = [used for rows in distinct if len(used := rows[rows >= 0])]
     return sources, [(own, describe(table, own[0], but="prey"), table.place(own)) for own in meals]
 

@@ -75,11 +75,11 @@ class Projection:
         annual |= {name: values.sum(axis=1) for name, values in totals.items()}
         eaten = self.consumption * np.array([*population.diet.values()])[:, 1:]
         has_pulse = [population.harvest.any(), population.maturation.any()]
-        acting = [*[True] * (len(self.causes) - 2), *has_pulse]
+        acting = np.array([*[True] * (len(self.causes) - 2), *has_pulse])
         deaths = {"number": flows.deaths, "biomass_kg": flows.dead_biomass}
         deaths = {name: each[acting].transpose(1, 2, 0) for name, each in deaths.items()}
 
-        years = {"population": (population.name,), "year": _span(self.years)}
+        years: dict[str, Any] = {"population": (population.name,), "year": _span(self.years)}
         ages = years | {"age": _span(population.ages)}
         prey, causes = tuple(population.diet), tuple(compress(self.causes, acting))
         return {

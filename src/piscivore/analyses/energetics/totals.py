@@ -88,7 +88,8 @@ def efficiency_table(plan: Plan, runs: Frame) -> Frame:
         runs[name].to_numpy()[rows]
         for name in ("consumption_g", "gametes_g", "final_weight_g", "start_weight_g")
     )
-    eaten, gametes, grown = (np.bincount(codes, each) for each in (eaten, gametes, final - start))
+    sums: list[Any] = [np.bincount(codes, each) for each in (eaten, gametes, final - start)]
+    eaten, gametes, grown = sums
     columns = {key: runs[key].array[first] for key in ("population", "age")}
     columns |= {"consumption_g": eaten, "gametes_g": gametes, "growth_g": grown}
     return pd.DataFrame(columns | {"conversion_efficiency": ratio(grown + gametes, eaten)})
