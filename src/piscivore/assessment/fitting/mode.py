@@ -68,6 +68,8 @@ def find_mode(objective: Objective, space: Space) -> Mode:
 
 def _approach(objective: Objective, space: Space) -> Array:
     """L-BFGS-B gives up where a long step overflows, so it works in a box that moves with it."""
+    if objective.approach:
+        return objective.approach(objective.data, space)
     point, value, reach = space.start, objective(space.start)[0], _BOX
     for _ in range(_MOST_BOXES if np.isfinite(value) and space.free.any() else 0):
         box = Bounds(np.maximum(space.lower, point - reach), np.minimum(space.upper, point + reach))

@@ -7,7 +7,7 @@ from piscivore.assessment.fitting.mode import Mode, find_mode
 from piscivore.assessment.fitting.objective import Objective
 from piscivore.numerics.arrays import Array
 
-_SEARCHES, _SCATTER = 40, 2.0  # the starts, and the standard errors by which they scatter
+_SCATTER = 2.0  # of the starts, in standard errors
 _DISTINCT, _NEGLIGIBLE, _OVERFLOW = 0.02, 8.0, 1e12  # as values of the objective
 _LEVEL = 0.1  # the slope per standard error below which a search has arrived
 _MOST_MOVES = 10
@@ -28,7 +28,9 @@ def neighbours(objective: Objective, mode: Mode, random: np.random.Generator) ->
         return min(value, _OVERFLOW), (gradient * (point == wanted)) @ root
 
     found = {mode.value: mode.point}
-    for start in random.normal(0, _SCATTER, (_SEARCHES * inside.any(), inside.sum())):
+    for start in random.normal(
+        0, _SCATTER, (objective.rival_searches * inside.any(), inside.sum())
+    ):
         end = minimize(scaled, start, jac=True, method="L-BFGS-B", options={"maxiter": 200})
         point = np.clip(wanted := mode.point + root @ end.x, space.lower, space.upper)
         # Beyond a bound the ground is level without being a mode.

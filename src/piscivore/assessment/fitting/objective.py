@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from piscivore.assessment.engine import Traced, compiled, jax
+from piscivore.assessment.fitting.parameters import Space
 from piscivore.numerics.arrays import Array, Mask
 
 # Near the cube root of the rounding error, which is best for a central difference.
@@ -18,6 +19,9 @@ class Objective:
     function: Callable[[Traced, Any], Traced]  # of a point and the data, in plain JAX
     data: Any
     with_gradient: Callable[[Array, Any], tuple[Traced, Traced]]
+    # For a costly gradient: its own way to come near the mode, and fewer searches for rivals.
+    approach: Callable[[Any, Space], Array] | None = None
+    rival_searches: int = 40
 
     @classmethod
     def of(cls, function: Callable[[Traced, Any], Traced], data: Any) -> "Objective":

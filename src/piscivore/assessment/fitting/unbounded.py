@@ -1,6 +1,6 @@
 """The posterior without its bounds, under priors that are flat between them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit, logit
@@ -47,4 +47,5 @@ class Unbounded:
         start, limit = logit(np.clip(place, 0.001, 0.999)), np.full(len(place), 30.0)
         logits = Space(tuple(space.named(free)), np.zeros(len(place), bool), start, -limit, limit)
         objective = Objective(lambda x, _: self.potential(x), None, self.with_gradient)
+        objective = replace(objective, rival_searches=self.objective.rival_searches)
         return objective, find_mode(objective, logits)
