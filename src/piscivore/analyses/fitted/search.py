@@ -41,6 +41,7 @@ class Model:
     peeled : the data without their last years
     simulated : data drawn anew, with a point as the truth
     reweighted : the data with weights that suit the fit at a point; None once they do
+    tracked_given : of the data, what takes the place of `tracked` if the series depend on them too
     """
 
     space: Space
@@ -51,6 +52,7 @@ class Model:
     simulated: Callable[[Any, Array, np.random.Generator], Any]
     reweighted: Callable[[Any, Array], Any] = lambda data, point: None
     derived: Derived = field(default_factory=Derived)
+    tracked_given: Callable[[Any], Callable[[Array], dict[str, Array]]] | None = None
 
 
 @dataclass(frozen=True)

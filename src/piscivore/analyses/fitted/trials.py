@@ -61,12 +61,11 @@ def retrospective(model: Model, found: Found, peels: int, context: Context, rows
     objective, space = found.objective, model.space.starting_at(found.mode.point)
     names, years = list(model.tracked(space.start)), model.years
 
-    def series(point: Array) -> Array:
-        return np.concatenate(list(model.tracked(point).values()))
-
     def refit(peel: int) -> Array:
-        mode = find_mode(objective.given(model.peeled(objective.data, peel)), space)
-        return determined(mode, series)
+        data = model.peeled(objective.data, peel)
+        tracked = model.tracked_given(data) if model.tracked_given else model.tracked
+        mode = find_mode(objective.given(data), space)
+        return determined(mode, lambda point: np.concatenate(list(tracked(point).values())))
 
     estimates = np.reshape(
         each_of("Peels", refit, range(peels + 1), context), (-1, len(names), len(years))
