@@ -8,7 +8,7 @@ import numpy as np
 from piscivore.analyses.assessment.known import Known, lake_of
 from piscivore.analyses.assessment.measured import Series, measured
 from piscivore.analyses.assessment.schemas import AssessmentSettings
-from piscivore.analyses.fitted.schemas import bounded, position_of
+from piscivore.analyses.fitted.schemas import bounded, check_profiles
 from piscivore.analyses.interface import Inputs
 from piscivore.assessment.fitting.parameters import Space
 from piscivore.assessment.prey.lake import Design, Lake, Observed
@@ -92,10 +92,7 @@ def _spawning_years(
 
 def _check_fit(plan: Plan, inputs: Inputs[AssessmentSettings], findings: Findings) -> None:
     names = plan.space.named(plan.space.free)
-    for name in plan.settings.fit.profiles:
-        if position_of(name, names) is None:
-            message = f"{quoted(name)} is not an estimated parameter. {suggestion(name, names)}"
-            findings.error(inputs.at("fit.profiles"), message)
+    check_profiles(plan.settings.fit, plan.space, inputs.at("fit.profiles"), findings)
     count = np.count_nonzero(plan.observed.weights)
     if count <= len(names):
         findings.error(

@@ -17,7 +17,7 @@ from piscivore.assessment.fitting.mode import Mode
 from piscivore.errors import Findings, Place
 from piscivore.numerics.arrays import Array
 
-_Z_90 = 1.644854
+Z_90 = 1.644854
 _MOST_DRAWS = 4000  # for the intervals of other results than parameters
 
 
@@ -50,7 +50,7 @@ class Fit:
         elif self.points is None:
             errors = mode.errors_of(flat) / np.where(value > 0, value, 1)
             with np.errstate(over="ignore"):
-                cells = value * np.exp(np.outer([0, -_Z_90, _Z_90], errors))
+                cells = value * np.exp(np.outer([0, -Z_90, Z_90], errors))
         else:
             points = np.vstack(list(self.points))
             points = points[:: -(-len(points) // _MOST_DRAWS)]

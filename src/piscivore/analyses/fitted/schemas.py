@@ -6,8 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from piscivore.analyses.interface import Settings
-from piscivore.assessment.fitting.parameters import Parameter
-from piscivore.errors import Findings, quoted, suggestion
+from piscivore.assessment.fitting.parameters import Parameter, Space
+from piscivore.errors import Findings, Place, quoted, suggestion
 from piscivore.tables.names import folded
 from piscivore.tables.schema import Column, Kind, Schema
 from piscivore.tables.table import Table
@@ -67,6 +67,14 @@ def _parts(name: str) -> list[str]:
 
 def position_of(name: str, names: list[str] | tuple[str, ...]) -> int | None:
     return next((at for at, each in enumerate(names) if _parts(each) == _parts(name)), None)
+
+
+def check_profiles(settings: FitSettings, space: Space, place: Place, findings: Findings) -> None:
+    names = space.named(space.free)
+    for name in settings.profiles:
+        if position_of(name, names) is None:
+            message = f"{quoted(name)} is not an estimated parameter. {suggestion(name, names)}"
+            findings.error(place, message)
 
 
 def bounded(defaults: list[Parameter], table: Table, findings: Findings) -> list[Parameter]:
