@@ -13,6 +13,7 @@ ANALYSES = {
     "energetics": "piscivore.analyses.energetics.analysis",
     "energy_density": "piscivore.analyses.energy_density.analysis",
     "foodweb": "piscivore.analyses.foodweb.analysis",
+    "growth": "piscivore.analyses.growth.analysis",
     "laboratory": "piscivore.analyses.laboratory.analysis",
     "predation": "piscivore.analyses.predation.analysis",
     "size_at_age": "piscivore.analyses.size_at_age.analysis",

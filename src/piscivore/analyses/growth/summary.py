@@ -1,0 +1,204 @@
+"""Words and figures for a growth report."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from piscivore.analyses.fitted.summary import (
+    failure_notice,
+    parameter_listing,
+    trial_details,
+    unconverged,
+)
+from piscivore.analyses.frames import baseline, listed, whole
+from piscivore.analyses.growth.schemas import GrowthSettings
+from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Results, Summary
+from piscivore.analyses.wording import change, plain, rounded
+
+_BANDS = "The bands are approximate 90% intervals."
+_NAMES = {
+    "l_infinity_mm": ("Asymptotic length", "L∞ (mm)"),
+    "k_per_yr": ("Growth coefficient", "k (1/yr)"),
+    "k_deviation_per_yr": ("Deviation in k", "Deviation (1/yr)"),
+    "youngest_length_mm": ("Length of the youngest age", "Length (mm)"),
+    "reference_weight_g": ("Weight at the reference length", "Weight (g)"),
+    "weight_exponent": ("Weight-length exponent", "Exponent (no unit)"),
+}
+_FITS = {
+    "length_mm": ("Fit to length at age", "Mean length (mm)", ""),
+    "weight_g": ("Fit to weight at age", "Mean weight (g)", "Predicted from observed length."),
+}
+_SAME = 0.005  # a relative range below which a size is called constant
+
+
+def summarise(results: Results[GrowthSettings]) -> Summary:
+    failed, notice = unconverged(results.tables), failure_notice(results.tables)
+    tables = {name: rows[~rows["scenario"].isin(failed)] for name, rows in results.tables.items()}
+    fits = _fit_charts(baseline(results.tables)["residuals"].dropna(subset="fitted"))
+    verdicts = _verdicts(results.tables["fit"])
+    if tables["fit"].empty:
+        return Summary(notice.strip(), None, verdicts, fits)
+
+    first = tables["fit"]["scenario"].iloc[0]
+    sizes = _sampled_years(tables, first)
+    by_age = _banded(sizes, "length_mm", sizes["age"].map("age {}".format))
+    details: list[Chart | Listing] = [
+        *_annual_charts(tables),
+        *_index_details(tables, baseline(results.drawn)),
+    ]
+    if len(variants := tables.get("variants", ())):
+        details.append(_variants(variants))
+    parameters = tables["parameters"]
+    caption = "Lengths, k and weights are those of the first year."
+    details += [parameter_listing(parameters, caption), verdicts, *fits]
+    return Summary(
+        notice + _answer(sizes, tables["residuals"]),
+        Chart("Length at age", "lines", by_age, "Year", "Mean length (mm)", caption=_BANDS),
+        _headline(tables),
+        details + trial_details(tables, list(parameters["parameter"])),
+    )
+
+
+def _sampled_years(tables: Mapping[str, Frame], scenario: str) -> Frame:
+    """A scenario's sizes, from its first survey to its last."""
+    sizes, seen = (
+        tables[name][tables[name]["scenario"] == scenario] for name in ("size_at_age", "residuals")
+    )
+    return sizes[sizes["year"].between(seen["year"].min(), seen["year"].max())]
+
+
+def _banded(rows: Frame, column: str, series: Frame) -> Frame:
+    cells = {
+        name: rows[column + end] for name, end in (("y", ""), ("low", "_q05"), ("high", "_q95"))
+    }
+    return pd.DataFrame({"x": rows["year"], "series": series, **cells}).dropna(subset="y")
+
+
+def _answer(sizes: Frame, residuals: Frame) -> str:
+    scenario = sizes["scenario"].iloc[0]
+    age = residuals.loc[residuals["scenario"] == scenario, "age"].quantile(0.5, "lower")
+    rows = sizes[sizes["age"] == age].set_index("year")
+    lengths, last = rows["length_mm"], rows.iloc[-1]
+    lead = "In" if scenario == BASELINE else f"With {plain(scenario)}, in"
+    weight = f" and weighed {rounded(last.weight_g)} g" if last.get("weight_g", 0) > 0 else ""
+    now = (
+        f"{lead} {rows.index[-1]}, {plain(last.population)} of age {age} averaged "
+        f"{rounded(last.length_mm)} mm (90% interval {rounded(last.length_mm_q05)}–"
+        f"{rounded(last.length_mm_q95)}){weight}."
+    )
+    if np.ptp(lengths) < _SAME * lengths.mean():
+        return f"{now} The fit shows no change in that length since {rows.index[0]}."
+    return (
+        f"{now} Since {rows.index[0]} that length has ranged from {rounded(lengths.min())} mm in "
+        f"{lengths.idxmin()} to {rounded(lengths.max())} mm in {lengths.idxmax()}."
+    )
+
+
+def _headline(tables: Mapping[str, Frame]) -> Listing:
+    parts = []
+    for scenario in tables["fit"]["scenario"]:
+        sizes = _sampled_years(tables, scenario)
+        means = sizes.groupby("age")["length_mm"].transform("mean")
+        sizes = sizes.assign(change=sizes["length_mm"] / means - 1)
+        parts.append(sizes[sizes["year"] == sizes["year"].max()])
+    columns = {
+        "Year": ("year", whole),
+        "Age": ("age", whole),
+        "Length (mm)": "length_mm",
+        "5%": "length_mm_q05",
+        "95%": "length_mm_q95",
+        "Against all years": ("change", lambda share: change(1 + share, 1)),
+        "Weight (g)": "weight_g",
+    }
+    return listed("The last survey", pd.concat(parts), columns)
+
+
+def _annual_charts(tables: Mapping[str, Frame]) -> list[Chart]:
+    annual, charts = tables["annual"], []
+    lengths = ", ".join(f"{each:g}" for each in tables["fit"]["reference_length_mm"].unique())
+    captions = {
+        "l_infinity_mm": "A year's L∞ and k hold from its survey to the next.",
+        "reference_weight_g": f"The reference length is {lengths} mm.",
+    }
+    for name in ("l_infinity_mm", "k_per_yr", "youngest_length_mm", "reference_weight_g"):
+        if name in annual and len(data := _banded(annual, name, annual["scenario"])):
+            (title, axis), caption = _NAMES[name], f"{captions.get(name, '')} {_BANDS}".strip()
+            charts.append(Chart(title, "lines", data, "Year", axis, caption=caption))
+    return charts
+
+
+def _index_details(
+    tables: Mapping[str, Frame], drawn: Mapping[str, Frame]
+) -> list[Chart | Listing]:
+    details: list[Chart | Listing] = []
+    if "against_indices" in drawn:
+        for survey, rows in drawn["against_indices"].groupby("survey", sort=False):
+            logged = (rows["index"] > 0).all() and rows["index"].max() > 20 * rows["index"].min()
+            data = pd.DataFrame(
+                {
+                    "x": np.log10(rows["index"]) if logged else rows["index"],
+                    "y": rows["departure"],
+                    "series": (rows["year"] // 10 * 10).map("{}s".format),
+                    "panel": rows["quantity"].map(lambda name: _NAMES[name][0]),
+                }
+            )
+            axes = ("Index (log₁₀)" if logged else "Index", "Departure from the mean (%)")
+            caption = "Each point is a year. A parameter that does not change is left out."
+            title = f"Growth against {plain(survey)}"
+            details.append(Chart(title, "points", data, *axes, caption=caption))
+    if len(rows := tables.get("correlations", pd.DataFrame())):
+        columns = {
+            "Index": "survey",
+            "Parameter": ("quantity", lambda name: _NAMES[name][0]),
+            "Years": ("years", whole),
+            "Rank correlation": ("rank_correlation", "{:+.2f}".format),
+        }
+        caption = (
+            "Below zero, growth was poorer when the index was high. Smoothed years are not "
+            "independent, so there is no test, and any two trends will correlate."
+        )
+        details.append(listed("Growth and abundance", rows, columns, caption))
+    return details
+
+
+def _variants(variants: Frame) -> Listing:
+    columns = {
+        "Without": "without",
+        "Parameters": ("parameters", whole),
+        "AIC": ("aic", "{:,.1f}".format),
+        "Above the best": ("delta_aic", "{:.1f}".format),
+    }
+    caption = "The first row is the model in this report. Within 2 of the best, models fit alike."
+    return listed("Simpler models", variants, columns, caption)
+
+
+def _verdicts(fits: Frame) -> Listing:
+    columns = {
+        "Converged": ("converged", lambda converged: "yes" if converged else "no"),
+        "Objective": ("objective", "{:,.3f}".format),
+        "Parameters": ("parameters", whole),
+        "Largest R-hat": ("largest_r_hat", "{:.3f}".format),
+        "Divergences": ("divergences", whole),
+    }
+    return listed("The fit", fits, columns)
+
+
+def _fit_charts(residuals: Frame) -> list[Chart | Listing]:
+    charts: list[Chart | Listing] = []
+    residuals = residuals.sort_values(["series", "age", "year"])
+    for series, rows in residuals.groupby("series"):
+        title, axis, caption = _FITS[series]
+        keys = {"x": rows["year"], "panel": rows["age"].map("age {}".format)}
+        data = pd.concat(
+            pd.DataFrame(keys | {"y": rows[name], "series": name, "observed": name == "observed"})
+            for name in ("fitted", "observed")
+        ).reset_index(drop=True)
+        charts.append(Chart(title, "histories", data, "Year", axis, caption=caption))
+    caption = "Observed less fitted, in standard errors. They should scatter within about ±2."
+    panels = residuals["series"].str.split("_").str[0]
+    for across in ("year", "age") if len(residuals) else ():
+        data = pd.DataFrame({"x": residuals[across], "y": residuals["residual"], "panel": panels})
+        axes = (across.capitalize(), "Residual (standard errors)")
+        charts.append(Chart(f"Residuals by {across}", "points", data, *axes, caption=caption))
+    return charts

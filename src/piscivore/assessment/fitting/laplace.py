@@ -1,0 +1,171 @@
+"""Takes random effects out of a likelihood, so that the search sees only the parameters.
+
+Effects are standard normal: a deviation is its standard deviation times an effect, so a variance
+near zero does no harm. A model gives two derivatives by the effects, in NumPy, and those by the
+parameters follow from steps along the imaginary axis, which are exact to rounding. JAX takes longer
+to compile the third derivatives that Laplace's method needs than a whole fit takes this way.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.linalg import block_diag
+from scipy.linalg.lapack import dpotrf, dpotrs, dtrtri
+
+from piscivore.assessment.engine import Traced, jax
+from piscivore.assessment.fitting.descent import descend
+from piscivore.assessment.fitting.mode import Mode
+from piscivore.assessment.fitting.objective import Objective, derivatives
+from piscivore.assessment.fitting.parameters import Space
+from piscivore.numerics.arrays import Array, Mask
+
+# Twice the gain of a Newton step. The Hessian of the parameters is a difference of gradients, which
+# must therefore be good to about nine digits.
+_ARRIVED = 1e-17
+_ROUNDING = 1e-10  # the relative rise in the density that a step may bring
+_MOST_STEPS, _DAMPING = 100, (0.0, *4.0 ** np.arange(25))
+_IMAGINARY = 1e-30
+_RIVAL_SEARCHES = 6
+
+
+class Expansion(NamedTuple):
+    """A negative log-likelihood and its derivatives by the effects, for each of several cases.
+
+    The Hessian along some directions is the symmetric part of the sum of `left.T @ (scale * right)`
+    over its terms, in which `scale` is by [case, row, 1], and the others by [case, row, direction].
+    """
+
+    value: Array  # [case]
+    slope: Array  # [case, effect, 1]
+    terms: list[tuple[Array, Array, Array]]  # scale, left and right
+
+
+class Effects(NamedTuple):
+    """Their mode at a point. Their covariance there is `root @ root.T`."""
+
+    mode: Array
+    root: Array
+
+
+@dataclass(frozen=True)
+class Block:
+    """Effects that share no observation and no parameter with those of another block.
+
+    Attributes
+    ----------
+    expand : of effects [case, effect, 1], points [case, parameter], directions [effect, direction]
+        and the data. It must take complex numbers, and so do without `abs` and comparisons
+    count : of the effects
+    parameters : those on which it depends
+    """
+
+    expand: Callable[[Array, Array, Array, Any], Expansion]
+    count: int
+    parameters: Mask
+
+
+@dataclass(frozen=True)
+class Laplace:
+    """The sum of its blocks. Their effects are `integrated` out, or else held at their mode."""
+
+    blocks: Sequence[Block]
+    integrated: bool = True
+
+    def only(self, block: int) -> "Laplace":
+        return replace(self, blocks=[self.blocks[block]])
+
+    def objective(self, data: Any) -> Objective:
+        """Infinite where the effects have no mode."""
+        return Objective(self._traced, data, self._with_gradient, self.approach, _RIVAL_SEARCHES)
+
+    def approach(self, data: Any, space: Space) -> Array:
+        """A point near the mode, found block by block."""
+        for at, block in enumerate(self.blocks):
+            objective = self.only(at).objective(data)
+            space = space.starting_at(descend(objective, space, space.free & block.parameters))
+        return space.start
+
+    def effects(self, point: Array, data: Any) -> Effects:
+        """Those of all blocks, end to end."""
+        modes, roots = zip(*(_newton(block, point, data) for block in self.blocks), strict=True)
+        return Effects(np.concatenate(modes), block_diag(*roots))
+
+    def errors_of(self, function: Callable[[Array, Array], Array], mode: Mode, data: Any) -> Array:
+        """Standard errors of a vector that depends on the effects and the point.
+
+        To the effects' own uncertainty they add that of the parameters, which move the effects too.
+        """
+        centre, root = self.effects(mode.point, data)
+        origin, every = np.zeros(len(centre)), np.ones(len(centre), bool)
+        slopes = derivatives(lambda z: function(centre + root @ z, mode.point), origin, every)
+        passed_on = mode.errors_of(lambda point: function(self.effects(point, data).mode, point))
+        errors: Array = np.sqrt((slopes**2).sum(axis=0) + passed_on**2)
+        return errors
+
+    def _with_gradient(self, point: Array, data: Any) -> tuple[float, Array]:
+        total, gradient = 0.0, np.zeros(len(point))
+        with np.errstate(all="ignore"):
+            for block in self.blocks:
+                value, slope = _without_effects(block, point, data, self.integrated)
+                total += value
+                gradient[block.parameters] += slope
+        return total, gradient
+
+    def _traced(self, point: Traced, data: Any) -> Traced:
+        """The objective for the sampler, which calls back here from compiled code."""
+        shapes = jax.eval_shape(lambda: (point[0], point))
+
+        def both(each: Array) -> tuple[Array, Array]:
+            value, gradient = self.objective(data)(np.asarray(each))
+            return np.array(value), gradient
+
+        still = jax.lax.stop_gradient(point)
+        value, gradient = jax.pure_callback(both, shapes, still, vmap_method="sequential")
+        return value + gradient @ (point - still)
+
+
+def _without_effects(
+    block: Block, point: Array, data: Any, integrated: bool
+) -> tuple[float, Array]:
+    mode, root = _newton(block, point, data)
+    points = point + 1j * _IMAGINARY * np.eye(len(point))[block.parameters]
+    effects = np.tile(mode[:, None], (len(points), 1, 1))
+    held = block.expand(effects, points, root[:, :0], data)
+    value, gradient = held.value[0].real + mode @ mode / 2, held.value.imag / _IMAGINARY
+    if not integrated:
+        return value + block.count * np.log(2 * np.pi) / 2, gradient
+    # The mode moves with the point, and on its way log det H changes as the trace of root' H root.
+    moved = effects - 1j * (root @ (root.T @ held.slope.imag))
+    terms = block.expand(moved, points, root, data).terms
+    trace = sum((scale[..., 0] * np.vecdot(a.conj(), b)).sum(axis=1) for scale, a, b in terms)
+    return value - np.log(np.diag(root)).sum(), gradient + np.imag(trace) / (2 * _IMAGINARY)
+
+
+def _newton(block: Block, point: Array, data: Any) -> Effects:
+    """NaN if there is no mode. A step that does not lead downhill is damped until it does."""
+    effects, identity = np.zeros(block.count), np.eye(block.count)
+
+    def expanded(at: Array) -> tuple[float, Array, Array]:
+        with np.errstate(all="ignore"):
+            value, slope, terms = block.expand(at[None, :, None], point[None], identity, data)
+            hessian = sum((a[0].T @ (scale[0] * b[0]) for scale, a, b in terms), identity)
+            return value[0] + at @ at / 2, slope[0, :, 0] + at, (hessian + hessian.T) / 2
+
+    value, slope, hessian = expanded(effects)
+    for _ in range(_MOST_STEPS if np.isfinite(value) else 0):
+        for damping in _DAMPING:
+            factor, indefinite = dpotrf(hessian + damping * identity)
+            if indefinite:
+                continue
+            step = dpotrs(factor, slope)[0]
+            if not damping and slope @ step < _ARRIVED:
+                return Effects(effects - step, dtrtri(factor)[0])
+            trial = expanded(effects - step)
+            if trial[0] <= value + _ROUNDING * (1 + abs(value)):
+                effects, (value, slope, hessian) = effects - step, trial
+                break
+        else:
+            break
+    return Effects(effects * np.nan, identity * np.nan)

@@ -1,0 +1,1 @@
+"""Growth that changes from year to year, fitted to mean size at age."""

@@ -1,0 +1,125 @@
+"""Von Bertalanffy growth whose parameters change from year to year, and its likelihood.
+
+References
+----------
+Szalai (2003), ch. 1, Tables 2 and 3.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from piscivore.assessment.fitting.laplace import Expansion
+from piscivore.assessment.growth.samples import Samples
+from piscivore.assessment.growth.terms import Values, by_age, normal, spread, walk, walk_back
+from piscivore.numerics.arrays import Array, Indices
+
+
+class Growth(NamedTuple):
+    l_infinity: Array  # [mm]
+    k: Array  # [1/yr]
+    k_deviation: Array
+    lengths: Array  # [mm], by age
+
+
+def grown(length: Array | float, l_infinity: Array, k: Array) -> Array:
+    """The length a year later: T2.2.
+
+    The paper sets a negative increment to zero. That kink would make Laplace's approximation jump.
+    """
+    later: Array = l_infinity - (l_infinity - length) * np.exp(-k)
+    return later
+
+
+def lengths_at_age(first_year: Array, youngest: Array, l_infinity: Array, k: Array) -> Array:
+    """From the first year's older ages, laid along the axis of years, and each year's youngest.
+
+    A year's L∞ and k carry its fish to the next year.
+    """
+    ages = [youngest]
+    for at in range(first_year.shape[1]):
+        older = grown(ages[-1], l_infinity, k)[:, :-1]
+        ages.append(np.concatenate([first_year[:, at : at + 1], older], axis=1))
+    return np.stack(ages)
+
+
+def growth(effects: Array, values: Values, ages: Indices) -> Growth:
+    of_l_infinity, of_youngest, of_k = _kinds(effects)
+    relative = np.exp(spread(values, "l_infinity") * walk(of_l_infinity))  # T2.5
+    deviation = spread(values, "k") * of_k
+    # T2.6, about the first year's L∞. Its intercept b is k (1 − elasticity).
+    k = values["k_per_yr"] * (1 + values["k_elasticity"] * (relative - 1)) + deviation
+    first = grown(0, values["l_infinity_mm"], k[:, :1] * (ages[:, None] - values["t0_yr"]))  # T2.1
+    youngest = first[:, :1] * np.exp(spread(values, "youngest") * walk(of_youngest))  # T2.3
+    l_infinity = values["l_infinity_mm"] * relative
+    return Growth(l_infinity, k, deviation, lengths_at_age(first[:, 1:], youngest, l_infinity, k))
+
+
+def length_variance(values: Values, samples: Samples) -> Array:
+    """Of the logarithm of a mean length: T3.1."""
+    return values["variance:process"] + values["variance:measurement"] / by_age(samples.fish)
+
+
+def length_expansion(
+    effects: Array, values: Values, directions: Array, samples: Samples, ages: Indices
+) -> Expansion:
+    """T3.1. Each step of `growth` adds its curvature, times the slope by its result."""
+    l_infinity, k, _, lengths = growth(effects, values, ages)
+    seen, variance = by_age(samples.measured), length_variance(values, samples)
+    misses = by_age(samples.log_length) - np.log(lengths)
+    sd_l_infinity, sd_youngest, sd_k = (spread(values, e) for e in ("l_infinity", "youngest", "k"))
+    left, youngest = np.exp(-k), lengths[0]  # the share of the way to L∞ that a year leaves
+    gain = (l_infinity - lengths) * left  # of next year's length, for each unit of k
+    k_slope = values["k_per_yr"] * values["k_elasticity"] / values["l_infinity_mm"]
+    # The first year's lengths by age, as functions of its k.
+    span = ages[:, None, None, None] - values["t0_yr"]
+    first_gain = (l_infinity[:, :1] - lengths[:, :, :1]) * span
+    start_gain = first_gain[0] / youngest[:, :1]  # of the logarithm of every year's youngest
+
+    by_length, by_next = -seen * misses / (variance * lengths), np.zeros_like(lengths)
+    for at in reversed(range(len(ages) - 1)):
+        by_next[at, :, :-1] = by_length[at + 1, :, 1:]
+        by_length[at] += left * by_next[at]
+    by_log_youngest, by_first = by_length[0] * youngest, by_length[:, :, :1].copy()
+    by_first[0] = by_log_youngest.sum(axis=1, keepdims=True) / youngest[:, :1]
+    by_k, by_all_next = (by_next * gain).sum(axis=0), by_next.sum(axis=0)
+    k_curvature = -by_k
+    k_curvature[:, :1] -= (by_first * first_gain * span).sum(axis=0)
+    by_k[:, :1] += (by_first * first_gain).sum(axis=0)
+    by_log_l_infinity = (by_all_next * (1 - left) + by_k * k_slope) * l_infinity
+    slope = [
+        sd_l_infinity * walk_back(by_log_l_infinity),
+        sd_youngest * walk_back(by_log_youngest),
+        sd_k * by_k,
+    ]
+    value = normal(misses, variance, seen)
+    if not directions.size:
+        return Expansion(value, np.concatenate(slope, axis=1), [])
+
+    of_l_infinity, of_youngest, of_k = _kinds(directions)
+    d_log_l_infinity, d_walk = sd_l_infinity * walk(of_l_infinity), sd_youngest * walk(of_youngest)
+    d_l_infinity = l_infinity * d_log_l_infinity
+    d_k = k_slope * d_l_infinity + sd_k * of_k
+    d_start, d_added = start_gain * d_k[:, :1], (1 - left) * d_l_infinity
+    curvature = seen * (1 + misses) / (variance * lengths**2)
+    with_k = k_curvature * d_k + 2 * left * by_all_next * d_l_infinity
+    terms = [
+        (by_log_l_infinity, d_log_l_infinity, d_log_l_infinity),
+        (by_log_youngest, d_walk, d_walk + 2 * d_start),
+    ]
+    d_length = youngest * (d_walk + d_start)
+    for at in range(len(ages)):
+        terms.append((curvature[at], d_length, d_length))
+        if at + 1 < len(ages):
+            carried = left * d_length
+            with_k -= 2 * by_next[at] * carried
+            carried += d_added + gain[at] * d_k
+            d_length = np.concatenate([first_gain[at + 1] * d_k[:, :1], carried[:, :-1]], axis=1)
+    terms.append((np.ones_like(k), d_k, with_k))
+    return Expansion(value, np.concatenate(slope, axis=1), terms)
+
+
+def _kinds(effects: Array) -> list[Array]:
+    """The steps of L∞, those of the youngest age's length, and each year's deviation in k."""
+    steps = effects.shape[-2] // 3
+    return np.split(effects, [steps, 2 * steps], axis=-2)
