@@ -15,7 +15,6 @@ from piscivore.analyses.growth.results import result_tables
 from piscivore.analyses.interface import Context, Frame, Outcome
 from piscivore.assessment.engine import limit_threads
 from piscivore.assessment.fitting.mode import Mode
-from piscivore.assessment.fitting.parameters import Space
 from piscivore.assessment.growth.model import GrowthModel
 from piscivore.assessment.growth.samples import Samples
 from piscivore.assessment.growth.unknowns import NO_VARIANCE
@@ -27,7 +26,7 @@ def fit_growth(plan: Plan, context: Context) -> Outcome:
     limit_threads(context.workers)
     growth = GrowthModel(plan.design, plan.space)
     (space, collapsed), variants = _explored(plan, growth, context)
-    model = model_of(growth, plan.samples, space)
+    model = model_of(GrowthModel(plan.design, space), plan.samples)
     fitted = fit(model, plan.settings.fit, context)
     mode = fitted.found.mode
     tables, drawn = result_tables(plan, growth, mode, fitted.converged)
@@ -60,10 +59,10 @@ def _explored(plan: Plan, growth: GrowthModel, context: Context) -> tuple[Settle
 
 
 def _part(growth: GrowthModel, samples: Samples, point: Array, block: int) -> float:
-    return growth.laplace.only(block).objective(samples)(point)[0]
+    return growth.laplace.only(block).value(point, samples)
 
 
-def model_of(growth: GrowthModel, samples: Samples, space: Space) -> Model:
+def model_of(growth: GrowthModel, samples: Samples) -> Model:
     years, laplace = slice(samples.span.stop), growth.laplace
 
     def tracked_given(data: Samples) -> Callable[[Array], dict[str, Array]]:
@@ -75,20 +74,20 @@ def model_of(growth: GrowthModel, samples: Samples, space: Space) -> Model:
         return tracked
 
     return Model(
-        space,
+        growth.space,
         laplace.objective(samples),
         growth.design.years[years],
         tracked_given(samples),
         Samples.peeled,
         growth.drawn,
-        derived=_derived(growth, space),
+        derived=_derived(growth),
         tracked_given=tracked_given,
     )
 
 
-def _derived(growth: GrowthModel, space: Space) -> Derived:
+def _derived(growth: GrowthModel) -> Derived:
     """The variances that a ratio sets, and the line of k on L∞ as the paper writes it."""
-    sloped = "k_elasticity" in space.named(space.free)
+    sloped = "k_elasticity" in growth.space.named(growth.space.free)
     names = [*growth.design.tied, *["k_intercept_per_yr", "k_slope_per_yr_per_mm"] * sloped]
 
     def at(points: Array) -> Array:

@@ -164,7 +164,7 @@ def _index_details(
 
 def _variants(variants: Frame) -> Listing:
     columns = {
-        "Without": "without",
+        "Without": ("without", str),
         "Parameters": ("parameters", whole),
         "AIC": ("aic", "{:,.1f}".format),
         "Above the best": ("delta_aic", "{:.1f}".format),
@@ -181,7 +181,7 @@ def _verdicts(fits: Frame) -> Listing:
         "Largest R-hat": ("largest_r_hat", "{:.3f}".format),
         "Divergences": ("divergences", whole),
     }
-    return listed("The fit", fits, columns)
+    return listed("The fit", fits, columns, "The objectives of the two methods do not compare.")
 
 
 def _fit_charts(residuals: Frame) -> list[Chart | Listing]:

@@ -27,7 +27,7 @@ _ARRIVED = 1e-17
 _ROUNDING = 1e-10  # the relative rise in the density that a step may bring
 _MOST_STEPS, _DAMPING = 100, (0.0, *4.0 ** np.arange(25))
 _IMAGINARY = 1e-30
-_RIVAL_SEARCHES = 6
+_RIVAL_SEARCHES = 4
 
 
 class Expansion(NamedTuple):
@@ -58,7 +58,7 @@ class Block:
     expand : of effects [case, effect, 1], points [case, parameter], directions [effect, direction]
         and the data. It must take complex numbers, and so do without `abs` and comparisons
     count : of the effects
-    parameters : those on which it depends
+    parameters : those on which it depends, and whose gradient is wanted
     """
 
     expand: Callable[[Array, Array, Array, Any], Expansion]
@@ -80,11 +80,19 @@ class Laplace:
         """Infinite where the effects have no mode."""
         return Objective(self._traced, data, self._with_gradient, self.approach, _RIVAL_SEARCHES)
 
+    def value(self, point: Array, data: Any) -> float:
+        """The objective without its gradient, which is most of the work."""
+        total = 0.0
+        for block in self.blocks:
+            total += _value(block, point, data, _newton(block, point, data), self.integrated)
+        return total if np.isfinite(total) else np.inf
+
     def approach(self, data: Any, space: Space) -> Array:
         """A point near the mode, found block by block."""
-        for at, block in enumerate(self.blocks):
-            objective = self.only(at).objective(data)
-            space = space.starting_at(descend(objective, space, space.free & block.parameters))
+        for block in self.blocks:
+            if (among := block.parameters & space.free).any():
+                own = replace(self, blocks=[replace(block, parameters=among)])
+                space = space.starting_at(descend(own.objective(data), space, among))
         return space.start
 
     def effects(self, point: Array, data: Any) -> Effects:
@@ -108,9 +116,10 @@ class Laplace:
         total, gradient = 0.0, np.zeros(len(point))
         with np.errstate(all="ignore"):
             for block in self.blocks:
-                value, slope = _without_effects(block, point, data, self.integrated)
-                total += value
-                gradient[block.parameters] += slope
+                arguments = (block, point, data, _newton(block, point, data), self.integrated)
+                total += _value(*arguments)
+                if block.parameters.any():
+                    gradient[block.parameters] = _gradient(*arguments)
         return total, gradient
 
     def _traced(self, point: Traced, data: Any) -> Traced:
@@ -126,21 +135,26 @@ class Laplace:
         return value + gradient @ (point - still)
 
 
-def _without_effects(
-    block: Block, point: Array, data: Any, integrated: bool
-) -> tuple[float, Array]:
-    mode, root = _newton(block, point, data)
+def _value(block: Block, point: Array, data: Any, effects: Effects, integrated: bool) -> float:
+    mode, root = effects
+    with np.errstate(all="ignore"):
+        value = block.expand(mode[None, :, None], point[None], root[:, :0], data).value[0]
+    widths = np.diag(root) if integrated else np.full(block.count, 1 / np.sqrt(2 * np.pi))
+    return float(value + mode @ mode / 2 - np.log(widths).sum())
+
+
+def _gradient(block: Block, point: Array, data: Any, found: Effects, integrated: bool) -> Array:
+    mode, root = found
     points = point + 1j * _IMAGINARY * np.eye(len(point))[block.parameters]
     effects = np.tile(mode[:, None], (len(points), 1, 1))
     held = block.expand(effects, points, root[:, :0], data)
-    value, gradient = held.value[0].real + mode @ mode / 2, held.value.imag / _IMAGINARY
     if not integrated:
-        return value + block.count * np.log(2 * np.pi) / 2, gradient
+        return held.value.imag / _IMAGINARY
     # The mode moves with the point, and on its way log det H changes as the trace of root' H root.
     moved = effects - 1j * (root @ (root.T @ held.slope.imag))
     terms = block.expand(moved, points, root, data).terms
-    trace = sum((scale[..., 0] * np.vecdot(a.conj(), b)).sum(axis=1) for scale, a, b in terms)
-    return value - np.log(np.diag(root)).sum(), gradient + np.imag(trace) / (2 * _IMAGINARY)
+    trace = sum((c * (a[:, :, None] @ b[..., None])[..., 0]).sum(axis=(1, 2)) for c, a, b in terms)
+    return np.imag(held.value + trace / 2) / _IMAGINARY
 
 
 def _newton(block: Block, point: Array, data: Any) -> Effects:

@@ -27,8 +27,8 @@ class GrowthModel:
         """The effects on length, and then any on weight."""
         years, of_weight = len(self.design.years), np.isin(self.space.names, OF_WEIGHT)
         blocks = [
-            Block(self._lengths, 3 * years - 2, ~of_weight),
-            Block(self._weights, 2 * years - 2, of_weight),
+            Block(self._lengths, 3 * years - 2, self.space.free & ~of_weight),
+            Block(self._weights, 2 * years - 2, self.space.free & of_weight),
         ]
         return Laplace(blocks[: 1 + self.design.weighed], not self.design.penalised)
 

@@ -18,7 +18,7 @@ def spread(values: Values, name: str) -> Array:
 
 def walk(steps: Array) -> Array:
     """A random walk from zero, one year longer than its steps."""
-    return np.insert(np.cumsum(steps, axis=-2), 0, 0, axis=-2)
+    return np.concatenate([0 * steps[..., :1, :], steps], axis=-2).cumsum(axis=-2)
 
 
 def walk_back(slopes: Array) -> Array:

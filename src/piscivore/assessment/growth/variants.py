@@ -42,12 +42,12 @@ def settled(laplace: Laplace, samples: Samples, space: Space) -> Settled:
 
     Such a variance is tried at larger values. If none fits better, it has collapsed.
     """
-    objective, floor = laplace.objective(samples), np.log(NO_VARIANCE)
+    floor = np.log(NO_VARIANCE)
     own = np.any([block.parameters for block in laplace.blocks], axis=0)
     variances = np.flatnonzero(own & space.free & np.isclose(space.lower, floor))
 
     def value(at: int, level: float) -> float:
-        return objective(space.holding(at, level).start)[0]
+        return laplace.value(space.holding(at, level).start, samples)
 
     low: list[int] = []
     for _ in range(_MOST_ROUNDS):
@@ -55,7 +55,7 @@ def settled(laplace: Laplace, samples: Samples, space: Space) -> Settled:
         if not laplace.integrated:
             low = [at for at in variances if space.start[at] < floor + 1]
             break
-        best = objective(space.start)[0]
+        best = laplace.value(space.start, samples)
         low = [at for at in variances if value(at, floor) < best + _NO_LOSS]
         tries = [(value(at, level), at, level) for at in low for level in _LADDER]
         if not tries or min(tries)[0] > best - _NO_LOSS:
@@ -90,7 +90,10 @@ def fitted_variant(
     terms, space = variant
     block = int(terms[0] in WEIGHT_TERMS)
     own = laplace.only(block)
-    found = settled(own, samples, space.starting_at(start)).space
+    found = space.starting_at(start)
+    if (found.start == start).all():  # the full model's variance has collapsed
+        return Variant(terms, found, block, own.value(start, samples))
+    found = settled(own, samples, found).space
     value, slope = own.objective(samples)(found.start)
     step = np.clip(found.start - slope, found.lower, found.upper) - found.start
     finished = np.isfinite(value) and np.abs(step).max() < _LEVEL

@@ -1,0 +1,127 @@
+"""Bias and coverage of the growth model, in refits to surveys simulated from known parameters.
+
+    python scripts/growth_recovery.py [REPLICATES]
+
+The truth is the model of Szalai (2003), ch. 1, with the estimates of Table 4, and the years and
+sample sizes are those of the example michigan-bloater-growth. Each replicate has new yearly
+deviations and new errors, and is fitted from the default starts.
+"""
+
+import sys
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from piscivore.assessment.fitting.mode import find_mode
+from piscivore.assessment.fitting.parameters import Space
+from piscivore.assessment.growth.model import GrowthModel, resampled
+from piscivore.assessment.growth.unknowns import parameters_of
+from piscivore.assessment.growth.variants import settled
+from piscivore.study.record import check_study, open_study
+
+PUBLISHED = Path(__file__).resolve().parents[1] / "tests/data/szalai2003"
+SEED, Z_95 = 2003, 1.959964
+TABLE_4 = pd.read_csv(PUBLISHED / "bloater_growth_estimates.csv", index_col=0)["estimate"]
+# Each case's method, and the factor on the variance of L∞.
+CASES = (("laplace", 1), ("laplace", 10), ("penalised", 1))
+
+
+def true_values(reference_length, factor):
+    """Table 4 has no values of the first year, so those come from Appendix B."""
+    l_infinity = pd.read_csv(PUBLISHED / "prototype_bloater_growth.csv")["linf_mm"][0]
+    _, log_alpha, beta = pd.read_csv(PUBLISHED / "bloater_weight_length.csv").iloc[0]
+    return {
+        "l_infinity_mm": l_infinity,
+        "k_per_yr": TABLE_4["m"] * l_infinity,
+        "k_elasticity": 1.0,
+        "t0_yr": TABLE_4["t0"],
+        "variance:process": TABLE_4["var_process"],
+        "variance:measurement": TABLE_4["var_measurement_fixed"],
+        "variance:l_infinity": TABLE_4["var_linf"] * factor,
+        "variance:k": TABLE_4["var_linf"] * TABLE_4["rho_fixed"],
+        "variance:youngest": TABLE_4["var_yearling"],
+        "reference_weight_g": np.exp(log_alpha) * reference_length**beta,
+        "weight_exponent": beta,
+        "variance:weight": TABLE_4["var_weight"],
+        "variance:condition": TABLE_4["var_alpha"],
+        "variance:exponent": TABLE_4["var_alpha"] * TABLE_4["phi_fixed"],
+    }
+
+
+@cache
+def plan_of(method):
+    study = open_study("michigan-bloater-growth", {"method": method})
+    return check_study(study).stages["baseline"].plan
+
+
+def point_of(values, space):
+    natural = np.array([values[name] for name in space.names])
+    return np.where(space.logged, np.log(np.abs(natural)), natural)
+
+
+def replicate(plan, values, number):
+    """A row for each parameter, and one for the smoothed lengths and weights."""
+    design, random = plan.design, np.random.default_rng([SEED, number])
+    source = GrowthModel(replace(design, penalised=True, tied={}), plan_of("laplace").space)
+    effects = random.normal(size=5 * len(design.years) - 4)
+    truth = source.outputs(effects, point_of(values, source.space), plan.samples)
+    samples = resampled(plan.samples, truth, random)
+
+    starts = Space.of(parameters_of(design, samples)).start
+    model = GrowthModel(design, plan.space.starting_at(starts))
+    space, collapsed = settled(model.laplace, samples, model.space)
+    mode = find_mode(model.laplace.objective(samples), space)
+    if not mode.converged:
+        return pd.DataFrame()
+    # About the reference length, the paper's steps in the exponent are steps in condition too.
+    lever = values["weight_exponent"] * np.log(design.pivot)
+    condition = values["variance:condition"] + lever**2 * values["variance:exponent"]
+    true = point_of(values | {"variance:condition": condition}, space)
+    rows = pd.DataFrame(
+        {
+            "name": space.names,
+            "ratio": np.where(np.isin(space.names, collapsed), 0, space.natural(mode.point))
+            / space.natural(true),
+            "covered": np.where(mode.errors > 0, abs(mode.point - true) < Z_95 * mode.errors, None),
+            "no_interval": ~(mode.errors > 0),
+        }
+    )[plan.space.free]
+
+    def logs(effects, point):
+        found = model.outputs(effects, point, samples)
+        return np.log([found["length_mm"], found["weight_g"]]).ravel()
+
+    misses = logs(model.laplace.effects(mode.point, samples).mode, mode.point)
+    misses -= np.log([truth["length_mm"], truth["weight_g"]]).ravel()
+    covered = abs(misses) < Z_95 * model.laplace.errors_of(logs, mode, samples)
+    sizes = {
+        "name": ["length at age", "weight at age"],
+        "ratio": np.exp(misses).reshape(2, -1).mean(axis=1),
+        "covered": covered.reshape(2, -1).mean(axis=1),
+        "no_interval": False,
+    }
+    return pd.concat([rows, pd.DataFrame(sizes)])
+
+
+def recovery(method, factor, count):
+    plan = plan_of(method)
+    values = true_values(plan.design.reference_length, factor)
+    rows = pd.concat([replicate(plan, values, number) for number in range(count)])
+    own = rows.astype({"covered": float}).groupby("name", sort=False)
+    return pd.DataFrame(
+        {
+            "median_bias": own["ratio"].median() - 1,
+            "coverage_95": own["covered"].mean(),
+            "no_interval": own["no_interval"].sum(),
+            "converged": own.size(),
+        }
+    )
+
+
+if __name__ == "__main__":
+    for method, factor in CASES:
+        table = recovery(method, factor, int(sys.argv[1]) if sys.argv[1:] else 100)
+        print(f"\n{method}, with {factor} times the variance of L∞\n{table.round(3)}", flush=True)
