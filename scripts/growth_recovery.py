@@ -26,7 +26,7 @@ PUBLISHED = Path(__file__).resolve().parents[1] / "tests/data/szalai2003"
 SEED, Z_95 = 2003, 1.959964
 TABLE_4 = pd.read_csv(PUBLISHED / "bloater_growth_estimates.csv", index_col=0)["estimate"]
 # Each case's method, and the factor on the variance of L∞.
-CASES = (("laplace", 1), ("laplace", 10), ("penalised", 1))
+CASES = (("laplace", 1), ("penalised", 1), ("laplace", 10))
 
 
 def true_values(reference_length, factor):
@@ -73,7 +73,9 @@ def replicate(plan, values, number):
     starts = Space.of(parameters_of(design, samples)).start
     model = GrowthModel(design, plan.space.starting_at(starts))
     space, collapsed = settled(model.laplace, samples, model.space)
-    mode = find_mode(model.laplace.objective(samples), space)
+    model = GrowthModel(design, space)
+    objective = replace(model.laplace.objective(samples), approach=lambda _, near: near.start)
+    mode = find_mode(objective, space)
     if not mode.converged:
         return pd.DataFrame()
     # About the reference length, the paper's steps in the exponent are steps in condition too.

@@ -4,6 +4,9 @@ Effects are standard normal: a deviation is its standard deviation times an effe
 near zero does no harm. A model gives two derivatives by the effects, in NumPy, and those by the
 parameters follow from steps along the imaginary axis, which are exact to rounding. JAX takes longer
 to compile the third derivatives that Laplace's method needs than a whole fit takes this way.
+
+The determinant is that of the expected Hessian. The observed one is the same in a linear Gaussian
+model, but elsewhere it can turn singular, and a search then runs to that false infinite likelihood.
 """
 
 from collections.abc import Callable, Sequence
@@ -30,16 +33,21 @@ _IMAGINARY = 1e-30
 _RIVAL_SEARCHES = 4
 
 
-class Expansion(NamedTuple):
-    """A negative log-likelihood and its derivatives by the effects, for each of several cases.
+class Term(NamedTuple):
+    """A part of a matrix by two directions: the symmetric part of `left.T @ (scale * right)`."""
 
-    The Hessian along some directions is the symmetric part of the sum of `left.T @ (scale * right)`
-    over its terms, in which `scale` is by [case, row, 1], and the others by [case, row, direction].
-    """
+    scale: Array  # [case, row, 1]
+    left: Array  # [case, row, direction]
+    right: Array
+
+
+class Expansion(NamedTuple):
+    """A negative log-likelihood and its derivatives by the effects, for each of several cases."""
 
     value: Array  # [case]
     slope: Array  # [case, effect, 1]
-    terms: list[tuple[Array, Array, Array]]  # scale, left and right
+    information: list[Term]  # the Hessian's expectation over the data
+    hessian: Callable[[], list[Term]]
 
 
 class Effects(NamedTuple):
@@ -47,6 +55,7 @@ class Effects(NamedTuple):
 
     mode: Array
     root: Array
+    factor: Array  # the Hessian is `factor.T @ factor`
 
 
 @dataclass(frozen=True)
@@ -97,15 +106,15 @@ class Laplace:
 
     def effects(self, point: Array, data: Any) -> Effects:
         """Those of all blocks, end to end."""
-        modes, roots = zip(*(_newton(block, point, data) for block in self.blocks), strict=True)
-        return Effects(np.concatenate(modes), block_diag(*roots))
+        modes, *matrices = zip(*(_newton(block, point, data) for block in self.blocks), strict=True)
+        return Effects(np.concatenate(modes), *(block_diag(*each) for each in matrices))
 
     def errors_of(self, function: Callable[[Array, Array], Array], mode: Mode, data: Any) -> Array:
         """Standard errors of a vector that depends on the effects and the point.
 
         To the effects' own uncertainty they add that of the parameters, which move the effects too.
         """
-        centre, root = self.effects(mode.point, data)
+        centre, root, _ = self.effects(mode.point, data)
         origin, every = np.zeros(len(centre)), np.ones(len(centre), bool)
         slopes = derivatives(lambda z: function(centre + root @ z, mode.point), origin, every)
         passed_on = mode.errors_of(lambda point: function(self.effects(point, data).mode, point))
@@ -136,7 +145,7 @@ class Laplace:
 
 
 def _value(block: Block, point: Array, data: Any, effects: Effects, integrated: bool) -> float:
-    mode, root = effects
+    mode, root, _ = effects
     with np.errstate(all="ignore"):
         value = block.expand(mode[None, :, None], point[None], root[:, :0], data).value[0]
     widths = np.diag(root) if integrated else np.full(block.count, 1 / np.sqrt(2 * np.pi))
@@ -144,42 +153,49 @@ def _value(block: Block, point: Array, data: Any, effects: Effects, integrated: 
 
 
 def _gradient(block: Block, point: Array, data: Any, found: Effects, integrated: bool) -> Array:
-    mode, root = found
+    mode, root, factor = found
     points = point + 1j * _IMAGINARY * np.eye(len(point))[block.parameters]
     effects = np.tile(mode[:, None], (len(points), 1, 1))
     held = block.expand(effects, points, root[:, :0], data)
     if not integrated:
         return held.value.imag / _IMAGINARY
     # The mode moves with the point, and on its way log det H changes as the trace of root' H root.
-    moved = effects - 1j * (root @ (root.T @ held.slope.imag))
-    terms = block.expand(moved, points, root, data).terms
+    moved = effects - 1j * dpotrs(factor, held.slope.imag[..., 0].T)[0].T[..., None]
+    terms = block.expand(moved, points, root, data).information
     trace = sum((c * (a[:, :, None] @ b[..., None])[..., 0]).sum(axis=(1, 2)) for c, a, b in terms)
-    return np.imag(held.value + trace / 2) / _IMAGINARY
+    gradient: Array = np.imag(held.value + trace / 2) / _IMAGINARY
+    return gradient
 
 
+@np.errstate(all="ignore")
 def _newton(block: Block, point: Array, data: Any) -> Effects:
-    """NaN if there is no mode. A step that does not lead downhill is damped until it does."""
+    """NaN if there is no mode. Where Newton's step fails, one of damped scoring takes its place."""
     effects, identity = np.zeros(block.count), np.eye(block.count)
 
-    def expanded(at: Array) -> tuple[float, Array, Array]:
-        with np.errstate(all="ignore"):
-            value, slope, terms = block.expand(at[None, :, None], point[None], identity, data)
-            hessian = sum((a[0].T @ (scale[0] * b[0]) for scale, a, b in terms), identity)
-            return value[0] + at @ at / 2, slope[0, :, 0] + at, (hessian + hessian.T) / 2
+    def expanded(at: Array) -> tuple[float, Array, Expansion]:
+        found = block.expand(at[None, :, None], point[None], identity, data)
+        return found.value[0] + at @ at / 2, found.slope[0, :, 0] + at, found
 
-    value, slope, hessian = expanded(effects)
+    def factored(terms: list[Term], damping: float = 0.0) -> tuple[Array, int]:
+        scale, left, right = (np.vstack([e[0] for e in part]) for part in zip(*terms, strict=True))
+        matrix = left.T @ (scale * right)
+        factor, indefinite = dpotrf((matrix + matrix.T) / 2 + (1 + damping) * identity)
+        return factor, indefinite
+
+    value, slope, found = expanded(effects)
     for _ in range(_MOST_STEPS if np.isfinite(value) else 0):
-        for damping in _DAMPING:
-            factor, indefinite = dpotrf(hessian + damping * identity)
-            if indefinite:
+        for damping in (None, *_DAMPING):
+            exact = damping is None
+            factor, bad = factored(found.hessian() if exact else found.information, damping or 0.0)
+            if bad:
                 continue
             step = dpotrs(factor, slope)[0]
-            if not damping and slope @ step < _ARRIVED:
-                return Effects(effects - step, dtrtri(factor)[0])
+            if exact and slope @ step < _ARRIVED:
+                return Effects(effects - step, dtrtri(factored(found.information)[0])[0], factor)
             trial = expanded(effects - step)
             if trial[0] <= value + _ROUNDING * (1 + abs(value)):
-                effects, (value, slope, hessian) = effects - step, trial
+                effects, (value, slope, found) = effects - step, trial
                 break
         else:
             break
-    return Effects(effects * np.nan, identity * np.nan)
+    return Effects(effects * np.nan, identity * np.nan, identity)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from piscivore.assessment.fitting.laplace import Expansion
+from piscivore.assessment.fitting.laplace import Expansion, Term
 from piscivore.assessment.growth.samples import Samples
 from piscivore.assessment.growth.terms import Values, by_age, normal, spread, walk, walk_back
 from piscivore.numerics.arrays import Array, Indices
@@ -92,31 +92,32 @@ def length_expansion(
         sd_youngest * walk_back(by_log_youngest),
         sd_k * by_k,
     ]
-    value = normal(misses, variance, seen)
+    first_order = normal(misses, variance, seen), np.concatenate(slope, axis=1)
     if not directions.size:
-        return Expansion(value, np.concatenate(slope, axis=1), [])
+        return Expansion(*first_order, [], list)
 
     of_l_infinity, of_youngest, of_k = _kinds(directions)
     d_log_l_infinity, d_walk = sd_l_infinity * walk(of_l_infinity), sd_youngest * walk(of_youngest)
     d_l_infinity = l_infinity * d_log_l_infinity
     d_k = k_slope * d_l_infinity + sd_k * of_k
     d_start, d_added = start_gain * d_k[:, :1], (1 - left) * d_l_infinity
-    curvature = seen * (1 + misses) / (variance * lengths**2)
-    with_k = k_curvature * d_k + 2 * left * by_all_next * d_l_infinity
-    terms = [
-        (by_log_l_infinity, d_log_l_infinity, d_log_l_infinity),
-        (by_log_youngest, d_walk, d_walk + 2 * d_start),
-    ]
-    d_length = youngest * (d_walk + d_start)
-    for at in range(len(ages)):
-        terms.append((curvature[at], d_length, d_length))
-        if at + 1 < len(ages):
-            carried = left * d_length
-            with_k -= 2 * by_next[at] * carried
-            carried += d_added + gain[at] * d_k
-            d_length = np.concatenate([first_gain[at + 1] * d_k[:, :1], carried[:, :-1]], axis=1)
-    terms.append((np.ones_like(k), d_k, with_k))
-    return Expansion(value, np.concatenate(slope, axis=1), terms)
+    d_lengths = [youngest * (d_walk + d_start)]
+    for at in range(1, len(ages)):
+        older = left * d_lengths[-1] + d_added + gain[at - 1] * d_k
+        d_lengths.append(np.concatenate([first_gain[at] * d_k[:, :1], older[:, :-1]], axis=1))
+    precision = seen / (variance * lengths**2)
+
+    def hessian() -> list[Term]:
+        d_carried = sum(by * d for by, d in zip(by_next, d_lengths, strict=True))
+        with_k = k_curvature * d_k + 2 * left * (by_all_next * d_l_infinity - d_carried)
+        return [
+            *map(Term, precision * (1 + misses), d_lengths, d_lengths),
+            Term(by_log_l_infinity, d_log_l_infinity, d_log_l_infinity),
+            Term(by_log_youngest, d_walk, d_walk + 2 * d_start),
+            Term(np.ones_like(k), d_k, with_k),
+        ]
+
+    return Expansion(*first_order, list(map(Term, precision, d_lengths, d_lengths)), hessian)
 
 
 def _kinds(effects: Array) -> list[Array]:

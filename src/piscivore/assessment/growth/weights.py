@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from piscivore.assessment.fitting.laplace import Expansion
+from piscivore.assessment.fitting.laplace import Expansion, Term
 from piscivore.assessment.growth.samples import Design, Samples
 from piscivore.assessment.growth.terms import Values, by_age, normal, spread, walk, walk_back
 from piscivore.numerics.arrays import Array
@@ -55,9 +55,11 @@ def weight_expansion(
 
     of_condition, of_exponent = np.split(directions, 2)
     d_level, d_log_exponent = sd_condition * walk(of_condition), sd_exponent * walk(of_exponent)
-    terms = [
-        (precision.sum(axis=0), d_level, d_level),
-        (2 * (precision * lever).sum(axis=0), d_level, d_log_exponent),
-        ((precision * lever**2).sum(axis=0) + by_log_exponent, d_log_exponent, d_log_exponent),
+    information = [
+        Term(precision.sum(axis=0), d_level, d_level),
+        Term(2 * (precision * lever).sum(axis=0), d_level, d_log_exponent),
+        Term((precision * lever**2).sum(axis=0), d_log_exponent, d_log_exponent),
     ]
-    return Expansion(normal(misses, variance, seen), np.concatenate(slope, axis=1), terms)
+    hessian = [*information, Term(by_log_exponent, d_log_exponent, d_log_exponent)]
+    value = normal(misses, variance, seen)
+    return Expansion(value, np.concatenate(slope, axis=1), information, lambda: hessian)
