@@ -9,11 +9,26 @@ Dobiesz (2003), ch. 3, eq. 1-14.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from piscivore.demand.production import gross_production, period_mean
 from piscivore.numerics.arrays import Array
+
+
+class Pulse(NamedTuple):
+    """What becomes of the fish that live to the pulse."""
+
+    harvested: Array
+    matured: Array
+    left: Array
+
+
+def pulse(present: Array | float, harvest: Array, maturation: Array) -> Pulse:
+    """A share is harvested, and then a share of the rest matures. JAX can trace it."""
+    escaped = present * (1 - harvest)
+    return Pulse(present * harvest, escaped * maturation, escaped * (1 - maturation))
 
 
 @dataclass(frozen=True)
@@ -27,7 +42,7 @@ class Removals:
 
     @property
     def survival(self) -> Array:
-        through_pulse = (1 - self.harvest) * (1 - self.maturation)
+        through_pulse = pulse(1.0, self.harvest, self.maturation).left
         survival: Array = np.exp(-self.mortality.sum(axis=0)) * through_pulse
         return survival
 
@@ -98,9 +113,8 @@ def flows(numbers: Array, weights: Weights, removals: Removals) -> Flows:
     time, mortality = removals.pulse_time, removals.mortality
     early = _period(numbers, weights.start, weights.pulse, mortality, time)
     at_pulse = numbers * np.exp(-mortality.sum(axis=0) * time)
-    harvested = at_pulse * removals.harvest
-    matured = (at_pulse - harvested) * removals.maturation
-    late = _period(at_pulse - harvested - matured, weights.pulse, weights.end, mortality, 1 - time)
+    harvested, matured, left = pulse(at_pulse, removals.harvest, removals.maturation)
+    late = _period(left, weights.pulse, weights.end, mortality, 1 - time)
     removed = np.array([harvested, matured])
     return Flows(
         early.mean_biomass * time + late.mean_biomass * (1 - time),
