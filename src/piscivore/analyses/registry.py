@@ -8,6 +8,7 @@ from piscivore.analyses.interface import Analysis
 ANALYSES = {
     "abundance": "piscivore.analyses.abundance.analysis",
     "assessment": "piscivore.analyses.assessment.analysis",
+    "catch_at_age": "piscivore.analyses.catch_at_age.analysis",
     "demand": "piscivore.analyses.demand.analysis",
     "diet": "piscivore.analyses.diet.analysis",
     "energetics": "piscivore.analyses.energetics.analysis",

@@ -1,0 +1,75 @@
+"""Tests of whether the model suits the stock."""
+
+import numpy as np
+
+from piscivore.analyses.catch_at_age.plan import Plan
+from piscivore.analyses.interface import Check, Frame
+from piscivore.analyses.wording import joined
+from piscivore.errors import ranges
+from piscivore.numerics.arrays import Array
+
+# Root mean squares of standardised residuals. The fit itself takes them somewhat below 1.
+_COLLAPSED, _WIDE = 0.1, 1.5
+_MOST_HARVESTED = 0.9
+_NEGLIGIBLE = 0.01  # [1/yr]
+
+
+def model_checks(plan: Plan, at_mode: dict[str, Array], residuals: Frame) -> list[Check]:
+    spread = np.sqrt((residuals["residual"] ** 2).groupby(residuals["source"], sort=False).mean())
+    checks = [_wide(spread), _collapsed(spread), _escapement(plan, at_mode["harvest_share"])]
+    if plan.stock.effect_years.any():
+        checks.append(_varying(float(at_mode["varying_mortality"].max())))
+    return checks
+
+
+def _named(spread: Frame) -> str:
+    return joined([f"{source} ({size:.2g})" for source, size in spread.items()])
+
+
+def _wide(spread: Frame) -> Check:
+    wide = spread[spread > _WIDE]
+    return Check(
+        "Each table fits as its weight implies",
+        "warn" if len(wide) else "pass",
+        f"Residuals are over {_WIDE:g} times as wide as expected for {_named(wide)}."
+        if len(wide)
+        else f"Residuals over their expected width: {_named(spread)}.",
+        "The intervals are too narrow. Raise that table's log_se, or lower its largest_sample.",
+    )
+
+
+def _collapsed(spread: Frame) -> Check:
+    collapsed = spread[spread < _COLLAPSED]
+    return Check(
+        "No variance collapses to zero",
+        "warn" if len(collapsed) else "pass",
+        f"The residual variance has collapsed toward zero for {_named(collapsed)}: the residuals "
+        f"are under {_COLLAPSED:g} of the width that was stated."
+        if len(collapsed)
+        else f"Every table's residuals are at least {_COLLAPSED:g} of the width that was stated.",
+        "The model follows these data exactly, so they do not test it. Check log_se in harvest and "
+        "effort. Lowering a log_se to match its residuals only drives it further toward zero.",
+    )
+
+
+def _escapement(plan: Plan, harvested: Array) -> Check:
+    years = plan.stock.years[harvested.max(axis=1) > _MOST_HARVESTED]
+    return Check(
+        "The recruits can supply the harvest",
+        "warn" if len(years) else "pass",
+        f"The fishery takes over {_MOST_HARVESTED:.0%} of an age in {ranges(years.tolist())}."
+        if len(years)
+        else f"The fishery takes at most {harvested.max():.0%} of an age in a year.",
+        "Check the units of recruits and harvest, and add any wild recruits that are left out.",
+    )
+
+
+def _varying(highest: float) -> Check:
+    return Check(
+        "The data show time-varying mortality",
+        "warn" if highest < _NEGLIGIBLE else "pass",
+        "It has collapsed to zero in every year, so the age effects have no meaning."
+        if highest < _NEGLIGIBLE
+        else f"It reaches {highest:.2g} a year.",
+        "Remove effect_years, or check whether the background mortality is too high.",
+    )

@@ -1,0 +1,163 @@
+"""Words and figures for a catch-at-age report."""
+
+import numpy as np
+import pandas as pd
+
+from piscivore.analyses.catch_at_age.schemas import CatchAtAgeSettings
+from piscivore.analyses.fitted.summary import (
+    failure_notice,
+    parameter_listing,
+    trial_details,
+    unconverged,
+)
+from piscivore.analyses.frames import baseline, listed, names_in, percent, whole
+from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Results, Summary
+from piscivore.analyses.wording import plain, rounded
+
+_YEARLY = ("fishing_intensity:", "year_effect:")
+_SOURCES = {
+    "harvest": ("Fit to the harvest", "Harvest (fish)"),
+    "effort": ("Fit to the effort", "Effort (as given)"),
+    "harvest_ages": ("Fit to the ages of the harvest", "Share of fish"),
+    "mature_ages": ("Fit to the ages of mature harvested fish", "Share of fish"),
+    "weir_ages": ("Fit to the ages of the spawning run", "Share of fish"),
+}
+
+
+def summarise(results: Results[CatchAtAgeSettings]) -> Summary:
+    failed, notice = unconverged(results.tables), failure_notice(results.tables)
+    tables = {name: rows[~rows["scenario"].isin(failed)] for name, rows in results.tables.items()}
+    fits = _fit_charts(baseline(results.tables)["residuals"])
+    verdicts = _verdicts(results.tables["fit"])
+    if tables["fit"].empty:
+        return Summary(notice.strip(), None, verdicts, fits)
+
+    annual, cohorts, parameters = tables["annual"], tables["cohorts"], tables["parameters"]
+    first = annual["scenario"].iloc[0]
+    settings = results.settings[first]
+    bands = (
+        "Posterior medians, with bands from 5% to 95%."
+        if settings.fit.sample
+        else "The best fit, with approximate 90% intervals."
+    )
+
+    def by_year(title: str, column: str, axis: str, caption: str) -> Chart:
+        data = _banded(annual, column)
+        return Chart(title, "lines", data, "Year", axis, caption=f"{caption} {bands}")
+
+    def by_age(title: str, column: str, axis: str, caption: str) -> Chart:
+        data = _banded(cohorts, column).assign(panel=names_in(cohorts, "age"), observed=False)
+        caption = f"{caption} Each age has its own scale. {bands}"
+        return Chart(title, "histories", data, "Year", axis, caption=caption)
+
+    main = parameters[~parameters["parameter"].str.startswith(_YEARLY)]
+    details: list[Chart | Listing] = [
+        by_age(
+            "Natural mortality",
+            "natural_mortality_per_yr",
+            "Mortality (1/yr)",
+            "Background and time-varying together.",
+        ),
+        by_age("Numbers at age", "number", "Number (fish)", "On the year's first day."),
+        by_year(
+            "Fishing intensity",
+            "fishing_intensity",
+            "Intensity (1/yr)",
+            "The pulse leaves exp(−intensity) of a fully fished age.",
+        ),
+        by_year("The spawning run", "spawners", "Spawners (fish)", "After the harvest."),
+        _maturation(tables["pulses"]),
+        parameter_listing(main, "Yearly intensities and effects are in the results."),
+        verdicts,
+        *fits,
+    ]
+    title = f"Fish of age {settings.first_age + 1} and older"
+    own = {name: tables[name][tables[name]["scenario"] == first] for name in ("annual", "cohorts")}
+    return Summary(
+        notice + _answer(settings, own["annual"], own["cohorts"]),
+        by_year(title, "older_number", "Number (fish)", "On the year's first day."),
+        _headline(annual),
+        details + trial_details(tables, list(main["parameter"])),
+    )
+
+
+def _banded(rows: Frame, column: str) -> Frame:
+    ends = {"y": "", "low": "_q05", "high": "_q95"}
+    cells = {name: rows[column + end] for name, end in ends.items()}
+    return pd.DataFrame({"x": rows["year"], "series": rows["scenario"], **cells})
+
+
+def _fish(number: float) -> str:
+    """To three significant digits."""
+    if number >= 1e6:
+        return f"{rounded(number / 1e6)} million"
+    return f"{float(f'{number:.3g}'):,.0f}"
+
+
+def _answer(settings: CatchAtAgeSettings, annual: Frame, cohorts: Frame) -> str:
+    last, column = annual.iloc[-1], "natural_mortality_per_yr"
+    lead = "At" if last["scenario"] == BASELINE else f"With {plain(last['scenario'])}, at"
+    answer = (
+        f"{lead} the start of {last['year']} the lake held {_fish(last['older_number'])} "
+        f"{plain(settings.population)} of age {settings.first_age + 1} and older (90% interval "
+        f"{_fish(last['older_number_q05'])} to {_fish(last['older_number_q95'])})."
+    )
+    rise = cohorts[column] - cohorts.groupby("age")[column].transform("min")
+    if not settings.effect_years or rise.max() < 0.01:
+        return f"{answer} The fishery took {_fish(last['harvest'])} that year."
+    peak = cohorts.iloc[int(np.argmax(rise))]
+    return (
+        f"{answer} Natural mortality varied most at age {peak['age']}, from "
+        f"{peak[column] - rise.max():.2f} to {peak[column]:.2f} a year in {peak['year']} "
+        f"({peak[column + '_q05']:.2f} to {peak[column + '_q95']:.2f})."
+    )
+
+
+def _headline(annual: Frame) -> Listing:
+    last = annual[annual["year"] == annual.groupby("scenario")["year"].transform("max")]
+    columns = {
+        "Year": ("year", whole),
+        "Fish older than recruits": ("older_number", _fish),
+        "5%": ("older_number_q05", _fish),
+        "95%": ("older_number_q95", _fish),
+        "Harvest (fish)": ("harvest", _fish),
+        "Share of fully fished ages taken": ("fishing_intensity", lambda f: percent(-np.expm1(-f))),
+        "Spawners (fish)": ("spawners", _fish),
+    }
+    return listed("The last year", last, columns)
+
+
+def _maturation(pulses: Frame) -> Chart:
+    keys = {"x": pulses["year"], "y": pulses["maturation"], "series": pulses["scenario"]}
+    data = pd.DataFrame(keys | {"panel": names_in(pulses, "age"), "observed": False})
+    data = data[data.groupby("panel")["y"].transform("max") > 0]
+    caption = "Of the fish that escape the harvest, at the ages that mature."
+    return Chart("Maturation", "histories", data, "Year", "Share maturing", caption=caption)
+
+
+def _verdicts(fits: Frame) -> Listing:
+    columns = {
+        "Converged": ("converged", lambda converged: "yes" if converged else "no"),
+        "Objective": ("objective", "{:,.3f}".format),
+        "Parameters": ("parameters", whole),
+        "Largest R-hat": ("largest_r_hat", "{:.3f}".format),
+        "Divergences": ("divergences", whole),
+    }
+    return listed("The fit", fits, columns)
+
+
+def _fit_charts(residuals: Frame) -> list[Chart | Listing]:
+    charts: list[Chart | Listing] = []
+    for source, rows in residuals.groupby("source", sort=False):
+        title, axis = _SOURCES[source]
+        keys = {"x": rows["year"], "panel": rows["series"]}
+        data = pd.concat(
+            pd.DataFrame(keys | {"y": rows[name], "series": name, "observed": name == "observed"})
+            for name in ("fitted", "observed")
+        )
+        charts.append(Chart(title, "histories", data.reset_index(drop=True), "Year", axis))
+    data = pd.DataFrame(
+        {"x": residuals["year"], "y": residuals["residual"], "panel": residuals["source"]}
+    )
+    caption = "Observed less fitted, in standard errors. They should scatter within about ±2."
+    return [*charts, Chart("Residuals", "points", data, "Year", "Residual", caption=caption)]
