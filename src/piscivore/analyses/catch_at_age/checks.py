@@ -5,20 +5,27 @@ import numpy as np
 from piscivore.analyses.catch_at_age.plan import Plan
 from piscivore.analyses.interface import Check, Frame
 from piscivore.analyses.wording import joined
+from piscivore.assessment.fitting.mode import Mode
+from piscivore.assessment.salmon.unknowns import split
 from piscivore.errors import ranges
 from piscivore.numerics.arrays import Array
 
 # Root mean squares of standardised residuals. The fit itself takes them somewhat below 1.
 _COLLAPSED, _WIDE = 0.1, 1.5
 _MOST_HARVESTED = 0.9
-_NEGLIGIBLE = 0.01  # [1/yr]
+NEGLIGIBLE = 0.01  # [1/yr]
+_LOOSE = 0.5  # a standard error of a logarithm; the 90% interval then spans a factor of 5
 
 
-def model_checks(plan: Plan, at_mode: dict[str, Array], residuals: Frame) -> list[Check]:
+def model_checks(
+    plan: Plan, mode: Mode, at_mode: dict[str, Array], residuals: Frame
+) -> list[Check]:
     spread = np.sqrt((residuals["residual"] ** 2).groupby(residuals["source"], sort=False).mean())
     checks = [_wide(spread), _collapsed(spread), _escapement(plan, at_mode["harvest_share"])]
     if plan.stock.effect_years.any():
         checks.append(_varying(float(at_mode["varying_mortality"].max())))
+    if plan.stock.effect_ages.any() and mode.converged:
+        checks.append(_separate(plan, mode))
     return checks
 
 
@@ -67,9 +74,27 @@ def _escapement(plan: Plan, harvested: Array) -> Check:
 def _varying(highest: float) -> Check:
     return Check(
         "The data show time-varying mortality",
-        "warn" if highest < _NEGLIGIBLE else "pass",
+        "warn" if highest < NEGLIGIBLE else "pass",
         "It has collapsed to zero in every year, so the age effects have no meaning."
-        if highest < _NEGLIGIBLE
+        if highest < NEGLIGIBLE
         else f"It reaches {highest:.2g} a year.",
         "Remove effect_years, or check whether the background mortality is too high.",
+    )
+
+
+def _separate(plan: Plan, mode: Mode) -> Check:
+    """The reference ages set the scale of the year effects, and may have little extra mortality."""
+    stock = plan.stock
+    free, point, errors = (
+        split(each, stock).age_effect for each in (mode.space.free, mode.point, mode.errors)
+    )
+    loose = stock.ages[stock.effect_ages][free & (point > 0) & ~(errors < _LOOSE)]
+    return Check(
+        "The year effects have a scale",
+        "warn" if len(loose) else "pass",
+        f"The data hardly tell the effect of age {ranges(loose.tolist())} from the year effects, "
+        "which may all be off by one factor. Mortality, their product, is better determined."
+        if len(loose)
+        else "No age effect above 1 is poorly determined.",
+        "Before another study uses year_effects, fix that age effect in bounds.",
     )

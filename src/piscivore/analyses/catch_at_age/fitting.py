@@ -33,7 +33,7 @@ def assess(plan: Plan, context: Context) -> Outcome:
 
     tables = result_tables(plan, fitted, fitted.intervals(estimates))
     tables["residuals"] = residual_table(plan, at_mode)
-    checks = model_checks(plan, at_mode, tables["residuals"]) if mode.stationary else []
+    checks = model_checks(plan, mode, at_mode, tables["residuals"]) if mode.stationary else []
     return fitted.outcome(tables, checks, plan.place)
 
 

@@ -78,7 +78,9 @@ def _fished_years(
     if not fished.any():
         raise refusal(table.place(), f"has no effort in {years[0]}-{years[-1]}.")
     if (gaps := years[first:][rows[first:] < 0]).size:
-        message = f"has no row for year {ranges(gaps.tolist())}. Every year from the first needs one"
+        message = (
+            f"has no row for year {ranges(gaps.tolist())}. Every year from the first needs one"
+        )
         findings.error(table.place(), f"{message}; give a guess a large log_se.")
     place = inputs.at("last_unfished_year")
     if start is not None and start >= years[first]:

@@ -64,6 +64,9 @@ def _rows_of(population: str, table: Table, findings: Findings) -> Table:
         findings.error(table.place(), message)
     elif len(own) < len(table):
         findings.note(table.place(), f"only the rows of {population} are used.")
+    if "year" in own and not own.schema["year"].span:
+        # A row without a last year would be looked up as holding for ever.
+        own = own.with_columns(last_year=own["year"])
     return own
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from piscivore.analyses.catch_at_age.checks import NEGLIGIBLE
 from piscivore.analyses.catch_at_age.schemas import CatchAtAgeSettings
 from piscivore.analyses.fitted.summary import (
     failure_notice,
@@ -103,7 +104,7 @@ def _answer(settings: CatchAtAgeSettings, annual: Frame, cohorts: Frame) -> str:
         f"{_fish(last['older_number_q05'])} to {_fish(last['older_number_q95'])})."
     )
     rise = cohorts[column] - cohorts.groupby("age")[column].transform("min")
-    if not settings.effect_years or rise.max() < 0.01:
+    if not settings.effect_years or rise.max() < NEGLIGIBLE:
         return f"{answer} The fishery took {_fish(last['harvest'])} that year."
     peak = cohorts.iloc[int(np.argmax(rise))]
     return (

@@ -87,7 +87,9 @@ def class_shares(observed: Observed, found: dict[str, Traced]) -> Traced:
 def objective(stock: Stock, point: Traced, observed: Observed) -> Traced:
     """Eq. T19.14-T19.17. Fitted effort over observed effort is the effort deviation."""
     found = outputs(stock, point)
-    harvest = observed.harvest_weights * (observed.harvest - jnp.log(found["harvest"] + NOTHING)) ** 2
+    harvest = (
+        observed.harvest_weights * (observed.harvest - jnp.log(found["harvest"] + NOTHING)) ** 2
+    )
     effort = observed.effort_weights * (observed.effort - jnp.log(found["effort"])) ** 2
     ages = observed.counts * jnp.log(class_shares(observed, found) + NOTHING)
     return (harvest.sum() + effort.sum()) / 2 - ages.sum()

@@ -56,5 +56,7 @@ def parameters_of(stock: Stock, observed: Observed) -> list[Parameter]:
         is_slope = limits is _SLOPE
         for label in labels:
             start, lower, upper = (0.0, 0.0, 0.0) if is_slope and label in level else limits
-            found.append(Parameter(f"{name}:{label}".rstrip(":"), start, lower, upper, not is_slope))
+            found.append(
+                Parameter(f"{name}:{label}".rstrip(":"), start, lower, upper, not is_slope)
+            )
     return found
