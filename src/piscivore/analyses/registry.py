@@ -14,6 +14,7 @@ ANALYSES = {
     "energy_density": "piscivore.analyses.energy_density.analysis",
     "foodweb": "piscivore.analyses.foodweb.analysis",
     "laboratory": "piscivore.analyses.laboratory.analysis",
+    "mortality_growth": "piscivore.analyses.mortality_growth.analysis",
     "predation": "piscivore.analyses.predation.analysis",
     "size_at_age": "piscivore.analyses.size_at_age.analysis",
     "web_comparison": "piscivore.analyses.web_comparison.analysis",

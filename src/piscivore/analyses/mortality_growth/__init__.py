@@ -1,0 +1,1 @@
+"""Extra natural mortality, related to growth and to that of the year before."""

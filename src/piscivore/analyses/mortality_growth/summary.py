@@ -1,0 +1,105 @@
+"""Words and figures for a report on mortality against growth."""
+
+import numpy as np
+import pandas as pd
+
+from piscivore.analyses.fitted.summary import (
+    failure_notice,
+    label,
+    parameter_listing,
+    trial_details,
+    unconverged,
+)
+from piscivore.analyses.frames import listed, p_value
+from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Results, Summary
+from piscivore.analyses.mortality_growth.schemas import MortalityGrowthSettings
+from piscivore.analyses.wording import plain, rounded
+from piscivore.assessment.mortality_growth import Link
+
+_LIGHTER, _SIGNIFICANT, _BINS = 0.9, 0.05, 30
+_EFFECT = "Year effect (natural logarithm)"
+_LEVEL = "The level is the expected ln effect after an average year, at the average weight."
+
+
+def summarise(results: Results[MortalityGrowthSettings]) -> Summary:
+    failed, notice = unconverged(results.tables), failure_notice(results.tables)
+    tables = {name: rows[~rows["scenario"].isin(failed)] for name, rows in results.tables.items()}
+    if tables["fit"].empty:
+        columns = {"Converged": ("converged", _yes), "Objective": "objective"}
+        return Summary(notice.strip(), None, listed("The fit", results.tables["fit"], columns))
+
+    residuals, first = tables["residuals"], tables["fit"]["scenario"].iloc[0]
+    own = {name: rows[rows["scenario"] == first] for name, rows in tables.items()}
+    details: list[Chart | Listing] = [_models(tables["models"]), _changes(own["residuals"])]
+    if len(own.get("draws", ())):
+        details.append(_posterior(own["draws"]))
+    scatter = pd.DataFrame({"x": residuals["year"], "y": residuals["residual"]}).dropna()
+    if residuals["scenario"].nunique() > 1:
+        scatter["series"] = residuals["scenario"]
+    caption = "Observed less fitted, in standard errors. They should scatter within about ±2."
+    details.append(Chart("Residuals", "points", scatter, "Year", "Residual", caption=caption))
+    return Summary(
+        notice + _answer(own, first),
+        _fit_chart(residuals),
+        parameter_listing(tables["parameters"], _LEVEL),
+        details + trial_details(tables, ["level", *Link._fields]),
+    )
+
+
+def _yes(converged: bool) -> str:
+    return "yes" if converged else "no"
+
+
+def _answer(own: dict[str, Frame], scenario: str) -> str:
+    link = Link(*own["parameters"].set_index("parameter")["estimate"][list(Link._fields)])
+    lead = "At" if scenario == BASELINE else f"With {plain(scenario)}, at"
+    answer = (
+        f"{lead} the best fit, a year that leaves fish {1 - _LIGHTER:.0%} lighter has "
+        f"{_LIGHTER**-link.growth_slope:,.2f} times the extra mortality, and {link.persistence:.0%} "
+        "of a change in its logarithm carries into the next year."
+    )
+    chance = own["fit"].iloc[0].get("growth_p_value", np.nan)
+    if np.isnan(chance):
+        return answer
+    verdict = "support" if chance < _SIGNIFICANT else "do not establish"
+    return f"{answer} The data {verdict} an effect of growth (p-value {p_value(chance)})."
+
+
+def _fit_chart(residuals: Frame) -> Chart:
+    keys = {"x": residuals["year"], "panel": residuals["scenario"]}
+    data = pd.concat(
+        pd.DataFrame(keys | {"y": residuals[name], "series": name})
+        for name in ("observed", "fitted")
+    )
+    caption = "Each fitted value rests on the years before it, and on that year's growth."
+    data = data.reset_index(drop=True)
+    return Chart("Fit to the year effects", "lines", data, "Year", _EFFECT, caption=caption)
+
+
+def _changes(residuals: Frame) -> Chart:
+    data = pd.DataFrame({"x": residuals["end_weight_kg"], "y": residuals["observed"].diff()})
+    axes = ("Weight at the end of the year (kg)", "Change in ln year effect")
+    caption = "Above zero, mortality rose from the year before."
+    return Chart("Change in mortality and growth", "points", data.dropna(), *axes, caption=caption)
+
+
+def _models(models: Frame) -> Listing:
+    columns = {
+        "Model": "model",
+        "Converged": ("converged", _yes),
+        "AIC": ("aic", "{:,.2f}".format),
+        **{plain(name).capitalize(): (name, rounded) for name in Link._fields},
+    }
+    return listed("The two models", models, columns, "The lower AIC fits better.")
+
+
+def _posterior(draws: Frame) -> Chart:
+    parts = []
+    for name, values in draws.groupby("parameter", sort=False)["value"]:
+        ends = values.quantile([0.005, 0.995])
+        if ends.iloc[0] < ends.iloc[1]:
+            counts, edges = np.histogram(values, _BINS, tuple(ends))
+            cells = {"x": (edges[1:] + edges[:-1]) / 2, "y": 100 * counts / len(values)}
+            parts.append(pd.DataFrame(cells | {"panel": label(name), "observed": False}))
+    data, caption = pd.concat(parts, ignore_index=True), f"The middle 99%, in {_BINS} bins."
+    return Chart("The posterior", "histories", data, "Value", "Draws (%)", caption=caption)
