@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from piscivore.analyses.fitted.fit import fit
 from piscivore.analyses.fitted.search import Derived, Model, best_of_starts
@@ -17,6 +16,7 @@ from piscivore.assessment.fitting.mode import Mode, find_mode
 from piscivore.assessment.fitting.objective import Objective
 from piscivore.assessment.mortality_growth import Link, Series
 from piscivore.assessment.mortality_likelihood import forecasts, link_at, objective, simulated
+from piscivore.assessment.nested import akaike, likelihood_ratio
 from piscivore.numerics.arrays import Array
 
 _SLOPE, _VARIANCE = map(Link._fields.index, ("growth_slope", "variance"))
@@ -80,7 +80,7 @@ def _models(plan: Plan, model: Model, chosen: Mode, context: Context) -> Frame:
         known = 1 if mode.converged else np.nan
         link = link_at(mode.point, plan.series)
         estimates = {key: known * float(value) for key, value in link._asdict().items()}
-        aic = known * 2 * (mode.value + mode.space.free.sum())
+        aic = known * akaike(mode.value, mode.space.free.sum())
         rows.add("models", model=name, converged=mode.converged, aic=aic, **estimates)
     return rows.frames()["models"]
 
@@ -104,8 +104,9 @@ def _chance_without_growth(model: Model, mode: Mode) -> float:
     """The p-value of a likelihood-ratio test, one-sided because the slope cannot be negative."""
     level = mode.space.starting_at(mode.point).holding(_SLOPE, np.log(1e-12))
     without = find_mode(model.objective, level)
-    rise = max(without.value - mode.value, 0)
-    return float(ndtr(-np.sqrt(2 * rise))) if without.stationary else np.nan
+    return (
+        likelihood_ratio(without.value, mode.value, 1).p_value / 2 if without.stationary else np.nan
+    )
 
 
 def _growth_check(chance: float) -> Check:

@@ -16,8 +16,8 @@ from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
 # The first year only starts the series, and the rest must outnumber the four parameters.
 FEWEST_YEARS = 6
 
-# In the order of `Link`, with the bounds of Szalai (2003), Appendix C. She has none for the variance,
-# and her bound on the intercept stops the slope near 30. With a far wider one the sampler diverges.
+# In the order of `Link`, with the bounds of Szalai (2003), Appendix C. Hers on the intercept stops
+# the slope near 30. With a far wider bound on the slope, the sampler diverges.
 PARAMETERS = [
     Parameter("level", 0, -50, 50, logged=False),
     Parameter("persistence", 0.5, np.exp(-2.3), 1),

@@ -55,8 +55,8 @@ def _answer(own: dict[str, Frame], scenario: str) -> str:
     lead = "At" if scenario == BASELINE else f"With {plain(scenario)}, at"
     answer = (
         f"{lead} the best fit, a year that leaves fish {1 - _LIGHTER:.0%} lighter has "
-        f"{_LIGHTER**-link.growth_slope:,.2f} times the extra mortality, and {link.persistence:.0%} "
-        "of a change in its logarithm carries into the next year."
+        f"{_LIGHTER**-link.growth_slope:,.2f} times the extra mortality, and "
+        f"{link.persistence:.0%} of a change in its logarithm carries into the next year."
     )
     chance = own["fit"].iloc[0].get("growth_p_value", np.nan)
     if np.isnan(chance):
