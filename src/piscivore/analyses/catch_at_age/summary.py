@@ -13,7 +13,7 @@ from piscivore.analyses.fitted.summary import (
 )
 from piscivore.analyses.frames import baseline, listed, names_in, percent, whole
 from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Results, Summary
-from piscivore.analyses.wording import plain, rounded
+from piscivore.analyses.wording import plain
 
 _YEARLY = ("fishing_intensity:", "year_effect:")
 _SOURCES = {
@@ -90,8 +90,6 @@ def _banded(rows: Frame, column: str) -> Frame:
 
 def _fish(number: float) -> str:
     """To three significant digits."""
-    if number >= 1e6:
-        return f"{rounded(number / 1e6)} million"
     return f"{float(f'{number:.3g}'):,.0f}"
 
 
@@ -101,7 +99,8 @@ def _answer(settings: CatchAtAgeSettings, annual: Frame, cohorts: Frame) -> str:
     answer = (
         f"{lead} the start of {last['year']} the lake held {_fish(last['older_number'])} "
         f"{plain(settings.population)} of age {settings.first_age + 1} and older (90% interval "
-        f"{_fish(last['older_number_q05'])} to {_fish(last['older_number_q95'])})."
+        f"{_fish(last['older_number_q05'])} to {_fish(last['older_number_q95'])}, if the "
+        "recruits are right)."
     )
     rise = cohorts[column] - cohorts.groupby("age")[column].transform("min")
     if not settings.effect_years or rise.max() < NEGLIGIBLE:
