@@ -4,9 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from salmon import CLOSED, CURVES, KEYS, KOKANEE, Exact, chinook, kokanee, kokanee_tables, verdicts
+from salmon import (
+    CLOSED,
+    CURVES,
+    KEYS,
+    KOKANEE,
+    Exact,
+    checked,
+    chinook,
+    kokanee,
+    kokanee_tables,
+    verdicts,
+)
 
 import piscivore
+from piscivore.analyses.catch_at_age.checks import prior_check
 
 
 @pytest.fixture(scope="module")
@@ -88,6 +100,14 @@ def test_recruits_in_the_wrong_unit_do_not_pass(tmp_path):
     assert checks["The recruits can supply the harvest"].verdict == "warn"
     assert "harvest" in checks["Each table fits as its weight implies"].detail
     assert checks["Each table fits as its weight implies"].verdict == "warn"
+
+
+def test_a_posterior_that_reaches_the_lower_bound_gets_a_warning(tmp_path):
+    plan = checked(kokanee(tmp_path)).plan
+    points, at = np.tile(plan.space.start, (2, 50, 1)), plan.space.names.index("year_effect:2007")
+    assert prior_check(plan, points).verdict == "pass"
+    points[0, :10, at] = plan.space.lower[at] + 1
+    assert "near that bound in 2007." in prior_check(plan, points).detail
 
 
 @pytest.mark.slow

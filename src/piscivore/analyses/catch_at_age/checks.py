@@ -14,6 +14,7 @@ from piscivore.numerics.arrays import Array
 _COLLAPSED, _WIDE = 0.1, 1.5
 _MOST_HARVESTED = 0.9
 NEGLIGIBLE = 0.01  # [1/yr]
+_NEAR_BOUND = np.log(10)
 _LOOSE = 0.5  # a standard error of a logarithm; the 90% interval then spans a factor of 5
 
 
@@ -97,4 +98,21 @@ def _separate(plan: Plan, mode: Mode) -> Check:
         if len(loose)
         else "No age effect above 1 is poorly determined.",
         "Before another study uses year_effects, fix that age effect in bounds.",
+    )
+
+
+def prior_check(plan: Plan, points: Array) -> Check:
+    """A prior that is flat in the logarithm has most of its weight on effects of almost nothing."""
+    near = split(points - plan.space.lower, plan.stock).year_effect < _NEAR_BOUND
+    free = split(plan.space.free, plan.stock).year_effect
+    years = plan.stock.years[plan.stock.effect_years][free & (near.mean(axis=(0, 1)) > 0.05)]
+    return Check(
+        "The posterior does not rest on the year effects' lower bound",
+        "warn" if len(years) else "pass",
+        f"Over 5% of the draws lie near that bound in {ranges(years.tolist())}. The prior then "
+        "pulls mortality down, and the other parameters make up for it."
+        if len(years)
+        else "In every year, under 5% of the draws lie near that bound.",
+        "Compare with the mode. Raise the lower bound of year_effect in bounds to the least effect "
+        "that would matter, or shorten effect_years.",
     )

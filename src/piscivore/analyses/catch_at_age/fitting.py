@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from piscivore.analyses.catch_at_age.checks import model_checks
+from piscivore.analyses.catch_at_age.checks import model_checks, prior_check
 from piscivore.analyses.catch_at_age.plan import Plan
 from piscivore.analyses.catch_at_age.residuals import residual_table
 from piscivore.analyses.catch_at_age.results import ESTIMATES, result_tables
@@ -34,6 +34,8 @@ def assess(plan: Plan, context: Context) -> Outcome:
     tables = result_tables(plan, fitted, fitted.intervals(estimates))
     tables["residuals"] = residual_table(plan, at_mode)
     checks = model_checks(plan, mode, at_mode, tables["residuals"]) if mode.stationary else []
+    if fitted.points is not None and plan.stock.effect_years.any():
+        checks.append(prior_check(plan, fitted.points))
     return fitted.outcome(tables, checks, plan.place)
 
 
