@@ -7,6 +7,7 @@ from piscivore.analyses.catch_at_age.checks import NEGLIGIBLE
 from piscivore.analyses.catch_at_age.schemas import CatchAtAgeSettings
 from piscivore.analyses.fitted.summary import (
     failure_notice,
+    fit_charts,
     parameter_listing,
     trial_details,
     unconverged,
@@ -28,7 +29,7 @@ _SOURCES = {
 def summarise(results: Results[CatchAtAgeSettings]) -> Summary:
     failed, notice = unconverged(results.tables), failure_notice(results.tables)
     tables = {name: rows[~rows["scenario"].isin(failed)] for name, rows in results.tables.items()}
-    fits = _fit_charts(baseline(results.tables)["residuals"])
+    fits = fit_charts(baseline(results.tables)["residuals"], _SOURCES)
     verdicts = _verdicts(results.tables["fit"])
     if tables["fit"].empty:
         return Summary(notice.strip(), None, verdicts, fits)
@@ -144,20 +145,3 @@ def _verdicts(fits: Frame) -> Listing:
         "Divergences": ("divergences", whole),
     }
     return listed("The fit", fits, columns)
-
-
-def _fit_charts(residuals: Frame) -> list[Chart | Listing]:
-    charts: list[Chart | Listing] = []
-    for source, rows in residuals.groupby("source", sort=False):
-        title, axis = _SOURCES[source]
-        keys = {"x": rows["year"], "panel": rows["series"]}
-        data = pd.concat(
-            pd.DataFrame(keys | {"y": rows[name], "series": name, "observed": name == "observed"})
-            for name in ("fitted", "observed")
-        )
-        charts.append(Chart(title, "histories", data.reset_index(drop=True), "Year", axis))
-    data = pd.DataFrame(
-        {"x": residuals["year"], "y": residuals["residual"], "panel": residuals["source"]}
-    )
-    caption = "Observed less fitted, in standard errors. They should scatter within about ±2."
-    return [*charts, Chart("Residuals", "points", data, "Year", "Residual", caption=caption)]

@@ -44,6 +44,24 @@ def parameter_listing(parameters: Frame, caption: str = "") -> Listing:
     return listed("Parameters", parameters, columns, caption)
 
 
+def fit_charts(residuals: Frame, sources: Mapping[str, tuple[str, str]]) -> list[Chart | Listing]:
+    """A chart for each source of data, with its title and axis from `sources`, then residuals."""
+    charts: list[Chart | Listing] = []
+    for source, rows in residuals.groupby("source", sort=False):
+        title, axis = sources[source]
+        keys = {"x": rows["year"], "panel": rows["series"]}
+        data = pd.concat(
+            pd.DataFrame(keys | {"y": rows[name], "series": name, "observed": name == "observed"})
+            for name in ("fitted", "observed")
+        )
+        charts.append(Chart(title, "histories", data.reset_index(drop=True), "Year", axis))
+    data = pd.DataFrame(
+        {"x": residuals["year"], "y": residuals["residual"], "panel": residuals["source"]}
+    )
+    caption = "Observed less fitted, in standard errors. They should scatter within about ±2."
+    return [*charts, Chart("Residuals", "points", data, "Year", "Residual", caption=caption)]
+
+
 def trial_details(tables: Mapping[str, Frame], shown: list[str]) -> list[Chart | Listing]:
     """The refits that the baseline asked for. Recovery is listed for the `shown` parameters."""
     own = baseline(tables)
