@@ -30,7 +30,7 @@ def test_the_example_holds_what_the_script_writes_and_says_so(fitted, tmp_path):
 
 def test_the_fit_finds_the_simulated_die_off(fitted):
     assert fitted.ok
-    assert "varied most at age 2" in fitted.answer
+    assert "at age 2, from its lowest of 0.10" in fitted.answer
     true = chinook.history(chinook.michigan()).query("age == 2 and 1986 <= year <= 1994")
     found = fitted.tables["cohorts"].loc[true.index].filter(like="natural_mortality_per_yr")
     _, low, high = found.to_numpy().T

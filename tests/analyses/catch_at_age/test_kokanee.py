@@ -59,7 +59,7 @@ def test_a_variance_that_collapses_to_zero_gets_a_warning(exact):
 def test_sound_data_pass_every_check_and_the_report_says_what_was_found(noisy, tmp_path):
     assert {check.verdict for check in verdicts(noisy).values()} == {"pass"}
     assert "kokanee of age 2 and older" in noisy.answer
-    assert "a year in 2007" in noisy.answer
+    assert "rose most in 2007: at age 2, from its lowest of 0.30" in noisy.answer
     noisy.save(tmp_path / "out")
     page = (tmp_path / "out/report.html").read_text("utf-8")
     assert "Fit to the ages of the spawning run" in page
@@ -91,6 +91,17 @@ def test_time_varying_mortality_that_collapses_to_zero_is_named(tmp_path):
     assert "collapsed to zero" in verdicts(result)["The data show time-varying mortality"].detail
 
 
+def test_a_fit_that_fails_gives_no_estimates(tmp_path):
+    """With the pulse on the first day, nothing that was measured follows the last year's deaths."""
+    changes = {"effect_years": [2019, 2019], "reference_age": 1, "pulse_after_months": 0}
+    result = piscivore.run(kokanee(tmp_path), changes, workers=1)
+    assert not result.ok
+    assert result.answer.startswith("The fit did not converge")
+    assert "year_effect:2019" in verdicts(result)["The data determine every parameter"].detail
+    assert result.tables["year_effects"]["se"].isna().all()
+    result.save(tmp_path / "out")
+
+
 def test_recruits_in_the_wrong_unit_do_not_pass(tmp_path):
     tables = kokanee_tables()
     tables["recruits"]["number"] /= 1000
@@ -107,7 +118,7 @@ def test_a_posterior_that_reaches_the_lower_bound_gets_a_warning(tmp_path):
     points, at = np.tile(plan.space.start, (2, 50, 1)), plan.space.names.index("year_effect:2007")
     assert prior_check(plan, points).verdict == "pass"
     points[0, :10, at] = plan.space.lower[at] + 1
-    assert "near that bound in 2007." in prior_check(plan, points).detail
+    assert "near its lower bound in 2007." in prior_check(plan, points).detail
 
 
 @pytest.mark.slow

@@ -76,7 +76,7 @@ def _varying(highest: float) -> Check:
     return Check(
         "The data show time-varying mortality",
         "warn" if highest < NEGLIGIBLE else "pass",
-        "It has collapsed to zero in every year, so the age effects have no meaning."
+        "Time-varying mortality has collapsed to zero in every year. Its age effects mean nothing."
         if highest < NEGLIGIBLE
         else f"It reaches {highest:.2g} a year.",
         "Remove effect_years, or check whether the background mortality is too high.",
@@ -109,8 +109,9 @@ def prior_check(plan: Plan, points: Array) -> Check:
     return Check(
         "The posterior does not rest on the year effects' lower bound",
         "warn" if len(years) else "pass",
-        f"Over 5% of the draws lie near that bound in {ranges(years.tolist())}. The prior then "
-        "pulls mortality down, and the other parameters make up for it."
+        f"Over 5% of the draws of the year effect lie near its lower bound in "
+        f"{ranges(years.tolist())}. The prior then pulls mortality down, and the other parameters "
+        "make up for it."
         if len(years)
         else "In every year, under 5% of the draws lie near that bound.",
         "Compare with the mode. Raise the lower bound of year_effect in bounds to the least effect "

@@ -71,7 +71,7 @@ def _rows_of(population: str, table: Table, findings: Findings) -> Table:
 
 
 def _check_years(inputs: OwnInputs, stock: Stock, observed: Observed, findings: Findings) -> None:
-    harvested, aged = observed.harvest_weights > 0, observed.counts[0].any(axis=1)
+    harvested, aged = observed.harvest_weights > 0, observed.counts[0].sum(axis=1) > 0
     for name, has_data in (("harvest", harvested), ("harvest_ages", aged)):
         if has_data.sum() < FEWEST_YEARS:
             message = f"has {counted(int(has_data.sum()), 'year')} of data, which is too few."

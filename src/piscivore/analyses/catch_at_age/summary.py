@@ -106,10 +106,10 @@ def _answer(settings: CatchAtAgeSettings, annual: Frame, cohorts: Frame) -> str:
     rise = cohorts[column] - cohorts.groupby("age")[column].transform("min")
     if not settings.effect_years or rise.max() < NEGLIGIBLE:
         return f"{answer} The fishery took {_fish(last['harvest'])} that year."
-    peak = cohorts.iloc[int(np.argmax(rise))]
+    peak = cohorts.iloc[int(np.argmax(rise.round(9)))]
     return (
-        f"{answer} Natural mortality varied most at age {peak['age']}, from "
-        f"{peak[column] - rise.max():.2f} to {peak[column]:.2f} a year in {peak['year']} "
+        f"{answer} Natural mortality rose most in {peak['year']}: at age {peak['age']}, from its "
+        f"lowest of {peak[column] - rise.max():.2f} to {peak[column]:.2f} a year "
         f"({peak[column + '_q05']:.2f} to {peak[column + '_q95']:.2f})."
     )
 

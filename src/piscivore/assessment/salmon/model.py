@@ -22,7 +22,7 @@ def outputs(stock: Stock, point: Traced) -> dict[str, Traced]:
     intensity = stock.intensity_shares @ jnp.exp(unknowns.fishing_intensity)
     varying = _varying_mortality(stock, unknowns)
     natural = stock.background + varying
-    harvest = -jnp.expm1(-jnp.outer(intensity, _vulnerability(stock, unknowns)))
+    harvest: Traced = -jnp.expm1(-jnp.outer(intensity, _vulnerability(stock, unknowns)))
     maturation = _maturation(stock, unknowns)
     numbers = _numbers(stock, jnp.exp(-natural) * pulse(1.0, harvest, maturation).left)
     caught, spawners, _ = pulse(numbers * jnp.exp(-stock.pulse_time * natural), harvest, maturation)
