@@ -94,7 +94,7 @@ def _separate(plan: Plan, mode: Mode) -> Check:
         "The year effects have a scale",
         "warn" if len(loose) else "pass",
         f"The data hardly tell the effect of age {ranges(loose.tolist())} from the year effects, "
-        "which may all be off by one factor. Mortality, their product, is better determined."
+        "which may all be off by one factor, as may the extra mortality of the other ages."
         if len(loose)
         else "No age effect above 1 is poorly determined.",
         "Before another study uses year_effects, fix that age effect in bounds.",

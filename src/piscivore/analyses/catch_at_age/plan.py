@@ -81,7 +81,7 @@ def _check_years(inputs: OwnInputs, stock: Stock, observed: Observed, findings: 
 
 
 def _check_ages(inputs: OwnInputs, stock: Stock, observed: Observed, findings: Findings) -> None:
-    seen = (observed.counts[..., None] * observed.classes).any(axis=(1, 2))  # [sample, age]
+    seen = (observed.counts[..., None] * observed.classes).sum(axis=(1, 2)) > 0  # [sample, age]
     place, possible = inputs.tables["harvest_ages"].place(), possible_fish(stock).any(axis=(0, 1))
     never_mature = stock.maturity.has_curve & ~seen[1:].any(axis=0)
     uncaught = stock.partly_fished & ~seen[:2].any(axis=0)
