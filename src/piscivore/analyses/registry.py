@@ -8,6 +8,7 @@ from piscivore.analyses.interface import Analysis
 ANALYSES = {
     "abundance": "piscivore.analyses.abundance.analysis",
     "assessment": "piscivore.analyses.assessment.analysis",
+    "catch_at_age": "piscivore.analyses.catch_at_age.analysis",
     "demand": "piscivore.analyses.demand.analysis",
     "diet": "piscivore.analyses.diet.analysis",
     "energetics": "piscivore.analyses.energetics.analysis",
@@ -15,6 +16,7 @@ ANALYSES = {
     "foodweb": "piscivore.analyses.foodweb.analysis",
     "growth": "piscivore.analyses.growth.analysis",
     "laboratory": "piscivore.analyses.laboratory.analysis",
+    "mortality_growth": "piscivore.analyses.mortality_growth.analysis",
     "predation": "piscivore.analyses.predation.analysis",
     "size_at_age": "piscivore.analyses.size_at_age.analysis",
     "web_comparison": "piscivore.analyses.web_comparison.analysis",
