@@ -13,6 +13,7 @@ ANALYSES = {
     "energetics": "piscivore.analyses.energetics.analysis",
     "energy_density": "piscivore.analyses.energy_density.analysis",
     "foodweb": "piscivore.analyses.foodweb.analysis",
+    "functional_response": "piscivore.analyses.functional_response.analysis",
     "laboratory": "piscivore.analyses.laboratory.analysis",
     "mortality_growth": "piscivore.analyses.mortality_growth.analysis",
     "predation": "piscivore.analyses.predation.analysis",

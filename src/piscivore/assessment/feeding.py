@@ -3,6 +3,7 @@
 References
 ----------
 Szalai (2003), eq. T2.5-T2.8, with a negative exponent in T2.8 and mid-year numbers in T2.5.
+Dobiesz (2003), Table 4.2, for the tilt of the size preference, whose printed form has no dome.
 """
 
 from typing import NamedTuple
@@ -16,7 +17,12 @@ MOST_PREDATION = 100.0
 
 
 def relative_attack(
-    predator_length: Traced, prey_length: Traced, overlap: Traced, optimum: float, width: float
+    predator_length: Traced,
+    prey_length: Traced,
+    overlap: Traced,
+    optimum: Traced,
+    width: Traced,
+    tilt: Traced = 0.0,
 ) -> Traced:
     """Attack rates for a search rate of 1: length times a bell-shaped preference times overlap.
 
@@ -25,11 +31,11 @@ def relative_attack(
     predator_length, prey_length : [mm]
     optimum : the preferred ratio of prey length to predator length
     width : the squared distance from that ratio at which preference falls to 1/e
+    tilt : the preference added for each unit by which the ratio is below the optimum
     """
     length = predator_length[..., :, None]
-    return (
-        length * jnp.exp(-((prey_length[..., None, :] / length - optimum) ** 2) / width) * overlap
-    )
+    excess = prey_length[..., None, :] / length - optimum
+    return length * jnp.maximum(jnp.exp(-(excess**2) / width) - tilt * excess, 0) * overlap
 
 
 class Response(NamedTuple):

@@ -9,6 +9,7 @@ import piscivore
 from piscivore.assessment.engine import jax, jnp
 from piscivore.assessment.mortality_growth import Link, Series, next_ln_effect
 from piscivore.assessment.mortality_likelihood import link_at, objective
+
 from support import published, refusal, study
 
 EXAMPLE = Path(piscivore.__file__).parent / "examples" / "michigan-chinook" / "mortality.toml"

@@ -14,6 +14,7 @@ from piscivore.analyses.energetics.settings import EnergeticsSettings
 from piscivore.analyses.energetics.stocked import stocked_consumption
 from piscivore.analyses.energetics.summary import summarise
 from piscivore.analyses.energetics.surfaces import surface_table
+from piscivore.analyses.energetics.timing import timing_table
 from piscivore.analyses.energetics.verdicts import checks, judge
 from piscivore.analyses.interface import Analysis, Context, Frame, Outcome
 from piscivore.energetics.batch import grow
@@ -24,6 +25,7 @@ RESULTS = {
     "runs": "Each run's p, growth, consumption and energy budget, for one fish and its population",
     "consumption_by_prey": "What each run eats of each prey",
     "conversion_efficiency": "Growth and gametes for each gram eaten, by population and age",
+    "timing": "What one fish eats in a year and the day of average consumption, by age",
     "lives": "The budget of each chain of runs that follow one another",
     "stocked_consumption": "Prey eaten each year under the stocking history",
     "sensitivity": "Relative change of the totals over that of each input, at 10% up and down",
@@ -55,6 +57,8 @@ def run(plan: Plan, context: Context) -> Outcome:
         **{name: days.frame(name) for name in days.parts if name in RESULTS},
         "species": _species_table(plan),
     }
+    if settings.timing:
+        tables["timing"] = timing_table(plan, growth, ok)
     if settings.sensitivity:
         tables["sensitivity"] = sensitivity_table(plan, growth.outcomes, ok, context)
     if settings.surfaces and plan.mapped:

@@ -56,6 +56,7 @@ class EnergeticsSettings(Settings):
         description="For the reported energy efficiency alone; the energy that the body loses.",
     )
     daily: bool = Field(False, description="Write every day of the runs that do not say otherwise.")
+    timing: bool = Field(False, description="Give each age's day of average consumption.")
     sensitivity: bool = Field(False, description="Vary each parameter by 10% either way.")
     surfaces: Surfaces | None = Field(
         None, description="Map rates over temperature, ration and weight."

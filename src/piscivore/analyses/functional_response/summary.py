@@ -1,0 +1,190 @@
+"""Words and figures for a functional response's report."""
+
+import pandas as pd
+
+from piscivore.analyses.fitted.summary import (
+    failure_notice,
+    parameter_listing,
+    trial_details,
+    unconverged,
+)
+from piscivore.analyses.frames import listed, names_in, p_value, whole
+from piscivore.analyses.functional_response.schemas import FunctionalResponseSettings
+from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Results, Summary
+from piscivore.analyses.wording import mass_scale, plain
+
+_WORDS = {
+    "one_rate": "one search rate",
+    "by_prey": "search rates by prey",
+    "by_age": "search rates by age",
+    "by_prey_and_age": "search rates by prey and age",
+}
+_EATEN = "Eaten (kg a fish)"
+_share, _tenths = "{:.0%}".format, "{:,.1f}".format
+
+
+def summarise(results: Results[FunctionalResponseSettings]) -> Summary:
+    failed, notice = unconverged(results.tables), failure_notice(results.tables)
+    tables = {name: rows[~rows["scenario"].isin(failed)] for name, rows in results.tables.items()}
+    first = (results.tables if tables["fit"].empty else tables)["fit"]["scenario"].iloc[0]
+    own = {name: rows[rows["scenario"] == first] for name, rows in results.tables.items()}
+    if tables["fit"].empty:
+        return Summary(notice.strip(), None, _hypotheses(own), _fit_charts(own["residuals"]))
+
+    details: list[Chart | Listing] = [_hypotheses(own), *_tests(own), _rates(own["search_rates"])]
+    details += [_shares(tables["rations"]), *_beside_energetics(own["rations"])]
+    details += _fit_charts(own["residuals"])
+    if len(tables["fit"]) > 1:
+        details.append(_sensitivity(tables))
+    details.append(parameter_listing(own["parameters"]))
+    return Summary(
+        notice + _answer(own, first),
+        _curve(own["response"], own["rations"]),
+        _headline(tables),
+        details + trial_details(tables, list(own["parameters"]["parameter"])),
+    )
+
+
+def _answer(own: dict[str, Frame], scenario: str) -> str:
+    rations, fit = own["rations"], own["fit"].iloc[0]
+    shares, years = rations["share_of_maximum"], rations["year"]
+    lead = "In" if scenario == BASELINE else f"With {plain(scenario)}, in"
+    cut, most, least = (1 - fit[f"half_prey_share{end}"] for end in ("", "_q05", "_q95"))
+    return (
+        f"{lead} {years.min()}-{years.max()} the predators ate {100 * shares.min():.0f}–"
+        f"{shares.max():.0%} of their maximum ration, by a fit with {_WORDS[fit['hypothesis']]}. "
+        f"With half the prey they would eat {cut:.0%} less (90% interval "
+        f"{100 * least:.0f}–{most:.0%})."
+    )
+
+
+def _headline(tables: dict[str, Frame]) -> Listing:
+    shares = tables["rations"].groupby("scenario")["share_of_maximum"].agg(["min", "max"])
+    rows = tables["fit"].join(shares, on="scenario")
+    rows = rows.merge(tables["hypotheses"][["scenario", "hypothesis", "aic"]])
+    columns = {
+        "Hypothesis": "hypothesis",
+        "AIC": ("aic", _tenths),
+        "Lowest share of maximum": ("min", _share),
+        "Highest": ("max", _share),
+        "Fall with half the prey": ("half_prey_share", lambda kept: _share(1 - kept)),
+    }
+    if rows["observations"].nunique() > 1:
+        columns["Growths fitted"] = ("observations", whole)
+    return listed("Feeding", rows, columns, "AICs compare only between fits to the same growths.")
+
+
+def _series(rows: Frame, x: Frame, column: str, name: object, observed: bool = False) -> Frame:
+    cells = {"x": x, "y": rows[column], "series": name, "observed": observed}
+    return pd.DataFrame(cells | {"panel": names_in(rows, "age")})
+
+
+def _histories(title: str, parts: list[Frame], axes: tuple[str, str], caption: str = "") -> Chart:
+    return Chart(title, "histories", pd.concat(parts, ignore_index=True), *axes, caption=caption)
+
+
+def _curve(response: Frame, rations: Frame) -> Chart:
+    scale = mass_scale(rations["prey_biomass_kg"].max())
+    x, seen = (each["prey_biomass_kg"] / scale.kilograms for each in (response, rations))
+    parts = [
+        _series(response, x, "consumption_kg", response["size"] + " fish"),
+        _series(rations, seen, "consumption_from_growth_kg", "from observed growth", True),
+    ]
+    caption = (
+        "Lines hold the prey's make-up at its mean, and the fish at their size in the year when "
+        "they were smallest or largest. Points are each year's growth over conversion efficiency."
+    )
+    return _histories("The functional response", parts, (f"Prey ({scale.unit})", _EATEN), caption)
+
+
+def _hypotheses(own: dict[str, Frame]) -> Listing:
+    def yes(flag: bool) -> str:
+        return "yes" if flag else "no"
+
+    columns = {
+        "Hypothesis": "hypothesis",
+        "Parameters": ("parameters", whole),
+        "AIC": ("aic", _tenths),
+        "Above the best": ("delta_aic", _tenths),
+        "Converged": ("converged", yes),
+        "Reported": ("reported", yes),
+    }
+    return listed("Hypotheses", own["hypotheses"], columns, "The variance is one parameter.")
+
+
+def _tests(own: dict[str, Frame]) -> list[Listing]:
+    if not len(rows := own.get("likelihood_ratios", ())):
+        return []
+    columns = {
+        "Simpler": "reduced",
+        "Fuller": "full",
+        "Degrees of freedom": ("df", whole),
+        "Chi-squared": ("chi_squared", "{:,.2f}".format),
+        "p-value": ("p_value", p_value),
+    }
+    return [listed("Likelihood-ratio tests", rows, columns, "A small p-value favours the fuller.")]
+
+
+def _rates(rates: Frame) -> Listing:
+    columns = {
+        "Hypothesis": "hypothesis",
+        "Prey": "prey",
+        "Ages": "ages",
+        "ln search rate": ("ln_search_rate", "{:.2f}".format),
+        "Standard error": ("se", "{:.2f}".format),
+    }
+    caption = "Rates are for each year and each mm of the predator's length."
+    return listed("Search rates", rates, columns, caption)
+
+
+def _shares(rations: Frame) -> Chart:
+    data = _series(rations, rations["year"], "share_of_maximum", rations["scenario"])
+    caption = "Each line is a scenario."
+    if rations["scenario"].nunique() == 1:
+        data["low"], data["high"] = (rations[f"share_of_maximum_{e}"] for e in ("q05", "q95"))
+        caption = "With 90% intervals."
+    return _histories("Share of the maximum ration", [data], ("Year", "Share of maximum"), caption)
+
+
+def _beside_energetics(rations: Frame) -> list[Chart]:
+    rows = rations.dropna(subset="energetics_consumption_kg")
+    if rows.empty:
+        return []
+    parts = [
+        _series(rations, rations["year"], "consumption_kg", "functional response"),
+        _series(rows, rows["year"], "energetics_consumption_kg", "energetics model"),
+    ]
+    share = rows["consumption_kg"].sum() / rows["energetics_consumption_kg"].sum()
+    caption = f"In all, the functional response gives {share:.0%} of the energetics model's total."
+    return [
+        _histories("Consumption beside the energetics model's", parts, ("Year", _EATEN), caption)
+    ]
+
+
+def _fit_charts(residuals: Frame) -> list[Chart | Listing]:
+    years, ages = residuals["year"], names_in(residuals, "age")
+    parts = [
+        _series(residuals, years, f"{name}_kg", name, name == "observed")
+        for name in ("fitted", "observed")
+    ]
+    data = pd.DataFrame({"x": years, "y": residuals["residual"], "series": ages})
+    caption = "Observed less fitted, in standard errors. They should scatter within about ±2."
+    return [
+        _histories("Fit to growth", parts, ("Year", "Growth (kg)")),
+        Chart("Residuals", "points", data, "Year", "Residual", caption=caption),
+    ]
+
+
+def _sensitivity(tables: dict[str, Frame]) -> Listing:
+    rates = tables["search_rates"].merge(tables["fit"][["scenario", "hypothesis"]])
+    texts = rates["ln_search_rate"].map("{:.2f}".format)
+    texts += rates["se"].map(" ({:.2f})".format, na_action="ignore").fillna("").astype(str)
+    names = names_in(rates[["prey", "ages"]].mask(lambda cells: cells == "all"), "prey", "ages")
+    names = names.replace("", "all")
+    wide = rates.assign(name=names, text=texts).pivot(
+        index="scenario", columns="name", values="text"
+    )
+    wide = wide.loc[rates["scenario"].unique()].reset_index()
+    columns = {name[0].upper() + name[1:]: name for name in names.unique()}
+    caption = "Logarithms, with their standard errors."
+    return listed("Search rates in each scenario", wide, columns, caption)

@@ -1,0 +1,1 @@
+"""A functional response, estimated from the growth of its predator."""
