@@ -40,3 +40,9 @@ def test_passes_approach_the_rate_that_agrees_with_its_own_mid_year_numbers():
     rate, middle = map(np.array, feeding.predation(response, predators, start, 0.2, 20))
     np.testing.assert_allclose(middle, start * np.exp(-(0.2 + rate) / 2))
     np.testing.assert_allclose(rate * middle, 2 * eaten(middle, True))
+
+
+def test_a_tilt_favours_small_prey_and_never_makes_a_preference_negative():
+    prey = np.array([20.0, 100.0, 300.0])
+    attack = feeding.relative_attack(np.array([400.0]), prey, 1.0, 0.25, 0.03, 0.6)
+    np.testing.assert_allclose(attack / 400, [[np.exp(-0.04 / 0.03) + 0.12, 1, 0]])

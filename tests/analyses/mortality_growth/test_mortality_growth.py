@@ -113,7 +113,7 @@ def test_the_filter_is_the_joint_density_with_gaps_and_errors(process):
 @pytest.mark.parametrize("model", ["process_error", "measurement_error"])
 def test_simulated_data_give_back_the_parameters(tmp_path, model, count):
     folder = written(tmp_path, *pike(), f'model = "{model}"')
-    result = piscivore.run(folder, {"fit.simulations": count, "fit.peels": 2})
+    result = piscivore.run(folder, {"fit.simulations": count, "fit.peels": 2}, workers=1)
     recovery = result.tables["recovery"]
     assert (recovery["refits"] == count).all()
     # The median of 50 variances from 59 years has a standard error of 3%, and a bias of -6%.

@@ -20,7 +20,7 @@ def timing_table(plan: Plan, growth: Growth, ok: Mask) -> Frame:
     when = pd.DataFrame({"day": (timeline.days - 1) % plan.settings.year_days + 1})
     if timeline.dated:
         dates = pd.to_datetime(timeline.column(np.arange(len(when))))
-        when = pd.DataFrame({"year": dates.year, "day": dates.dayofyear})
+        when = pd.DataFrame({"year": dates.year, "day": dates.day_of_year})
     years = [key for key in when if key == "year"]
     keys = [key for key in ("population", "age") if key in runs]
     for members in runs.groups(*keys):

@@ -54,6 +54,8 @@ def _mode(
     else:
         best = find_mode(model.objective, model.space)
     for held in (each for each, full in NESTED if full == name and each in simpler):
+        if best.converged and best.value < simpler[held].value:
+            continue
         point = np.linalg.pinv(forager.spread) @ foragers[held].spread @ simpler[held].point
         mode = find_mode(model.objective, model.space.starting_at(point))
         if mode.value < best.value - SAME_MODE:

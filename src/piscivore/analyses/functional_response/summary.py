@@ -178,7 +178,7 @@ def _fit_charts(residuals: Frame) -> list[Chart | Listing]:
 def _sensitivity(tables: dict[str, Frame]) -> Listing:
     rates = tables["search_rates"].merge(tables["fit"][["scenario", "hypothesis"]])
     texts = rates["ln_search_rate"].map("{:.2f}".format)
-    texts += rates["se"].map(" ({:.2f})".format, na_action="ignore").fillna("").astype(str)
+    texts += rates["se"].map(" ({:.2f})".format, na_action="ignore").fillna(" (bound)").astype(str)
     names = names_in(rates[["prey", "ages"]].mask(lambda cells: cells == "all"), "prey", "ages")
     names = names.replace("", "all")
     wide = rates.assign(name=names, text=texts).pivot(
@@ -186,5 +186,5 @@ def _sensitivity(tables: dict[str, Frame]) -> Listing:
     )
     wide = wide.loc[rates["scenario"].unique()].reset_index()
     columns = {name[0].upper() + name[1:]: name for name in names.unique()}
-    caption = "Logarithms, with their standard errors."
+    caption = "Logarithms, with their standard errors. A rate on a bound has none."
     return listed("Search rates in each scenario", wide, columns, caption)
