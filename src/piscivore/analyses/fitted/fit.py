@@ -16,6 +16,7 @@ from piscivore.analyses.interface import Check, Context, Frame, Outcome
 from piscivore.assessment.fitting.mode import Mode
 from piscivore.errors import Findings, Place
 from piscivore.numerics.arrays import Array
+from piscivore.numerics.blas import one_blas_thread
 
 Z_90 = 1.644854
 _MOST_DRAWS = 4000  # for the intervals of other results than parameters
@@ -66,6 +67,7 @@ class Fit:
         return Outcome(self.tables | tables, self.checks + checks, findings)
 
 
+@one_blas_thread()
 def fit(model: Model, settings: FitSettings, context: Context) -> Fit:
     found, modes = best_of_starts(model, settings.jitters, context)
     mode, rows, checks = found.mode, Rows(), mode_checks(found)

@@ -16,8 +16,10 @@ from piscivore.assessment.engine import limit_threads
 from piscivore.assessment.fitting.mode import Mode, find_mode
 from piscivore.assessment.response.hypotheses import NESTED
 from piscivore.numerics.arrays import Array
+from piscivore.numerics.blas import one_blas_thread
 
 
+@one_blas_thread()
 def estimate(plan: Plan, context: Context) -> Outcome:
     limit_threads(context.workers)
     foraging = foraging_of(plan, plan.cases)

@@ -20,8 +20,10 @@ from piscivore.assessment.growth.samples import Samples
 from piscivore.assessment.growth.unknowns import NO_VARIANCE
 from piscivore.assessment.growth.variants import Settled, Variant, fitted_variant, settled, simpler
 from piscivore.numerics.arrays import Array
+from piscivore.numerics.blas import one_blas_thread
 
 
+@one_blas_thread()
 def fit_growth(plan: Plan, context: Context) -> Outcome:
     limit_threads(context.workers)
     growth = GrowthModel(plan.design, plan.space)

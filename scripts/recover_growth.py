@@ -1,6 +1,6 @@
 """Bias and coverage of the growth model, in refits to surveys simulated from known parameters.
 
-    python scripts/growth_recovery.py [REPLICATES]
+    python scripts/recover_growth.py [REPLICATES]
 
 The truth is the model of Szalai (2003), ch. 1, with the estimates of Table 4, and the years and
 sample sizes are those of the example michigan-bloater-growth. Each replicate has new yearly
@@ -20,6 +20,7 @@ from piscivore.assessment.fitting.parameters import Space
 from piscivore.assessment.growth.model import GrowthModel, resampled
 from piscivore.assessment.growth.unknowns import parameters_of
 from piscivore.assessment.growth.variants import settled
+from piscivore.numerics.blas import one_blas_thread
 from piscivore.study.record import check_study, open_study
 
 PUBLISHED = Path(__file__).resolve().parents[1] / "tests/data/szalai2003"
@@ -62,6 +63,7 @@ def point_of(values, space):
     return np.where(space.logged, np.log(np.abs(natural)), natural)
 
 
+@one_blas_thread()
 def replicate(plan, values, number):
     """A row for each parameter, and one for the smoothed lengths and weights."""
     design, random = plan.design, np.random.default_rng([SEED, number])
