@@ -6,6 +6,7 @@ from piscivore.analyses.assessment.schemas import AssessmentSettings
 from piscivore.analyses.fitted.summary import (
     failure_notice,
     fit_charts,
+    fit_listing,
     parameter_listing,
     trial_details,
     unconverged,
@@ -15,6 +16,10 @@ from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Result
 from piscivore.analyses.wording import MassScale, joined, mass_scale, plain, rounded
 
 _YEARLY = ("recruits:", "initial_number:")
+_SCALES = {
+    "Residuals over stated errors": "error_scale",
+    "Effective diet sample": "diet_sample_size",
+}
 _SOURCES = {
     "indices": ("Fit to the surveys", "Index, or kg"),
     "total_consumption": ("Fit to total consumption", "Prey eaten (kg a year)"),
@@ -27,7 +32,7 @@ def summarise(results: Results[AssessmentSettings]) -> Summary:
     failed, notice = unconverged(results.tables), failure_notice(results.tables)
     tables = {name: rows[~rows["scenario"].isin(failed)] for name, rows in results.tables.items()}
     fits = fit_charts(baseline(results.tables)["residuals"], _SOURCES)
-    verdicts = _verdicts(results.tables["fit"])
+    verdicts = fit_listing(results.tables["fit"], _SCALES)
     if tables["fit"].empty:
         return Summary(notice.strip(), None, verdicts, fits)
 
@@ -115,16 +120,3 @@ def _headline(annual: Frame, scale: MassScale) -> Listing:
         "Recruits (millions)": ("recruits", lambda number: rounded(number / 1e6)),
     }
     return listed("The last year", last, columns)
-
-
-def _verdicts(fits: Frame) -> Listing:
-    columns = {
-        "Converged": ("converged", lambda converged: "yes" if converged else "no"),
-        "Objective": ("objective", "{:,.3f}".format),
-        "Parameters": ("parameters", whole),
-        "Residuals over stated errors": "error_scale",
-        "Effective diet sample": "diet_sample_size",
-        "Largest R-hat": ("largest_r_hat", "{:.3f}".format),
-        "Divergences": ("divergences", whole),
-    }
-    return listed("The fit", fits, columns)

@@ -27,4 +27,6 @@ def run(plan: Plan | None, context: Context) -> Outcome:
     return assess(plan, context)
 
 
-ANALYSIS = Analysis(CatchAtAgeSettings, SCHEMAS, RESULTS, prepare, run, summarise)
+ANALYSIS = Analysis(
+    CatchAtAgeSettings, SCHEMAS, RESULTS, prepare, run, summarise, random=True, spreads=True
+)

@@ -8,6 +8,7 @@ from piscivore.analyses.catch_at_age.schemas import CatchAtAgeSettings
 from piscivore.analyses.fitted.summary import (
     failure_notice,
     fit_charts,
+    fit_listing,
     parameter_listing,
     trial_details,
     unconverged,
@@ -30,7 +31,7 @@ def summarise(results: Results[CatchAtAgeSettings]) -> Summary:
     failed, notice = unconverged(results.tables), failure_notice(results.tables)
     tables = {name: rows[~rows["scenario"].isin(failed)] for name, rows in results.tables.items()}
     fits = fit_charts(baseline(results.tables)["residuals"], _SOURCES)
-    verdicts = _verdicts(results.tables["fit"])
+    verdicts = fit_listing(results.tables["fit"])
     if tables["fit"].empty:
         return Summary(notice.strip(), None, verdicts, fits)
 
@@ -134,14 +135,3 @@ def _maturation(pulses: Frame) -> Chart:
     data = data[data.groupby("panel")["y"].transform("max") > 0]
     caption = "Of the fish that escape the harvest, at the ages that mature."
     return Chart("Maturation", "histories", data, "Year", "Share maturing", caption=caption)
-
-
-def _verdicts(fits: Frame) -> Listing:
-    columns = {
-        "Converged": ("converged", lambda converged: "yes" if converged else "no"),
-        "Objective": ("objective", "{:,.3f}".format),
-        "Parameters": ("parameters", whole),
-        "Largest R-hat": ("largest_r_hat", "{:.3f}".format),
-        "Divergences": ("divergences", whole),
-    }
-    return listed("The fit", fits, columns)

@@ -44,6 +44,19 @@ def parameter_listing(parameters: Frame, caption: str = "") -> Listing:
     return listed("Parameters", parameters, columns, caption)
 
 
+def fit_listing(fits: Frame, own: Mapping[str, str] | None = None, caption: str = "") -> Listing:
+    """The verdict on each scenario's fit, with the model's `own` columns by their headers."""
+    columns = {
+        "Converged": ("converged", lambda converged: "yes" if converged else "no"),
+        "Objective": ("objective", "{:,.3f}".format),
+        "Parameters": ("parameters", whole),
+        **(own or {}),
+        "Largest R-hat": ("largest_r_hat", "{:.3f}".format),
+        "Divergences": ("divergences", whole),
+    }
+    return listed("The fit", fits, columns, caption)
+
+
 def fit_charts(residuals: Frame, sources: Mapping[str, tuple[str, str]]) -> list[Chart | Listing]:
     """A chart for each source of data, with its title and axis from `sources`, then residuals."""
     charts: list[Chart | Listing] = []

@@ -26,4 +26,6 @@ def run(plan: Plan | None, context: Context) -> Outcome:
     return estimate(plan, context)
 
 
-ANALYSIS = Analysis(FunctionalResponseSettings, SCHEMAS, RESULTS, prepare, run, summarise)
+ANALYSIS = Analysis(
+    FunctionalResponseSettings, SCHEMAS, RESULTS, prepare, run, summarise, random=True, spreads=True
+)

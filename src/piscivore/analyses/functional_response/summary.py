@@ -4,6 +4,7 @@ import pandas as pd
 
 from piscivore.analyses.fitted.summary import (
     failure_notice,
+    fit_charts,
     parameter_listing,
     trial_details,
     unconverged,
@@ -162,17 +163,9 @@ def _beside_energetics(rations: Frame) -> list[Chart]:
 
 
 def _fit_charts(residuals: Frame) -> list[Chart | Listing]:
-    years, ages = residuals["year"], names_in(residuals, "age")
-    parts = [
-        _series(residuals, years, f"{name}_kg", name, name == "observed")
-        for name in ("fitted", "observed")
-    ]
-    data = pd.DataFrame({"x": years, "y": residuals["residual"], "series": ages})
-    caption = "Observed less fitted, in standard errors. They should scatter within about ±2."
-    return [
-        _histories("Fit to growth", parts, ("Year", "Growth (kg)")),
-        Chart("Residuals", "points", data, "Year", "Residual", caption=caption),
-    ]
+    rows = residuals.rename(columns={"observed_kg": "observed", "fitted_kg": "fitted"})
+    rows = rows.assign(source="growth", series=names_in(rows, "age"))
+    return fit_charts(rows, {"growth": ("Fit to growth", "Growth (kg)")})
 
 
 def _sensitivity(tables: dict[str, Frame]) -> Listing:

@@ -26,4 +26,6 @@ def run(plan: Plan | None, context: Context) -> Outcome:
     return fit_growth(plan, context)
 
 
-ANALYSIS = Analysis(GrowthSettings, SCHEMAS, RESULTS, prepare, run, summarise)
+ANALYSIS = Analysis(
+    GrowthSettings, SCHEMAS, RESULTS, prepare, run, summarise, random=True, spreads=True
+)

@@ -42,8 +42,8 @@ def _variances(plan: Plan, collapsed: list[str]) -> Check:
 
 def _residuals(residuals: Frame) -> Check:
     faults = []
-    for series, rows in residuals.groupby("series", sort=False):
-        what, ages = series.split("_")[0], rows.groupby("age")["residual"]
+    for what, rows in residuals.groupby("source", sort=False):
+        ages = rows.groupby("age")["residual"]
         scores = ages.mean() * np.sqrt(ages.size())
         if len(biased := scores.index[scores.abs() > _BIASED]):
             faults.append(f"The {what}s of age {ranges(biased)} lie to one side of the fit.")

@@ -15,6 +15,7 @@ from piscivore.analyses.growth.results import result_tables
 from piscivore.analyses.interface import Context, Frame, Outcome
 from piscivore.assessment.engine import limit_threads
 from piscivore.assessment.fitting.mode import Mode
+from piscivore.assessment.fitting.parameters import Space
 from piscivore.assessment.growth.model import GrowthModel
 from piscivore.assessment.growth.samples import Samples
 from piscivore.assessment.growth.unknowns import NO_VARIANCE
@@ -75,9 +76,12 @@ def model_of(growth: GrowthModel, samples: Samples) -> Model:
 
         return tracked
 
+    def approach(data: Samples, space: Space) -> Array:
+        return settled(laplace, data, space).space.start
+
     return Model(
         growth.space,
-        laplace.objective(samples),
+        replace(laplace.objective(samples), approach=approach),
         growth.design.years[years],
         tracked_given(samples),
         Samples.peeled,

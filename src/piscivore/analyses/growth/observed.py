@@ -40,6 +40,12 @@ def observed(inputs: Inputs[GrowthSettings], findings: Findings) -> Observed:
     if len(years) > _MOST_YEARS:
         message = f"runs from {years[0]} to {years[-1]}, expected at most {_MOST_YEARS} years."
         raise refusal(inputs.at("years") if settings.years else table.place(), message)
+    if ages[0] < (youngest := int(table["age"].min())):
+        raise refusal(
+            inputs.at("ages"),
+            f"starts at age {ages[0]}, which is never observed. The youngest age's length is "
+            f"estimated in each year, so start at {youngest}.",
+        )
     _report_gaps(table, years, ages, findings)
     rows = rows_at(_as_spans(table), year=years, age=ages)
     weights = values_at(table, "weight_g", rows)
@@ -101,18 +107,20 @@ def _report_gaps(table: Table, years: Indices, ages: Indices, findings: Findings
     if len(unseen := np.setdiff1d(ages, table["age"])):
         findings.warn(
             table.place(),
-            f"age {ranges(unseen.tolist())} is never observed. Its sizes follow from the growth "
-            "curve alone, and nothing tests them.",
+            f"never has a length at age {ranges(unseen.tolist())}. Those sizes follow from the "
+            "growth curve alone, and nothing tests them.",
         )
     first, last = table["year"].min(), table["year"].max()
     unseen = np.setdiff1d(years, table["year"])
     beyond = (unseen < first) | (unseen > last)
     if (~beyond).any():
-        message = "has no samples. Its sizes follow from the years around it."
-        findings.note(table.place(), f"{ranges(unseen[~beyond].tolist())} {message}")
+        message = "Those sizes follow from the years around them."
+        findings.note(
+            table.place(), f"has no samples in {ranges(unseen[~beyond].tolist())}. {message}"
+        )
     if beyond.any():
-        message = "is beyond the samples. Its sizes assume that growth stays as at the nearest one."
-        findings.warn(table.place(), f"{ranges(unseen[beyond].tolist())} {message}")
+        message = "Those sizes assume that growth stays as in the nearest year with samples."
+        findings.warn(table.place(), f"does not reach {ranges(unseen[beyond].tolist())}. {message}")
 
 
 def _has_weights(table: Table, findings: Findings) -> bool:

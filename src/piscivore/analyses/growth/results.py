@@ -78,26 +78,20 @@ def _limits(
 
 def _residuals(plan: Plan, found: dict[str, Array], rows: Rows) -> None:
     samples = plan.samples
-    for series, seen, logs, fitted, errors in (
-        ("length_mm", samples.measured, samples.log_length, "length_mm", "length_error"),
-        (
-            "weight_g",
-            samples.weighed,
-            samples.log_weight,
-            "weight_at_observed_length",
-            "weight_error",
-        ),
+    for source, seen, logs, fitted in (
+        ("length", samples.measured, samples.log_length, "length_mm"),
+        ("weight", samples.weighed, samples.log_weight, "weight_at_observed_length"),
     ):
         if seen.any():
-            year, age = np.nonzero(seen)
+            (year, age), errors = np.nonzero(seen), found[f"{source}_error"]
             rows.add(
                 "residuals",
-                series=series,
+                source=source,
                 year=plan.design.years[year],
                 age=plan.design.ages[age],
                 observed=np.exp(logs[seen]),
                 fitted=found[fitted][seen],
-                residual=(logs[seen] - np.log(found[fitted][seen])) / found[errors][seen],
+                residual=(logs[seen] - np.log(found[fitted][seen])) / errors[seen],
             )
 
 

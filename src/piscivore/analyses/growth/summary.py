@@ -7,6 +7,8 @@ import pandas as pd
 
 from piscivore.analyses.fitted.summary import (
     failure_notice,
+    fit_charts,
+    fit_listing,
     parameter_listing,
     trial_details,
     unconverged,
@@ -15,6 +17,7 @@ from piscivore.analyses.frames import baseline, listed, whole
 from piscivore.analyses.growth.schemas import GrowthSettings
 from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Results, Summary
 from piscivore.analyses.wording import change, plain, rounded
+from piscivore.assessment.growth.unknowns import TERMS
 
 _BANDS = "The bands are approximate 90% intervals."
 _NAMES = {
@@ -26,9 +29,14 @@ _NAMES = {
     "weight_exponent": ("Weight-length exponent", "Exponent (no unit)"),
 }
 _FITS = {
-    "length_mm": ("Fit to length at age", "Mean length (mm)", ""),
-    "weight_g": ("Fit to weight at age", "Mean weight (g)", "Predicted from observed length."),
+    "length": ("Fit to length at age", "Mean length (mm)"),
+    "weight": ("Fit to weight at the observed length", "Mean weight (g)"),
 }
+_COLLAPSED = (
+    "A variance of the penalised fit collapsed to zero, so these sizes may miss real changes. "
+    "The checks say what to do."
+)
+_METHODS = "The objectives of the two methods do not compare."
 _SAME = 0.005  # a relative range below which a size is called constant
 
 
@@ -36,7 +44,7 @@ def summarise(results: Results[GrowthSettings]) -> Summary:
     failed, notice = unconverged(results.tables), failure_notice(results.tables)
     tables = {name: rows[~rows["scenario"].isin(failed)] for name, rows in results.tables.items()}
     fits = _fit_charts(baseline(results.tables)["residuals"].dropna(subset="fitted"))
-    verdicts = _verdicts(results.tables["fit"])
+    verdicts = fit_listing(results.tables["fit"], caption=_METHODS)
     if tables["fit"].empty:
         return Summary(notice.strip(), None, verdicts, fits)
 
@@ -53,7 +61,7 @@ def summarise(results: Results[GrowthSettings]) -> Summary:
     caption = "Lengths, k and weights are those of the first year."
     details += [parameter_listing(parameters, caption), verdicts, *fits]
     return Summary(
-        notice + _answer(sizes, tables["residuals"]),
+        notice + _answer(sizes, tables["residuals"], _lost_changes(results, first)),
         Chart("Length at age", "lines", by_age, "Year", "Mean length (mm)", caption=_BANDS),
         _headline(tables),
         details + trial_details(tables, list(parameters["parameter"])),
@@ -75,7 +83,15 @@ def _banded(rows: Frame, column: str, series: Frame) -> Frame:
     return pd.DataFrame({"x": rows["year"], "series": series, **cells}).dropna(subset="y")
 
 
-def _answer(sizes: Frame, residuals: Frame) -> str:
+def _lost_changes(results: Results[GrowthSettings], scenario: str) -> bool:
+    """Whether a penalised fit's variance of change collapsed, as it may whatever the data."""
+    rows = results.tables["parameters"]
+    rows = rows[(rows["scenario"] == scenario) & (rows["status"] == "on bound")]
+    collapsed = rows["parameter"].isin(TERMS.values()) & (rows["estimate"] == 0)
+    return results.settings[scenario].method == "penalised" and bool(collapsed.any())
+
+
+def _answer(sizes: Frame, residuals: Frame, lost_changes: bool) -> str:
     scenario = sizes["scenario"].iloc[0]
     age = residuals.loc[residuals["scenario"] == scenario, "age"].quantile(0.5, "lower")
     rows = sizes[sizes["age"] == age].set_index("year")
@@ -87,6 +103,8 @@ def _answer(sizes: Frame, residuals: Frame) -> str:
         f"{rounded(last.length_mm)} mm (90% interval {rounded(last.length_mm_q05)}–"
         f"{rounded(last.length_mm_q95)}){weight}."
     )
+    if lost_changes:
+        return f"{_COLLAPSED} {now}"
     if np.ptp(lengths) < _SAME * lengths.mean():
         return f"{now} The fit shows no change in that length since {rows.index[0]}."
     return (
@@ -173,32 +191,12 @@ def _variants(variants: Frame) -> Listing:
     return listed("Simpler models", variants, columns, caption)
 
 
-def _verdicts(fits: Frame) -> Listing:
-    columns = {
-        "Converged": ("converged", lambda converged: "yes" if converged else "no"),
-        "Objective": ("objective", "{:,.3f}".format),
-        "Parameters": ("parameters", whole),
-        "Largest R-hat": ("largest_r_hat", "{:.3f}".format),
-        "Divergences": ("divergences", whole),
-    }
-    return listed("The fit", fits, columns, "The objectives of the two methods do not compare.")
-
-
 def _fit_charts(residuals: Frame) -> list[Chart | Listing]:
-    charts: list[Chart | Listing] = []
-    residuals = residuals.sort_values(["series", "age", "year"])
-    for series, rows in residuals.groupby("series"):
-        title, axis, caption = _FITS[series]
-        keys = {"x": rows["year"], "panel": rows["age"].map("age {}".format)}
-        data = pd.concat(
-            pd.DataFrame(keys | {"y": rows[name], "series": name, "observed": name == "observed"})
-            for name in ("fitted", "observed")
-        ).reset_index(drop=True)
-        charts.append(Chart(title, "histories", data, "Year", axis, caption=caption))
-    caption = "Observed less fitted, in standard errors. They should scatter within about ±2."
-    panels = residuals["series"].str.split("_").str[0]
-    for across in ("year", "age") if len(residuals) else ():
-        data = pd.DataFrame({"x": residuals[across], "y": residuals["residual"], "panel": panels})
-        axes = (across.capitalize(), "Residual (standard errors)")
-        charts.append(Chart(f"Residuals by {across}", "points", data, *axes, caption=caption))
-    return charts
+    if residuals.empty:
+        return []
+    rows = residuals.sort_values(["source", "age", "year"])
+    rows = rows.assign(series=rows["age"].map("age {}".format))
+    data = pd.DataFrame({"x": rows["age"], "y": rows["residual"], "panel": rows["source"]})
+    caption = "An age that lies to one side of zero does not follow the curve."
+    by_age = Chart("Residuals by age", "points", data, "Age", "Residual", caption=caption)
+    return [*fit_charts(rows, _FITS), by_age]

@@ -21,4 +21,6 @@ def run(plan: Plan | None, context: Context) -> Outcome:
     return relate(plan, context)
 
 
-ANALYSIS = Analysis(MortalityGrowthSettings, SCHEMAS, RESULTS, prepare, run, summarise)
+ANALYSIS = Analysis(
+    MortalityGrowthSettings, SCHEMAS, RESULTS, prepare, run, summarise, random=True, spreads=True
+)
