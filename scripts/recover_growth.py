@@ -1,13 +1,15 @@
 """Bias and coverage of the growth model, in refits to surveys simulated from known parameters.
 
-    python scripts/recover_growth.py [REPLICATES]
+    python scripts/recover_growth.py [--replicates 100]
 
 The truth is the model of Szalai (2003), ch. 1, with the estimates of Table 4, and the years and
 sample sizes are those of the example michigan-bloater-growth. Each replicate has new yearly
-deviations and new errors, and is fitted from the default starts.
+deviations and new errors, and is fitted from the default starts. Bias is that of the median.
+Coverage is that of 95% intervals among all converged fits, so an estimate on a bound, which has no
+interval, counts as a miss.
 """
 
-import sys
+import argparse
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -89,7 +91,7 @@ def replicate(plan, values, number):
             "name": space.names,
             "ratio": np.where(np.isin(space.names, collapsed), 0, space.natural(mode.point))
             / space.natural(true),
-            "covered": np.where(mode.errors > 0, abs(mode.point - true) < Z_95 * mode.errors, None),
+            "covered": abs(mode.point - true) < Z_95 * mode.errors,
             "no_interval": ~(mode.errors > 0),
         }
     )[plan.space.free]
@@ -126,6 +128,9 @@ def recovery(method, factor, count):
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--replicates", type=int, default=100)
+    replicates = parser.parse_args().replicates
     for method, factor in CASES:
-        table = recovery(method, factor, int(sys.argv[1]) if sys.argv[1:] else 100)
+        table = recovery(method, factor, replicates)
         print(f"\n{method}, with {factor} times the variance of L∞\n{table.round(3)}", flush=True)

@@ -1,19 +1,13 @@
 """The scripts that simulate and refit salmon, and a lake of kokanee that is not the example."""
 
-import runpy
-from pathlib import Path
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 
 from piscivore.study.record import check_study, open_study
 
-from support import study
+from support import script_named, study
 
-recover = SimpleNamespace(
-    **runpy.run_path(str(Path(__file__).parents[1] / "scripts" / "recover_chinook.py"))
-)
+recover = script_named("recover_chinook")
 chinook = recover.chinook
 
 YEARS, AGES = range(2000, 2020), (1, 2, 3, 4)

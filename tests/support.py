@@ -1,7 +1,9 @@
 """What tests share: the supplied data, small studies, and the command line."""
 
+import runpy
 import textwrap
 from pathlib import Path
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import pandas as pd
@@ -24,6 +26,11 @@ def shared(path):
 def published(path):
     """A paper's figures, from tests/data."""
     return pd.read_csv(DATA / f"{path}.csv")
+
+
+def script_named(name):
+    """What a file of scripts/ defines."""
+    return SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[1] / f"scripts/{name}.py")))
 
 
 def write(folder, files):

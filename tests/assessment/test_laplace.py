@@ -88,7 +88,6 @@ def test_the_likelihood_of_lengths_is_near_that_of_importance_sampling(plan):
     values = laplace.blocks[0].expand(effects[..., None], points, root[:, :0], plan.samples).value
     logs = -values - (effects**2 - z**2).sum(axis=1) / 2 + np.log(np.diag(root)).sum()
     sampled = np.log(len(z)) - logsumexp(logs)
-    print(laplace.value(point, plan.samples) - sampled)
     assert laplace.value(point, plan.samples) == pytest.approx(sampled, abs=0.25)
 
 
