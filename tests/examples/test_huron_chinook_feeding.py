@@ -1,14 +1,16 @@
 import numpy as np
 import pandas as pd
 import pytest
-from chinook import TRUTH, copied, recovery, script
 from simulated import baseline
 
 import piscivore
 from piscivore.assessment.nested import likelihood_ratio
 from piscivore.assessment.response.hypotheses import HYPOTHESES, NESTED, hypothesis
 
-from support import published
+from support import published, script_named
+
+recover = script_named("recover_feeding")
+TRUTH, copied, recovery, script = recover.TRUTH, recover.copied, recover.recovery, recover.script
 
 
 @pytest.fixture(scope="module")

@@ -69,7 +69,9 @@ def test_an_assessment_reads_the_smoothed_sizes(fitted, tmp_path):
     rows.to_csv(tmp_path / "bloater_sizes.csv", index=False)
     record = check_study(open_study(str(tmp_path), {}))
     assert not record.findings.errors
-    assert record.stages["baseline"].plan is not None
+    lake = record.stages["baseline"].plan.lake
+    weights = lake.start_weight[list(lake.years).index(1990)]
+    assert np.isclose(weights, sizes.query("year == 1990 and age == 4")["weight_kg"].item()).any()
 
 
 @pytest.mark.parametrize("count", [3, pytest.param(100, marks=pytest.mark.slow)])
