@@ -28,8 +28,9 @@ from piscivore.study.record import check_study, open_study
 PUBLISHED = Path(__file__).resolve().parents[1] / "tests/data/szalai2003"
 SEED, Z_95 = 2003, 1.959964
 TABLE_4 = pd.read_csv(PUBLISHED / "bloater_growth_estimates.csv", index_col=0)["estimate"]
-# Each case's method, and the factor on the variance of L∞.
-CASES = (("laplace", 1), ("penalised", 1), ("laplace", 10))
+WALKS = ("variance:l_infinity", "variance:youngest", "variance:condition")
+# Each case's method, the factor on the variance of L∞, and what is held at its true value.
+CASES = (("laplace", 1, ()), ("laplace", 10, ()), ("penalised", 1, ()), ("penalised", 1, WALKS))
 
 
 def true_values(reference_length, factor):
@@ -112,9 +113,12 @@ def replicate(plan, values, number):
     return pd.concat([rows, pd.DataFrame(sizes)])
 
 
-def recovery(method, factor, count):
+def recovery(method, factor, count, held=()):
     plan = plan_of(method)
     values = true_values(plan.design.reference_length, factor)
+    for name in held:
+        at = plan.space.names.index(name)
+        plan = replace(plan, space=plan.space.holding(at, np.log(values[name])))
     rows = pd.concat([replicate(plan, values, number) for number in range(count)])
     own = rows.astype({"covered": float}).groupby("name", sort=False)
     return pd.DataFrame(
@@ -131,6 +135,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--replicates", type=int, default=100)
     replicates = parser.parse_args().replicates
-    for method, factor in CASES:
-        table = recovery(method, factor, replicates)
-        print(f"\n{method}, with {factor} times the variance of L∞\n{table.round(3)}", flush=True)
+    for method, factor, held in CASES:
+        print(f"\n{method}, with {factor} times the variance of L∞", *held, sep=", holding ")
+        print(recovery(method, factor, replicates, held).round(3), flush=True)
