@@ -120,6 +120,24 @@ def test_other_work_runs_on_the_cluster_too(cluster, tmp_path, make):
     assert_identical(found.tables, piscivore.run(study).tables)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "example",
+    [
+        "michigan-bloater-growth",
+        "huron-chinook-feeding",
+        "michigan-chinook",
+        "michigan-chinook/mortality.toml",
+    ],
+)
+def test_refits_run_on_the_cluster(cluster, example):
+    keys = {"scenarios": {}, "fit": {"jitters": 1, "simulations": 2}}
+    found = piscivore.run(example, keys, scheduler=cluster.scheduler_address)
+    here = piscivore.run(example, keys)
+    for name in ("parameters", "jitters", "recovery"):
+        pd.testing.assert_frame_equal(found.tables[name], here.tables[name], rtol=1e-3)
+
+
 def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, capsys):
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))

@@ -78,10 +78,11 @@ def search(model: Model, objective: Objective, space: Space) -> Found:
 def best_of_starts(model: Model, jitters: int, context: Context) -> tuple[Found, list[Mode]]:
     """The best fit, and the modes from the given start and then from each scattered one."""
     found = search(model, model.objective, model.space)
-    objective = found.objective
+    # Work that goes to a cluster must not hold the context, which cannot be pickled.
+    objective, seed = found.objective, context.seed
 
     def explored(start: int) -> tuple[Mode, int]:
-        random = np.random.default_rng([context.seed, 1, start])
+        random = np.random.default_rng([seed, 1, start])
         mode = find_mode(objective, jittered(model.space, random)) if start else found.mode
         return best_nearby(objective, mode, random)
 

@@ -94,11 +94,11 @@ def retrospective(model: Model, found: Found, peels: int, context: Context, rows
 
 
 def simulations(model: Model, found: Found, count: int, context: Context, rows: Rows) -> Check:
-    objective, truth = found.objective, found.mode
+    objective, truth, seed = found.objective, found.mode, context.seed
     space = model.space.starting_at(truth.point)
 
     def refit(number: int) -> Found:
-        random = np.random.default_rng([context.seed, 2, number])
+        random = np.random.default_rng([seed, 2, number])
         data = model.simulated(objective.data, truth.point, random)
         return search(model, objective.given(data), space)
 
