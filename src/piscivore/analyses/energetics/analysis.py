@@ -16,6 +16,7 @@ from piscivore.analyses.energetics.settings import EnergeticsSettings
 from piscivore.analyses.energetics.stocked import stocked_consumption
 from piscivore.analyses.energetics.summary import summarise
 from piscivore.analyses.energetics.surfaces import surface_table
+from piscivore.analyses.energetics.timing import timing_table
 from piscivore.analyses.energetics.verdicts import checks, judge
 from piscivore.analyses.interface import Analysis, Context, Frame, Measure, Outcome
 from piscivore.analyses.usual_levers import for_energetics
@@ -27,6 +28,7 @@ RESULTS = {
     "runs": "Each run's p, growth, consumption and energy budget, for one fish and its population",
     "consumption_by_prey": "What each run eats of each prey",
     "conversion_efficiency": "Growth and gametes for each gram eaten, by population and age",
+    "timing": "What one fish eats in a year and the day of average consumption, by age",
     "lives": "The budget of each chain of runs that follow one another",
     "stocked_consumption": "Prey eaten each year under the stocking history",
     "sensitivity": "Relative change of the totals over that of each input, at 10% up and down",
@@ -60,6 +62,8 @@ def run(plan: Plan, context: Context) -> Outcome:
         **{name: partial(days.frame, name) for name in days.parts if name in RESULTS},
         "species": partial(_species_table, plan),
     }
+    if settings.timing:
+        more["timing"] = partial(timing_table, plan, growth, ok)
     tables = {"runs": runs} | {name: make() for name, make in more.items() if context.wants(name)}
     if settings.sensitivity and context.wants("sensitivity"):
         tables["sensitivity"] = sensitivity_table(plan, growth.outcomes, ok, context)

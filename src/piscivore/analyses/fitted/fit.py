@@ -16,8 +16,9 @@ from piscivore.analyses.interface import Check, Context, Frame, Outcome
 from piscivore.assessment.fitting.mode import Mode
 from piscivore.errors import Findings, Place
 from piscivore.numerics.arrays import Array
+from piscivore.numerics.blas import one_blas_thread
 
-_Z_90 = 1.644854
+Z_90 = 1.644854
 _MOST_DRAWS = 4000  # for the intervals of other results than parameters
 
 
@@ -50,7 +51,7 @@ class Fit:
         elif self.points is None:
             errors = mode.errors_of(flat) / np.where(value > 0, value, 1)
             with np.errstate(over="ignore"):
-                cells = value * np.exp(np.outer([0, -_Z_90, _Z_90], errors))
+                cells = value * np.exp(np.outer([0, -Z_90, Z_90], errors))
         else:
             points = np.vstack(list(self.points))
             points = points[:: -(-len(points) // _MOST_DRAWS)]
@@ -66,6 +67,7 @@ class Fit:
         return Outcome(self.tables | tables, self.checks + checks, findings)
 
 
+@one_blas_thread()
 def fit(model: Model, settings: FitSettings, context: Context) -> Fit:
     found, modes = best_of_starts(model, settings.jitters, context)
     mode, rows, checks = found.mode, Rows(), mode_checks(found)
