@@ -110,7 +110,7 @@ def cohorts_in(table: Table, row: int, stocks: list[Stock]) -> Mask:
 
 
 def lake_of(known: Known, settings: AssessmentSettings) -> Lake:
-    stocks, sizes = _stocks(known)
+    stocks, sizes = stocks_of(known)
     predators = _predators(known)
     hunted = predators.numbers.sum(axis=1, keepdims=True) > 0
     others, one = known.tables["other_prey"].names("prey"), np.zeros(1, int)
@@ -133,7 +133,7 @@ def lake_of(known: Known, settings: AssessmentSettings) -> Lake:
         other[1],
         np.hstack([sizes.length, other[2]]),
         predators,
-        np.array([_overlap(known, name, food) for name in predators.populations]),
+        np.array([overlap_of(known, name, food) for name in predators.populations]),
         settings.volume_km3,
         settings.optimal_length_ratio,
         settings.preference_width,
@@ -141,7 +141,7 @@ def lake_of(known: Known, settings: AssessmentSettings) -> Lake:
     )
 
 
-def _stocks(known: Known) -> tuple[list[Stock], Sizes]:
+def stocks_of(known: Known) -> tuple[list[Stock], Sizes]:
     table, stocks, sizes, count = known.tables["prey"], [], [], 0
     for row, name in enumerate(table["prey"]):
         ages = known.ages(table, row, 2)
@@ -188,7 +188,7 @@ def _predators(known: Known) -> Predators:
     return predators
 
 
-def _overlap(known: Known, predator: str, food: list[tuple[str, Indices]]) -> Array:
+def overlap_of(known: Known, predator: str, food: list[tuple[str, Indices]]) -> Array:
     parts = []
     for prey, ages in food:
         own = known.tables["overlap"].where(predator=predator, prey=prey)

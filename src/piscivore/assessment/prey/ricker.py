@@ -5,7 +5,7 @@ References
 Szalai (2003), ch. 2, "Estimating model parameters".
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,11 @@ class Ricker(NamedTuple):
     variance: Array  # of e
 
 
+def ln_recruits_per_spawner(curve: Ricker, stock: Any, deviate: Any = 0.0) -> Any:
+    """For arrays of NumPy or JAX. `deviate` is e over its standard deviation."""
+    return curve.ln_alpha - curve.beta * stock + curve.variance**0.5 * deviate
+
+
 def ricker_fit(stock: Array, recruits: Array) -> tuple[Ricker, Ricker]:
     """Estimates and standard errors from regressing ln(R/S) on S along the last axis."""
     count, mean = stock.shape[-1], stock.mean(axis=-1)
@@ -25,7 +30,8 @@ def ricker_fit(stock: Array, recruits: Array) -> tuple[Ricker, Ricker]:
     spread = (centred**2).sum(axis=-1)
     beta = -(centred * logged).sum(axis=-1) / spread
     ln_alpha = logged.mean(axis=-1) + beta * mean
-    residuals = logged - ln_alpha[..., None] + beta[..., None] * stock
+    curve = Ricker(ln_alpha[..., None], beta[..., None], np.zeros(1))
+    residuals = logged - ln_recruits_per_spawner(curve, stock)
     variance = (residuals**2).sum(axis=-1) / (count - 2)
     errors = Ricker(
         np.sqrt(variance * (1 / count + mean**2 / spread)),
