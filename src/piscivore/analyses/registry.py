@@ -18,6 +18,7 @@ ANALYSES = {
     "mortality_growth": "piscivore.analyses.mortality_growth.analysis",
     "predation": "piscivore.analyses.predation.analysis",
     "size_at_age": "piscivore.analyses.size_at_age.analysis",
+    "stocking": "piscivore.analyses.stocking.analysis",
     "web_comparison": "piscivore.analyses.web_comparison.analysis",
     "web_inputs": "piscivore.analyses.web_inputs.analysis",
 }

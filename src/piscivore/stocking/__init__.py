@@ -1,0 +1,3 @@
+"""Stocking policies, simulated under uncertainty."""
+
+__all__: list[str] = []

@@ -1,0 +1,114 @@
+"""Compares policies on shared trials. Arrays of outcomes are by [policy, trial].
+
+References
+----------
+Strong, Oakley and Brennan (2014). Estimating multiparameter partial expected value of perfect
+information from a probabilistic sensitivity analysis sample: a nonparametric regression approach.
+Medical Decision Making 34: 311-326.
+"""
+
+from itertools import combinations_with_replacement
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from piscivore.numerics.arrays import Array, Mask, ratio
+
+_FOLDS = 5
+_MOST_IN_REGRESSION = 50_000  # trials
+
+
+class Estimates(NamedTuple):
+    """A value for each policy, with the covariance of their Monte Carlo errors."""
+
+    value: Array
+    covariance: Array
+    trials: int
+
+    @property
+    def error(self) -> Array:
+        return np.sqrt(np.diag(self.covariance))
+
+    @property
+    def differences(self) -> Array:
+        return self.value[:, None] - self.value
+
+    @property
+    def difference_errors(self) -> Array:
+        own = np.diag(self.covariance)
+        return np.sqrt(np.maximum(own[:, None] + own - 2 * self.covariance, 0))
+
+    @property
+    def distinct(self) -> Mask:
+        """Whether each difference's 95% interval leaves out 0, by more than rounding."""
+        reach = stdtrit(self.trials - 1, 0.975) * self.difference_errors
+        found: Mask = np.abs(self.differences) > reach + 1e-12 * np.abs(self.value)
+        return found
+
+
+def _estimates(value: Array, influence: Array) -> Estimates:
+    count = influence.shape[1]
+    return Estimates(value, influence @ influence.T / (count * (count - 1)), count)
+
+
+def means(outcomes: Array) -> Estimates:
+    """Over the trials that are not NaN; 0 if there are none."""
+    known = ~np.isnan(outcomes)
+    share, influence = known.mean(axis=1), np.where(known, outcomes, 0.0)
+    mean = ratio(influence.mean(axis=1), share, 0.0)
+    influence -= mean[:, None]
+    influence *= known
+    influence *= ratio(np.ones(len(share)), share, 0.0)[:, None]
+    return _estimates(mean, influence)
+
+
+def certainty_equivalents(outcomes: Array, aversion: float) -> Estimates:
+    """The sure outcome that is as good as each gamble, for utility x^(1 - aversion).
+
+    An aversion of 0 gives the mean, and one of 1 the geometric mean. From 1 upwards, a single
+    outcome of nothing makes the gamble worth nothing.
+    """
+    power = 1 - aversion
+    scale = (outcomes.max(axis=1) if power > 0 else outcomes.min(axis=1))[:, None]
+    relative = ratio(outcomes, scale, 1.0)
+    utility = relative**power if power else np.log(relative)
+    mean = utility.mean(axis=1, keepdims=True)
+    value = scale * (mean ** (1 / power) if power else np.exp(mean))
+    utility -= mean
+    utility *= value / (power * mean) if power else value
+    return _estimates(value[:, 0], utility)
+
+
+def gain_from(choices: Array, outcomes: Array) -> tuple[float, float]:
+    """The mean gain of a choice for each trial over the best single policy, and its error."""
+    trials = np.arange(outcomes.shape[1])
+    gains = outcomes[choices.astype(int), trials] - outcomes[outcomes.mean(axis=1).argmax()]
+    return max(float(gains.mean()), 0.0), float(gains.std(ddof=1) / np.sqrt(len(gains)))
+
+
+def value_of_knowing(quantities: list[Array], outcomes: Array) -> tuple[float, float]:
+    """The gain from learning these quantities before choosing, and its error.
+
+    A regression on them picks each trial's policy. It is fitted to other trials, so that it gains
+    nothing from fitting their luck, and the value errs on the low side.
+    """
+    outcomes = outcomes[:, :_MOST_IN_REGRESSION]
+    terms = _terms([each[:_MOST_IN_REGRESSION] for each in quantities])
+    fold, choices = np.arange(len(terms)) % _FOLDS, np.zeros(len(terms))
+    for left_out in (fold == each for each in range(min(_FOLDS, len(terms)))):
+        rest = terms[~left_out]
+        fit = np.linalg.lstsq(rest.T @ rest, rest.T @ outcomes.T[~left_out], rcond=1e-10)[0]
+        choices[left_out] = (terms[left_out] @ fit).argmax(axis=1)
+    return gain_from(choices, outcomes)
+
+
+def _terms(quantities: list[Array]) -> Array:
+    """A cubic in each quantity's normal score, and the products of pairs, as [trial, term]."""
+    scores = []
+    for values in quantities:
+        ordered = np.sort(values)
+        ranks = np.searchsorted(ordered, values) + np.searchsorted(ordered, values, side="right")
+        scores.append(ndtri(ranks / (2 * len(values))))
+    products = [a * b for a, b in combinations_with_replacement(scores, 2)]
+    return np.column_stack([np.ones(len(scores[0])), *scores, *products, *np.power(scores, 3)])
