@@ -6,6 +6,7 @@ Szalai (2003), eq. T2.5-T2.8, with a negative exponent in T2.8 and mid-year numb
 Dobiesz (2003), Table 4.2, for the tilt of the size preference, whose printed form has no dome.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from piscivore.assessment.engine import Traced, jnp
@@ -90,10 +91,21 @@ def predation(
     Each depends on the other. The first pass takes `numbers`, those of the year's first day, and
     each later pass takes the mid-year numbers that the one before leaves.
     """
+    return joint_predation([(feeding, predators)], numbers, other_mortality, passes)
+
+
+def joint_predation(
+    groups: Sequence[tuple[Response, Traced]], numbers: Traced, other_mortality: Traced, passes: int
+) -> tuple[Traced, Traced]:
+    """As `predation`, for several groups of predators, each with its response and numbers."""
     middle = numbers
     for remaining in reversed(range(passes)):
-        hunting = predators * effort(feeding, middle)
-        rate = jnp.minimum((hunting[..., None] * feeding.capture).sum(axis=-2), MOST_PREDATION)
+        rate = jnp.minimum(sum(pressure(*each, middle) for each in groups), MOST_PREDATION)
         if remaining:
             middle = numbers * jnp.exp(-(other_mortality + rate) / 2)
     return rate, middle
+
+
+def pressure(feeding: Response, predators: Traced, numbers: Traced) -> Traced:
+    """The predation mortality [1/yr] of each prey at these numbers of them."""
+    return ((predators * effort(feeding, numbers))[..., None] * feeding.capture).sum(axis=-2)

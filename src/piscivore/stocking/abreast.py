@@ -1,10 +1,9 @@
 """Runs a function written for one trial on many trials, which lie along a last axis.
 
 `jax.vmap` would put the trials first. The innermost loops would then run over a handful of ages,
-too few to fill a vector register, and the simulation would take four times as long.
+too few to fill a vector register, and the simulation would take several times as long.
 """
 
-import operator
 from collections.abc import Callable, Sequence
 from functools import partial, reduce
 from typing import Any
@@ -15,6 +14,7 @@ from piscivore.assessment.engine import Traced, jax, jnp
 
 _ELEMENTWISE = {"add", "sub", "mul", "div", "min", "max", "select_n", "and", "or"}
 _ELEMENTWISE |= {"lt", "le", "gt", "ge", "eq", "ne"}
+_REDUCTIONS = {"reduce_sum": jnp.add, "reduce_max": jnp.maximum}
 _LONGEST_UNROLLED = 48
 
 
@@ -55,10 +55,10 @@ def _applied(step: Any, operands: list[Traced], count: int) -> Any:
     if name == "broadcast_in_dim":
         axes = (*options["broadcast_dimensions"], len(shape))
         return jax.lax.broadcast_in_dim(operands[0], (*shape, count), axes)
-    if name == "reduce_sum" and len(options["axes"]) == 1:
+    if name in _REDUCTIONS and len(options["axes"]) == 1:
         terms = jnp.unstack(operands[0], axis=options["axes"][0])
         if 0 < len(terms) <= _LONGEST_UNROLLED:
-            return reduce(operator.add, terms)
+            return reduce(_REDUCTIONS[name], terms)
     if name in _ELEMENTWISE or name == "concatenate":
         wide = [_widened(each, own, count) for each, own in zip(operands, shapes, strict=True)]
         return apply(*(wide if name == "concatenate" else jnp.broadcast_arrays(*wide)))

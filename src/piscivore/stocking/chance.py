@@ -32,12 +32,9 @@ class Marginal(NamedTuple):
             return self.mean + self.sd * score
         spread = (self.sd / self.mean) ** 2
         if self.distribution == "lognormal":
-            found: Array = self.mean * np.exp(
-                np.sqrt(np.log1p(spread)) * score - np.log1p(spread) / 2
-            )
-            return found
-        found = self.mean * spread * gammaincinv(1 / spread, ndtr(score))
-        return found
+            ln_variance = np.log1p(spread)
+            return np.asarray(self.mean * np.exp(np.sqrt(ln_variance) * score - ln_variance / 2))
+        return np.asarray(self.mean * spread * gammaincinv(1 / spread, ndtr(score)))
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,4 @@
-"""Compares policies on shared trials. Arrays of outcomes are by [policy, trial].
-
-References
-----------
-Strong, Oakley and Brennan (2014). Estimating multiparameter partial expected value of perfect
-information from a probabilistic sensitivity analysis sample: a nonparametric regression approach.
-Medical Decision Making 34: 311-326.
-"""
+"""Compares policies on shared trials. Arrays of outcomes are by [policy, trial]."""
 
 from itertools import combinations_with_replacement
 from typing import NamedTuple
@@ -47,9 +40,15 @@ class Estimates(NamedTuple):
         return found
 
 
+def _products(first: Array, second: Array) -> Array:
+    """Of each pair of rows. BLAS would start threads of its own, and sum in an order set by them."""
+    found: Array = np.einsum("it,jt->ij", first, second)
+    return found
+
+
 def _estimates(value: Array, influence: Array) -> Estimates:
     count = influence.shape[1]
-    return Estimates(value, influence @ influence.T / (count * (count - 1)), count)
+    return Estimates(value, _products(influence, influence) / (count * (count - 1)), count)
 
 
 def means(outcomes: Array) -> Estimates:
@@ -95,20 +94,21 @@ def value_of_knowing(quantities: list[Array], outcomes: Array) -> tuple[float, f
     """
     outcomes = outcomes[:, :_MOST_IN_REGRESSION]
     terms = _terms([each[:_MOST_IN_REGRESSION] for each in quantities])
-    fold, choices = np.arange(len(terms)) % _FOLDS, np.zeros(len(terms))
-    for left_out in (fold == each for each in range(min(_FOLDS, len(terms)))):
-        rest = terms[~left_out]
-        fit = np.linalg.lstsq(rest.T @ rest, rest.T @ outcomes.T[~left_out], rcond=1e-10)[0]
-        choices[left_out] = (terms[left_out] @ fit).argmax(axis=1)
+    squares, products = _products(terms, terms), _products(terms, outcomes)
+    choices = np.zeros(outcomes.shape[1])
+    for fold in (slice(each, None, _FOLDS) for each in range(_FOLDS)):
+        own = terms[:, fold]
+        rest = squares - _products(own, own), products - _products(own, outcomes[:, fold])
+        choices[fold] = _products(np.linalg.lstsq(*rest, rcond=1e-10)[0].T, own.T).argmax(axis=0)
     return gain_from(choices, outcomes)
 
 
 def _terms(quantities: list[Array]) -> Array:
-    """A cubic in each quantity's normal score, and the products of pairs, as [trial, term]."""
+    """A cubic in each quantity's normal score, and the products of pairs, as [term, trial]."""
     scores = []
     for values in quantities:
         ordered = np.sort(values)
         ranks = np.searchsorted(ordered, values) + np.searchsorted(ordered, values, side="right")
         scores.append(ndtri(ranks / (2 * len(values))))
     products = [a * b for a, b in combinations_with_replacement(scores, 2)]
-    return np.column_stack([np.ones(len(scores[0])), *scores, *products, *np.power(scores, 3)])
+    return np.array([np.ones(len(scores[0])), *scores, *products, *np.power(scores, 3)])

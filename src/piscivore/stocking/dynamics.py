@@ -1,4 +1,4 @@
-"""Steps a lake through the years under one policy.
+"""Steps a lake through the years under each policy.
 
 References
 ----------
@@ -6,6 +6,7 @@ Szalai (2003), Tables 9 and 10, with the stock as a factor in T10.1 and the surv
 as a factor in T10.2.
 """
 
+import threading
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -19,9 +20,10 @@ from piscivore.stocking.episodes import Health, next_health
 from piscivore.stocking.lake import LONGEST_LAG, Ages, Lake, Luck, Policy, Prey, Truth, Year
 
 # Trials that are stepped together: enough to fill vector registers, few enough to stay in cache.
-ABREAST = 32
+ABREAST = 64
 # These keep absurd draws from overflowing. No lake comes near either.
 _MOST_RECRUITS, _LARGEST_LN = 1e30, 200.0
+_COMPILING = threading.Lock()
 
 
 class State(NamedTuple):
@@ -36,13 +38,18 @@ class State(NamedTuple):
     memory: Traced  # [rule, years ago], whether it was triggered
 
 
-def simulate(lake: Lake, policy: Policy, truth: Truth, luck: Luck, passes: int) -> Year:
-    """Arrays of `truth` end in [trial]. Those of `luck` and of the result are [year, ..., trial].
+def simulate(
+    lake: Lake, policies: list[Policy], truth: Truth, luck: Luck, passes: int
+) -> list[Year]:
+    """Arrays of `truth` end in [trial]. Those of `luck` and of each result are [year, ..., trial].
 
     The number of trials must be a multiple of ABREAST.
     """
-    found: Year = jax.tree.map(np.asarray, _program(passes)(lake, policy, truth, luck))
-    return found
+    lake, truth, luck = jax.device_put((lake, truth, luck))
+    with _COMPILING:  # or each worker would compile its own copy
+        program = _program(passes)
+        program.lower(lake, policies[0], truth, luck).compile()
+    return [jax.tree.map(np.asarray, program(lake, each, truth, luck)) for each in policies]
 
 
 @cache

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from piscivore.assessment import feeding
 from piscivore.assessment.engine import Traced, jax, jnp
-from piscivore.stocking.lake import Lake, Predators, Surface
+from piscivore.stocking.lake import Food, Lake, Predators, Surface
 
 
 class Fed(NamedTuple):
@@ -44,37 +44,46 @@ def feed(
     prey : numbers on the year's first day
     """
     food, natural, count = lake.food, lake.prey.natural, len(prey)
-    whole = _response(lake, length)
-    rate_of_search = search_rate * food.relative_search
-    own = feeding.with_known_prey(whole, rate_of_search, food.constant_prey)
     hunters = jnp.concatenate([fish, food.constant_predators])
-    predation, middle = feeding.predation(own, hunters, prey, natural, passes)
+    # Predators of fixed size have one response in all trials, so they are kept apart.
+    rows = slice(len(length)), slice(len(length), None)
+    whole = (
+        _response(food, length, rows[0]),
+        _response(food, food.predator_length[rows[1]], rows[1]),
+    )
+    groups = [
+        (
+            feeding.with_known_prey(
+                each, search_rate * food.relative_search[own], food.constant_prey
+            ),
+            hunters[own],
+        )
+        for each, own in zip(whole, rows, strict=True)
+    ]
+    predation, middle = feeding.joint_predation(groups, prey, natural, passes)
 
-    effort = feeding.effort(own, middle)
-    wanted = ((hunters * effort)[:, None] * whole.capture).sum(axis=0)
+    efforts = [feeding.effort(response, middle) for response, _ in groups]
+    wanted: Traced = sum(
+        ((hunters[own] * effort)[:, None] * each.capture).sum(axis=0)
+        for each, own, effort in zip(whole, rows, efforts, strict=True)
+    )
     # Constant prey are drawn down within the year too, by predation alone.
-    mortality = jnp.concatenate([natural + predation, wanted[count:]])
+    alive = mean_alive(natural + predation), mean_alive(wanted[count:])
     # Where mortality is held at its limit, predators must not eat more than dies.
     held = feeding.MOST_PREDATION / jnp.maximum(wanted[:count], feeding.MOST_PREDATION)
-    within_reach = jnp.concatenate([prey * held, food.constant_prey])
-    biomass = within_reach * food.weight * mean_alive(mortality)
-    eaten = effort[: len(fish)] * (whole.capture[: len(fish)] * biomass).sum(axis=1)
-    return Fed(predation, eaten / (food.most[: len(fish)] + feeding.NOTHING))
+    biomass = jnp.concatenate([prey * held * alive[0], food.constant_prey * alive[1]]) * food.weight
+    eaten = [
+        effort * (each.capture * biomass).sum(axis=1)
+        for each, effort in zip(whole, efforts, strict=True)
+    ]
+    ration = jnp.concatenate(eaten) / (food.most + feeding.NOTHING)
+    return Fed(predation, ration[: len(fish)])
 
 
-def _response(lake: Lake, length: Traced) -> feeding.Response:
-    """Predators of fixed size are worked out apart, and so only once for all trials."""
-    food, bell = lake.food, (lake.food.optimal_ratio, lake.food.preference_width)
-
-    def part(sizes: Traced, rows: slice) -> feeding.Response:
-        attack = feeding.relative_attack(sizes, food.length, food.overlap[rows], *bell)
-        most, type_two = food.most[rows], food.type_two[rows]
-        return feeding.response(attack / food.volume, food.weight, most, type_two)
-
-    growing, fixed = slice(len(length)), slice(len(length), None)
-    parts = part(length, growing), part(food.predator_length[fixed], fixed)
-    found: feeding.Response = jax.tree.map(lambda *each: jnp.concatenate(each), *parts)
-    return found
+def _response(food: Food, length: Traced, rows: slice) -> feeding.Response:
+    bell = food.optimal_ratio, food.preference_width
+    attack = feeding.relative_attack(length, food.length, food.overlap[rows] / food.volume, *bell)
+    return feeding.response(attack, food.weight, food.most[rows], food.type_two[rows])
 
 
 def end_weights(predators: Predators, weight: Traced, ration: Traced) -> Traced:

@@ -48,7 +48,7 @@ def run_block(experiment: Experiment, block: Block) -> Trials:
     parameters = chance.parameters_of(known, block)
     truth = chance.truth_of(known, parameters)
     luck = chance.luck_of(known, block, len(lake.predators.fishing))
-    years = [simulate(lake, each, truth, luck, experiment.passes) for each in experiment.policies]
+    years = simulate(lake, experiment.policies, truth, luck, experiment.passes)
     series = [yearly(each, scoring) for each in years]
     scores = [metrics(each, scoring) for each in series]
     kept = BLOCK if block.number < BLOCKS_WITH_YEARS and not experiment.only else 0

@@ -14,8 +14,6 @@ from piscivore.tables.lookup import rows_at
 from piscivore.tables.table import Table
 
 _MOST_KNOTS = 48
-# A ration is at most 1, but for the little by which the passes toward mid-year fall short.
-_FAR_RATION = 10.0
 
 
 class _Grid(NamedTuple):
@@ -41,7 +39,7 @@ def surface_of(known: Known, roster: Roster) -> Surface:
             if len(points):
                 grids.append(_tabled(points, f"{name} age {age}", known.findings))
             elif row >= 0:
-                ends = np.array([0, _FAR_RATION])
+                ends = np.array([0.0, 1.0])
                 grids.append(_Grid(one, ends, own["maximum_growth_kg"][row] * ends[None]))
             else:
                 grids.append(_Grid(one, one, gain * one[None]))
