@@ -41,7 +41,7 @@ class Estimates(NamedTuple):
 
 
 def _products(first: Array, second: Array) -> Array:
-    """Of each pair of rows. BLAS would start threads of its own, and sum in an order set by them."""
+    """Of each pair of rows. BLAS would start its own threads, and sum in an order set by them."""
     found: Array = np.einsum("it,jt->ij", first, second)
     return found
 

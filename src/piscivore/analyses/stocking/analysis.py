@@ -29,6 +29,7 @@ def run(plan: Plan | None, context: Context) -> Outcome:
     results.add_information(plan, trials, rows)
     results.add_years(plan, trials, rows)
     results.add_distributions(plan, trials, drawn)
+    results.add_words(plan, trials, drawn)
     checks = results.checks_of(plan, trials)
     if plan.search:
         checks.append(search(plan, plan.search, context, rows))

@@ -11,6 +11,7 @@ from piscivore.analyses.stocking.policies import limits_of, policies_of
 from piscivore.analyses.stocking.roster import Roster, roster_of
 from piscivore.analyses.stocking.settings import SearchSettings, StockingSettings
 from piscivore.analyses.stocking.uncertainty import uncertainty_of
+from piscivore.analyses.stocking.words import policy_in_words
 from piscivore.errors import Findings, quoted, suggestion
 from piscivore.numerics.arrays import Indices
 from piscivore.stocking.outcomes import Scoring, names_of
@@ -26,6 +27,7 @@ class Plan:
     settings: StockingSettings
     years: Indices
     policies: list[str]
+    descriptions: list[str]  # of the policies
     experiment: Experiment
     search: SearchSettings | None  # with names as the tables spell them
     searched: int  # the predator whose stocking the searched rule cuts
@@ -72,7 +74,11 @@ def _plan(inputs: Inputs[StockingSettings], findings: Findings) -> Plan | None:
         return None
     cut = known.own("rules", search.policy)["predator"][0] if search else roster.reported
     searched = roster.simulated.index(cut)
-    return Plan(settings, known.years, list(policies), experiment, search, searched)
+    words = [
+        policy_in_words(policy, roster.simulated, known.own("rules", name))
+        for name, policy in policies.items()
+    ]
+    return Plan(settings, known.years, list(policies), words, experiment, search, searched)
 
 
 def _scoring(known: Known, roster: Roster, settings: StockingSettings) -> Scoring:

@@ -7,6 +7,7 @@ import numpy as np
 from piscivore.analyses.frames import Rows
 from piscivore.analyses.interface import Check
 from piscivore.analyses.stocking.plan import Plan
+from piscivore.analyses.stocking.words import limit_in_words
 from piscivore.analyses.wording import joined
 from piscivore.assessment.mortality_growth import Link
 from piscivore.numerics.arrays import Array
@@ -17,7 +18,8 @@ from piscivore.stocking.outcomes import HARVEST
 from piscivore.stocking.trials import Trials
 
 ALL_PARAMETERS, EVERYTHING = "all_parameters", "everything"
-DISTRIBUTED = (HARVEST, "mean_spawning_weight_kg", "episodes", "episode_length_yr")
+DISTRIBUTED = (HARVEST, "mean_spawning_weight_kg", "episode_length_yr")
+_EPISODE_COUNTS = ("none", "one", "two", "three or more")
 _QUANTILES = {"q10": 0.1, "q50": 0.5, "q90": 0.9}
 _OFTEN = 0.01  # a share of years
 
@@ -75,6 +77,18 @@ def add_distributions(plan: Plan, trials: Trials, rows: Rows) -> None:
         values = _quantiles(trials.metrics[metric], levels).T.ravel()
         share = np.tile(levels, len(plan.policies))
         rows.add("distributions", policy=policy, metric=metric, quantile=share, value=values)
+    if "episodes" in trials.metrics:
+        counts, names = trials.metrics["episodes"], np.array(plan.policies, object)
+        for count, words in enumerate(_EPISODE_COUNTS):
+            among = counts >= count if words == _EPISODE_COUNTS[-1] else counts == count
+            rows.add("episodes", policy=names, episodes=words, share=among.mean(axis=1))
+
+
+def add_words(plan: Plan, trials: Trials, rows: Rows) -> None:
+    rows.add("policies", policy=plan.policies, words=plan.descriptions)
+    for limit in plan.experiment.scoring.limits:
+        words = limit_in_words(limit, limit.quantity in trials.yearly)
+        rows.add("limits", limit=limit.name, words=words)
 
 
 def add_ranking(plan: Plan, trials: Trials, rows: Rows) -> None:

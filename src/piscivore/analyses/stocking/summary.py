@@ -2,139 +2,129 @@
 
 import pandas as pd
 
-from piscivore.analyses.frames import baseline, listed, percent
+from piscivore.analyses.frames import baseline, listed, percent, whole
 from piscivore.analyses.interface import BASELINE, Chart, Check, Frame, Listing, Results, Summary
 from piscivore.analyses.stocking import figures
-from piscivore.analyses.stocking.figures import label
+from piscivore.analyses.stocking.answer import answer
 from piscivore.analyses.stocking.results import ALL_PARAMETERS, EVERYTHING
 from piscivore.analyses.stocking.settings import StockingSettings
+from piscivore.analyses.stocking.words import amount, fish, shown
 from piscivore.analyses.wording import joined, plain, rounded
-from piscivore.stocking.outcomes import HARVEST
+from piscivore.assessment.mortality_growth import Link
+from piscivore.stocking.outcomes import HARVEST, PREY_CLASSES
 
-_HEADLINE = (HARVEST, "share_of_years_prey_low", "mean_spawning_weight_kg", "episode_length_yr")
-_WIDEST = 8  # policies across a table
-_PLUS_MINUS = "The figure after ± is the Monte Carlo standard error."
+_HEADLINE = (PREY_CLASSES[0], "mean_spawning_weight_kg", "episode_length_yr")
+_WIDEST = 5  # metrics across a table
+_PLUS_MINUS = (
+    "The figure after ± is the Monte Carlo standard error, which more trials would shrink."
+)
 
 
 def summarise(results: Results[StockingSettings]) -> Summary:
-    own, settings = baseline(results.tables), results.settings[BASELINE]
-    metrics = own["policies"]
+    own, drawn = baseline(results.tables), baseline(results.drawn)
+    metrics, settings = own["policies"], results.settings[BASELINE]
     ranking = own["ranking"][own["ranking"]["utility"] == "risk_neutral"]
     details: list[Chart | Listing] = [
+        listed(
+            "What each policy does", drawn["policies"], {"Policy": "policy", "Stocking": "words"}
+        ),
+        *([figures.search(own["search"]), _search(own["search"])] if "search" in own else []),
+        *_all_metrics(metrics, settings, drawn.get("limits")),
         *_scenarios(results),
-        *_all_metrics(metrics),
         _ranking(own["ranking"], settings),
         _ties(own.get("comparisons")),
-        *figures.distributions(baseline(results.drawn)["distributions"]),
+        figures.prey_classes(metrics, _classes(settings)),
+        *([figures.episode_counts(drawn["episodes"])] if "episodes" in drawn else []),
+        *figures.distributions(drawn["distributions"]),
         *figures.fans(own["annual"], ranking["policy"].tolist()),
-        _information(own["information"], float(ranking["certain_harvest"].iloc[0])),
     ]
-    if "search" in own:
-        details[:0] = [figures.search(own["search"]), _search(own["search"])]
+    if len(ranking) > 1:
+        details.append(_information(own["information"], float(ranking["certain_harvest"].iloc[0])))
     caption = f"Means of {settings.trials:,} trials in the baseline. {_PLUS_MINUS}"
-    headline = _cells(metrics[metrics["metric"].isin(_HEADLINE)]).T
+    headline = _cells(metrics, [HARVEST, figures.main_risk(metrics), *_HEADLINE])
     return Summary(
-        _answer(own, settings),
+        answer(own, settings),
         figures.trade_off(metrics),
-        Listing("The policies", headline.rename_axis("Policy").reset_index(), caption),
+        Listing("The policies", headline, caption),
         [each for each in details if len(each.data)],
         [_separation(ranking)] if len(ranking) > 1 else [],
     )
 
 
-def _fish(number: float) -> str:
-    return f"{rounded(number / 1e6)} million" if number >= 1e6 else rounded(number)
-
-
-def _answer(own: dict[str, Frame], settings: StockingSettings) -> str:
-    neutral, averse = (rows for _, rows in own["ranking"].groupby("utility", sort=False))
-    best, years = neutral["policy"].iloc[0], settings.years[1] - settings.years[0] + 1
-    row = own["policies"].set_index(["policy", "metric"]).loc[best, HARVEST]
-    if not row["mean"]:
-        return "No policy gives any harvest."
-    tied = [plain(each) for each in neutral["policy"][neutral["tied_with_best"]][1:]]
-    first = (
-        f"Policy {plain(best)} gives {'the largest' if len(neutral) > 1 else 'an'} expected "
-        f"harvest, {_fish(row['mean'])} fish in {years} years (80% of trials give "
-        f"{_fish(row['q10'])} to {_fish(row['q90'])})"
-        + (f", though {joined(tied)} cannot be told apart from it." if tied else ".")
-    )
-    if settings.search and "search" in own:
-        found = own["search"].iloc[-1]
-        return (
-            f"{first} The {'best' if own['search']['within_limit'][:-1].any() else 'safest'} rule "
-            f"tried for {plain(settings.search.policy)} cuts {found['cut']:.0%} at a threshold of "
-            f"{rounded(found['threshold'])}: on fresh trials it gives {_fish(found[HARVEST])} fish, "
-            f"with a {found['risk']:.0%} chance of {plain(settings.search.limit)}."
-        )
-    if len(neutral) == 1 or not averse["certain_harvest"].iloc[0]:
-        return first
-    cautious = [plain(each) for each in averse["policy"][averse["tied_with_best"]]]
-    if plain(best) in cautious:
-        return f"{first} No other policy is clearly better for a risk-averse manager."
-    return f"{first} A risk-averse manager would choose {' or '.join(cautious)}."
-
-
-def _with_error(metric: str, mean: float, error: float) -> str:
-    if metric.startswith(("share_", "chance:")):
-        return f"{100 * mean:.1f} ± {100 * error:.1f}"
-    scale = 1000 if metric.startswith(("cumulative_", "mean_prey_biomass")) else 1
-    return f"{rounded(mean / scale)} ± {rounded(error / scale, 2)}"
-
-
-def _cells(metrics: Frame) -> Frame:
-    """Metrics down and policies across."""
-    cells: dict[str, dict[str, str]] = {}
-    for row in metrics.itertuples():
-        text = _with_error(row.metric, row.mean, row.mc_se)
-        cells.setdefault(plain(row.policy), {})[label(row.metric)] = text
+def _cells(metrics: Frame, names: list[str]) -> Frame:
+    """Policies down, and across those of the metrics that the study has."""
+    cells = {"Policy": [plain(each) for each in metrics["policy"].unique()]}
+    for name in names:
+        if len(rows := metrics[metrics["metric"] == name]):
+            metric = shown(name, rows["mean"].max())
+            cells[metric.label] = list(map(metric.with_error, rows["mean"], rows["mc_se"]))
     return pd.DataFrame(cells)
 
 
-def _all_metrics(metrics: Frame) -> list[Listing]:
-    cells = _cells(metrics).rename_axis("Metric")
-    caption = f"{_PLUS_MINUS} The length of episodes is over the trials that have any."
-    return [
-        Listing("Every metric", cells.iloc[:, at : at + _WIDEST].reset_index(), caption)
-        for at in range(0, cells.shape[1], _WIDEST)
-    ]
+def _classes(settings: StockingSettings) -> str:
+    if not settings.biomass_classes_kg:
+        return ""
+    low, high = (amount("prey_biomass_kg", each) for each in settings.biomass_classes_kg)
+    return f"Low biomass is under {low}, and high biomass over {high}."
+
+
+def _all_metrics(metrics: Frame, settings: StockingSettings, limits: Frame | None) -> list[Listing]:
+    meanings = [] if limits is None else zip(limits["limit"], limits["words"], strict=True)
+    episodes = (
+        "An episode is a run of years with high mortality. Its length is over the trials with any."
+    )
+    groups = {
+        "Harvest and stocking": (("cumulative_", "harvest_"), ""),
+        "The prey": (("mean_prey_", "share_"), _classes(settings)),
+        "The predator": (("mean_spawning_", "episode"), episodes if settings.episodes else ""),
+        "The chance of crossing each limit": (
+            ("chance:",),
+            " ".join(f"“{plain(name)}”: {words}." for name, words in meanings),
+        ),
+    }
+    found = []
+    for title, (starts, caption) in groups.items():
+        names = [name for name in metrics["metric"].unique() if name.startswith(starts)]
+        for at in range(0, len(names), _WIDEST):
+            found.append(Listing(title, _cells(metrics, names[at : at + _WIDEST]), caption))
+    return found
 
 
 def _scenarios(results: Results[StockingSettings]) -> list[Listing]:
     ranking = results.tables["ranking"]
     ranking, rows = ranking[ranking["utility"] == "risk_neutral"], []
     order = results.tables["policies"]["policy"].unique()
+    harvest = shown(HARVEST, ranking["certain_harvest"].max())
     for scenario, own in ranking.groupby("scenario", sort=False):
         cells = {
-            row.policy: rounded(row.certain_harvest / 1000) + " *" * row.tied_with_best
+            row.policy: "★\N{NO-BREAK SPACE}" * row.tied_with_best
+            + rounded(row.certain_harvest / harvest.size)
             for row in own.itertuples()
         }
         rows.append({"Scenario": plain(scenario)} | {plain(e): cells.get(e, "") for e in order})
     caption = (
-        "Mean cumulative harvest, in thousands of fish. A star marks each scenario's best policy, "
+        f"Mean cumulative harvest ({harvest.unit}). A star marks each scenario's best policy, "
         "and those that cannot be told apart from it."
     )
     return [Listing("Harvest under each scenario", pd.DataFrame(rows), caption)] * (len(rows) > 1)
 
 
-def _yes(value: bool) -> str:
-    return "yes" if value else "no"
-
-
 def _ranking(ranking: Frame, settings: StockingSettings) -> Listing:
-    columns = {
-        "Manager": "utility",
-        "Rank": "rank",
-        "Policy": "policy",
-        "Certain harvest (fish)": "certain_harvest",
-        "Standard error (fish)": "mc_se",
-        "Tied with the best": ("tied_with_best", _yes),
-    }
+    harvest = shown(HARVEST, ranking["certain_harvest"].max())
+    order = ranking["policy"].unique()
+    cells = {"Policy": list(map(plain, order))}
+    for utility, rows in ranking.groupby("utility", sort=False):
+        own, manager = rows.set_index("policy").loc[order], utility.replace("_", "-").capitalize()
+        worth = map(harvest.with_error, own["certain_harvest"], own["mc_se"])
+        ranks = zip(own["rank"], own["tied_with_best"], strict=True)
+        cells[f"{manager} rank"] = ["★ " * tied + whole(rank) for rank, tied in ranks]
+        cells[f"{manager} worth ({harvest.unit})"] = list(worth)
     caption = (
-        "The certain harvest is the sure one that a manager would trade for the policy. The "
-        f"risk-averse manager has a relative risk aversion of {settings.risk_aversion:g}."
+        "A policy's worth is the sure harvest that a manager would trade for it. A risk-neutral "
+        "manager takes the mean. A risk-averse one gives poor outcomes more weight, here with a "
+        f"relative risk aversion of {settings.risk_aversion:g}. Stars mark the best, and its ties."
     )
-    return listed("Ranking", ranking, columns, caption)
+    return Listing("Ranking by harvest", pd.DataFrame(cells), caption)
 
 
 def _ties(comparisons: Frame | None) -> Listing:
@@ -152,12 +142,16 @@ def _ties(comparisons: Frame | None) -> Listing:
 
 
 def _information(information: Frame, best: float) -> Listing:
-    words = {ALL_PARAMETERS: "All parameters", EVERYTHING: "Everything, future years' luck too"}
+    words = {ALL_PARAMETERS: "all parameters", EVERYTHING: "everything, future years' luck too"}
+    words |= {name: f"{plain(name)} of episodes" for name in Link._fields}
     frame = information.sort_values("harvest_gain", ascending=False, kind="stable")
     columns = {
-        "If this were known": ("uncertainty", lambda name: words.get(name, plain(name))),
-        "Gain (fish)": "harvest_gain",
-        "Standard error (fish)": "mc_se",
+        "If this were known": (
+            "uncertainty",
+            lambda name: words.get(name, plain(name).replace(":", " of ")),
+        ),
+        "Gain (fish)": ("harvest_gain", fish),
+        "Standard error (fish)": ("mc_se", fish),
         "Gain in harvest": ("harvest_gain", lambda gain: percent(gain / (best or 1))),
     }
     caption = (
@@ -170,7 +164,7 @@ def _information(information: Frame, best: float) -> Listing:
 def _search(search: Frame) -> Listing:
     columns = {
         "Trials": ("stage", {"search": "those that chose it", "fresh": "fresh"}.get),
-        "Threshold": "threshold",
+        "Threshold": ("threshold", "{:,.12g}".format),
         "Cut": ("cut", percent),
         "Harvest (fish)": HARVEST,
         "Standard error (fish)": "mc_se",

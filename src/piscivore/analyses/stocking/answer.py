@@ -1,0 +1,61 @@
+"""The sentences with which a stocking report opens."""
+
+from piscivore.analyses.interface import Frame
+from piscivore.analyses.stocking.figures import main_risk
+from piscivore.analyses.stocking.settings import SearchSettings, StockingSettings
+from piscivore.analyses.stocking.words import fish
+from piscivore.analyses.wording import joined, plain
+from piscivore.stocking.outcomes import HARVEST
+
+
+def answer(own: dict[str, Frame], settings: StockingSettings) -> str:
+    """`own` holds the baseline's tables."""
+    neutral, averse = (rows for _, rows in own["ranking"].groupby("utility", sort=False))
+    best, years = neutral["policy"].iloc[0], settings.years[1] - settings.years[0] + 1
+    row = own["policies"].set_index(["policy", "metric"]).loc[best, HARVEST]
+    if not row["mean"]:
+        return "No policy gives any harvest."
+    tied = [plain(each) for each in neutral["policy"][neutral["tied_with_best"]][1:]]
+    sentences = [
+        f"Policy {plain(best)} gives {'the largest' if len(neutral) > 1 else 'an'} expected "
+        f"harvest, {fish(row['mean'])} fish in {years} year{'s' * (years > 1)} (80% of trials give "
+        f"{fish(row['q10'])} to {fish(row['q90'])})"
+        + (f", though {joined(tied)} cannot be told apart from it." if tied else ".")
+    ]
+    if settings.search and "search" in own:
+        sentences.append(_searched(own["search"], settings.search))
+    elif len(neutral) > 1:
+        sentences += _safer(own, neutral["policy"].tolist())
+    cautious = [plain(each) for each in averse["policy"][averse["tied_with_best"]]]
+    if plain(best) not in cautious:
+        sentences.append(
+            f"A manager who fears a poor harvest would choose {' or '.join(cautious)}."
+        )
+    return " ".join(sentences)
+
+
+def _safer(own: dict[str, Frame], ranked: list[str]) -> list[str]:
+    """Of the policies that clearly cross the first limit less often, the best for harvest."""
+    if not (risk := main_risk(own["policies"])).startswith("chance:"):
+        return []
+    means = own["policies"].pivot(index="policy", columns="metric", values="mean")
+    best, pairs = ranked[0], own["comparisons"]
+    pairs = pairs[(pairs["metric"] == risk) & pairs["distinguishable"]]
+    clear = {*pairs["other"][pairs["policy"] == best], *pairs["policy"][pairs["other"] == best]}
+    chance, harvest = means[risk], means[HARVEST]
+    said = f"Its chance of {plain(risk.partition(':')[2])} is {chance[best]:.0%}"
+    for name in (name for name in ranked if name in clear and chance[name] < chance[best]):
+        loss = 1 - harvest[name] / harvest[best]
+        return [
+            f"{said}; {plain(name)} lowers that to {chance[name]:.0%} for {loss:.1%} less harvest."
+        ]
+    return [f"{said}, and no policy's is clearly lower."]
+
+
+def _searched(rows: Frame, search: SearchSettings) -> str:
+    found, kind = rows.iloc[-1], "best" if rows["within_limit"].iloc[:-1].any() else "safest"
+    return (
+        f"The {kind} rule tried for {plain(search.policy)} cuts {found['cut']:.0%} at a threshold "
+        f"of {found['threshold']:,.12g}: on fresh trials it gives {fish(found[HARVEST])} fish, "
+        f"with a {found['risk']:.0%} chance of {plain(search.limit)}."
+    )
