@@ -5,6 +5,7 @@ from functools import partial
 import pandas as pd
 
 from piscivore.analyses.energetics import totals
+from piscivore.analyses.energetics.catalogue import parameter_in_force
 from piscivore.analyses.energetics.days import follow
 from piscivore.analyses.energetics.plan import Plan, prepare
 from piscivore.analyses.energetics.quirks import warn_of_quirks
@@ -16,7 +17,7 @@ from piscivore.analyses.energetics.summary import summarise
 from piscivore.analyses.energetics.surfaces import surface_table
 from piscivore.analyses.energetics.timing import timing_table
 from piscivore.analyses.energetics.verdicts import checks, judge
-from piscivore.analyses.interface import Analysis, Context, Frame, Outcome
+from piscivore.analyses.interface import Analysis, Context, Frame, Measure, Outcome
 from piscivore.energetics.batch import grow
 from piscivore.errors import Findings
 from piscivore.formats.parameters import SYMBOLS
@@ -39,29 +40,32 @@ RESULTS = {
 
 def run(plan: Plan, context: Context) -> Outcome:
     settings, remarks, findings = plan.settings, plan.remarks.copy(), Findings()
-    growth = grow(plan.batch, context.workers, partial(context.progress, "Growing fish"))
+    progress = partial(context.progress, "Growing fish")
+    growth = grow(plan.batch, context.workers, progress, context.cluster)
     judge(plan, growth, remarks)
     if settings.fb4:
         warn_of_quirks(plan, growth, remarks)
     remarks.report(plan.runs, findings)
     ok = remarks.ok
 
-    days = follow(plan, growth, ok)
+    days = follow(plan, growth, ok, context.wants("growth"))
     runs = totals.runs_table(plan, growth, remarks, days.totals)
-    tables = {
-        "runs": runs,
-        "consumption_by_prey": totals.by_prey_table(plan, growth, ok, runs),
-        "conversion_efficiency": totals.efficiency_table(runs),
-        "lives": totals.lives_table(plan, runs),
-        "stocked_consumption": stocked_consumption(plan.stocking, plan.runs, growth, ok, plan.prey),
-        **{name: days.frame(name) for name in days.parts if name in RESULTS},
-        "species": _species_table(plan),
+    more = {
+        "consumption_by_prey": partial(totals.by_prey_table, plan, growth, ok, runs),
+        "conversion_efficiency": partial(totals.efficiency_table, plan, runs),
+        "lives": partial(totals.lives_table, plan, runs),
+        "stocked_consumption": partial(
+            stocked_consumption, plan.stocking, plan.runs, growth, ok, plan.prey
+        ),
+        **{name: partial(days.frame, name) for name in days.parts if name in RESULTS},
+        "species": partial(_species_table, plan),
     }
-    if settings.timing:
+    tables = {"runs": runs} | {name: make() for name, make in more.items() if context.wants(name)}
+    if settings.timing and context.wants("timing"):
         tables["timing"] = timing_table(plan, growth, ok)
-    if settings.sensitivity:
+    if settings.sensitivity and context.wants("sensitivity"):
         tables["sensitivity"] = sensitivity_table(plan, growth.outcomes, ok, context)
-    if settings.surfaces and plan.mapped:
+    if settings.surfaces and plan.mapped and context.wants("surfaces"):
         grids = [
             surface_table(each, settings.surfaces, settings.waste_floor_c) for each in plan.mapped
         ]
@@ -76,4 +80,19 @@ def _species_table(plan: Plan) -> Frame:
     return pd.DataFrame(rows, columns=["species", "source", *SYMBOLS])
 
 
-ANALYSIS = Analysis(EnergeticsSettings, SCHEMAS, RESULTS, prepare, run, summarise)
+MEASURES = (
+    Measure(name="Prey eaten (g)", table="runs", column="population_consumption_g"),
+    Measure(name="Final weight of the runs together (g)", table="runs", column="final_weight_g"),
+)
+
+ANALYSIS = Analysis(
+    EnergeticsSettings,
+    SCHEMAS,
+    RESULTS,
+    prepare,
+    run,
+    summarise,
+    MEASURES,
+    implied=parameter_in_force,
+    spreads=True,
+)
