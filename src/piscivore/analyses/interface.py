@@ -121,6 +121,7 @@ class Chart:
     Bars are horizontal, so their `x` holds the names and their `y` the lengths.
     Histories are small panels of lines on their own scales, with points where `observed` holds.
     Lines, histories and bars get an interval from `low` to `high`, and a `median`, if given.
+    Points may have a `label`.
     A heat map has names in `x` and `y`. A web has a node named `x` at height `y`, of size `z`;
     its `links` have a `source`, a `target` and a `weight` from 0 to 1.
     """

@@ -104,7 +104,9 @@ def _plot(chart: Chart, rows: Frame, styles: dict[Any, tuple[str, str]]) -> dict
             layout["xaxis"] |= {"dtick": 1, "tickformat": "d"}
         if "low" in rows:
             traces = bands(rows, styles) + traces
-            layout["yaxis"]["range"] = numbers(reach(rows))
+            layout["yaxis"]["range"] = numbers(reach(chart.data))
+        elif "label" in rows:
+            layout["yaxis"]["rangemode"] = "normal"
         elif chart.data["panel"].nunique() > 1:
             stacks = chart.data.groupby(["panel", "x"])["y"]
             highest = float((stacks.sum() if chart.kind == "areas" else stacks.max()).max())
@@ -120,6 +122,10 @@ def _trace(kind: str, rows: Frame, colour: str, dash: str) -> dict[str, Any]:
         return bar | {"x": numbers(rows["y"]), "y": names, "hovertemplate": "%{y}: %{x:,.4~r}"}
     trace: dict[str, Any] = {"type": "scatter", "x": numbers(rows["x"]), "y": numbers(rows["y"])}
     trace["yhoverformat"] = ",.4~r"
+    if "label" in rows:
+        labels = {"text": list(map(text, rows["label"])), "textposition": "top center"}
+        look = {"mode": "markers+text", "marker": {"color": colour, "size": 9}, "cliponaxis": False}
+        return trace | labels | look
     if kind == "points" or len(rows) == 1:
         stack = {"stackgroup": "all"} if kind == "areas" else {}
         return trace | stack | {"mode": "markers", "marker": {"color": colour, "opacity": 0.7}}

@@ -1,0 +1,100 @@
+"""Other analyses' results as the inputs of a stocking study."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import piscivore
+
+import three_prey
+from stocked_lake import GRID, LINK, TABLES, metrics, reservoir, years
+from support import study
+
+ENERGETICS = {
+    "temperature": "day,temperature_c\n1,3\n200,22\n365,3\n",
+    "diet": "shad\n1\n",
+    "prey_energy": "shad\n5000\n",
+    "runs": "population,species,age,first_day,last_day,start_weight_kg,p\n"
+    + "".join(f"walleye,walleye_huron,2,1,365,{weight},{p}\n" for weight, p in GRID),
+}
+
+
+def test_the_energetics_model_fills_the_growth_grid(tmp_path):
+    fish = study(tmp_path / "fish", 'format = 1\nanalysis = "energetics"', **ENERGETICS)
+    link = 'growth_grid = { study = "fish/study.toml", table = "runs" }\n'
+    known = TABLES["parameters"].replace("8e-8,2e-8", "8e-8,0")
+    result = piscivore.run(
+        reservoir(tmp_path, rest=link, growth_grid=None, parameters=known), {"trials": 10}
+    )
+    first = years(result, "steady").iloc[0]
+    runs = ENERGETICS["runs"].split("\n")[0]
+    runs += f"\nwalleye,walleye_huron,2,1,365,0.7,{first['ration']}\n"
+    (fish / "runs.csv").write_text(runs)
+    final = piscivore.run(fish).tables["runs"]["final_weight_g"].item() / 1000
+    # The grid is coarse, and growth curves between its points.
+    assert first["spawning_weight_kg"] == pytest.approx(0.7 + 0.6 * (final - 0.7), rel=0.02)
+
+
+@pytest.mark.slow
+def test_an_assessment_gives_the_parameters_and_the_start(tmp_path):
+    frames = three_prey.tables(seed=2)
+    fit = "[fit]\nsample = true\nwarmup = 200\ndraws = 600\n"
+    past = three_prey.written(tmp_path / "past", frames, rest=fit)
+    same = ("prey", "predators", "sizes", "length_weight", "maximum_consumption", "overlap")
+    tables = {name: frames[name].to_csv(index=False) for name in (*same, "other_prey")}
+    tables |= {
+        "mortality": frames["mortality"].to_csv(index=False).replace("prey", "population")
+        + "pike,0.2\n",
+        "predator_numbers": "predator,age,number\nzander,1+,20000\n",
+        "fishing": "predator,rate_per_yr\npike,0.3\n",
+        "policies": "policy,pike\nfew,20000\nmany,200000\n",
+    }
+    keys = 'format = 1\nanalysis = "stocking"\nyears = [2015, 2024]\nvolume_km3 = 2\ntrials = 500\n'
+    links = """
+        draws = { study = "past/study.toml", table = "draws" }
+        start_numbers = [
+          { study = "past/study.toml", table = "cohorts", where = { year = 2015 } },
+          "pike.csv",
+        ]
+        """
+    (tmp_path / "pike.csv").write_text("population,age,number\npike,2,30000\n")
+    linked = piscivore.run(study(tmp_path, keys, links, **tables))
+    assert linked.ok
+
+    fitted = piscivore.run(past).tables
+    start = fitted["cohorts"].query("year == 2015")
+    assert years(linked, "few")["prey_biomass_kg"][2015] == pytest.approx(start["biomass_kg"].sum())
+    found = metrics(linked)
+    assert found.loc["many", "mean_prey_biomass_kg"] < found.loc["few", "mean_prey_biomass_kg"]
+    assert {"search_rate", "ricker_curve:cisco"} < set(linked.tables["information"]["uncertainty"])
+
+    tables["draws"] = fitted["draws"][["draw", "parameter", "value"]].to_csv(index=False)
+    tables["start_numbers"] = start[["prey", "age", "number"]].to_csv(index=False) + "pike,2,30000"
+    copied = piscivore.run(study(tmp_path / "copied", keys, **tables))
+    pd.testing.assert_frame_equal(metrics(copied), found)
+
+
+@pytest.mark.slow
+def test_a_fit_of_mortality_to_growth_drives_the_episodes(tmp_path):
+    """Sixty years with little noise fix the model, so the posterior acts as the truth does."""
+    random, effects = np.random.default_rng(1), [-2.0]
+    weights = np.exp(random.normal(0, 0.3, 60))
+    for weight in weights[1:]:
+        effects.append(-1 + 0.6 * effects[-1] - 2 * np.log(weight) + random.normal(0, 0.05))
+    series = pd.DataFrame({"year": np.arange(1950, 2010), "ln_effect": effects})
+    grown = pd.DataFrame({"year": series["year"] + 1, "weight_kg": weights})
+    study(
+        tmp_path / "past",
+        'format = 1\nanalysis = "mortality_growth"',
+        "[fit]\nsample = true\ndraws = 1000\n",
+        year_effects=series.to_csv(index=False),
+        weights=grown.to_csv(index=False),
+    )
+    link = 'episode_draws = { study = "past/study.toml", table = "draws" }\n'
+    rest, only = TABLES["parameters"].replace(LINK, ""), {"episodes.models": {"autoregressive": 1}}
+    truth = rest + "intercept,-1,,\npersistence,0.6,,\ngrowth_slope,2,,\nvariance,0.0025,,\n"
+    linked = piscivore.run(reservoir(tmp_path, rest=link, parameters=rest), only)
+    known = piscivore.run(reservoir(tmp_path / "known", parameters=truth), only)
+    rates = [years(e, "steady", "q50")["episode_mortality_per_yr"] for e in (linked, known)]
+    np.testing.assert_allclose(*rates, rtol=0.1)
+    assert "autoregressive_model" in set(linked.tables["information"]["uncertainty"])
