@@ -158,9 +158,9 @@ def test_the_report_explains_policies_and_limits(result, tmp_path):
     result.save(tmp_path / "out")
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
     for words in (
-        "Stocks 50,000 to 400,000 walleye and 0 to 30,000 wiper a year.",
-        "Cuts walleye by 50%, 2 years after age-2 walleye end a year under 1.2 kg.",
-        "Cuts wiper by 100%, one year after age-1 walleye eat under 50% of a full ration.",
+        "ramp stocks 50,000 to 400,000 walleye and 0 to 30,000 wiper a year.",
+        "It cuts walleye by 50%, 2 years after age-2 walleye end a year under 1.2 kg.",
+        "It cuts wiper by 100%, one year after age-1 walleye eat under 50% of a full ration.",
         "Prey biomass under 500 tonnes in at least 5 years.",
         "Policies whose harvests cannot be told apart",
         '"mode": "markers+text"',

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.interpolate import interpn
 
 import piscivore
 
@@ -27,12 +28,11 @@ def test_the_energetics_model_fills_the_growth_grid(tmp_path):
         reservoir(tmp_path, rest=link, growth_grid=None, parameters=known), {"trials": 10}
     )
     first = years(result, "steady").iloc[0]
-    runs = ENERGETICS["runs"].split("\n")[0]
-    runs += f"\nwalleye,walleye_huron,2,1,365,0.7,{first['ration']}\n"
-    (fish / "runs.csv").write_text(runs)
-    final = piscivore.run(fish).tables["runs"]["final_weight_g"].item() / 1000
-    # The grid is coarse, and growth curves between its points.
-    assert first["spawning_weight_kg"] == pytest.approx(0.7 + 0.6 * (final - 0.7), rel=0.02)
+    final = piscivore.run(fish).tables["runs"]["final_weight_g"].to_numpy().reshape(4, 5) / 1000
+    between = interpn(
+        [np.unique(each) for each in zip(*GRID, strict=True)], final, [0.7, first["ration"]]
+    )
+    assert first["spawning_weight_kg"] == pytest.approx(0.7 + 0.6 * (between.item() - 0.7))
 
 
 @pytest.mark.slow

@@ -75,7 +75,7 @@ def _plan(inputs: Inputs[StockingSettings], findings: Findings) -> Plan | None:
     cut = known.own("rules", search.policy)["predator"][0] if search else roster.reported
     searched = roster.simulated.index(cut)
     words = [
-        policy_in_words(policy, roster.simulated, known.own("rules", name))
+        policy_in_words(name, policy, roster.simulated, known.own("rules", name))
         for name, policy in policies.items()
     ]
     return Plan(settings, known.years, list(policies), words, experiment, search, searched)

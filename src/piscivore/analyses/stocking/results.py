@@ -85,7 +85,7 @@ def add_distributions(plan: Plan, trials: Trials, rows: Rows) -> None:
 
 
 def add_words(plan: Plan, trials: Trials, rows: Rows) -> None:
-    rows.add("policies", policy=plan.policies, words=plan.descriptions)
+    rows.add("policies", words=plan.descriptions)
     for limit in plan.experiment.scoring.limits:
         words = limit_in_words(limit, limit.quantity in trials.yearly)
         rows.add("limits", limit=limit.name, words=words)

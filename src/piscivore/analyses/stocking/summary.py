@@ -16,7 +16,8 @@ from piscivore.stocking.outcomes import HARVEST, PREY_CLASSES
 _HEADLINE = (PREY_CLASSES[0], "mean_spawning_weight_kg", "episode_length_yr")
 _WIDEST = 5  # metrics across a table
 _PLUS_MINUS = (
-    "The figure after ± is the Monte Carlo standard error, which more trials would shrink."
+    "The figure after ± is the Monte Carlo standard error. All policies meet the same luck, so "
+    "their differences are surer than it suggests."
 )
 
 
@@ -25,9 +26,7 @@ def summarise(results: Results[StockingSettings]) -> Summary:
     metrics, settings = own["policies"], results.settings[BASELINE]
     ranking = own["ranking"][own["ranking"]["utility"] == "risk_neutral"]
     details: list[Chart | Listing] = [
-        listed(
-            "What each policy does", drawn["policies"], {"Policy": "policy", "Stocking": "words"}
-        ),
+        Listing("What each policy does", pd.DataFrame({"Policy": drawn["policies"]["words"]})),
         *([figures.search(own["search"]), _search(own["search"])] if "search" in own else []),
         *_all_metrics(metrics, settings, drawn.get("limits")),
         *_scenarios(results),
@@ -57,7 +56,7 @@ def _cells(metrics: Frame, names: list[str]) -> Frame:
     for name in names:
         if len(rows := metrics[metrics["metric"] == name]):
             metric = shown(name, rows["mean"].max())
-            cells[metric.label] = list(map(metric.with_error, rows["mean"], rows["mc_se"]))
+            cells[metric.label] = metric.with_errors(rows["mean"], rows["mc_se"])
     return pd.DataFrame(cells)
 
 
@@ -115,10 +114,10 @@ def _ranking(ranking: Frame, settings: StockingSettings) -> Listing:
     cells = {"Policy": list(map(plain, order))}
     for utility, rows in ranking.groupby("utility", sort=False):
         own, manager = rows.set_index("policy").loc[order], utility.replace("_", "-").capitalize()
-        worth = map(harvest.with_error, own["certain_harvest"], own["mc_se"])
+        worth = harvest.with_errors(own["certain_harvest"], own["mc_se"])
         ranks = zip(own["rank"], own["tied_with_best"], strict=True)
         cells[f"{manager} rank"] = ["★ " * tied + whole(rank) for rank, tied in ranks]
-        cells[f"{manager} worth ({harvest.unit})"] = list(worth)
+        cells[f"{manager} worth ({harvest.unit})"] = worth
     caption = (
         "A policy's worth is the sure harvest that a manager would trade for it. A risk-neutral "
         "manager takes the mean. A risk-averse one gives poor outcomes more weight, here with a "

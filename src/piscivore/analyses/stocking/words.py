@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from piscivore.analyses.wording import joined, mass_scale, plain, rounded
+from piscivore.analyses.interface import Frame
+from piscivore.analyses.wording import joined, mass_scale, plain
 from piscivore.stocking.lake import WATCHED, Policy
 from piscivore.stocking.outcomes import HARVEST, Limit
 from piscivore.tables.table import Table
@@ -44,13 +45,16 @@ class Shown(NamedTuple):
     def label(self) -> str:
         return f"{self.name} ({self.unit})"
 
-    def with_error(self, mean: float, error: float) -> str:
-        """To the error's first two digits, but to no more than the mean's first four."""
-        mean, error = mean / self.size, error / self.size
-        if error <= 1e-9 * abs(mean):
-            return rounded(mean)
-        decimals = max(1 - math.floor(math.log10(max(error, abs(mean) / 100))), 0)
-        return f"{mean:,.{decimals}f} ± {error:,.{decimals}f}".replace(" ", "\N{NO-BREAK SPACE}")
+    def with_errors(self, means: Frame, errors: Frame) -> list[str]:
+        """All to the decimal that the errors warrant, and to four digits at most."""
+        means, errors = means / self.size, errors / self.size
+        finest = max(errors.max() / 2, means.max() / 1000) or 1
+        decimals, space = max(-math.floor(math.log10(finest)), 0), "\N{NO-BREAK SPACE}"
+        return [
+            f"{mean:,.{decimals}f}"
+            + f"{space}±{space}{error:,.{decimals}f}" * (error > 1e-9 * mean)
+            for mean, error in zip(means, errors, strict=True)
+        ]
 
 
 def shown(metric: str, largest: float) -> Shown:
@@ -84,13 +88,13 @@ def limit_in_words(limit: Limit, yearly: bool) -> str:
     return f"{shown(limit.quantity, 0).name} {' or '.join(sides)}{when}"
 
 
-def policy_in_words(policy: Policy, predators: list[str], rules: Table) -> str:
+def policy_in_words(name: str, policy: Policy, predators: list[str], rules: Table) -> str:
     stocked = [
-        " to ".join(map(fish, np.unique([own.min(), own.max()]))) + f" {plain(name)}"
-        for name, own in zip(predators, policy.planned.T, strict=True)
+        " to ".join(map(fish, np.unique([own.min(), own.max()]))) + f" {plain(predator)}"
+        for predator, own in zip(predators, policy.planned.T, strict=True)
         if own.any()
     ]
-    sentences = [f"Stocks {joined(stocked)} a year." if stocked else "Stocks nothing."]
+    sentences = [f"{plain(name)} stocks {f'{joined(stocked)} a year' if stocked else 'nothing'}."]
     for row, predator in enumerate(rules["predator"]):
         watched = plain(rules.texts("watched_predator")[row] or predator)
         prey, age = plain(rules.texts("prey")[row] or "prey"), rules.numbers("age")[row]
@@ -102,7 +106,7 @@ def policy_in_words(policy: Policy, predators: list[str], rules: Table) -> str:
             "predator_prey_ratio": f"the ratio of {watched} to {prey} biomass is over {value:g}",
         }[WATCHED[policy.rules.watches[row].argmax()]]
         cut, lag = rules["cut"][row], _years(int(rules.numbers("lag", 1)[row]))
-        sentences.append(f"Cuts {plain(predator)} by {cut:.0%}, {lag} after {trigger}.")
+        sentences.append(f"It cuts {plain(predator)} by {cut:.0%}, {lag} after {trigger}.")
     return " ".join(sentences)
 
 
