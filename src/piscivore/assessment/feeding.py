@@ -23,7 +23,7 @@ def relative_attack(
     overlap: Traced,
     optimum: Traced,
     width: Traced,
-    tilt: Traced = 0.0,
+    tilt: Traced = None,
 ) -> Traced:
     """Attack rates for a search rate of 1: length times a bell-shaped preference times overlap.
 
@@ -36,7 +36,8 @@ def relative_attack(
     """
     length = predator_length[..., :, None]
     excess = prey_length[..., None, :] / length - optimum
-    return length * jnp.maximum(jnp.exp(-(excess**2) / width) - tilt * excess, 0) * overlap
+    bell = jnp.exp(-(excess**2) / width)
+    return length * (bell if tilt is None else jnp.maximum(bell - tilt * excess, 0)) * overlap
 
 
 class Response(NamedTuple):

@@ -37,7 +37,14 @@ def _evaluate(program: Any, arguments: Sequence[Traced], count: int) -> list[Tra
     def read(name: Any) -> Traced:
         return name.val if isinstance(name, Literal) else values[name]
 
+    products = {e.outvars[0]: e.invars for e in program.jaxpr.eqns if e.primitive.name == "mul"}
     for step in program.jaxpr.eqns:
+        factors = products.get(step.invars[0]) if _unrolled(step) is jnp.add else None
+        if factors and jnp.ndim(read(step.invars[0])) > step.invars[0].aval.ndim:
+            # Term by term, so that the whole product is never stored.
+            pairs = [_terms(read(name), name.aval.shape, step) for name in factors]
+            values[step.outvars[0]] = reduce(jnp.add, map(jnp.multiply, *pairs))
+            continue
         found = _applied(step, [read(name) for name in step.invars], count)
         found = found if step.primitive.multiple_results else [found]
         values.update(zip(step.outvars, found, strict=True))
@@ -55,14 +62,30 @@ def _applied(step: Any, operands: list[Traced], count: int) -> Any:
     if name == "broadcast_in_dim":
         axes = (*options["broadcast_dimensions"], len(shape))
         return jax.lax.broadcast_in_dim(operands[0], (*shape, count), axes)
-    if name in _REDUCTIONS and len(options["axes"]) == 1:
-        terms = jnp.unstack(operands[0], axis=options["axes"][0])
-        if 0 < len(terms) <= _LONGEST_UNROLLED:
-            return reduce(_REDUCTIONS[name], terms)
+    if combine := _unrolled(step):
+        return reduce(combine, _terms(operands[0], shapes[0], step))
     if name in _ELEMENTWISE or name == "concatenate":
         wide = [_widened(each, own, count) for each, own in zip(operands, shapes, strict=True)]
         return apply(*(wide if name == "concatenate" else jnp.broadcast_arrays(*wide)))
     return jax.vmap(apply, [-1 if each else None for each in varies], -1)(*operands)
+
+
+def _unrolled(step: Any) -> Any:
+    """How a short reduction along one axis combines two terms; None for any other step."""
+    if step.primitive.name not in _REDUCTIONS or len(axes := step.params["axes"]) != 1:
+        return None
+    short = 0 < step.invars[0].aval.shape[axes[0]] <= _LONGEST_UNROLLED
+    return _REDUCTIONS[step.primitive.name] if short else None
+
+
+def _terms(value: Traced, shape: tuple[int, ...], reduction: Any) -> list[Traced]:
+    """The slices of a value along the axis of a reduction, each with a last axis for trials."""
+    (axis,), whole = reduction.params["axes"], reduction.invars[0].aval.shape
+    shaped = jnp.reshape(
+        value, (*(shape or [1] * len(whole)), *(jnp.shape(value)[len(shape) :] or [1]))
+    )
+    terms = list(jnp.unstack(shaped, axis=axis))
+    return terms * (whole[axis] // len(terms))
 
 
 def _widened(value: Traced, shape: tuple[int, ...], count: int) -> Traced:

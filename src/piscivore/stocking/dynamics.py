@@ -7,7 +7,7 @@ as a factor in T10.2.
 """
 
 import threading
-from functools import cache, partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,16 +45,17 @@ def simulate(
 
     The number of trials must be a multiple of ABREAST.
     """
-    lake, truth, luck = jax.device_put((lake, truth, luck))
+    leaves, structure = jax.tree.flatten((lake, policies[0], truth, luck))
+    kinds = tuple((each.shape, each.dtype) for each in map(np.asarray, leaves))
     with _COMPILING:  # or each worker would compile its own copy
-        program = _program(passes)
-        program.lower(lake, policies[0], truth, luck).compile()
-    return [jax.tree.map(np.asarray, program(lake, each, truth, luck)) for each in policies]
+        program = _program(structure, kinds, passes)
+    return [Year(*map(np.asarray, program(lake, each, truth, luck))) for each in policies]
 
 
-@cache
-def _program(passes: int) -> Any:
-    return jit(partial(_trials, passes=passes))
+@lru_cache(maxsize=16)
+def _program(structure: Any, kinds: tuple[Any, ...], passes: int) -> Any:
+    arguments = jax.tree.unflatten(structure, [np.zeros(*each) for each in kinds])
+    return jit(partial(_trials, passes=passes)).lower(*arguments).compile()
 
 
 def _trials(lake: Lake, policy: Policy, truth: Truth, luck: Luck, passes: int) -> Year:

@@ -43,7 +43,7 @@ def feed(
     fish : numbers of the simulated predators at mid-year
     prey : numbers on the year's first day
     """
-    food, natural, count = lake.food, lake.prey.natural, len(prey)
+    food, natural = lake.food, lake.prey.natural
     hunters = jnp.concatenate([fish, food.constant_predators])
     # Predators of fixed size have one response in all trials, so they are kept apart.
     rows = slice(len(length)), slice(len(length), None)
@@ -63,21 +63,27 @@ def feed(
     predation, middle = feeding.joint_predation(groups, prey, natural, passes)
 
     efforts = [feeding.effort(response, middle) for response, _ in groups]
-    wanted: Traced = sum(
-        ((hunters[own] * effort)[:, None] * each.capture).sum(axis=0)
-        for each, own, effort in zip(whole, rows, efforts, strict=True)
-    )
+
+    def met(columns: slice, numbers: Traced, other_causes: Traced) -> list[Traced]:
+        """For each group, what a unit of effort catches of these prey in the year [kg]."""
+        captures = [each.capture[:, columns] for each in whole]
+        wanted: Traced = sum(
+            ((hunters[own] * effort)[:, None] * capture).sum(axis=0)
+            for capture, own, effort in zip(captures, rows, efforts, strict=True)
+        )
+        alive = numbers * mean_alive(other_causes + jnp.minimum(wanted, feeding.MOST_PREDATION))
+        # Where mortality is held at its limit, predators must not eat more than dies.
+        biomass = alive * food.weight[columns] / jnp.maximum(wanted / feeding.MOST_PREDATION, 1)
+        return [(capture * biomass).sum(axis=1) for capture in captures]
+
     # Constant prey are drawn down within the year too, by predation alone.
-    alive = mean_alive(natural + predation), mean_alive(wanted[count:])
-    # Where mortality is held at its limit, predators must not eat more than dies.
-    held = feeding.MOST_PREDATION / jnp.maximum(wanted[:count], feeding.MOST_PREDATION)
-    biomass = jnp.concatenate([prey * held * alive[0], food.constant_prey * alive[1]]) * food.weight
-    eaten = [
-        effort * (each.capture * biomass).sum(axis=1)
-        for each, effort in zip(whole, efforts, strict=True)
+    simulated = met(slice(len(prey)), prey, natural)
+    constant = met(slice(len(prey), None), food.constant_prey, 0.0)
+    rations = [
+        effort * (first + second) / (food.most[own] + feeding.NOTHING)
+        for effort, first, second, own in zip(efforts, simulated, constant, rows, strict=True)
     ]
-    ration = jnp.concatenate(eaten) / (food.most + feeding.NOTHING)
-    return Fed(predation, ration[: len(fish)])
+    return Fed(predation, jnp.concatenate(rations)[: len(fish)])
 
 
 def _response(food: Food, length: Traced, rows: slice) -> feeding.Response:
