@@ -59,11 +59,14 @@ def _program(structure: Any, kinds: tuple[Any, ...], passes: int) -> Any:
 
 
 def _trials(lake: Lake, policy: Policy, truth: Truth, luck: Luck, passes: int) -> Year:
+    def year(shared: Any, own: Any) -> tuple[State, Year]:
+        return _year(*shared, *own, passes=passes)
+
     def group(own: tuple[Truth, Luck]) -> Traced:
         def step(state: State, now: Traced) -> Traced:
             planned, fishing, chance = now
             shared = (lake, policy, planned, fishing)
-            return abreast(lambda a, b: _year(*a, *b, passes), shared, (own[0], chance, state))
+            return abreast(year, shared, (own[0], chance, state))
 
         first = jax.tree.map(
             lambda each: jnp.repeat(jnp.asarray(each, float)[..., None], ABREAST, -1),
@@ -103,6 +106,7 @@ def _year(
     truth: Truth,
     luck: Luck,
     state: State,
+    *,
     passes: int,
 ) -> tuple[State, Year]:
     known, prey = lake.predators, lake.prey

@@ -40,8 +40,15 @@ def policies_of(known: Known, roster: Roster, simplified: bool) -> dict[str, Pol
 def _rules(known: Known, roster: Roster, table: Table, slots: int) -> Rules:
     """Slots that a policy does not fill watch nothing."""
     fish = len(roster.of(roster.reported))
-    widths = [len(WATCHED)], [fish], [len(roster.stocks)], [], [], [LONGEST_LAG]
-    rules = Rules(*(np.zeros([slots, *each]) for each in (*widths, [len(roster.simulated)])))
+    rules = Rules(
+        watches=np.zeros((slots, len(WATCHED))),
+        fish=np.zeros((slots, fish)),
+        prey=np.zeros((slots, len(roster.stocks))),
+        threshold=np.zeros(slots),
+        log_sd=np.zeros(slots),
+        lag=np.zeros((slots, LONGEST_LAG)),
+        cut=np.zeros((slots, len(roster.simulated))),
+    )
     for row, predator in enumerate(table["predator"]):
         kind = known.choice(table, row, "watches", WATCHED)
         watched, prey = table.texts("watched_predator")[row], table.texts("prey")[row]

@@ -31,7 +31,8 @@ def _quantiles(values: Array, levels: Array) -> Array:
     low, high = (
         np.take_along_axis(ordered, f(position).astype(int), -1) for f in (np.floor, np.ceil)
     )
-    return np.moveaxis(np.nan_to_num(low + (high - low) * (position % 1)), -1, 0)
+    found: Array = np.nan_to_num(low + (high - low) * (position % 1))
+    return np.moveaxis(found, -1, 0)
 
 
 def _spread(values: Array) -> dict[str, Array]:
