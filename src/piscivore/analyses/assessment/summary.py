@@ -5,6 +5,8 @@ import pandas as pd
 from piscivore.analyses.assessment.schemas import AssessmentSettings
 from piscivore.analyses.fitted.summary import (
     failure_notice,
+    fit_charts,
+    fit_listing,
     parameter_listing,
     trial_details,
     unconverged,
@@ -14,6 +16,10 @@ from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Result
 from piscivore.analyses.wording import MassScale, joined, mass_scale, plain, rounded
 
 _YEARLY = ("recruits:", "initial_number:")
+_SCALES = {
+    "Residuals over stated errors": "error_scale",
+    "Effective diet sample": "diet_sample_size",
+}
 _SOURCES = {
     "indices": ("Fit to the surveys", "Index, or kg"),
     "total_consumption": ("Fit to total consumption", "Prey eaten (kg a year)"),
@@ -25,8 +31,8 @@ _SOURCES = {
 def summarise(results: Results[AssessmentSettings]) -> Summary:
     failed, notice = unconverged(results.tables), failure_notice(results.tables)
     tables = {name: rows[~rows["scenario"].isin(failed)] for name, rows in results.tables.items()}
-    fits = _fit_charts(baseline(results.tables)["residuals"])
-    verdicts = _verdicts(results.tables["fit"])
+    fits = fit_charts(baseline(results.tables)["residuals"], _SOURCES)
+    verdicts = fit_listing(results.tables["fit"], _SCALES)
     if tables["fit"].empty:
         return Summary(notice.strip(), None, verdicts, fits)
 
@@ -114,33 +120,3 @@ def _headline(annual: Frame, scale: MassScale) -> Listing:
         "Recruits (millions)": ("recruits", lambda number: rounded(number / 1e6)),
     }
     return listed("The last year", last, columns)
-
-
-def _verdicts(fits: Frame) -> Listing:
-    columns = {
-        "Converged": ("converged", lambda converged: "yes" if converged else "no"),
-        "Objective": ("objective", "{:,.3f}".format),
-        "Parameters": ("parameters", whole),
-        "Residuals over stated errors": "error_scale",
-        "Effective diet sample": "diet_sample_size",
-        "Largest R-hat": ("largest_r_hat", "{:.3f}".format),
-        "Divergences": ("divergences", whole),
-    }
-    return listed("The fit", fits, columns)
-
-
-def _fit_charts(residuals: Frame) -> list[Chart | Listing]:
-    charts: list[Chart | Listing] = []
-    for source, rows in residuals.groupby("source", sort=False):
-        title, axis = _SOURCES[source]
-        keys = {"x": rows["year"], "panel": rows["series"]}
-        data = pd.concat(
-            pd.DataFrame(keys | {"y": rows[name], "series": name, "observed": name == "observed"})
-            for name in ("fitted", "observed")
-        )
-        charts.append(Chart(title, "histories", data.reset_index(drop=True), "Year", axis))
-    data = pd.DataFrame(
-        {"x": residuals["year"], "y": residuals["residual"], "panel": residuals["source"]}
-    )
-    caption = "Observed less fitted, in standard errors. They should scatter within about ±2."
-    return [*charts, Chart("Residuals", "points", data, "Year", "Residual", caption=caption)]

@@ -60,9 +60,9 @@ def run(plan: Plan, context: Context) -> Outcome:
         **{name: partial(days.frame, name) for name in days.parts if name in RESULTS},
         "species": partial(_species_table, plan),
     }
+    if settings.timing:
+        more["timing"] = partial(timing_table, plan, growth, ok)
     tables = {"runs": runs} | {name: make() for name, make in more.items() if context.wants(name)}
-    if settings.timing and context.wants("timing"):
-        tables["timing"] = timing_table(plan, growth, ok)
     if settings.sensitivity and context.wants("sensitivity"):
         tables["sensitivity"] = sensitivity_table(plan, growth.outcomes, ok, context)
     if settings.surfaces and plan.mapped and context.wants("surfaces"):

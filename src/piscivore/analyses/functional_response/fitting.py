@@ -16,8 +16,10 @@ from piscivore.assessment.engine import limit_threads
 from piscivore.assessment.fitting.mode import Mode, find_mode
 from piscivore.assessment.response.hypotheses import NESTED
 from piscivore.numerics.arrays import Array
+from piscivore.numerics.blas import one_blas_thread
 
 
+@one_blas_thread()
 def estimate(plan: Plan, context: Context) -> Outcome:
     limit_threads(context.workers)
     foraging = foraging_of(plan, plan.cases)
@@ -54,6 +56,8 @@ def _mode(
     else:
         best = find_mode(model.objective, model.space)
     for held in (each for each, full in NESTED if full == name and each in simpler):
+        if best.converged and best.value < simpler[held].value:
+            continue
         point = np.linalg.pinv(forager.spread) @ foragers[held].spread @ simpler[held].point
         mode = find_mode(model.objective, model.space.starting_at(point))
         if mode.value < best.value - SAME_MODE:

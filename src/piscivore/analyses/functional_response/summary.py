@@ -4,6 +4,7 @@ import pandas as pd
 
 from piscivore.analyses.fitted.summary import (
     failure_notice,
+    fit_charts,
     parameter_listing,
     trial_details,
     unconverged,
@@ -162,23 +163,15 @@ def _beside_energetics(rations: Frame) -> list[Chart]:
 
 
 def _fit_charts(residuals: Frame) -> list[Chart | Listing]:
-    years, ages = residuals["year"], names_in(residuals, "age")
-    parts = [
-        _series(residuals, years, f"{name}_kg", name, name == "observed")
-        for name in ("fitted", "observed")
-    ]
-    data = pd.DataFrame({"x": years, "y": residuals["residual"], "series": ages})
-    caption = "Observed less fitted, in standard errors. They should scatter within about ±2."
-    return [
-        _histories("Fit to growth", parts, ("Year", "Growth (kg)")),
-        Chart("Residuals", "points", data, "Year", "Residual", caption=caption),
-    ]
+    rows = residuals.rename(columns={"observed_kg": "observed", "fitted_kg": "fitted"})
+    rows = rows.assign(source="growth", series=names_in(rows, "age"))
+    return fit_charts(rows, {"growth": ("Fit to growth", "Growth (kg)")})
 
 
 def _sensitivity(tables: dict[str, Frame]) -> Listing:
     rates = tables["search_rates"].merge(tables["fit"][["scenario", "hypothesis"]])
     texts = rates["ln_search_rate"].map("{:.2f}".format)
-    texts += rates["se"].map(" ({:.2f})".format, na_action="ignore").fillna("").astype(str)
+    texts += rates["se"].map(" ({:.2f})".format, na_action="ignore").fillna(" (bound)").astype(str)
     names = names_in(rates[["prey", "ages"]].mask(lambda cells: cells == "all"), "prey", "ages")
     names = names.replace("", "all")
     wide = rates.assign(name=names, text=texts).pivot(
@@ -186,5 +179,5 @@ def _sensitivity(tables: dict[str, Frame]) -> Listing:
     )
     wide = wide.loc[rates["scenario"].unique()].reset_index()
     columns = {name[0].upper() + name[1:]: name for name in names.unique()}
-    caption = "Logarithms, with their standard errors."
+    caption = "Logarithms, with their standard errors. A rate on a bound has none."
     return listed("Search rates in each scenario", wide, columns, caption)
