@@ -1,0 +1,183 @@
+"""The report of a stocking study."""
+
+import pandas as pd
+
+from piscivore.analyses.frames import baseline, listed, percent, whole
+from piscivore.analyses.interface import BASELINE, Chart, Check, Frame, Listing, Results, Summary
+from piscivore.analyses.stocking import figures
+from piscivore.analyses.stocking.answer import answer
+from piscivore.analyses.stocking.results import ALL_PARAMETERS, EVERYTHING
+from piscivore.analyses.stocking.settings import StockingSettings
+from piscivore.analyses.stocking.words import amount, fish, shown
+from piscivore.analyses.wording import joined, plain, rounded
+from piscivore.assessment.mortality_growth import Link
+from piscivore.stocking.outcomes import HARVEST, PREY_CLASSES
+
+_HEADLINE = (PREY_CLASSES[0], "mean_spawning_weight_kg", "episode_length_yr")
+_WIDEST = 5  # metrics across a table
+_PLUS_MINUS = (
+    "The figure after ± is the Monte Carlo standard error. All policies meet the same luck, so "
+    "their differences are surer than it suggests."
+)
+
+
+def summarise(results: Results[StockingSettings]) -> Summary:
+    own, drawn = baseline(results.tables), baseline(results.drawn)
+    metrics, settings = own["policies"], results.settings[BASELINE]
+    ranking = own["ranking"][own["ranking"]["utility"] == "risk_neutral"]
+    details: list[Chart | Listing] = [
+        Listing("What each policy does", pd.DataFrame({"Policy": drawn["policies"]["words"]})),
+        *((figures.search(own["search"]), _search(own["search"])) if "search" in own else ()),
+        *_all_metrics(metrics, settings, drawn.get("limits")),
+        *_scenarios(results),
+        _ranking(own["ranking"], settings),
+        _ties(own.get("comparisons")),
+        figures.prey_classes(metrics, _classes(settings)),
+        *([figures.episode_counts(drawn["episodes"])] if "episodes" in drawn else []),
+        *figures.distributions(drawn["distributions"]),
+        *figures.fans(own["annual"], ranking["policy"].tolist()),
+    ]
+    if len(ranking) > 1:
+        details.append(_information(own["information"], float(ranking["certain_harvest"].iloc[0])))
+    caption = f"Means of {settings.trials:,} trials in the baseline. {_PLUS_MINUS}"
+    headline = _cells(metrics, [HARVEST, figures.main_risk(metrics), *_HEADLINE])
+    return Summary(
+        answer(own, settings),
+        figures.trade_off(metrics),
+        Listing("The policies", headline, caption),
+        [each for each in details if len(each.data)],
+        [_separation(ranking)] if len(ranking) > 1 else [],
+    )
+
+
+def _cells(metrics: Frame, names: list[str]) -> Frame:
+    """Policies down, and across those of the metrics that the study has."""
+    cells = {"Policy": [plain(each) for each in metrics["policy"].unique()]}
+    for name in names:
+        if len(rows := metrics[metrics["metric"] == name]):
+            metric = shown(name, rows["mean"].max())
+            cells[metric.label] = metric.with_errors(rows["mean"], rows["mc_se"])
+    return pd.DataFrame(cells)
+
+
+def _classes(settings: StockingSettings) -> str:
+    if not settings.biomass_classes_kg:
+        return ""
+    low, high = (amount("prey_biomass_kg", each) for each in settings.biomass_classes_kg)
+    return f"Low biomass is under {low}, and high biomass over {high}."
+
+
+def _all_metrics(metrics: Frame, settings: StockingSettings, limits: Frame | None) -> list[Listing]:
+    meanings = [] if limits is None else zip(limits["limit"], limits["words"], strict=True)
+    episodes = (
+        "An episode is a run of years with high mortality. Its length is over the trials with any."
+    )
+    groups = {
+        "Harvest and stocking": (("cumulative_", "harvest_"), ""),
+        "The prey": (("mean_prey_", "share_"), _classes(settings)),
+        "The predator": (("mean_spawning_", "episode"), episodes if settings.episodes else ""),
+        "The chance of crossing each limit": (
+            ("chance:",),
+            " ".join(f"“{plain(name)}”: {words}." for name, words in meanings),
+        ),
+    }
+    found = []
+    for title, (starts, caption) in groups.items():
+        names = [name for name in metrics["metric"].unique() if name.startswith(starts)]
+        for at in range(0, len(names), _WIDEST):
+            found.append(Listing(title, _cells(metrics, names[at : at + _WIDEST]), caption))
+    return found
+
+
+def _scenarios(results: Results[StockingSettings]) -> list[Listing]:
+    ranking = results.tables["ranking"]
+    ranking, rows = ranking[ranking["utility"] == "risk_neutral"], []
+    order = results.tables["policies"]["policy"].unique()
+    harvest = shown(HARVEST, ranking["certain_harvest"].max())
+    for scenario, own in ranking.groupby("scenario", sort=False):
+        cells = {
+            row.policy: "★\N{NO-BREAK SPACE}" * row.tied_with_best
+            + rounded(row.certain_harvest / harvest.size)
+            for row in own.itertuples()
+        }
+        rows.append({"Scenario": plain(scenario)} | {plain(e): cells.get(e, "") for e in order})
+    caption = (
+        f"Mean cumulative harvest ({harvest.unit}). A star marks each scenario's best policy, "
+        "and those that cannot be told apart from it."
+    )
+    return [Listing("Harvest under each scenario", pd.DataFrame(rows), caption)] * (len(rows) > 1)
+
+
+def _ranking(ranking: Frame, settings: StockingSettings) -> Listing:
+    harvest = shown(HARVEST, ranking["certain_harvest"].max())
+    order = ranking["policy"].unique()
+    cells = {"Policy": list(map(plain, order))}
+    for utility, rows in ranking.groupby("utility", sort=False):
+        own, manager = rows.set_index("policy").loc[order], utility.replace("_", "-").capitalize()
+        worth = harvest.with_errors(own["certain_harvest"], own["mc_se"])
+        ranks = zip(own["rank"], own["tied_with_best"], strict=True)
+        cells[f"{manager} rank"] = ["★ " * tied + whole(rank) for rank, tied in ranks]
+        cells[f"{manager} worth ({harvest.unit})"] = worth
+    caption = (
+        "A policy's worth is the sure harvest that a manager would trade for it. A risk-neutral "
+        "manager takes the mean. A risk-averse one gives poor outcomes more weight, here with a "
+        f"relative risk aversion of {settings.risk_aversion:g}. Stars mark the best, and its ties."
+    )
+    return Listing("Ranking by harvest", pd.DataFrame(cells), caption)
+
+
+def _ties(comparisons: Frame | None) -> Listing:
+    title = "Policies whose harvests cannot be told apart"
+    if comparisons is None:
+        return Listing(title, pd.DataFrame())
+    tied = comparisons[(comparisons["metric"] == HARVEST) & ~comparisons["distinguishable"]]
+    columns = {
+        "Policy": "policy",
+        "Other policy": "other",
+        "Difference (fish)": "difference",
+        "Standard error (fish)": "mc_se",
+    }
+    return listed(title, tied, columns, "The 95% interval of each paired difference includes 0.")
+
+
+def _information(information: Frame, best: float) -> Listing:
+    words = {ALL_PARAMETERS: "all parameters", EVERYTHING: "everything, future years' luck too"}
+    words |= {name: f"{plain(name)} of episodes" for name in Link._fields}
+    frame = information.sort_values("harvest_gain", ascending=False, kind="stable")
+    columns = {
+        "If this were known": (
+            "uncertainty",
+            lambda name: words.get(name, plain(name).replace(":", " of ")),
+        ),
+        "Gain (fish)": ("harvest_gain", fish),
+        "Standard error (fish)": ("mc_se", fish),
+        "Gain in harvest": ("harvest_gain", lambda gain: percent(gain / (best or 1))),
+    }
+    caption = (
+        "The expected gain from learning it before choosing among these policies. It is 0 if the "
+        "same policy would be chosen anyway. A gain under two standard errors may be chance."
+    )
+    return listed("The value of resolving each uncertainty", frame, columns, caption)
+
+
+def _search(search: Frame) -> Listing:
+    columns = {
+        "Trials": ("stage", {"search": "those that chose it", "fresh": "fresh"}.get),
+        "Threshold": ("threshold", "{:,.12g}".format),
+        "Cut": ("cut", percent),
+        "Harvest (fish)": HARVEST,
+        "Standard error (fish)": "mc_se",
+        "Risk": ("risk", percent),
+        "Its standard error": ("risk_mc_se", percent),
+    }
+    caption = "Rely on the fresh trials, since a choice flatters the trials that made it."
+    return listed("The rule that the search chose", search[search["chosen"]], columns, caption)
+
+
+def _separation(ranking: Frame) -> Check:
+    best, *tied = map(plain, ranking["policy"][ranking["tied_with_best"]])
+    name = "The trials single out a best policy"
+    if not tied:
+        return Check(name, "pass", f"{best} leads every other by more than chance explains.")
+    remedy = "Choose among them by the other metrics, or use more trials."
+    return Check(name, "warn", f"The harvests of {joined([best, *tied])} are tied.", remedy)
