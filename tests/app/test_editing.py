@@ -268,7 +268,7 @@ def test_a_study_without_levers_gets_the_usual_ones(do, tmp_path):
 
 def test_the_chosen_scenario_stands_beside_figures_of_the_baseline_alone(do):
     do("open_example", name="saginaw-walleye")("move_lever", lever="0", amount="2")
-    (chart,), _, details = paired(do.record, "my_scenario")
+    (chart,), _, details, _ = paired(do.record, "my_scenario")
     harvest = 2 * do.desk.draft.data["harvest_number"]
     alone = open_study("saginaw-walleye", {"harvest_number": harvest, "scenarios": {}})
     expected = run_study(alone, Context(), {}).summary.figure.data["y"].tolist()
@@ -279,6 +279,19 @@ def test_the_chosen_scenario_stands_beside_figures_of_the_baseline_alone(do):
     assert "Predators at age: my scenario" in [each.title for each in details]
     assert "Predators at age: my scenario" in do.html
     assert "Predators at age: " not in do("choose_scenario", scenario="baseline").html
+
+
+@pytest.mark.slow
+def test_a_stocking_rule_is_moved_and_gets_an_answer_of_its_own(do):
+    do("open_example", name="michigan-stocking")
+    do("move_lever", lever="2", amount="0.9", **{"name:policy": "F1"})
+    assert positions(do.desk)[2].words == "90%"
+    do("save", name="mine")
+    rules = Path("mine/rules.csv").read_text()
+    Path("mine/rules.csv").write_text(rules.replace("7,0.5,1", "7,0.9,1", 1))
+    expected = piscivore.run("mine", {"scenarios": {}}).answer
+    assert paired(do.record, "my_scenario").answer == expected != do.record.summary.answer
+    assert "With my scenario:" in do.html
 
 
 def test_a_setting_is_chosen_from_its_options_or_changed_by_name(do, tmp_path):

@@ -13,6 +13,7 @@ from piscivore.errors import Place, refusal
 from piscivore.study.document import value_at
 from piscivore.study.levers import Lever
 from piscivore.study.stage import Stage
+from piscivore.tables.units import SHARE
 
 _NEUTRAL = {"times": 1, "plus": 0}
 
@@ -34,6 +35,8 @@ class Position:
         if self.lever.effect == "times":
             return f"{100 * self.amount:g}%"
         sign = "+" * (self.lever.effect == "plus")
+        if self.unit == SHARE.units[0].label:
+            return f"{100 * self.amount:{sign}g}{' points' if sign else '%'}".replace("-", "−")
         return f"{self.amount:{sign},.10g} {self.unit}".replace("-", "−").strip()
 
 

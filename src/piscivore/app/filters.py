@@ -7,7 +7,7 @@ import pandas as pd
 
 from piscivore.analyses.interface import Chart
 from piscivore.analyses.wording import joined, mass_scale, plain
-from piscivore.app.pairing import Item, paired
+from piscivore.app.pairing import Item, Paired, paired
 from piscivore.study.record import Record
 
 _COLUMNS = {"predator": ("predator", "population"), "prey": ("prey",)}
@@ -41,20 +41,20 @@ class Shown:
         self.years = (min(ends), max(ends)) if len(set(ends)) > 1 else None
         self.html: dict[tuple[Filters, str], dict[str, str]] = {}
 
-    def narrowed(self, filters: Filters, scenario: str) -> tuple[list[Item], list[Item]]:
-        """The figures and tables that lead, and the details."""
+    def narrowed(self, filters: Filters, scenario: str) -> Paired:
         chosen = {
             kind: name
             for kind, names in self.names.items()
             if (name := getattr(filters, kind)) in names
         }
-        figure, headline, details = (
+        whole = paired(self.record, scenario)
+        figure, details = (
             [self._cut(each, chosen, filters) if isinstance(each, Chart) else each for each in part]
-            for part in paired(self.record, scenario)
+            for part in (whole.figure, whole.details)
         )
         if chosen and self._eaten is not None:
             figure.insert(0, self._cut(self._eaten_by(chosen), {}, filters))
-        return [*figure, *headline], details
+        return whole._replace(figure=figure, details=details)
 
     def _items(self) -> list[Item | None]:
         return [self.record.summary.figure, *self.record.summary.details]

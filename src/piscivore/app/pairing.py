@@ -1,7 +1,7 @@
 """Sets the chosen scenario beside each figure that a report draws for the baseline alone."""
 
 from dataclasses import replace
-from functools import cache
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -15,25 +15,44 @@ Item = Chart | Listing
 _SHARE_AXES = ("lines", "areas", "points", "bars", "stacked bars")
 
 
-def paired(record: Record, scenario: str) -> list[list[Item]]:
-    """The report's first figure, its headline table and its details, each with any pairs."""
+class Paired(NamedTuple):
+    """The parts of a report, each with any pairs."""
 
-    @cache
-    def alone(name: str) -> dict[str, Item]:
+    figure: list[Item]
+    headline: list[Item]
+    details: list[Item]
+    answer: str  # the scenario's own, if the report's speaks only of the baseline
+
+
+def paired(record: Record, scenario: str) -> Paired:
+    summary, summaries = record.summary, dict[str, Summary]()
+
+    def alone(name: str) -> Summary:
         """The report of a study whose baseline this scenario is."""
-        solved = {BASELINE: (record.stages[name].settings, record.outcomes[name])}
-        summary = record.study.analysis.summarise(results_of(record.study.analysis, solved, {}))
-        return {item.title: item for part in _parts(summary) for item in part}
+        if name not in summaries:
+            solved = {BASELINE: (record.stages[name].settings, record.outcomes[name])}
+            analysis = record.study.analysis
+            summaries[name] = analysis.summarise(results_of(analysis, solved, {}))
+        return summaries[name]
 
     def beside(item: Item) -> list[Item]:
         if scenario == BASELINE or scenario not in record.outcomes or _names(item, scenario):
             return [item]
-        own = alone(scenario).get(item.title)
-        if own is None or _same(item, own) or not _same(item, alone(BASELINE).get(item.title)):
+        own = _like(item, alone(scenario))
+        if own is None or _same(item, own) or not _same(item, _like(item, alone(BASELINE))):
             return [item]
         return _pair(item, own, plain(scenario))
 
-    return [[each for item in part for each in beside(item)] for part in _parts(record.summary)]
+    figure, headline, details = (
+        [each for item in part for each in beside(item)] for part in _parts(summary)
+    )
+    unheard = BASELINE in summaries and alone(BASELINE).answer == summary.answer
+    return Paired(figure, headline, details, alone(scenario).answer if unheard else "")
+
+
+def _like(item: Item, summary: Summary) -> Item | None:
+    found = (each for part in _parts(summary) for each in part if each.title == item.title)
+    return next((each for each in found if type(each) is type(item)), None)
 
 
 def _parts(summary: Summary) -> list[list[Item]]:

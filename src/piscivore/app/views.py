@@ -114,8 +114,10 @@ def _label(desk: Desk, change: edits.Data) -> str:
 
 def _figures(shown: Shown, filters: Filters, scenario: str) -> dict[str, str]:
     if (key := (filters, scenario)) not in shown.html:
-        parts = zip(("lead", "details"), shown.narrowed(filters, scenario), strict=True)
-        shown.html = {key: {id: _render("figures.html", id=id, items=own) for id, own in parts}}
+        found = shown.narrowed(filters, scenario)
+        parts = {"lead": [*found.figure, *found.headline], "details": found.details}
+        html = {id: _render("figures.html", id=id, items=items) for id, items in parts.items()}
+        shown.html = {key: html | {"own_answer": found.answer}}
     return shown.html[key]
 
 
