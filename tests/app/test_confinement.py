@@ -183,6 +183,15 @@ def test_an_uploaded_study_may_link_to_an_example_but_not_through_one(do, tmp_pa
     assert OUTSIDE in linked(f"huron-forage/{'../' * 20}{own}").problems
 
 
+def test_an_uploaded_study_cannot_draw_from_the_users_files(do, tmp_path):
+    own = write(tmp_path / "own", {"p.csv": "draw,value\n1,1000\n2,3000\n"}) / "p.csv"
+    law = '[[uncertainty]]\ntable = "recruits"\ncolumn = "number"\n'
+    law += f'to.rows.source = "{own.as_posix()}"'
+    lake = demand(tmp_path / "lake", law, "draws = 2")
+    assert "intervals" in piscivore.run(lake, workers=1).tables
+    assert OUTSIDE in do.upload("a.zip", zipped(lake)).problems
+
+
 def test_an_uploaded_design_cannot_name_the_users_files(do, tmp_path):
     own = write(tmp_path / "own", FILES) / "t.csv"
     file = design(tmp_path / "fb4", {"T_File": str(own)})

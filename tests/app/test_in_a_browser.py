@@ -261,6 +261,10 @@ def test_the_keyboard_is_enough_to_change_and_undo(visit, tmp_path):
         page.keyboard.press("ArrowLeft")
     assert "number × 0.5" in visit.settled().inner_text("#changes")
     assert page.evaluate("document.activeElement.id") == "lever-0-amount"
+    page.focus("#scenario-1")
+    for key, name in (("ArrowUp", "baseline"), ("ArrowDown", "my scenario")):
+        page.keyboard.press(key)
+        assert visit.settled().inner_text(".chosen").strip() == name
     page.keyboard.press("Control+z")
     assert visit.answer == plain
     assert page.input_value("#lever-0-amount") == "1"

@@ -99,7 +99,7 @@ class Tabs:
         if desk is None or (shown := desk.worker.job.shown) is None:
             raise HTTPException(409, "There are no results yet.")
         if name == "report.html":
-            content = report.page_of(shown.record).encode(errors="replace")
+            content = report.page_of(shown.record, in_folder=False).encode(errors="replace")
         elif name == "results.xlsx":
             write_workbook(shown.record, path := new_folder(self.scratch) / name)
             content = path.read_bytes()

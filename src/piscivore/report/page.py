@@ -29,10 +29,11 @@ def templates(*folders: Path) -> Environment:
     return found
 
 
-def page_of(record: Record) -> str:
+def page_of(record: Record, in_folder: bool = True) -> str:
     page = templates().get_template("page.html")
     return page.render(
         record=record,
+        in_folder=in_folder,
         keys=record.study.keys,
         summary=record.summary,
         baseline=BASELINE,

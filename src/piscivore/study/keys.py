@@ -12,9 +12,13 @@ FORMAT = 1
 
 
 class ReadingHints(Settings):
-    columns: dict[str, str | int] = Field({}, description="Our column's header, or its position.")
-    units: dict[str, str] = Field({}, description="Units of columns whose headers have none.")
-    ignore: list[str] = Field([], description="Headers to leave out.")
+    columns: dict[str, str | int] = Field(
+        default={}, description="Our column's header, or its position."
+    )
+    units: dict[str, str] = Field(
+        default={}, description="Units of columns whose headers have none."
+    )
+    ignore: list[str] = Field(default=[], description="Headers to leave out.")
 
 
 class File(ReadingHints):
@@ -27,7 +31,7 @@ class Link(ReadingHints):
     study: str = Field(min_length=1, description="A path from the study file, or an example.")
     table: str = Field(description="One of that study's result tables.")
     scenario: str = BASELINE
-    where: dict[str, Any] = Field({}, description="Only the rows with these values.")
+    where: dict[str, Any] = Field(default={}, description="Only the rows with these values.")
 
 
 class Change(Settings):
