@@ -1,0 +1,95 @@
+"""Follows a page of the manual as a reader would, block by block.
+
+The words after a block's language say what the reader does with it:
+
+    file=PATH     writes it to the file, or adds it to the end
+    line=PATH     puts it in place of the line with the same key
+    onto=STUDY    adds its keys to a copy of that study, and runs that
+
+A block without a language holds commands, and a `text` block part of what they printed.
+"""
+
+import re
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+from typing import NamedTuple
+
+import tomli_w
+
+from piscivore.study.study import locate
+
+from support import command
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+class Block(NamedTuple):
+    language: str
+    action: str
+    target: str
+    text: str
+
+
+def blocks(page):
+    found = re.findall(r"^```(\w*) ?(\w*)=?(\S*)\n(.*?)^```$", page.read_text("utf-8"), re.M | re.S)
+    assert 2 * len(found) == len(re.findall(r"^\s*```", page.read_text("utf-8"), re.M))
+    return [Block(*each) for each in found]
+
+
+class Reader:
+    def __init__(self, capsys, serve):
+        self.capsys, self.serve, self.printed = capsys, serve, ""
+
+    def follow(self, block):
+        if block.action:
+            getattr(self, f"_{block.action}")(Path(block.target), block.text)
+        elif block.language == "python":
+            exec(block.text, {})
+        elif block.language == "text":
+            assert " ".join(block.text.split()) in " ".join(self.printed.split())
+        else:
+            assert not block.language, f"nothing says what to do with:\n{block.text}"
+            for line in block.text.splitlines():
+                self.run(*shlex.split(line, comments=True))
+
+    def run(self, program, *arguments):
+        assert program == "piscivore"
+        if arguments[0] == "serve":
+            self.serve(*arguments[1:])
+        else:
+            ran = command(self.capsys, *arguments)
+            assert ran.status == 0, ran.err
+            self.printed = ran.out
+
+    def _file(self, path, text):
+        path.parent.mkdir(exist_ok=True)
+        with path.open("a", encoding="utf-8") as file:
+            file.write(text)
+
+    def _line(self, path, text):
+        key = text.partition("=")[0]
+        new, count = re.subn(f"^{key}=.*\n", text, path.read_text("utf-8"), flags=re.M)
+        assert count == 1
+        path.write_text(new, "utf-8")
+
+    def _onto(self, study, text):
+        source = locate(study.as_posix(), Path.cwd())
+        if not source.is_relative_to(Path.cwd()):
+            shutil.copytree(source.parent, ".", dirs_exist_ok=True)
+            source = Path(source.name)
+        keys = _merged(tomllib.loads(source.read_text("utf-8")), tomllib.loads(text))
+        (path := source.with_name("snippet.toml")).write_text(tomli_w.dumps(keys), "utf-8")
+        self.run("piscivore", "run", path, *["--draws", 2] * ("[[uncertainty]]" in text))
+
+
+def _merged(keys, more):
+    """A heading gains keys. Any other key is replaced."""
+    headings = {name: keys[name] | each for name, each in more.items() if _is_heading(keys, name)}
+    return keys | more | headings
+
+
+def _is_heading(keys, name):
+    return isinstance(keys.get(name), dict)
