@@ -291,7 +291,7 @@ def test_a_stocking_rule_is_moved_and_gets_an_answer_of_its_own(do):
     Path("mine/rules.csv").write_text(rules.replace("7,0.5,1", "7,0.9,1", 1))
     expected = piscivore.run("mine", {"scenarios": {}}).answer
     assert paired(do.record, "my_scenario").answer == expected != do.record.summary.answer
-    assert "With my scenario:" in do.html
+    assert "Scenario “my scenario”:" in do.html
 
 
 def test_a_setting_is_chosen_from_its_options_or_changed_by_name(do, tmp_path):
