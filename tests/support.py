@@ -9,6 +9,7 @@ import pytest
 
 import piscivore
 from piscivore.cli import main
+from piscivore.validation import papers
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 DATA = Path(__file__).parent / "data"
@@ -22,8 +23,9 @@ def shared(path):
 
 
 def published(path):
-    """A paper's figures, from tests/data."""
-    return pd.read_csv(DATA / f"{path}.csv")
+    """A paper's table as the package holds it, or else other test values from tests/data."""
+    bundled = papers.FOLDER / f"{path}.csv"
+    return pd.read_csv(bundled if bundled.exists() else DATA / f"{path}.csv")
 
 
 def write(folder, files):

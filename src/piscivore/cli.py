@@ -149,6 +149,38 @@ def new(study: str, folder: Path, /, *, assignments: Assignments = None) -> int:
     return DONE
 
 
+@app.command(sort_key=6)
+def validate(*, out: Path = Path("validation-results")) -> int:
+    """Recompute the published figures from the examples, and show them side by side.
+
+    Parameters
+    ----------
+    out
+        The results folder.
+    """
+    from piscivore import terminal
+    from piscivore.analyses.interface import Context
+    from piscivore.numerics.pool import available_cores
+    from piscivore.report.results import REPORT
+    from piscivore.study.folders import check_destination
+    from piscivore.validation import summary
+    from piscivore.validation.page import write_validation
+    from piscivore.validation.verdicts import judge_all
+
+    check_destination(out)
+    with terminal.progress_shown() as progress:
+        judged = judge_all(Context(available_cores(), progress=progress))
+    write_validation(judged, out)
+
+    totals, misses = summary.totals(judged), summary.misses(judged)
+    terminal.say(summary.answer(judged))
+    terminal.say()
+    terminal.show_table(totals.columns, totals.itertuples(index=False), numbers=True)
+    terminal.list_problems("Missed", misses)
+    terminal.say(f"Report: {out / REPORT}")
+    return PART_FAILED if misses else DONE
+
+
 @app.command(sort_key=4)
 def examples() -> int:
     """List the bundled studies."""

@@ -2,13 +2,12 @@
 
 import math
 
-import pandas as pd
 import pytest
 from scipy.optimize import brentq
 
 import piscivore
 
-from support import command, published, refusal, study
+from support import command, refusal, study
 
 KEYS = 'analysis = "demand"\nyears = [2000, 2003]\n'
 GROWTH = math.log(2)
@@ -147,35 +146,6 @@ def test_a_biomass_may_stand_for_several_prey(tmp_path, table):
     result = piscivore.run(lake(tmp_path, prey_biomass=table))
     expected = by_year(result, "consumption_kg") / 5000
     assert by_year(result, "share_eaten", "impact").tolist() == pytest.approx(expected.tolist())
-
-
-def test_the_ratios_of_table_3_4(tmp_path):
-    """The assessments are not printed, so one age stands in with the table's biomass and demand."""
-    table = published("dobiesz2003/consumption_and_forage_by_year")
-    biomass, eaten = table["predator_biomass_million_kg"], table["consumption_million_kg"]
-
-    def by_years(**columns):
-        return pd.DataFrame({"year": table["year"], **columns}).to_csv(index=False)
-
-    folder = lake(
-        tmp_path,
-        populations="population,first_age,last_age,plus_group\npike,1,1,no\n",
-        numbers=by_years(population="pike", age=1, number=(biomass * 1e6).round()),
-        conversion_efficiency=by_years(
-            population="pike", gce=GROWTH * mean_biomass(biomass, 0.5) / eaten
-        ),
-        prey_biomass=by_years(biomass_kg=table["alewife_and_smelt_million_kg"] * 1e6),
-        recruits=None,
-    )
-    result = piscivore.run(folder, {"years": [1984, 1998]})
-    found = result.tables["predator_prey"]
-    # The table's biomass and ratios each have three or four digits.
-    for ours, printed in (
-        (1 / found["predator_prey_ratio"], table["prey_per_predator_biomass"]),
-        (found["consumption_per_predator_biomass"], table["consumption_per_predator_biomass"]),
-    ):
-        assert ours.tolist() == pytest.approx(printed.tolist(), rel=0.003)
-    assert result.tables["impact"].query("exceeds_supply")["year"].tolist() == [1998]
 
 
 YIELD = "population,yield_kg\npike,50\n"

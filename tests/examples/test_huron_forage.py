@@ -1,4 +1,4 @@
-"""The main job against Dobiesz (2003)."""
+"""The main job against an independent prototype."""
 
 import pandas as pd
 import pytest
@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 import piscivore
 from piscivore.examples import example_folders
 
-from support import DATA, published
+from support import published
 
 SCENARIOS = ["baseline", "lamprey_reduction", "chinook_cut"]
 
@@ -47,34 +47,9 @@ def test_it_runs_without_warnings_and_says_where_the_paper_differs(result, tmp_p
     assert all(text in page for text in ("43, 52 and 38", "45, 48 and 36", "6.5%", "21%"))
 
 
-def test_conversion_efficiencies_of_table_3_2():
+def test_the_linked_study_has_every_age_whose_growth_is_printed():
     table = piscivore.run(example_folders()["huron-forage"] / "energetics.toml").tables
-    ours = table["conversion_efficiency"].replace({"population": {"chinook": "chinook_1985_1999"}})
-    both = ours.merge(published("dobiesz2003/conversion_efficiency"), on=["population", "age"])
-    assert len(both) == len(ours) == 13 + 3 * 14 + 2 * 11 + 2 * 5
-    for row in both.itertuples():
-        # Wider where parameters or the first weight are not printed.
-        tolerance = {"burbot": 0.05, "walleye": 0.015}.get(row.population.split("_")[0], 0.02)
-        tolerance = 0.05 if row.age == 0 else tolerance
-        assert row.conversion_efficiency == pytest.approx(row.gce, rel=tolerance), row
-
-
-def factors_beside_table_c16(result):
-    ours = result.tables["size_limit_factors"].query("scenario == 'baseline'")
-    theirs = published("dobiesz2003/size_limit_adjustment")
-    both = theirs.merge(ours, on=["population", "age", "year"], suffixes=("_printed", ""))
-    assert len(both) == len(theirs)
-    return both["factor"], both["factor_printed"]
-
-
-def test_size_limit_factors_from_the_growth_curves(result):
-    assert_allclose(*factors_beside_table_c16(result), atol=0.005)
-
-
-def test_size_limit_factors_from_the_printed_lengths():
-    lengths = str(DATA / "dobiesz2003" / "lake_trout_length_at_age.csv")
-    result = piscivore.run("huron-forage", {"tables.lengths": lengths, "tables.length_growth": []})
-    assert_allclose(*factors_beside_table_c16(result), atol=0.0001)
+    assert len(table["conversion_efficiency"]) == 13 + 3 * 14 + 2 * 11 + 2 * 5
 
 
 def test_the_tables_agree_with_one_another(result):

@@ -34,12 +34,6 @@ def test_basin_wide_values_change_only_lake_trout_and_by_little(change):
     assert change["basin_wide_values"][trout].abs().between(0.001, 0.05).all()
 
 
-def test_literature_values_give_the_published_changes_for_burbot_and_walleye(change):
-    # Printed in whole percents, for the age structure of other years.
-    found = change["literature_values"][["burbot", "walleye"]].tolist()
-    assert found == pytest.approx([-0.05, -0.17], abs=0.015)
-
-
 def test_the_notes_state_the_change_for_chinook_which_is_not_the_published_one(change):
     less = -change["literature_values"]["chinook"]
     assert f"where it gives {less:.0%} less" in (FOLDER / "energy_density.toml").read_text("utf-8")

@@ -1,4 +1,4 @@
-"""Against Szalai (2003, ch. 2), and an independent prototype of her model."""
+"""Against an independent prototype of the model of Szalai (2003, ch. 2)."""
 
 import numpy as np
 import pytest
@@ -19,7 +19,6 @@ NAMES = {
     "q_trawl": "catchability:trawl_alewife_0:1991+",
     "s67": "die_off_survival:alewife:1967",
 }
-TABLE_6 = published("szalai2003/posterior").set_index("parameter")
 
 
 @pytest.fixture(scope="module")
@@ -44,20 +43,7 @@ def reference(plan):
 
 @pytest.fixture(scope="module")
 def result():
-    fit = {"sample": True, "warmup": 300, "draws": 700, "jitters": 1}
-    return piscivore.run("michigan-prey", {"fit": fit})
-
-
-@pytest.fixture(scope="module")
-def means(result):
-    """In the thesis's terms: its stocks are in units of 1e10, and its recruits of 1e9."""
-    draws = result.tables["draws"].pivot(index="draw", columns="parameter", values="value")
-    found = {ours: draws[name] for ours, name in NAMES.items()}
-    found["s67"] = np.log(found["s67"])
-    found["ln_alpha_alewife"] = draws["ricker_ln_alpha:alewife"] + np.log(10)
-    found["beta_alewife"] = draws["ricker_beta:alewife"] * 1e10
-    found |= {f"var_r_{prey}": draws[f"ricker_variance:{prey}"] for prey in ("alewife", "bloater")}
-    return {name: each.mean() for name, each in found.items()}
+    return piscivore.run("michigan-prey", {"fit.jitters": 1})
 
 
 def test_the_objective_at_the_prototypes_mode(objective, reference):
@@ -84,34 +70,3 @@ def test_parameters_on_a_bound_are_a_warning(result):
     parameters = result.tables["parameters"].query("status == 'on bound'")
     assert list(parameters["parameter"]) == [NAMES["q_yoy"], NAMES["s67"]]
     assert any(NAMES["s67"] in each and "On a bound" in each for each in result.warnings)
-
-
-def test_posterior_means_of_table_6(means):
-    # Between readings of the thesis's iteration, these two move by about this much.
-    assert means["gamma"] == pytest.approx(TABLE_6.loc["gamma", "mean"], rel=0.10)
-    assert means["q_adult"] == pytest.approx(TABLE_6.loc["q_adult", "mean"], rel=0.15)
-    outside = [
-        name
-        for name, mean in means.items()
-        if not TABLE_6.loc[name, "interval_low"] < mean < TABLE_6.loc[name, "interval_high"]
-    ]
-    assert outside == ["q_trawl"]  # which the example lists as not reproduced
-    assert means["q_trawl"] < 0.1
-
-
-def test_the_chinook_ration_and_bloater_predation(result):
-    rows = result.tables["rations"].query("predator == 'chinook' and age == 3")
-    ration = rows.set_index("year")["share_of_maximum"]
-    # The text reads these off a figure.
-    assert ration.idxmin() == 1986
-    assert ration[1986] == pytest.approx(0.31, abs=0.03)
-    assert ration.loc[1990:].mean() == pytest.approx(0.5, abs=0.03)
-    assert ration.loc[:1972].min() > 0.9
-    assert result.tables["cohorts"].query("prey == 'bloater'")["predation_per_yr"].max() < 0.24
-
-
-def test_predator_lengths_of_table_11(plan):
-    fish, printed = plan.lake.predators, published("szalai2003/predator_lengths")
-    lengths = dict(zip(zip(fish.populations, fish.ages, strict=True), fish.length[-1], strict=True))
-    ours = [lengths[row.species, row.age] for row in printed.itertuples()]
-    np.testing.assert_allclose(ours, printed["length_mm"], atol=0.1)  # as printed

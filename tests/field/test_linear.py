@@ -1,17 +1,6 @@
 import numpy as np
-import pytest
 
-from piscivore.field.linear import compare, extra_sum_of_squares, indicators, least_squares
-
-from support import published
-
-
-def test_the_f_tests_of_dobiesz_table_2_4():
-    for row in published("dobiesz2003/energy_density_model_comparison").itertuples():
-        test = extra_sum_of_squares(row.sse_reduced, row.df_reduced, row.sse_full, row.df_full)
-        # The sums of squares are printed to three digits.
-        assert test.f == pytest.approx(row.f, rel=0.01)
-        assert test.p < 0.0001
+from piscivore.field.linear import compare, indicators, least_squares
 
 
 def test_only_what_the_samples_determine_is_estimated():

@@ -15,32 +15,38 @@ from piscivore.study.record import Record
 from piscivore.version import __version__
 
 
-def page_of(record: Record) -> str:
-    templates = Environment(
-        loader=FileSystemLoader(Path(__file__).parent),
+def templates(*folders: Path) -> Environment:
+    """The report's templates, and those in other folders that use its parts."""
+    found = Environment(
+        loader=FileSystemLoader([*folders, Path(__file__).parent]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"figure": figure_of, "plain": plain, "in_words": in_words}
-    templates.tests["chart"] = lambda item: isinstance(item, Chart)
-    return templates.get_template("page.html").render(
+    found.filters |= {"figure": figure_of, "plain": plain, "in_words": in_words}
+    found.tests["chart"] = lambda item: isinstance(item, Chart)
+    return found
+
+
+def page_of(record: Record) -> str:
+    page = templates().get_template("page.html")
+    return page.render(
         record=record,
         keys=record.study.keys,
         summary=record.summary,
         baseline=BASELINE,
         inputs=understood(record),
         assumed=study_notes(record),
-        plotly=_plotly_script(),
+        plotly=plotly_path().read_text("utf-8"),
         version=__version__,
         today=datetime.date.today().isoformat(),
     )
 
 
-def _plotly_script() -> str:
-    """Read from the package's folder, since importing the package takes far longer."""
+def plotly_path() -> Path:
+    """Found in the package's folder, since importing the package takes far longer."""
     spec = find_spec("plotly")
     if spec is None or spec.origin is None:
         raise ModuleNotFoundError("plotly")
-    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text("utf-8")
+    return Path(spec.origin).parent / "package_data" / "plotly.min.js"

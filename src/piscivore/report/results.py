@@ -2,6 +2,8 @@
 
 import datetime
 import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -18,21 +20,32 @@ from piscivore.version import __version__
 REPORT = "report.html"
 
 
-def write_results(record: Record, folder: Path) -> None:
+@contextmanager
+def results_folder(folder: Path, facts: Mapping[str, Any]) -> Iterator[Path]:
+    """A draft to write into, which then takes the folder's place with `facts` in its manifest."""
     check_destination(folder)
     with staged(folder) as draft:
+        yield draft
+        files = (each.relative_to(draft).as_posix() for each in draft.rglob("*") if each.is_file())
+        manifest = {
+            "program": "piscivore",
+            "version": __version__,
+            "format": FORMAT,
+            "created": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+            **facts,
+            "files": sorted(files),
+        }
+        (draft / MANIFEST).write_text(json.dumps(manifest, indent=1, default=str), "utf-8")
+        put_in_place(draft, folder)
+
+
+def write_results(record: Record, folder: Path) -> None:
+    with results_folder(folder, _facts(record)) as draft:
         for name, frame in record.tables.items():
             write_csv(frame, draft / f"{name}.csv")
         _write_own_files(record, draft)
         write_workbook(record, draft / "results.xlsx")
         (draft / REPORT).write_text(page_of(record), "utf-8", errors="replace")
-        files = sorted(
-            each.relative_to(draft).as_posix() for each in draft.rglob("*") if each.is_file()
-        )
-        (draft / MANIFEST).write_text(
-            json.dumps(_manifest(record, files), indent=1, default=str), "utf-8"
-        )
-        put_in_place(draft, folder)
 
 
 def _write_own_files(record: Record, draft: Path) -> None:
@@ -51,15 +64,11 @@ def _write_own_files(record: Record, draft: Path) -> None:
             write_csv(frame, path.with_name(f"{path.name}.csv"))
 
 
-def _manifest(record: Record, files: list[str]) -> dict[str, Any]:
+def _facts(record: Record) -> dict[str, Any]:
     keys = record.study.keys
     inputs = {study.place.file: study.digest for study in record.studies}
     inputs |= {each.place.file: each.digest for each, _ in record.inputs if each.digest}
     return {
-        "program": "piscivore",
-        "version": __version__,
-        "format": FORMAT,
-        "created": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         "study": record.study.place.file,
         "analysis": keys.analysis,
         "title": keys.title,
@@ -76,5 +85,4 @@ def _manifest(record: Record, files: list[str]) -> dict[str, Any]:
         "warnings": record.warnings,
         "notes": list(map(str, record.findings.notes)),
         "checks": list(map(asdict, record.checks)),
-        "files": files,
     }

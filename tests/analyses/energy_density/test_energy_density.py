@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 from simulated import baseline, example, truth
 
@@ -45,22 +44,6 @@ def test_ready_equations_are_those_of_table_2_5(huron):
     np.testing.assert_array_equal(
         found.loc[["alewife", "burbot", "chinook", "walleye"], columns], expected
     )
-
-
-def test_ready_equations_give_the_means_of_table_2_6(tmp_path):
-    # The printed mean of bloater disagrees with Tables 3.1 and B.4.
-    means = published("dobiesz2003/sample_means").dropna().query("species != 'bloater'")
-    names = ["burbot_lake_trout", "chinook", "burbot_lake_trout", "walleye", "prey", "prey"]
-    equations = pd.DataFrame(
-        {"species": means["species"], "equation": [f"huron_{n}" for n in names]}
-    )
-    rows = [f"{row.species},{row.mean_percent_water}" for row in means.itertuples()]
-    folder = samples(
-        tmp_path, rows, header="Species,% water", equations=equations.to_csv(index=False)
-    )
-    found = piscivore.run(folder).tables["summary"][ENERGY]
-    # Water is printed to 0.01%, which is 3.5 J/g.
-    np.testing.assert_allclose(found, means["mean_energy_density_j_per_g"], atol=3)
 
 
 def test_simulated_fish_give_back_their_parameters(tmp_path):

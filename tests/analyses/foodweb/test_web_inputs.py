@@ -36,12 +36,9 @@ def test_equations_1_to_5(tmp_path):
     assert young["pb"] == pytest.approx(0.3)
 
 
-def test_the_example_has_the_printed_regressions_and_the_linked_consumption():
+def test_the_example_has_the_linked_consumption():
     tables = piscivore.run("huron-web-inputs").tables
     groups = tables["groups"].set_index("group")
-    # Half of the last printed digit; the detritus regression's own constants have three.
-    assert groups["pb"]["ninespine_stickleback"] == pytest.approx(2.45, abs=0.005)
-    assert groups["biomass"]["detritus"] == pytest.approx(73.56, rel=1e-3)
     eaten = piscivore.run("huron-forage").tables["consumption"]
     eaten = eaten.query("scenario == 'baseline' and population == 'burbot' and year == 1999")
     eaten = eaten.query("age >= 3").groupby("prey")["consumption_kg"].sum()

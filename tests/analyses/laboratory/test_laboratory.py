@@ -41,20 +41,6 @@ def test_both_methods_agree_with_r(tmp_path):
     np.testing.assert_allclose(found[["estimate", "se"]], expected[["estimate", "se"]], rtol=1e-6)
 
 
-def test_stewarts_equations_2_and_3_give_equation_4(tmp_path):
-    weight, celsius = (
-        np.array([40, 250, 1200, 50, 50, 50, 50]),
-        np.array([12, 12, 12, 3.5, 5, 7, 10]),
-    )
-    logs = np.where(celsius == 12, -1.503 - 0.307 * np.log(weight), -4.033 + 0.123 * celsius)
-    feeding = trials("ration_g_per_g_d", np.exp(logs), weight, celsius)
-    keys = "weight_series_c = 12\nparameters.CEQ = 1\nparameters.CQ = 0"
-    found = estimates(laboratory(tmp_path, "walleye_huron", keys, feeding=feeding))
-    assert found == pytest.approx(
-        {"CA": 0.059, "CB": -0.307, "CQ": 0.123}, abs=0.0005
-    )  # as printed
-
-
 def test_simulated_trials_give_back_their_parameters_with_honest_errors(tmp_path):
     errors = []
     for seed in range(40):

@@ -1,0 +1,129 @@
+"""The verdicts in words and tables."""
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+
+from piscivore.analyses.interface import Frame
+from piscivore.analyses.wording import change, joined, plain, rounded
+from piscivore.validation.verdicts import Figure, Judged, Verdict
+
+
+def number(value: float, digits: int = 4) -> str:
+    return rounded(value, digits).replace("-", "−")
+
+
+def as_printed(value: float, digits: int = 6) -> str:
+    """With no zeros after the last digit."""
+    digits_shown, e, exponent = number(value, digits).partition("e")
+    trimmed = digits_shown.rstrip("0").rstrip(".") if "." in digits_shown else digits_shown
+    return trimmed + e + exponent
+
+
+def values(figure: Figure) -> tuple[str, str]:
+    """Published and computed. What must be exact is a count or a year, and has no separators."""
+    if figure.allowed == 0 and math.isfinite(figure.difference):
+        return f"{figure.published:g}", f"{figure.computed:g}"
+    return as_printed(figure.published), number(figure.computed)
+
+
+def difference(figure: Figure) -> str:
+    """In the terms of its tolerance."""
+    gap, limits = figure.difference, figure.tolerance
+    if limits.percent is not None and limits.within is None and figure.published > 0:
+        return change(figure.computed, figure.published)
+    if math.isclose(figure.computed, figure.published, rel_tol=1e-9, abs_tol=1e-12):
+        return "0"
+    return "+" * (gap > 0) + as_printed(gap, 2)
+
+
+def tolerance(figure: Figure) -> str:
+    limits, parts = figure.tolerance, []
+    if limits.within is None and limits.percent is not None:
+        parts.append(f"±{as_printed(limits.percent)}%")
+    elif figure.allowed is not None:
+        parts.append(f"±{as_printed(figure.allowed, 3)}" if figure.allowed else "exact")
+    bounds = {"above": limits.above, "below": limits.below}
+    parts += [f"{word} {as_printed(at, 4)}" for word, at in bounds.items() if at is not None]
+    return ", ".join(parts + ["same sign"] * limits.same_sign)
+
+
+def misses(judged: Sequence[Judged]) -> list[str]:
+    """A line for each figure that misses, or for its comparison if that could not be made."""
+    lines = []
+    for each in judged:
+        name = f"{each.paper.name}, {each.comparison.name}"
+        if each.fault:
+            lines.append(f"{name}: {each.fault}")
+            continue
+        for figure in each.missed:
+            published, computed = values(figure)
+            lines.append(
+                f"{name}{f' ({plain(figure.item)})' if figure.item else ''}: "
+                f"published {published or 'as a limit'}, computed {computed or 'nothing'}, "
+                f"tolerance {tolerance(figure) or 'none'}."
+            )
+    return lines
+
+
+def _counts(judged: Sequence[Judged]) -> dict[str, int]:
+    agree = [each for each in judged if each.verdict is Verdict.AGREES]
+    verdicts = [each.verdict for each in judged]
+    return {
+        "Agree": len(agree),
+        "Figures in those": sum(len(each.figures) for each in agree),
+        "Agree on a tuned input": sum(bool(each.tuned) for each in agree),
+        "Miss": verdicts.count(Verdict.MISSES),
+        "Not reproduced": verdicts.count(Verdict.NOT_REPRODUCED),
+        "Not computed": verdicts.count(Verdict.NOT_COMPUTED),
+    }
+
+
+def by_paper(judged: Sequence[Judged]) -> dict[str, list[Judged]]:
+    grouped: dict[str, list[Judged]] = {}
+    for each in judged:
+        grouped.setdefault(each.paper.name, []).append(each)
+    return grouped
+
+
+def totals(judged: Sequence[Judged]) -> Frame:
+    """Counted in comparisons, since one long table would swamp a count of figures."""
+    groups = by_paper(judged) | {"All": list(judged)}
+    return pd.DataFrame([{"Work": name} | _counts(own) for name, own in groups.items()])
+
+
+def answer(judged: Sequence[Judged]) -> str:
+    agree, _, tuned, miss, unreachable, uncomputed = _counts(judged).values()
+    parts = [
+        f"{agree} agree within their tolerance ({tuned} of them on a tuned input)",
+        f"{miss or 'none'} {'miss' if miss > 1 else 'misses'} it",
+        f"{unreachable} cannot be reproduced from what is printed",
+        *[f"{uncomputed} {'is' if uncomputed == 1 else 'are'} not computed here"]
+        * (uncomputed > 0),
+    ]
+    return f"Of {len(judged)} published tables and statements, {joined(parts)}."
+
+
+def tidy(judged: Sequence[Judged]) -> Frame:
+    return pd.DataFrame(
+        {
+            "paper": each.paper.name,
+            "comparison": each.comparison.name,
+            "item": figure.item,
+            "unit": each.comparison.unit,
+            "published": figure.published,
+            "computed": figure.computed,
+            "difference": figure.difference,
+            "tolerance": math.nan if figure.allowed is None else figure.allowed,
+            "above": math.nan if figure.tolerance.above is None else figure.tolerance.above,
+            "below": math.nan if figure.tolerance.below is None else figure.tolerance.below,
+            "same_sign": figure.tolerance.same_sign,
+            "tolerance_reason": each.comparison.because,
+            "verdict": each.verdict_on(figure).value,
+            "reason": each.reason,
+            "tuned_input": each.tuned,
+        }
+        for each in judged
+        for figure in each.figures
+    )
