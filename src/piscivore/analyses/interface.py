@@ -31,8 +31,8 @@ class Measure(Settings):
     name: str = Field(min_length=1, description="In words, with its unit.")
     table: str = Field(description="A result table.")
     column: str
-    by: list[str] = Field([], description="Columns whose values each get a sum.")
-    where: dict[str, Any] = Field({}, description="Only the rows with these values.")
+    by: list[str] = Field(default=[], description="Columns whose values each get a sum.")
+    where: dict[str, Any] = Field(default={}, description="Only the rows with these values.")
 
 
 OwnSettings = TypeVar("OwnSettings", bound=Settings)
@@ -59,6 +59,7 @@ class Context:
     seed: int = 0
     progress: Progress = lambda task, done, total: None
     cluster: Spread | None = None
+    figures: bool = True  # whether an outcome needs what is `drawn`
 
     def spread(
         self, task: str, work: Callable[[Piece], Done], pieces: Sequence[Piece]
@@ -116,7 +117,7 @@ class Chart:
     Each value of a `series` column gets a colour, and each value of a `panel` column its own plot.
     Bars are horizontal, so their `x` holds the names and their `y` the lengths.
     Histories are small panels of lines on their own scales, with points where `observed` holds.
-    Lines and histories get a band from `low` to `high`, if the data have these columns.
+    Lines, histories and bars get an interval from `low` to `high`, and a `median`, if given.
     A heat map has names in `x` and `y`. A web has a node named `x` at height `y`, of size `z`;
     its `links` have a `source`, a `target` and a `weight` from 0 to 1.
     """
