@@ -2,7 +2,7 @@
 
 References
 ----------
-Kraft (1992); Deslauriers et al. (2017).
+Deslauriers et al. (2017).
 """
 
 from typing import NamedTuple

@@ -70,10 +70,9 @@ class Queries:
             write_csv(self.answer(query, path.parent), scratch / f"{name}.csv")
             overrides[f"tables.{name}"] = {"file": str(scratch / f"{name}.csv")}
         study = load_study(path, run.example or path.name, overrides)
-        if run.scenarios is None:
-            return study
-        kept = {name: study.keys.scenarios[name] for name in run.scenarios}
-        return replace(study, keys=study.keys.model_copy(update={"scenarios": kept}))
+        names = study.keys.scenarios if run.scenarios is None else run.scenarios
+        needed = {"scenarios": {name: study.keys.scenarios[name] for name in names}, "sweeps": {}}
+        return replace(study, keys=study.keys.model_copy(update=needed))
 
 
 def _study_file(run: Run) -> Path:
