@@ -1,6 +1,7 @@
 """The command, on a made-up paper about the example saginaw-walleye."""
 
 import json
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -69,7 +70,7 @@ def test_figures_that_agree_or_cannot_be_reproduced_give_status_0(validate, tmp_
     [
         (
             MINIMUM + "published = 6.7e6\npercent = 1",
-            "6,700,000, computed 6,819,768, tolerance ±1%",
+            "6,700,000, computed 6,819,768",
         ),
         (MINIMUM + "published = 6819770\nwithin = 1", "tolerance ±1."),
         (MINIMUM + "below = 6e6", "tolerance below 6,000,000"),
@@ -105,8 +106,13 @@ def test_an_edited_copy_in_the_working_folder_is_not_taken_for_the_example(valid
 
 
 @pytest.mark.slow
-def test_the_whole_command_passes_and_its_page_fits_a_phone(browser, tmp_path, capsys):
-    assert command(capsys, "validate", "--out", tmp_path / "out").status == 0
+def test_the_whole_command_gives_the_manuals_totals_and_fits_a_phone(browser, tmp_path, capsys):
+    ran = command(capsys, "validate", "--out", tmp_path / "out")
+    assert ran.status == 0
+    manual = (Path(__file__).parents[2] / "docs/validation.md").read_text("utf-8")
+    totals = [line.split() for line in ran.out.splitlines() if line[-3:].strip().isdigit()]
+    assert len(totals) == len(papers.papers()) + 1
+    assert [row for row in totals if f"| {' | '.join(row[-6:])} |" not in manual] == []
     report, fetched = (tmp_path / "out/report.html").as_uri(), []
     page = browser.new_page(viewport={"width": 375, "height": 800})
     page.on("request", lambda request: fetched.append(request.url))

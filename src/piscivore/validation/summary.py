@@ -25,7 +25,9 @@ def values(figure: Figure) -> tuple[str, str]:
     """Published and computed. What must be exact is a count or a year, and has no separators."""
     if figure.allowed == 0 and math.isfinite(figure.difference):
         return f"{figure.published:g}", f"{figure.computed:g}"
-    return as_printed(figure.published), number(figure.computed)
+    # A ratio of two printed figures has no last digit.
+    printed = math.isclose(figure.published, float(f"{figure.published:.6g}"))
+    return as_printed(figure.published, 6 if printed else 4), number(figure.computed)
 
 
 def difference(figure: Figure) -> str:
@@ -99,9 +101,9 @@ def answer(judged: Sequence[Judged]) -> str:
         f"{agree} agree within their tolerance ({tuned} of them on a tuned input)",
         f"{miss or 'none'} {'miss' if miss > 1 else 'misses'} it",
         f"{unreachable} cannot be reproduced from what is printed",
-        *[f"{uncomputed} {'is' if uncomputed == 1 else 'are'} not computed here"]
-        * (uncomputed > 0),
     ]
+    if uncomputed:
+        parts.append(f"{uncomputed} {'is' if uncomputed == 1 else 'are'} not computed here")
     return f"Of {len(judged)} published tables and statements, {joined(parts)}."
 
 
