@@ -175,8 +175,8 @@ def validate(*, out: Path = Path("validation-results")) -> int:
     from piscivore.validation.verdicts import judge_all
 
     check_destination(out)
-    with terminal.progress_shown() as progress:
-        judged = judge_all(Context(available_cores(), progress=progress))
+    with terminal.progress_shown():
+        judged = judge_all(Context(available_cores()))
     write_validation(judged, out)
 
     totals, misses = summary.totals(judged), summary.misses(judged)

@@ -53,8 +53,8 @@ def test_figures_that_agree_or_cannot_be_reproduced_give_status_0(validate, tmp_
     ran = validate(MINIMUM + "published = 6.8e6\npercent = 1", "--out", tmp_path / "out")
     assert ran.status == 0
     assert "1 agree within their tolerance (1 of them on a tuned input), none misses" in ran.out
-    assert "running bay" in ran.err
-    assert "running long" not in ran.err
+    assert "running saginaw-walleye" in ran.err
+    assert "michigan-prey" not in ran.err
     rows = pd.read_csv(tmp_path / "out/figures.csv").set_index("comparison")
     assert rows["verdict"].tolist() == ["not reproduced", "not computed", "agrees"]
     numbers = rows.loc["Fish", ["published", "computed", "difference", "tolerance"]]

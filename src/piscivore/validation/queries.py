@@ -47,7 +47,9 @@ class Queries:
         if table in PLANNED_TABLES:
             return PLANNED_TABLES[table](load_study(_study_file(run), run.example, run.set))
         if source not in self._results:
-            _log.info("%s: running %s (%s)", self.paper.name, source, run.example or "its tables")
+            due = sum(not each.tests_only for each in self.paper.runs.values())
+            place = f"{self.paper.name}, study {len(self._results) + 1} of {due}"
+            _log.info("%s: running %s", place, run.example or "one made of its tables")
             self._results[source] = self._ran(run)
         if isinstance(result := self._results[source], RunFailedError):
             raise result

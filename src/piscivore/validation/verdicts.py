@@ -67,12 +67,12 @@ class Judged:
     left_out: str = ""
 
     def verdict_on(self, figure: Figure) -> Verdict:
-        if self.left_out:
-            return Verdict.NOT_COMPUTED
-        if self.fault or not figure.passes:
+        if not self.left_out and (self.fault or not figure.passes):
             return Verdict.MISSES
         if self.comparison.not_reproduced:
             return Verdict.NOT_REPRODUCED
+        if self.left_out:
+            return Verdict.NOT_COMPUTED
         # A figure that is held to nothing must not pass for one that agrees.
         return Verdict.AGREES if figure.tested else Verdict.MISSES
 
@@ -87,7 +87,7 @@ class Judged:
     @property
     def reason(self) -> str:
         """Why the verdict is not that it agrees, where the numbers do not show it."""
-        return self.fault or self.left_out or self.comparison.not_reproduced
+        return self.fault or f"{self.comparison.not_reproduced} {self.left_out}".strip()
 
     @property
     def tuned(self) -> str:
