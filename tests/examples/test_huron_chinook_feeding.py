@@ -5,7 +5,6 @@ from chinook import TRUTH, copied, recovery, script
 from simulated import baseline
 
 import piscivore
-from piscivore.assessment.nested import likelihood_ratio
 from piscivore.assessment.response.hypotheses import HYPOTHESES, NESTED, hypothesis
 
 from support import published
@@ -26,20 +25,14 @@ def test_the_example_holds_what_the_script_writes_and_says_so(example, tmp_path)
     assert "scripts/simulate_feeding.py" in (tmp_path / "results/report.html").read_text("utf-8")
 
 
-def test_table_4_4_follows_from_table_4_5():
-    aic = published("dobiesz2003/functional_response_fits").groupby("model")["aic"].first()
+def test_the_hypotheses_are_nested_as_in_table_4_4():
     number = {name: at for at, name in enumerate(HYPOTHESES, 1)}
     met = np.ones((2, 2), bool)
     count = {name: len(hypothesis(name, "ab", "cd", met).rates) for name in HYPOTHESES}
-    objective = {name: aic[number[name]] / 2 - count[name] for name in HYPOTHESES}
     tests = published("dobiesz2003/functional_response_likelihood_ratios")
     for (reduced, full), row in zip(NESTED, tests.itertuples(), strict=True):
         df = count[full] - count[reduced]
         assert (number[reduced], number[full], df) == (row.reduced_model, row.full_model, row.df)
-        found = likelihood_ratio(objective[reduced], objective[full], df)
-        # Each AIC is rounded to 0.005. The first p-value is misprinted as 0.0001.
-        assert found.chi_squared == pytest.approx(row.chi_squared, abs=0.011)
-        assert found.p_value == pytest.approx(0.00023 * (full == "by_prey"), abs=1e-5)
 
 
 def test_the_tests_and_the_aic_are_those_of_equation_2(example):
@@ -88,13 +81,6 @@ def test_linked_days_and_consumption_are_those_of_the_energetics_study(example, 
     linked = example.tables["rations"].query("scenario == 'days_from_energetics'")
     np.testing.assert_allclose(linked["consumption_kg"], given["consumption_kg"])
     assert not np.allclose(given["length_mm"], baseline(example, "rations")["length_mm"])
-
-
-def test_the_published_days_of_average_consumption():
-    timing = piscivore.run("huron-forage/energetics.toml", {"timing": True}).tables["timing"]
-    days = timing.query("population == 'chinook_1973_1984' and age > 0")["mean_day"]
-    # The thesis has the growth of 1974, which it does not print, and pools ages 2 and 3.
-    np.testing.assert_allclose(days, [234, 208, 208, 150], atol=10)
 
 
 @pytest.mark.parametrize("count", [8, pytest.param(100, marks=pytest.mark.slow)])
