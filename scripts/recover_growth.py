@@ -1,13 +1,15 @@
 """Bias and coverage of the growth model, in refits to surveys simulated from known parameters.
 
-    python scripts/recover_growth.py [REPLICATES]
+    python scripts/recover_growth.py [--replicates 100]
 
 The truth is the model of Szalai (2003), ch. 1, with the estimates of Table 4, and the years and
 sample sizes are those of the example michigan-bloater-growth. Each replicate has new yearly
-deviations and new errors, and is fitted from the default starts.
+deviations and new errors, and is fitted from the default starts. Bias is that of the median.
+Coverage is that of 95% intervals among all converged fits, so an estimate on a bound, which has no
+interval, counts as a miss.
 """
 
-import sys
+import argparse
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -26,8 +28,9 @@ from piscivore.study.record import check_study, open_study
 PUBLISHED = Path(__file__).resolve().parents[1] / "tests/data/szalai2003"
 SEED, Z_95 = 2003, 1.959964
 TABLE_4 = pd.read_csv(PUBLISHED / "bloater_growth_estimates.csv", index_col=0)["estimate"]
-# Each case's method, and the factor on the variance of L∞.
-CASES = (("laplace", 1), ("penalised", 1), ("laplace", 10))
+WALKS = ("variance:l_infinity", "variance:youngest", "variance:condition")
+# Each case's method, the factor on the variance of L∞, and what is held at its true value.
+CASES = (("laplace", 1, ()), ("laplace", 10, ()), ("penalised", 1, ()), ("penalised", 1, WALKS))
 
 
 def true_values(reference_length, factor):
@@ -89,7 +92,7 @@ def replicate(plan, values, number):
             "name": space.names,
             "ratio": np.where(np.isin(space.names, collapsed), 0, space.natural(mode.point))
             / space.natural(true),
-            "covered": np.where(mode.errors > 0, abs(mode.point - true) < Z_95 * mode.errors, None),
+            "covered": abs(mode.point - true) < Z_95 * mode.errors,
             "no_interval": ~(mode.errors > 0),
         }
     )[plan.space.free]
@@ -110,9 +113,12 @@ def replicate(plan, values, number):
     return pd.concat([rows, pd.DataFrame(sizes)])
 
 
-def recovery(method, factor, count):
+def recovery(method, factor, count, held=()):
     plan = plan_of(method)
     values = true_values(plan.design.reference_length, factor)
+    for name in held:
+        at = plan.space.names.index(name)
+        plan = replace(plan, space=plan.space.holding(at, np.log(values[name])))
     rows = pd.concat([replicate(plan, values, number) for number in range(count)])
     own = rows.astype({"covered": float}).groupby("name", sort=False)
     return pd.DataFrame(
@@ -126,6 +132,9 @@ def recovery(method, factor, count):
 
 
 if __name__ == "__main__":
-    for method, factor in CASES:
-        table = recovery(method, factor, int(sys.argv[1]) if sys.argv[1:] else 100)
-        print(f"\n{method}, with {factor} times the variance of L∞\n{table.round(3)}", flush=True)
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--replicates", type=int, default=100)
+    replicates = parser.parse_args().replicates
+    for method, factor, held in CASES:
+        print(f"\n{method}, with {factor} times the variance of L∞", *held, sep=", holding ")
+        print(recovery(method, factor, replicates, held).round(3), flush=True)

@@ -1,7 +1,9 @@
 """What tests share: the supplied data, small studies, and the command line."""
 
+import runpy
 import textwrap
 from pathlib import Path
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import pandas as pd
@@ -26,6 +28,11 @@ def published(path):
     """A paper's table as the package holds it, or else other test values from tests/data."""
     bundled = papers.FOLDER / f"{path}.csv"
     return pd.read_csv(bundled if bundled.exists() else DATA / f"{path}.csv")
+
+
+def script_named(name):
+    """What a file of scripts/ defines."""
+    return SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[1] / f"scripts/{name}.py")))
 
 
 def write(folder, files):

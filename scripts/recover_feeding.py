@@ -1,7 +1,15 @@
-"""Fresh lakes from the script that simulates huron-chinook-feeding, and their true values."""
+"""Refits the example huron-chinook-feeding to fresh lakes, and prints bias and coverage.
 
+    python scripts/recover_feeding.py [--replicates 100]
+
+Each lake is simulated by simulate_feeding.py, and run as a study. Bias is that of the median.
+Coverage is that of 95% intervals among the fits that have one; an estimate on a bound has none.
+"""
+
+import argparse
 import runpy
 import shutil
+import tempfile
 import tomllib
 from pathlib import Path
 from types import SimpleNamespace
@@ -12,9 +20,7 @@ import tomli_w
 
 import piscivore
 
-script = SimpleNamespace(
-    **runpy.run_path(str(Path(__file__).parents[1] / "scripts" / "simulate_feeding.py"))
-)
+script = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("simulate_feeding.py"))))
 TRUTH = np.array([*script.LN_SEARCH_RATES[1], *script.LN_SEARCH_RATES[2]])
 
 
@@ -57,3 +63,10 @@ def recovery(folder, count):
             "spread": (errors.quantile(0.84) - errors.quantile(0.16)) / 2,
         }
     )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--replicates", type=int, default=100)
+    with tempfile.TemporaryDirectory() as scratch:
+        print(recovery(Path(scratch), parser.parse_args().replicates).round(3).to_string())
