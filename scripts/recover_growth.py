@@ -25,7 +25,7 @@ from piscivore.assessment.growth.variants import settled
 from piscivore.numerics.blas import one_blas_thread
 from piscivore.study.record import check_study, open_study
 
-PUBLISHED = Path(__file__).resolve().parents[1] / "tests/data/szalai2003"
+PUBLISHED = Path(__file__).resolve().parents[1] / "src/piscivore/validation/published/szalai2003"
 SEED, Z_95 = 2003, 1.959964
 TABLE_4 = pd.read_csv(PUBLISHED / "bloater_growth_estimates.csv", index_col=0)["estimate"]
 WALKS = ("variance:l_infinity", "variance:youngest", "variance:condition")

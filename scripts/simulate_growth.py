@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 ROOT = Path(__file__).resolve().parents[1]
-PUBLISHED = ROOT / "tests/data/szalai2003"
+PUBLISHED = ROOT / "src/piscivore/validation/published/szalai2003"
 EXAMPLE = ROOT / "src/piscivore/examples/michigan-bloater-growth"
 SEED = 1965
 UNSAMPLED = (1966, 1998)

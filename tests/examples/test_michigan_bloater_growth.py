@@ -8,7 +8,7 @@ import pytest
 from simulated import baseline
 
 import piscivore
-from piscivore.assessment.growth.lengths import grown, lengths_at_age
+from piscivore.assessment.growth.lengths import lengths_at_age
 from piscivore.study.record import check_study, open_study
 
 from support import published, script_named
@@ -33,7 +33,6 @@ def test_the_printed_lengths_follow_the_growth_equation():
     prototype = published("szalai2003/prototype_bloater_growth")
     np.testing.assert_allclose(l_infinity, prototype["linf_mm"], atol=0.01)
     np.testing.assert_allclose(k, prototype["k_per_yr"], atol=1e-4)
-    np.testing.assert_allclose(grown(before, l_infinity[:, None], k[:, None]), after, 0, 0.001)
 
     by_year = (table[0, 1:], table[:, 0], np.append(l_infinity, np.nan), np.append(k, np.nan))
     rebuilt = lengths_at_age(*(each[None, :, None] for each in by_year))[:, 0, :, 0].T

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from piscivore.analyses.interface import BASELINE, Frame
+from piscivore.assessment.growth.lengths import grown
 from piscivore.assessment.nested import likelihood_ratio
 from piscivore.demand.size_limits import length_at_age
 from piscivore.field.linear import extra_sum_of_squares
@@ -23,6 +24,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "f_probability": lambda *residuals: extra_sum_of_squares(*residuals).p,
     "chi_squared": lambda *objectives: likelihood_ratio(*objectives).chi_squared,
     "chi_squared_probability": lambda *objectives: likelihood_ratio(*objectives).p_value,
+    "grown": lambda length, *curve: float(grown(length, *map(np.array, curve))),
     "length_at_age": lambda age, *curve: float(length_at_age(np.array(age, float), *curve)),
 }
 
