@@ -25,7 +25,9 @@ from piscivore.assessment.growth.variants import settled
 from piscivore.numerics.blas import one_blas_thread
 from piscivore.study.record import check_study, open_study
 
-PUBLISHED = Path(__file__).resolve().parents[1] / "src/piscivore/validation/published/szalai2003"
+ROOT = Path(__file__).resolve().parents[1]
+PUBLISHED = ROOT / "src/piscivore/validation/published/szalai2003"
+PROTOTYPE = ROOT / "tests/data/szalai2003/prototype_bloater_growth.csv"
 SEED, Z_95 = 2003, 1.959964
 TABLE_4 = pd.read_csv(PUBLISHED / "bloater_growth_estimates.csv", index_col=0)["estimate"]
 WALKS = ("variance:l_infinity", "variance:youngest", "variance:condition")
@@ -35,7 +37,7 @@ CASES = (("laplace", 1, ()), ("laplace", 10, ()), ("penalised", 1, ()), ("penali
 
 def true_values(reference_length, factor):
     """Table 4 has no values of the first year, so those come from Appendix B."""
-    l_infinity = pd.read_csv(PUBLISHED / "prototype_bloater_growth.csv")["linf_mm"][0]
+    l_infinity = pd.read_csv(PROTOTYPE)["linf_mm"][0]
     _, log_alpha, beta = pd.read_csv(PUBLISHED / "bloater_weight_length.csv").iloc[0]
     return {
         "l_infinity_mm": l_infinity,
