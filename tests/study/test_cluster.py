@@ -17,6 +17,7 @@ from piscivore.study.record import open_study, run_study
 
 import three_prey
 from reservoir import demand, energetics
+from stocked_lake import reservoir
 from support import command
 from uncertain import HALVED, busy_chain, drawn
 
@@ -105,13 +106,23 @@ def batches_of_fits(folder):
     )
 
 
+def blocks_of_trials(folder):
+    return reservoir(folder)
+
+
 def chains(folder):
     rest = "[fit]\nsample = true\nwarmup = 20\ndraws = 20\n"
     return three_prey.written(folder, three_prey.tables(seed=2), rest=rest)
 
 
 @pytest.mark.parametrize(
-    "make", [scenarios, batches_of_fits, pytest.param(chains, marks=pytest.mark.slow)]
+    "make",
+    [
+        scenarios,
+        batches_of_fits,
+        pytest.param(chains, marks=pytest.mark.slow),
+        pytest.param(blocks_of_trials, marks=pytest.mark.slow),
+    ],
 )
 def test_other_work_runs_on_the_cluster_too(cluster, tmp_path, make):
     study, before = make(tmp_path), tasks_done(cluster)

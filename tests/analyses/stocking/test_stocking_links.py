@@ -16,19 +16,21 @@ ENERGETICS = {
     "diet": "shad\n1\n",
     "prey_energy": "shad\n5000\n",
     "runs": "population,species,age,first_day,last_day,start_weight_kg,p\n"
-    + "".join(f"walleye,walleye_huron,2,1,365,{weight},{p}\n" for weight, p in GRID),
+    + "".join(f"walleye,walleye_huron,2,1,365,{weight},{p}\n" for weight, p in GRID[1:]),
 }
 
 
 def test_the_energetics_model_fills_the_growth_grid(tmp_path):
     fish = study(tmp_path / "fish", 'format = 1\nanalysis = "energetics"', **ENERGETICS)
-    link = 'growth_grid = { study = "fish/study.toml", table = "runs" }\n'
+    starved = "predator,age,start_weight_kg,p,final_weight_kg\nwalleye,2,0.2,0,0\n"
+    (tmp_path / "starved.csv").write_text(starved)
+    link = 'growth_grid = [{ study = "fish/study.toml", table = "runs" }, "starved.csv"]\n'
     known = TABLES["parameters"].replace("8e-8,2e-8", "8e-8,0")
     result = piscivore.run(
         reservoir(tmp_path, rest=link, growth_grid=None, parameters=known), {"trials": 10}
     )
     first = years(result, "steady").iloc[0]
-    final = piscivore.run(fish).tables["runs"]["final_weight_g"].to_numpy().reshape(4, 5) / 1000
+    final = np.append(0, piscivore.run(fish).tables["runs"]["final_weight_g"] / 1000).reshape(4, 5)
     between = interpn(
         [np.unique(each) for each in zip(*GRID, strict=True)], final, [0.7, first["ration"]]
     )

@@ -36,7 +36,7 @@ def surface_of(known: Known, roster: Roster) -> Surface:
             if row >= 0 and len(points):
                 message = f"{name} age {age} is also in growth_grid. Keep one of the two."
                 known.findings.error(own.place([row]), message)
-            if len(points):
+            if len(points) and not tabled.pending:
                 grids.append(_tabled(points, f"{name} age {age}", known.findings))
             elif row >= 0:
                 ends = np.array([0.0, 1.0])
@@ -62,7 +62,8 @@ def _padded(knots: Array, count: int) -> Array:
 
 def _tabled(points: Table, what: str, findings: Findings) -> _Grid:
     frame: pd.DataFrame = points.frame()
-    final = frame.pivot(index="start_weight_kg", columns="p", values="final_weight_kg")
+    # A weight that came in grams may differ in its last digit from the same weight in kg.
+    final = frame.round(12).pivot_table("final_weight_kg", "start_weight_kg", "p")
     weights, rations = final.index.to_numpy(), final.columns.to_numpy()
     place = points.place(np.arange(len(points)))
     if final.isna().any(axis=None) or not 2 <= min(final.shape) <= max(final.shape) <= _MOST_KNOTS:
