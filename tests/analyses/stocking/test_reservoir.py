@@ -154,6 +154,13 @@ def test_a_threshold_in_the_wrong_unit_and_a_narrow_grid_get_warnings(tmp_path):
     assert "lighter or heavier than the grid" in said
 
 
+def test_the_answer_names_the_best_policy_and_the_cheapest_safer_one(result):
+    harvest, risk = (metrics(result)[e] for e in ("cumulative_harvest", "chance:scarce_prey"))
+    assert result.answer.startswith(f"Policy {harvest.idxmax()} gives the largest")
+    loss = 1 - harvest["steady"] / harvest.max()
+    assert f"steady lowers that to {risk['steady']:.0%} for {loss:.1%} less" in result.answer
+
+
 def test_the_report_explains_policies_and_limits(result, tmp_path):
     result.save(tmp_path / "out")
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
@@ -164,5 +171,6 @@ def test_the_report_explains_policies_and_limits(result, tmp_path):
         "Prey biomass under 500 tonnes in at least 5 years.",
         "Policies whose harvests cannot be told apart",
         '"mode": "markers+text"',
+        "steady, twin",
     ):
         assert words in page

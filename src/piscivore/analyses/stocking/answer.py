@@ -47,7 +47,8 @@ def _safer(own: dict[str, Frame], ranked: list[str]) -> list[str]:
     for name in (name for name in ranked if name in clear and chance[name] < chance[best]):
         loss = 1 - harvest[name] / harvest[best]
         return [
-            f"{said}; {plain(name)} lowers that to {chance[name]:.0%} for {loss:.1%} less harvest."
+            f"{said}; policy {plain(name)} lowers that to {chance[name]:.0%} "
+            f"for {loss:.1%} less harvest."
         ]
     return [f"{said}, and no policy's is clearly lower."]
 

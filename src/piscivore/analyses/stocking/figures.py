@@ -21,7 +21,8 @@ def trade_off(metrics: Frame) -> Chart:
     means = metrics.pivot(index="policy", columns="metric", values="mean")
     across, up = (shown(name, means[name].max()) for name in (risk, HARVEST))
     points = pd.DataFrame({"x": means[risk] / across.size, "y": means[HARVEST] / up.size})
-    data = points.rename_axis("label").reset_index()
+    labelled = points.rename_axis("label").reset_index()
+    data = labelled.groupby(["x", "y"], as_index=False)["label"].agg(", ".join)
     side = "right" if risk == "mean_prey_biomass_kg" else "left"
     caption = f"Each point is a policy's mean over the trials. Higher and further {side} is better."
     title = "What each policy gains and risks"

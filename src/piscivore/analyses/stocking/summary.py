@@ -26,7 +26,7 @@ def summarise(results: Results[StockingSettings]) -> Summary:
     metrics, settings = own["policies"], results.settings[BASELINE]
     ranking = own["ranking"][own["ranking"]["utility"] == "risk_neutral"]
     details: list[Chart | Listing] = [
-        Listing("What each policy does", pd.DataFrame({"Policy": drawn["policies"]["words"]})),
+        Listing("What each policy does", pd.DataFrame({"In words": drawn["policies"]["words"]})),
         *((figures.search(own["search"]), _search(own["search"])) if "search" in own else ()),
         *_all_metrics(metrics, settings, drawn.get("limits")),
         *_scenarios(results),

@@ -69,8 +69,9 @@ def shown(metric: str, largest: float) -> Shown:
     return Shown(f"{words} of {plain(name)}" if name else words, unit, size)
 
 
-def fish(number: float) -> str:
-    return f"{number / 1e6:,.3g} million" if 1e6 <= number < 1e9 else f"{number:,.0f}"
+def fish(number: float, digits: int = 3) -> str:
+    number = float(f"{number:.{digits}g}")
+    return f"{number / 1e6:,g} million" if number >= 1e6 else f"{number:,.0f}"
 
 
 def amount(metric: str, value: float) -> str:
@@ -90,11 +91,14 @@ def limit_in_words(limit: Limit, yearly: bool) -> str:
 
 def policy_in_words(name: str, policy: Policy, predators: list[str], rules: Table) -> str:
     stocked = [
-        " to ".join(map(fish, np.unique([own.min(), own.max()]))) + f" {plain(predator)}"
+        " to ".join(fish(each, 6) for each in np.unique([own.min(), own.max()]))
+        + f" {plain(predator)}"
         for predator, own in zip(predators, policy.planned.T, strict=True)
         if own.any()
     ]
-    sentences = [f"{plain(name)} stocks {f'{joined(stocked)} a year' if stocked else 'nothing'}."]
+    sentences = [
+        f"Policy {plain(name)} stocks {f'{joined(stocked)} a year' if stocked else 'nothing'}."
+    ]
     for row, predator in enumerate(rules["predator"]):
         watched = plain(rules.texts("watched_predator")[row] or predator)
         prey, age = plain(rules.texts("prey")[row] or "prey"), rules.numbers("age")[row]
