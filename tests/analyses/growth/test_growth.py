@@ -113,10 +113,11 @@ def test_a_collapsed_penalised_fit_does_not_claim_that_nothing_changed(tmp_path)
 
 def test_a_penalised_fit_ties_the_variance_of_k_to_that_of_l_infinity(tmp_path):
     bounds = "parameter,lower,upper\nvariance:l_infinity,9e-4,9e-4\nvariance:youngest,25e-4,25e-4"
-    bounds += "\nvariance:process,2e-4,2e-4\nk_elasticity,0.5,0.5"
+    bounds += "\nvariance:process,2e-4,2e-4"
     result = run(tmp_path, LENGTHS, 'method = "penalised"\nk_variance_ratio = 3', bounds=bounds)
     assert result.ok
     assert estimates(result)["estimate"]["variance:k"] == pytest.approx(27e-4)
+    assert estimates(result)["estimate"]["k_intercept_per_yr"] >= 0
     assert rms(errors(result.tables["size_at_age"])) < 0.6 * rms(errors(MEANS))
 
 

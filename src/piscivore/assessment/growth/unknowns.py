@@ -32,7 +32,9 @@ def parameters_of(design: Design, samples: Samples) -> list[Parameter]:
     found = [
         Parameter("l_infinity_mm", l_infinity, longest / 10, longest * 10),
         Parameter("k_per_yr", k, 1e-3, 5),
-        Parameter("k_elasticity", 0, -10, 10, logged=False),
+        # The paper's k has no negative intercept. Without that bound, a penalised fit makes the
+        # slope as steep as it may, since k then changes by small and cheap steps in L∞.
+        Parameter("k_elasticity", 0, -10, 1 if design.penalised else 10, logged=False),
         Parameter("t0_yr", max(t0, -30), -30, design.ages[0] - 1e-3, logged=False),
         _variance("process", scatter / 4),
         _variance("measurement", fish * scatter / 10),
