@@ -28,9 +28,8 @@ def estimate(plan: Plan, context: Context) -> Outcome:
     starts: dict[str, Array] = {}
     for name in foragers:
         modes[name], starts[name] = _mode(name, foragers, modes, context)
-    chosen = plan.settings.hypothesis or min(
-        modes, key=lambda name: (not modes[name].converged, aic_of(modes[name]))
-    )
+    best = min(modes, key=lambda name: (not modes[name].converged, aic_of(modes[name])))
+    chosen = plan.settings.hypothesis or best
     forager = foragers[chosen]
     model = forager.model()
     model = replace(model, space=model.space.starting_at(starts[chosen]))

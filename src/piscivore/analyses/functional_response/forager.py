@@ -18,7 +18,8 @@ from piscivore.numerics.arrays import Array
 
 # These take a rate for every prey and age group, so all hypotheses and scenarios share their code.
 _FULL = Objective.of(model.objective, None)
-_encounters, _eaten, _growth = map(compiled, (model.encounters, model.eaten, model.growth_of))
+_encounters = compiled(model.encounters)
+_eaten, _growth = compiled(model.eaten), compiled(model.growth_of)
 
 
 def foraging_of(plan: Plan, cases: Cases) -> Foraging:

@@ -18,19 +18,20 @@ def descend(objective: Objective, space: Space, among: Mask) -> Array:
     steps = np.eye(len(among))[among]
     bends = [(objective(space.start + _STEP * step)[1] - gradient) @ step / _STEP for step in steps]
     units = steps / np.sqrt(np.maximum(np.abs(bends), 1))[:, None]
-    best = [value, space.start]
+    lowest, best = value, space.start
 
     def scaled(offset: Array) -> tuple[float, Array]:
+        nonlocal lowest, best
         point = space.start + offset @ units
         reached = [point < space.lower + _ROUNDING, point > space.upper - _ROUNDING]
         point = np.select(reached, [space.lower, space.upper], point)
         found, slope = objective(point)
-        if found < best[0]:
-            best[:] = found, point
+        if found < lowest:
+            lowest, best = found, point
         return min(found - value, _OVERFLOW), units @ slope
 
     limits = ((end - space.start)[among] / units.sum(axis=1) for end in (space.lower, space.upper))
     options = {"ftol": 1e-7, "maxiter": 200}
     start = np.zeros(len(units))
     minimize(scaled, start, jac=True, method="SLSQP", bounds=Bounds(*limits), options=options)
-    return np.asarray(best[1])
+    return best

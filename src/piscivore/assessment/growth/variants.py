@@ -44,7 +44,7 @@ def settled(laplace: Laplace, samples: Samples, space: Space) -> Settled:
     """
     floor = np.log(NO_VARIANCE)
     own = np.any([block.parameters for block in laplace.blocks], axis=0)
-    variances = np.flatnonzero(own & space.free & np.isclose(space.lower, floor))
+    variances = np.flatnonzero(own & space.free & np.isclose(space.lower, floor)).tolist()
 
     def value(at: int, level: float) -> float:
         return laplace.value(space.holding(at, level).start, samples)
