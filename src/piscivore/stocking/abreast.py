@@ -85,7 +85,7 @@ def _terms(value: Traced, shape: tuple[int, ...], reduction: Any) -> list[Traced
         value, (*(shape or [1] * len(whole)), *(jnp.shape(value)[len(shape) :] or [1]))
     )
     terms = list(jnp.unstack(shaped, axis=axis))
-    return terms * (whole[axis] // len(terms))
+    return terms * int(whole[axis] // len(terms))
 
 
 def _widened(value: Traced, shape: tuple[int, ...], count: int) -> Traced:
