@@ -56,7 +56,7 @@ def cases_of(
     days = np.nan_to_num(grid.values(tables["residence"], "days", False), nan=YEAR_DAYS)
     days = np.minimum(days, YEAR_DAYS)
     start, end = _weights(grid, days)
-    grown = np.asarray(np.isfinite(end - start))
+    grown = np.isfinite(end - start)
     day = grid.values(tables["consumption_days"], "mean_day", grown)
     if (late := grown & (day > days)).any():
         message = f"the day comes after the fish have left the lake, for {grid.named(late)}."
@@ -115,8 +115,8 @@ def _weights(grid: Grid, days: Array) -> tuple[Array, Array]:
         )
         advice = "If it is not that of 31 December, leave it empty or give the age's residence."
         grid.findings.warn(table.place(), f"{message} {advice}")
-    grown = np.asarray(np.isfinite(end - start))
-    if (gaps := ~grown & grown.any(axis=0) & grown.any(axis=1)[:, None]).any():
+    grown = np.isfinite(end - start)
+    if (gaps := ~grown & grown.any(axis=0) & grown.any(axis=1, keepdims=True)).any():
         grid.findings.note(table.place(), f"gives no growth for {grid.named(gaps)}.")
     return start, end
 
