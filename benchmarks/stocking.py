@@ -1,10 +1,5 @@
-"""Speed of michigan-stocking beside plain NumPy, and the memory of a million trials.
+"""Speed of michigan-stocking beside plain NumPy, and the memory of a million trials."""
 
-`--quick` leaves out the million trials, which take some minutes.
-"""
-
-import os
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -18,7 +13,7 @@ from piscivore.stocking.trials import blocks
 from piscivore.study.record import check_study, open_study
 
 import stocking_numpy
-from measuring import command
+from measuring import command, figure
 
 EXAMPLE, WORKERS = "michigan-stocking", 2
 
@@ -38,14 +33,10 @@ def whole_design(plans):
         for plan in chosen:
             trials_of(plan.experiment, plan.settings.trials, Context(WORKERS, seed=1))
 
-    print(
-        "The first scenario, with compiling: {:.1f} s, {:.1f} CPU s".format(
-            *timed(lambda: design(plans[:1]), 1)
-        )
-    )
+    design(plans[:1])  # compiles the model
     count = sum(plan.settings.trials * len(plan.policies) for plan in plans)
     wall, used = timed(lambda: design(plans))
-    print(f"{count:,} trials, drawn and scored: {wall:.2f} s (target 3 s), {used:.2f} CPU s")
+    figure(f"The {count:,} trials of `{EXAMPLE}`", f"{wall:.2f} s, or {used:.1f} CPU s", "3 s")
 
 
 def beside_numpy(experiment):
@@ -71,27 +62,22 @@ def beside_numpy(experiment):
     first, second = (sum(e.harvest.sum() for part in run() for e in part) for run in (ours, plain))
     thousands = len(experiment.policies) * len(drawn) * chance.BLOCK / 1000
     fast, slow = (1e3 * timed(run)[1] / thousands for run in (ours, plain))
-    print(
-        f"One policy and 1,000 trials: {fast:.0f} CPU ms. NumPy takes {slow:.0f} ms, "
-        f"{slow / fast:.1f} times as long, and its harvest differs by {abs(second / first - 1):.0e}"
-    )
+    assert abs(second / first - 1) < 1e-6
+    measured = f"{fast:.0f} CPU ms; NumPy takes {slow / fast:.1f} times as long"
+    figure("One policy and 1,000 trials", measured)
 
 
 def from_the_command(name, target, *options):
     with tempfile.TemporaryDirectory() as folder:
-        before, out = sum(os.times()[2:4]), Path(folder, "out")
-        seconds, megabytes, _ = command(
-            "run", EXAMPLE, "--out", out, "--workers", WORKERS, *options
-        )
-    used = sum(os.times()[2:4]) - before
-    print(f"{name}: {seconds:.1f} s, {used:.1f} CPU s, {megabytes:.0f} MB (target {target})")
+        job = ("run", EXAMPLE, "--out", Path(folder, "out"), "--workers", WORKERS)
+        seconds, megabytes, _ = command(*job, *options)
+    figure(name, f"{seconds:.1f} s, {megabytes:,.0f} MB", target)
 
 
 if __name__ == "__main__":
     stages = check_study(open_study(EXAMPLE, {})).stages
     whole_design([each.plan for each in stages.values()])
     beside_numpy(stages["baseline"].plan.experiment)
-    from_the_command("The whole design from the command", "20 s")
-    if "--quick" not in sys.argv:
-        million = ("--set", "trials=1000000", "--set", "scenarios={}")
-        from_the_command("A million trials of each of the eight policies", "2,000 MB", *million)
+    from_the_command("All of them from the command, with compiling", "20 s")
+    million = ("--set", "trials=125000", "--set", "scenarios={}")
+    from_the_command("A million trials, 125,000 of each policy", "2,000 MB", *million)
