@@ -116,7 +116,7 @@ def _weights(grid: Grid, days: Array) -> tuple[Array, Array]:
         advice = "If it is not that of 31 December, leave it empty or give the age's residence."
         grid.findings.warn(table.place(), f"{message} {advice}")
     grown = np.isfinite(end - start)
-    if (gaps := ~grown & grown.any(axis=0) & grown.any(axis=1)[:, None]).any():
+    if (gaps := ~grown & grown.any(axis=0) & grown.any(axis=1, keepdims=True)).any():
         grid.findings.note(table.place(), f"gives no growth for {grid.named(gaps)}.")
     return start, end
 
