@@ -5,15 +5,20 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from piscivore.analyses.interface import BASELINE, Measure, Settings
+from piscivore.study.levers import Lever
 from piscivore.study.uncertainty.keys import Uncertainty
 
 FORMAT = 1
 
 
 class ReadingHints(Settings):
-    columns: dict[str, str | int] = Field({}, description="Our column's header, or its position.")
-    units: dict[str, str] = Field({}, description="Units of columns whose headers have none.")
-    ignore: list[str] = Field([], description="Headers to leave out.")
+    columns: dict[str, str | int] = Field(
+        default={}, description="Our column's header, or its position."
+    )
+    units: dict[str, str] = Field(
+        default={}, description="Units of columns whose headers have none."
+    )
+    ignore: list[str] = Field(default=[], description="Headers to leave out.")
 
 
 class File(ReadingHints):
@@ -26,7 +31,7 @@ class Link(ReadingHints):
     study: str = Field(min_length=1, description="A path from the study file, or an example.")
     table: str = Field(description="One of that study's result tables.")
     scenario: str = BASELINE
-    where: dict[str, Any] = Field({}, description="Only the rows with these values.")
+    where: dict[str, Any] = Field(default={}, description="Only the rows with these values.")
 
 
 class Change(Settings):
@@ -110,6 +115,7 @@ class Source(Settings):
     input: str
     status: Literal["published", "measured", "derived", "assumed", "tuned", "simulated"]
     note: str = ""
+    tables: list[str] = []  # beside which the web app shows it
 
 
 class Keys(Settings):
@@ -120,6 +126,7 @@ class Keys(Settings):
     notes: list[str] | str = []
     references: list[str] = []
     sources: list[Source] = []
+    levers: list[Lever] = []
     seed: int = Field(1, ge=0, lt=2**63)
     tables: dict[str, Any] = {}
     scenarios: dict[str, Scenario] = {}

@@ -1,0 +1,94 @@
+"""Runs a study in the background, where it can be watched and stopped."""
+
+import logging
+import threading
+import time
+from collections.abc import Sequence
+
+from piscivore.analyses.interface import Context
+from piscivore.app.filters import Shown
+from piscivore.errors import InputError, Place, Problem
+from piscivore.numerics.pool import available_cores
+from piscivore.study.memory import Memory
+from piscivore.study.record import run_study
+from piscivore.study.study import Study
+
+_PATIENCE = 30  # [s] for a tab that was left to come back
+_REST = 0.5  # [s] without a change, before draws begin
+
+
+class _StoppedError(Exception):
+    pass
+
+
+class Job:
+    """A run of a study, and then perhaps of its draws."""
+
+    def __init__(self) -> None:
+        self.shown: Shown | None = None
+        self.problems: Sequence[Problem] = ()
+        self.progress = ("", 0, 0)
+        self.stopped = False
+        self.ended = threading.Event()
+
+    @property
+    def running(self) -> bool:
+        return not self.ended.is_set()
+
+    def stop(self) -> None:
+        """It ends for the user at once, and for the machine when it next tells its progress."""
+        self.stopped = self.running or self.stopped
+        self.ended.set()
+
+
+class Worker:
+    """One job at a time, each starting from what the earlier ones worked out."""
+
+    def __init__(self) -> None:
+        self.job = Job()
+        self.job.ended.set()
+        self.latest: Shown | None = None  # perhaps of an earlier job
+        self.left_at: float | None = None
+        self._memory, self._turn, self._drawing = Memory(), threading.Lock(), threading.Lock()
+
+    def start(self, study: Study, with_draws: Study | None) -> None:
+        self.job.stop()
+        self.job = Job()
+        threading.Thread(target=self._work, args=(self.job, study, with_draws), daemon=True).start()
+
+    def _work(self, job: Job, study: Study, with_draws: Study | None) -> None:
+        try:
+            with self._turn:
+                job.shown = self.latest = self._run(job, study, self._memory)
+                memory = self._memory.copy()
+            # Draws stop only between batches, and the next change must not wait for that.
+            if with_draws and not job.ended.wait(_REST):
+                job.progress = "Starting the draws", 0, 0
+                with self._drawing:
+                    shown = self._run(job, with_draws, memory)
+                if not job.stopped:
+                    job.shown = self.latest = shown
+        except _StoppedError:
+            pass
+        except InputError as error:
+            job.problems = error.problems
+        except Exception as error:
+            logging.getLogger(__name__).exception("The study could not be run.")
+            message = f"failed in a way that it should not ({error!r}). Undo the last change."
+            job.problems = [Problem(Place("piscivore"), message)]
+        finally:
+            job.ended.set()
+
+    def _run(self, job: Job, study: Study, memory: Memory) -> Shown:
+        def progress(task: str, done: int, total: int) -> None:
+            if self.left_at is not None and time.monotonic() - self.left_at > _PATIENCE:
+                job.stop()
+            if job.stopped:
+                raise _StoppedError
+            job.progress = task, done, total
+
+        progress(*job.progress)
+        context = Context(available_cores(), study.keys.seed, progress)
+        # After a first result, little is left to run that a check could spare.
+        check_first = self.latest is None or bool(study.keys.draws)
+        return Shown(run_study(study, context, {}, memory, check_first))
