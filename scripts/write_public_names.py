@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
 
-from write_reference import fields
-
 import piscivore
 from piscivore.analyses.registry import ANALYSES, analysis_named
 from piscivore.cli import app
 from piscivore.study.keys import File, Keys, Link
 from piscivore.study.variation import RESULTS
+
+from write_reference import fields
 
 FILE = Path(__file__).resolve().parents[1] / "tests" / "released" / "public_names.txt"
 

@@ -4,22 +4,26 @@ The words after a block's language say what the reader does with it:
 
     file=PATH     writes it to the file, or adds it to the end
     line=PATH     puts it in place of the line with the same key
-    onto=STUDY    adds its keys to a copy of that study, and runs that
+    onto=LAKE     adds its keys to the study of an example, or of one in manual_lakes, and runs it
+    into=LAKE/X   writes it as the file X of such a study, and runs that
 
 A block without a language holds commands, and a `text` block part of what they printed.
+An `sh` block needs a shell, and has a test of its own.
 """
 
 import re
 import shlex
 import shutil
+import tempfile
 import tomllib
 from pathlib import Path
 from typing import NamedTuple
 
 import tomli_w
 
-from piscivore.study.study import locate
+from piscivore.examples import example_folders
 
+from manual_lakes import LAKES
 from support import command
 
 ROOT = Path(__file__).parents[1]
@@ -50,7 +54,7 @@ class Reader:
             exec(block.text, {})
         elif block.language == "text":
             assert " ".join(block.text.split()) in " ".join(self.printed.split())
-        else:
+        elif block.language != "sh":
             assert not block.language, f"nothing says what to do with:\n{block.text}"
             for line in block.text.splitlines():
                 self.run(*shlex.split(line, comments=True))
@@ -76,13 +80,26 @@ class Reader:
         path.write_text(new, "utf-8")
 
     def _onto(self, study, text):
-        source = locate(study.as_posix(), Path.cwd())
-        if not source.is_relative_to(Path.cwd()):
-            shutil.copytree(source.parent, ".", dirs_exist_ok=True)
-            source = Path(source.name)
-        keys = _merged(tomllib.loads(source.read_text("utf-8")), tomllib.loads(text))
-        (path := source.with_name("snippet.toml")).write_text(tomli_w.dumps(keys), "utf-8")
-        self.run("piscivore", "run", path, *["--draws", 2] * ("[[uncertainty]]" in text))
+        path = _laid_out(study.parts[0]) / (study.parts[1:] or ["study.toml"])[0]
+        keys = tomllib.loads(path.read_text("utf-8"))
+        keys["scenarios"] = {}
+        path.write_text(tomli_w.dumps(_merged(keys, tomllib.loads(text))), "utf-8")
+        drawn = "[[uncertainty]]" in text or "[[measures]]" in text
+        self.run("piscivore", "run", path, *["--draws", 2] * drawn)
+
+    def _into(self, file, text):
+        folder = _laid_out(file.parts[0])
+        (folder / file.name).write_text(text, "utf-8")
+        self.run("piscivore", "run", folder)
+
+
+def _laid_out(name):
+    folder = Path(tempfile.mkdtemp(dir=".")).resolve() / name
+    if name in LAKES:
+        LAKES[name](folder)
+    else:
+        shutil.copytree(example_folders()[name], folder)
+    return folder
 
 
 def _merged(keys, more):

@@ -5,10 +5,11 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from salmon import chinook, recover, verdicts
 from simulated import baseline
 
 import piscivore
+
+from salmon import chinook, recover, verdicts
 
 KEYS = ["year", "age"]
 

@@ -9,12 +9,12 @@ import shutil
 from pathlib import Path
 
 import pytest
-import write_public_names
 
 import piscivore
 from piscivore.analyses.registry import ANALYSES, analysis_named
 from piscivore.study.keys import FORMAT, Keys
 
+import write_public_names
 from support import command, refusal
 
 FROZEN = Path(__file__).parent / "format-1"

@@ -30,7 +30,7 @@ class Measure(Settings):
 
     name: str = Field(min_length=1, description="In words, with its unit.")
     table: str = Field(description="A result table.")
-    column: str
+    column: str = Field(description="The column to sum.")
     by: list[str] = Field(default=[], description="Columns whose values each get a sum.")
     where: dict[str, Any] = Field(default={}, description="Only the rows with these values.")
 

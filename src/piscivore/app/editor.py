@@ -15,8 +15,8 @@ from piscivore.app.fields import (
 )
 from piscivore.errors import Place, quoted, refusal
 from piscivore.study.keys import Change
-from piscivore.study.levers import EFFECTS
 from piscivore.study.stage import Stage
+from piscivore.study.target import EFFECTS
 from piscivore.study.validation import validated
 from piscivore.tables.schema import Kind
 

@@ -13,6 +13,7 @@ _lock, _limits, _users = Lock(), ExitStack(), 0
 def one_blas_thread() -> Iterator[None]:
     """NumPy and SciPy each bring a BLAS whose idle threads spin, so a fit that calls both is slow.
 
+    Sums also depend, in their last digits, on the number of threads.
     The limit is the whole process's, so it is lifted only when the last of several fits ends.
     """
     global _users

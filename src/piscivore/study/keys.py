@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from piscivore.analyses.interface import BASELINE, Measure, Settings
 from piscivore.study.levers import Lever
+from piscivore.study.target import Target
 from piscivore.study.uncertainty.keys import Uncertainty
 
 FORMAT = 1
@@ -34,22 +35,16 @@ class Link(ReadingHints):
     where: dict[str, Any] = Field(default={}, description="Only the rows with these values.")
 
 
-class Change(Settings):
-    study: str | None = Field(None, description="A linked study to change in place of this one.")
-    setting: str | None = None
-    table: str | None = None
-    column: str | None = None
-    where: dict[str, Any] = {}
-    times: float | None = None
-    plus: float | None = None
-    to: Any = None
+class Change(Target):
+    times: float | None = Field(None, description="A factor.")
+    plus: float | None = Field(None, description="An addition.")
+    to: Any = Field(None, description="A new value, or a table's new source.")
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if (self.setting is None) == (self.table is None):
             raise ValueError("a change names either a setting or a table")
-        if sum(each is not None for each in (self.times, self.plus, self.to)) != 1:
-            raise ValueError("a change has exactly one of times, plus and to")
+        self.require_one_effect("a change")
         if self.setting is not None and (self.column or self.where):
             raise ValueError("a change to a setting has no column or where")
         if self.table is not None and self.column is None and (self.where or self.to is None):
@@ -61,30 +56,25 @@ class Change(Settings):
 
 
 class Scenario(Settings):
-    description: str = ""
-    based_on: str = BASELINE
-    changes: list[Change] = []
+    description: str = Field("", description="What the report says of it.")
+    based_on: str = Field(BASELINE, description="The scenario whose changes come first.")
+    changes: list[Change] = Field([], description="Applied in order.")
 
 
 class Grid(Settings):
-    first: float = Field(alias="from")
-    last: float = Field(alias="to")
-    points: int = Field(11, ge=2, le=200)
+    first: float = Field(alias="from", description="The first number.")
+    last: float = Field(alias="to", description="The last.")
+    points: int = Field(11, ge=2, le=200, description="How many, evenly spaced.")
 
 
-class Sweep(Settings):
+class Sweep(Target):
     """A change whose number runs over a grid or a list."""
 
-    description: str = ""
-    based_on: str = BASELINE
-    study: str | None = None
-    setting: str | None = None
-    table: str | None = None
-    column: str | None = None
-    where: dict[str, Any] = {}
-    times: Grid | list[float] | None = None
-    plus: Grid | list[float] | None = None
-    to: Grid | list[float] | None = None
+    description: str = Field("", description="What the report says of it.")
+    based_on: str = Field(BASELINE, description="The scenario that it varies.")
+    times: Grid | list[float] | None = Field(None, description="Factors.")
+    plus: Grid | list[float] | None = Field(None, description="Additions.")
+    to: Grid | list[float] | None = Field(None, description="New values.")
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -92,15 +82,10 @@ class Sweep(Settings):
             raise ValueError("a sweep names either a setting, or a table and a column")
         if self.setting is not None and (self.table or self.column or self.where):
             raise ValueError("a sweep of a setting has no table, column or where")
-        if sum(each is not None for each in (self.times, self.plus, self.to)) != 1:
-            raise ValueError("a sweep has exactly one of times, plus and to")
+        self.require_one_effect("a sweep")
         if len(self.values) < 2:
             raise ValueError("a sweep needs at least two different values")
         return self
-
-    @property
-    def effect(self) -> str:
-        return next(name for name in ("times", "plus", "to") if getattr(self, name) is not None)
 
     @property
     def values(self) -> list[float]:
@@ -112,25 +97,25 @@ class Sweep(Settings):
 
 
 class Source(Settings):
-    input: str
+    input: str = Field(description="The inputs, in words.")
     status: Literal["published", "measured", "derived", "assumed", "tuned", "simulated"]
-    note: str = ""
-    tables: list[str] = []  # beside which the web app shows it
+    note: str = Field("", description="Where they come from.")
+    tables: list[str] = Field([], description="Those beside which the web app shows it.")
 
 
 class Keys(Settings):
-    format: int = FORMAT
-    analysis: str
-    title: str = ""
-    question: str = ""
-    notes: list[str] | str = []
-    references: list[str] = []
-    sources: list[Source] = []
-    levers: list[Lever] = []
-    seed: int = Field(1, ge=0, lt=2**63)
-    tables: dict[str, Any] = {}
-    scenarios: dict[str, Scenario] = {}
-    sweeps: dict[str, Sweep] = {}
-    draws: int = Field(0, ge=0, le=10_000_000)
-    uncertainty: list[Uncertainty] = []
-    measures: list[Measure] = []
+    format: int = Field(FORMAT, description="A newer one is refused.")
+    analysis: str = Field(description="The analysis to run.")
+    title: str = Field("", description="The report's heading.")
+    question: str = Field("", description="The line below it.")
+    notes: list[str] | str = Field([], description="What to read with the numbers.")
+    references: list[str] = Field([], description="Works to cite.")
+    sources: list[Source] = Field([], description="Where the inputs come from.")
+    seed: int = Field(1, ge=0, lt=2**63, description="Of any random numbers.")
+    tables: dict[str, Any] = Field({}, description="Each input table's file or link.")
+    scenarios: dict[str, Scenario] = Field({}, description="Named lists of changes.")
+    sweeps: dict[str, Sweep] = Field({}, description="Changes over a grid of numbers.")
+    draws: int = Field(0, ge=0, le=10_000_000, description="How often to draw uncertain inputs.")
+    uncertainty: list[Uncertainty] = Field([], description="Changes whose number is drawn.")
+    measures: list[Measure] = Field([], description="The totals that sweeps and draws follow.")
+    levers: list[Lever] = Field([], description="The web app's controls.")

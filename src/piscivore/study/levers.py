@@ -6,8 +6,8 @@ from typing import Any, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from piscivore.analyses.interface import Settings
+from piscivore.study.target import EFFECTS, Target
 
-EFFECTS = ("times", "plus", "to")
 _SUBJECT = ("study", "setting", "table", "column")
 
 
@@ -34,17 +34,12 @@ class Control(Settings):
         return {str(each): each for each in self.one_of or ()}
 
 
-class Lever(Settings):
+class Lever(Target):
     """With a plain amount in place of a control, it is a switch."""
 
-    label: str = Field(min_length=1)
-    description: str = ""
+    label: str = Field(min_length=1, description="The control's name.")
+    description: str = Field("", description="A line below it.")
     choose: list[str] = Field([], description="Columns by which the user narrows `where`.")
-    study: str | None = None
-    setting: str | None = None
-    table: str | None = None
-    column: str | None = None
-    where: dict[str, Any] = {}
     times: Control | Any = None
     plus: Control | Any = None
     to: Control | Any = None
@@ -59,15 +54,10 @@ class Lever(Settings):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if sum(getattr(self, each) is not None for each in EFFECTS) != 1:
-            raise ValueError("a lever has exactly one of times, plus and to")
+        self.require_one_effect("a lever")
         if self.choose and self.column is None:
             raise ValueError("choose picks rows, so the lever needs a table and a column")
         return self
-
-    @property
-    def effect(self) -> str:
-        return next(each for each in EFFECTS if getattr(self, each) is not None)
 
     @property
     def control(self) -> Control | None:

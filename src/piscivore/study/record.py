@@ -75,19 +75,17 @@ class Record:
 
     @cached_property
     def checks(self) -> list[Check]:
-        """Each check at its worst, with the scenario and the linked study in which it was so."""
-        worst: dict[str, Check] = {}
+        """Each check at its worst, with the scenarios and the linked study in which it was so."""
+        found: dict[str, dict[str, Check]] = {}
         for case, top in self.cases.items():
-            scenario = _named(case)
             for stage in with_links([top]):
                 linked = f" (in {stage.study.place})" if stage is not top else ""
-                own = f" (In scenario {scenario}.)" if scenario != BASELINE else ""
                 for check in stage.outcome.checks if stage.outcome else ():
-                    new = replace(check, name=check.name + linked, detail=check.detail + own)
-                    old = worst.get(new.name, new)
-                    worst[new.name] = max(old, new, key=lambda each: _RANKS.index(each.verdict))
+                    own = found.setdefault(name := check.name + linked, {})
+                    old = own.get(_named(case), new := replace(check, name=name))
+                    own[_named(case)] = max(old, new, key=_rank)
         more = self.varied.checks if self.varied else []
-        return [*worst.values(), *self.summary.checks, *self._idle_scenarios(), *more]
+        return [*map(_worst, found.values()), *self.summary.checks, *self._idle_scenarios(), *more]
 
     def _idle_scenarios(self) -> Iterator[Check]:
         """A change outside the study's years or ages, or to an unused input, does nothing."""
@@ -135,6 +133,23 @@ class Record:
                     if (key := (table.schema.name, reading.place)) not in found:
                         found[key] = reading, table if len(rows) == len(table) else table.take(rows)
         return list(found.values())
+
+
+def _rank(check: Check) -> int:
+    return _RANKS.index(check.verdict)
+
+
+def _worst(by_scenario: Mapping[str, Check]) -> Check:
+    """The first that is as bad as any, naming the scenarios with other trouble of its kind."""
+    scenario, check = max(by_scenario.items(), key=lambda pair: _rank(pair[1]))
+    others = [
+        name
+        for name, each in by_scenario.items()
+        if each.verdict != "pass" and each.detail != check.detail
+    ]
+    where = f" (In scenario {scenario}.)" * (scenario != BASELINE)
+    also = f" With other details, it is also so in {listing(others)}." * bool(others)
+    return replace(check, detail=check.detail + where + also)
 
 
 def _named(case: Case) -> str:

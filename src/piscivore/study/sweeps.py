@@ -14,6 +14,7 @@ from piscivore.study.keys import Change, Sweep
 from piscivore.study.measures import Case, Gauge, in_units
 from piscivore.study.stage import Stage
 from piscivore.study.study import Step, Study
+from piscivore.study.target import Target
 
 _MOST_CHARTS = 4  # for each sweep
 _BAND = " Thin lines and shading give the median and the middle 90% of the draws."
@@ -38,7 +39,7 @@ def _steps(study: Study, name: str, value: float) -> list[Step]:
 
 
 def _change(sweep: Sweep, value: float) -> Change:
-    target = sweep.model_dump(include={"study", "setting", "table", "column", "where"})
+    target = sweep.model_dump(include=set(Target.model_fields))
     number = int(value) if sweep.effect == "to" and value % 1 == 0 else value
     return Change.model_validate(target | {sweep.effect: number})
 

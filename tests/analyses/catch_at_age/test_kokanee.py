@@ -4,6 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+
+import piscivore
+from piscivore.analyses.catch_at_age.checks import prior_check
+
 from salmon import (
     CLOSED,
     CURVES,
@@ -16,9 +20,6 @@ from salmon import (
     kokanee_tables,
     verdicts,
 )
-
-import piscivore
-from piscivore.analyses.catch_at_age.checks import prior_check
 
 
 @pytest.fixture(scope="module")

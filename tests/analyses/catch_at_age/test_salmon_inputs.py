@@ -2,8 +2,8 @@
 
 import pandas as pd
 import pytest
-from salmon import KEYS, checked, kokanee, kokanee_tables
 
+from salmon import KEYS, checked, kokanee, kokanee_tables
 from support import refusal
 
 TABLES = kokanee_tables()

@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
-from salmon import CURVES, KOKANEE, checked, chinook, kokanee, kokanee_tables
 from scipy.stats import multinomial, norm
 
 from piscivore.assessment.engine import compiled
 from piscivore.assessment.salmon import model
 from piscivore.assessment.salmon.stock import Stock, intensity_shares, maturity_of
 
+from salmon import CURVES, KOKANEE, checked, chinook, kokanee, kokanee_tables
 from support import published
 
 LN_2 = np.log(2)

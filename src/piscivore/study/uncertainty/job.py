@@ -10,6 +10,7 @@ from piscivore.analyses.interface import BASELINE
 from piscivore.analyses.registry import analysis_named
 from piscivore.errors import InputError, Place, Problem
 from piscivore.numerics.arrays import Array
+from piscivore.numerics.blas import one_blas_thread
 from piscivore.study.measures import Case, Gauge
 from piscivore.study.stacking import results_of
 from piscivore.study.uncertainty.bands import charts_of, conversion, points_of
@@ -37,6 +38,7 @@ class Job:
     bands: dict[str, Band]
     best: Array = field(default_factory=lambda: np.zeros(0))  # the cells of the best estimate
 
+    @one_blas_thread()
     def __call__(self, draws: range) -> bytes:
         cells = np.empty((len(draws), len(self.best)), np.float32)
         batch, kept = Batch(), 0

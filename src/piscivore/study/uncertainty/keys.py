@@ -1,10 +1,11 @@
 """What a study file may say under [[uncertainty]]."""
 
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
 from piscivore.analyses.interface import Settings
+from piscivore.study.target import Target
 
 
 class Normal(Settings):
@@ -89,27 +90,21 @@ class Distribution(Settings):
         return self
 
 
-class Uncertainty(Settings):
+class Uncertainty(Target):
     """A change whose number is drawn."""
 
     name: str = Field("", description="What the report calls it.")
     note: str = Field("", description="Where its size comes from.")
-    study: str | None = Field(None, description="A linked study to change in place of this one.")
-    setting: str | None = None
-    table: str | None = None
-    column: str | None = None
-    where: dict[str, Any] = {}
     each: list[str] = Field([], description="Columns whose values are drawn independently.")
-    times: Distribution | None = None
-    plus: Distribution | None = None
-    to: Distribution | None = None
+    times: Distribution | None = Field(None, description="That of a factor.")
+    plus: Distribution | None = Field(None, description="That of an addition.")
+    to: Distribution | None = Field(None, description="That of the new value.")
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if (self.setting is None) == (self.table is None):
             raise ValueError("an uncertainty names either a setting or a table")
-        if sum(each is not None for each in (self.times, self.plus, self.to)) != 1:
-            raise ValueError("an uncertainty has exactly one of times, plus and to")
+        self.require_one_effect("an uncertainty")
         if self.setting is not None and (self.column or self.where or self.each):
             raise ValueError("an uncertain setting has no column, where or each")
         if isinstance(self.law, Dirichlet):
@@ -118,10 +113,6 @@ class Uncertainty(Settings):
         elif self.table is not None and self.column is None:
             raise ValueError('uncertain cells need a column, as in column = "number"')
         return self
-
-    @property
-    def effect(self) -> Literal["times", "plus", "to"]:
-        return "times" if self.times else "plus" if self.plus else "to"
 
     @property
     def law(self) -> Law | Dirichlet | Rows:

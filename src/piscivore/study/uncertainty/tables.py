@@ -8,6 +8,7 @@ import pandas as pd
 from piscivore.analyses.interface import BASELINE, Frame
 from piscivore.analyses.wording import joined
 from piscivore.numerics.arrays import Array, Mask
+from piscivore.numerics.blas import one_blas_thread
 from piscivore.study.measures import Case
 from piscivore.study.uncertainty.drawing import QUANTILES, Draws
 from piscivore.study.uncertainty.inputs import Input
@@ -131,6 +132,7 @@ def _varying(draws: Draws) -> Mask:
     return varying
 
 
+@one_blas_thread()
 def sobol_table(measured: Measured, ranked: Frame) -> Frame:
     """`ranked` are rows of the intervals, the most wanted first."""
     draws, varying, parts = measured.draws, _varying(measured.draws), []
