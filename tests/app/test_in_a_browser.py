@@ -323,6 +323,9 @@ def test_bands_come_on_request_and_their_draws_can_be_cancelled(visit, tmp_path,
     monkeypatch.setattr(Job, "__call__", batch)
     monkeypatch.setattr("piscivore.app.work.available_cores", lambda: 1)
     monkeypatch.setattr("piscivore.app.tab.DRAWS", (32, 48))
+    # Else it would go on from the draws that an earlier test run cancelled.
+    cache = "piscivore.study.uncertainty.store.user_cache_dir"
+    monkeypatch.setattr(cache, lambda *_, **__: tmp_path / "cache")
     page = visit.open(demand(tmp_path, LEVER + UNCERTAIN))
     page.check("#bands")
     page.wait_for_selector("text=Draws: 2 of 32")
