@@ -15,7 +15,8 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-TARGET = 0.5  # [s]
+from measuring import figure
+
 MOVES = 5
 READY = "body[data-state=ready]"
 _MOVE = """async (control, turn) => {
@@ -76,12 +77,15 @@ with served() as (address, server), sync_playwright() as playwright:
     page.goto(address)
     page.wait_for_selector(".plot .main-svg")
     (tools := page.context.new_cdp_session(page)).send("Performance.enable")
-    slowest = 0.0
-    print(f"{'Seconds for a move':36}{'median':>9}{'slowest':>9}{'server CPU':>12}{'page CPU':>10}")
+    medians, slowest, before, count = [], 0.0, cpu_seconds(server, tools), 0
     for lever in page.locator("form.lever").all():
-        before = cpu_seconds(server, tools)
         times = list(moves(page, lever.locator("[name=amount]")))
-        own, drawing = (cpu_seconds(server, tools) - before) / len(times)
-        label, slowest = lever.locator(".name").inner_text().strip(), max(slowest, *times)
-        print(f"{label:36}{np.median(times):9.2f}{max(times):9.2f}{own:12.2f}{drawing:10.2f}")
-    print(f"The slowest move took {slowest:.2f} s. The target is {TARGET} s.")
+        medians.append(np.median(times))
+        slowest, count = max(slowest, *times), count + len(times)
+    own, drawing = (cpu_seconds(server, tools) - before) / count
+    figure(
+        f"Moving each of Huron's {len(medians)} levers, with four scenarios on show",
+        f"{min(medians):.2f} to {max(medians):.2f} s by lever; the slowest move {slowest:.2f} s",
+        "0.5 s",
+    )
+    figure("CPU time of a move", f"{own:.2f} s in the server and {drawing:.2f} s in the page")

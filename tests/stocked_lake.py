@@ -69,7 +69,7 @@ TABLES = {
         """,
     "predator_numbers": "predator,age,number\ncatfish,3,5000\n",
     "other_prey": "prey,biomass_kg,weight_kg\ngoby,100000,0.01\n",
-    "start_numbers": """
+    "numbers": """
         population,age,number
         shad,0,4e7
         shad,1+,1.5e7
@@ -140,7 +140,7 @@ POND = {
         bass,2,1,400
         """,
     "maximum_consumption": "predator,consumption_kg\nbass,1e12\n",
-    "start_numbers": "population,age,number\nminnow,0+,1e5\nbass,2,100\n",
+    "numbers": "population,age,number\nminnow,0+,1e5\nbass,2,100\n",
     "mortality": "population,rate_per_yr\nminnow,0.4\nbass,0.2\n",
     "fishing": "predator,rate_per_yr\nbass,0.3\n",
     "parameters": """

@@ -41,11 +41,15 @@ Plan = TypeVar("Plan")
 
 @dataclass(frozen=True)
 class Inputs(Generic[OwnSettings]):
-    """One scenario of a study. Every schema has a table, empty if the study names none."""
+    """One scenario of a study. Every schema has a table, empty if the study names none.
+
+    `linked` has, for each table, the inputs of the studies whose results fill it.
+    """
 
     settings: OwnSettings
     tables: Mapping[str, Table]
     place: Place
+    linked: Mapping[str, Sequence["Inputs[Any]"]] = field(default_factory=dict)
 
     def at(self, key: str) -> Place:
         return replace(self.place, key=key)

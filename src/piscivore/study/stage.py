@@ -1,7 +1,7 @@
 """One study under one set of changes, from its tables as read to a plan that is ready to run."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from piscivore.analyses.interface import Analysis, Inputs, Outcome
@@ -32,9 +32,13 @@ class Stage:
     parts: dict[str, list[Part]] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
     key: Hashable = None
-    settings: Any = None
+    inputs: Inputs[Any] | None = None  # after the changes
     plan: Any = None
     outcome: Outcome | None = None
+
+    @property
+    def settings(self) -> Any:
+        return self.inputs and self.inputs.settings
 
     @property
     def links(self) -> list["Stage"]:
@@ -105,6 +109,9 @@ def prepare(stage: Stage) -> None:
     study, findings = stage.study, stage.findings
     given: Inputs[Any] = Inputs(study.settings, checked(stage.tables, findings), study.place)
     with findings.collecting():
-        inputs = changed(study.analysis, given, stage.changes, findings)
-        stage.settings = inputs.settings
-        stage.plan = study.analysis.prepare(inputs, findings)
+        stage.inputs = inputs = changed(study.analysis, given, stage.changes, findings)
+        linked = {
+            name: [part.source.inputs for part in parts if part.source and part.source.inputs]
+            for name, parts in stage.parts.items()
+        }
+        stage.plan = study.analysis.prepare(replace(inputs, linked=linked), findings)

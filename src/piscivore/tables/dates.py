@@ -66,10 +66,6 @@ def day_of_year(ordinal: float) -> int:
     return datetime.date(_COMMON_YEAR, date.month, day).timetuple().tm_yday
 
 
-def year_of(ordinal: float) -> int:
-    return datetime.date.fromordinal(int(ordinal)).year
-
-
 def month_number(name: str) -> int | None:
     name = name.lower().rstrip(".")
     months = enumerate(map(str.lower, MONTHS), 1)

@@ -39,7 +39,7 @@ def test_a_rule_cuts_after_its_lag_and_lets_go_after_it_too(tmp_path, lag):
     np.testing.assert_allclose(found["stocked"], np.where(low, 1500, 2000))
 
 
-NO_PREY = {"start_numbers": "population,age,number\nminnow,0+,0\nbass,2,100\n"}
+NO_PREY = {"numbers": "population,age,number\nminnow,0+,0\nbass,2,100\n"}
 FIXED = POND["predators"].replace("type_ii", "fixed_ration")
 EXTINCT = {
     "no prey": (NO_PREY, "prey_biomass_kg ration"),
@@ -48,7 +48,7 @@ EXTINCT = {
     "no predators": (
         {
             "predators": POND["predators"].replace("200", "0"),
-            "start_numbers": "population,age,number\nminnow,0+,1e5\nbass,2,0\n",
+            "numbers": "population,age,number\nminnow,0+,1e5\nbass,2,0\n",
             "policies": "policy,predator,number\nsteady,bass,0\nalso,bass,0\n",
         },
         "harvest predator_biomass_kg spawning_weight_kg ration",

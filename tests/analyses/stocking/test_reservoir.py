@@ -108,7 +108,7 @@ def test_the_simplified_lake_is_one_without_the_others(tmp_path, folder):
     emptied = {
         "predator_numbers": TABLES["predator_numbers"].replace("5000", "0"),
         "other_prey": TABLES["other_prey"].replace("100000", "0"),
-        "start_numbers": TABLES["start_numbers"].replace("wiper,2,10000", "wiper,2,0"),
+        "numbers": TABLES["numbers"].replace("wiper,2,10000", "wiper,2,0"),
         "policies": TABLES["policies"].replace(",20000\n", ",0\n").replace(",30000\n", ",0\n"),
     }
     simple = piscivore.run(folder, {"simplified": True, "trials": 50})

@@ -1,5 +1,7 @@
 """Other analyses' results as the inputs of a stocking study."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +11,7 @@ import piscivore
 
 import three_prey
 from stocked_lake import GRID, LINK, TABLES, metrics, reservoir, years
-from support import study
+from support import command, study
 
 ENERGETICS = {
     "temperature": "day,temperature_c\n1,3\n200,22\n365,3\n",
@@ -37,8 +39,18 @@ def test_the_energetics_model_fills_the_growth_grid(tmp_path):
     assert first["spawning_weight_kg"] == pytest.approx(0.7 + 0.6 * (between.item() - 0.7))
 
 
-@pytest.mark.slow
-def test_an_assessment_gives_the_parameters_and_the_start(tmp_path):
+KEYS = 'format = 1\nanalysis = "stocking"\nyears = [2015, 2024]\nvolume_km3 = 2\ntrials = 500\n'
+LINKS = """
+    draws = { study = "past/study.toml", table = "draws" }
+    numbers = [
+      { study = "past/study.toml", table = "cohorts", where = { year = 2015 } },
+      "pike.csv",
+    ]
+    """
+
+
+def assessed(tmp_path):
+    """An assessment, and the tables of a stocking study of its lake."""
     frames = three_prey.tables(seed=2)
     fit = "[fit]\nsample = true\nwarmup = 200\ndraws = 600\n"
     past = three_prey.written(tmp_path / "past", frames, rest=fit)
@@ -51,16 +63,35 @@ def test_an_assessment_gives_the_parameters_and_the_start(tmp_path):
         "fishing": "predator,rate_per_yr\npike,0.3\n",
         "policies": "policy,pike\nfew,20000\nmany,200000\n",
     }
-    keys = 'format = 1\nanalysis = "stocking"\nyears = [2015, 2024]\nvolume_km3 = 2\ntrials = 500\n'
-    links = """
-        draws = { study = "past/study.toml", table = "draws" }
-        start_numbers = [
-          { study = "past/study.toml", table = "cohorts", where = { year = 2015 } },
-          "pike.csv",
-        ]
-        """
     (tmp_path / "pike.csv").write_text("population,age,number\npike,2,30000\n")
-    linked = piscivore.run(study(tmp_path, keys, links, **tables))
+    return past, tables
+
+
+@pytest.mark.parametrize(
+    ("key", "column", "status", "words"),
+    [
+        ("", {}, 0, ""),
+        ("", {"stock_measure": "Number", "recruit_lag": 1}, 0, ""),
+        ("preference_width=0.1", {}, 0, "is 0.1, but search_rate was fitted with 0.01"),
+        ("volume_km3=2000", {}, 0, "is 2000, but search_rate was fitted with 2"),
+        ("", {"mature_age": 2}, 0, "a mature_age of 2, but its Ricker curve was fitted with 1"),
+        ("", {"stock_measure": "biomass"}, 2, "biomass, but its Ricker curve was fitted with"),
+    ],
+)
+def test_a_study_must_agree_with_its_assessment(tmp_path, capsys, key, column, status, words):
+    tables = assessed(tmp_path)[1]
+    tables["prey"] = pd.read_csv(io.StringIO(tables["prey"])).assign(**column).to_csv(index=False)
+    folder = study(tmp_path, KEYS, LINKS, **tables)
+    ran = command(capsys, "check", folder, *(["--set", key] if key else []))
+    assert ran.status == status
+    assert words in ran.out + ran.err
+    assert ("was fitted" in ran.out + ran.err) == bool(words)
+
+
+@pytest.mark.slow
+def test_an_assessment_gives_the_parameters_and_the_start(tmp_path):
+    past, tables = assessed(tmp_path)
+    linked = piscivore.run(study(tmp_path, KEYS, LINKS, **tables))
     assert linked.ok
 
     fitted = piscivore.run(past).tables
@@ -71,8 +102,8 @@ def test_an_assessment_gives_the_parameters_and_the_start(tmp_path):
     assert {"search_rate", "ricker_curve:cisco"} < set(linked.tables["information"]["uncertainty"])
 
     tables["draws"] = fitted["draws"][["draw", "parameter", "value"]].to_csv(index=False)
-    tables["start_numbers"] = start[["prey", "age", "number"]].to_csv(index=False) + "pike,2,30000"
-    copied = piscivore.run(study(tmp_path / "copied", keys, **tables))
+    tables["numbers"] = start[["prey", "age", "number"]].to_csv(index=False) + "pike,2,30000"
+    copied = piscivore.run(study(tmp_path / "copied", KEYS, **tables))
     pd.testing.assert_frame_equal(metrics(copied), found)
 
 

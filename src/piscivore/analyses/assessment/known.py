@@ -141,12 +141,20 @@ def lake_of(known: Known, settings: AssessmentSettings) -> Lake:
     )
 
 
+def mature_age(prey: Table, row: int) -> int:
+    return int(prey.numbers("mature_age", prey["first_age"][row] + 1)[row])
+
+
+def recruit_lag(prey: Table, row: int) -> int:
+    return int(prey.numbers("recruit_lag", max(prey["first_age"][row], 1))[row])
+
+
 def stocks_of(known: Known) -> tuple[list[Stock], Sizes]:
     table, stocks, sizes, count = known.tables["prey"], [], [], 0
     for row, name in enumerate(table["prey"]):
         ages = known.ages(table, row, 2)
         sizes.append(known.sizes(name, ages))
-        mature = ages >= table.numbers("mature_age", ages[1])[row]
+        mature = ages >= mature_age(table, row)
         if not mature.any():
             known.findings.error(table.place([row], "mature_age"), "is above the last age.")
         measure = known.choice(table, row, "stock_measure", MEASURES)
@@ -157,7 +165,7 @@ def stocks_of(known: Known) -> tuple[list[Stock], Sizes]:
                 message = f"{name} lays no eggs in some years, so it has no Ricker curve."
                 known.findings.error(known.tables["fecundity"].place(), message)
         stable = bool(table.numbers("stable_start", 0)[row])
-        lag = int(table.numbers("recruit_lag", max(ages[0], 1))[row])
+        lag = recruit_lag(table, row)
         stocks.append(
             Stock(name, ages, slice(count, count + len(ages)), stable, each * mature, lag)
         )

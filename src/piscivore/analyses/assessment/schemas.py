@@ -27,8 +27,9 @@ Years = Annotated[
 ]
 
 
-class AssessmentSettings(Settings):
-    years: Years = Field(description="The first and last year to estimate.")
+class FeedingSettings(Settings):
+    """How predators find their prey, in an assessment and in a stocking study alike."""
+
     volume_km3: float = Field(gt=0, description="The water that predators search.")
     optimal_length_ratio: float = Field(
         0.25, gt=0, le=1, description="The preferred prey length over predator length."
@@ -37,6 +38,10 @@ class AssessmentSettings(Settings):
         0.01, gt=0, description="The squared distance from that ratio at which preference is 1/e."
     )
     passes: int = Field(4, ge=1, le=20, description="Iterations toward mid-year abundance.")
+
+
+class AssessmentSettings(FeedingSettings):
+    years: Years = Field(description="The first and last year to estimate.")
     diet_precision: float | None = Field(
         None,
         gt=0,

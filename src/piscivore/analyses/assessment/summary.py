@@ -1,15 +1,15 @@
 """Words and figures for an assessment's report."""
 
-import pandas as pd
-
 from piscivore.analyses.assessment.schemas import AssessmentSettings
 from piscivore.analyses.fitted.summary import (
+    banded,
+    bands_caption,
+    converged,
     failure_notice,
     fit_charts,
     fit_listing,
     parameter_listing,
     trial_details,
-    unconverged,
 )
 from piscivore.analyses.frames import baseline, listed, names_in, whole
 from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Results, Summary
@@ -29,8 +29,7 @@ _SOURCES = {
 
 
 def summarise(results: Results[AssessmentSettings]) -> Summary:
-    failed, notice = unconverged(results.tables), failure_notice(results.tables)
-    tables = {name: rows[~rows["scenario"].isin(failed)] for name, rows in results.tables.items()}
+    tables, notice = converged(results.tables), failure_notice(results.tables)
     fits = fit_charts(baseline(results.tables)["residuals"], _SOURCES)
     verdicts = fit_listing(results.tables["fit"], _SCALES)
     if tables["fit"].empty:
@@ -40,18 +39,14 @@ def summarise(results: Results[AssessmentSettings]) -> Summary:
     scale = mass_scale(annual["biomass_kg"].max())
     main = parameters[~parameters["parameter"].str.startswith(_YEARLY)]
     first = annual["scenario"].iloc[0]
-    bands = (
-        "Posterior medians, with bands from 5% to 95%."
-        if results.settings[first].fit.sample
-        else "The best fit, with approximate 90% intervals."
-    )
+    bands = bands_caption(results.settings[first].fit.sample)
 
     def by_prey(title: str, column: str, unit: float, axis: str, caption: str = "") -> Chart:
-        data = _banded(annual, column, unit, annual["prey"])
+        data = banded(annual, column, unit).assign(panel=annual["prey"], observed=False)
         return Chart(title, "lines", data, "Year", axis, caption=f"{caption} {bands}".strip())
 
     def by_age(title: str, rows: Frame, name: str, column: str, axis: str, caption: str) -> Chart:
-        data = _banded(rows, column, 1, names_in(rows, name, "age"))
+        data = banded(rows, column).assign(panel=names_in(rows, name, "age"), observed=False)
         return Chart(title, "histories", data, "Year", axis, caption=f"{caption} {bands}")
 
     biomass = f"Biomass ({scale.unit})"
@@ -84,13 +79,6 @@ def summarise(results: Results[AssessmentSettings]) -> Summary:
         _headline(annual, scale),
         details + trial_details(tables, list(main["parameter"])),
     )
-
-
-def _banded(rows: Frame, column: str, unit: float, panels: Frame) -> Frame:
-    ends = {"y": "", "low": "_q05", "high": "_q95"}
-    cells = {name: rows[column + end] / unit for name, end in ends.items()}
-    keys = {"x": rows["year"], "series": rows["scenario"], "panel": panels, "observed": False}
-    return pd.DataFrame(keys | cells)
 
 
 def _answer(annual: Frame, scale: MassScale) -> str:

@@ -6,12 +6,14 @@ import pandas as pd
 from piscivore.analyses.catch_at_age.checks import NEGLIGIBLE
 from piscivore.analyses.catch_at_age.schemas import CatchAtAgeSettings
 from piscivore.analyses.fitted.summary import (
+    banded,
+    bands_caption,
+    converged,
     failure_notice,
     fit_charts,
     fit_listing,
     parameter_listing,
     trial_details,
-    unconverged,
 )
 from piscivore.analyses.frames import baseline, listed, names_in, percent, whole
 from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Results, Summary
@@ -28,8 +30,7 @@ _SOURCES = {
 
 
 def summarise(results: Results[CatchAtAgeSettings]) -> Summary:
-    failed, notice = unconverged(results.tables), failure_notice(results.tables)
-    tables = {name: rows[~rows["scenario"].isin(failed)] for name, rows in results.tables.items()}
+    tables, notice = converged(results.tables), failure_notice(results.tables)
     fits = fit_charts(baseline(results.tables)["residuals"], _SOURCES)
     verdicts = fit_listing(results.tables["fit"])
     if tables["fit"].empty:
@@ -38,18 +39,14 @@ def summarise(results: Results[CatchAtAgeSettings]) -> Summary:
     annual, cohorts, parameters = tables["annual"], tables["cohorts"], tables["parameters"]
     first = annual["scenario"].iloc[0]
     settings = results.settings[first]
-    bands = (
-        "Posterior medians, with bands from 5% to 95%."
-        if settings.fit.sample
-        else "The best fit, with approximate 90% intervals."
-    )
+    bands = bands_caption(settings.fit.sample)
 
     def by_year(title: str, column: str, axis: str, caption: str) -> Chart:
-        data = _banded(annual, column)
+        data = banded(annual, column)
         return Chart(title, "lines", data, "Year", axis, caption=f"{caption} {bands}")
 
     def by_age(title: str, column: str, axis: str, caption: str) -> Chart:
-        data = _banded(cohorts, column).assign(panel=names_in(cohorts, "age"), observed=False)
+        data = banded(cohorts, column).assign(panel=names_in(cohorts, "age"), observed=False)
         caption = f"{caption} Each age has its own scale. {bands}"
         return Chart(title, "histories", data, "Year", axis, caption=caption)
 
@@ -82,12 +79,6 @@ def summarise(results: Results[CatchAtAgeSettings]) -> Summary:
         _headline(annual),
         details + trial_details(tables, list(main["parameter"])),
     )
-
-
-def _banded(rows: Frame, column: str) -> Frame:
-    ends = {"y": "", "low": "_q05", "high": "_q95"}
-    cells = {name: rows[column + end] for name, end in ends.items()}
-    return pd.DataFrame({"x": rows["year"], "series": rows["scenario"], **cells})
 
 
 def _fish(number: float) -> str:

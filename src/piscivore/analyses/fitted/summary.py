@@ -10,19 +10,37 @@ from piscivore.analyses.interface import Chart, Frame, Listing
 from piscivore.analyses.wording import joined, plain
 
 
-def unconverged(tables: Mapping[str, Frame]) -> list[str]:
-    """The scenarios whose numbers must not be shown as estimates."""
+def _unconverged(tables: Mapping[str, Frame]) -> list[str]:
     fits = tables["fit"]
     return list(fits.loc[~fits["converged"], "scenario"])
 
 
+def converged(tables: Mapping[str, Frame]) -> dict[str, Frame]:
+    """Without the scenarios whose numbers must not be shown as estimates."""
+    failed = _unconverged(tables)
+    return {name: rows[~rows["scenario"].isin(failed)] for name, rows in tables.items()}
+
+
 def failure_notice(tables: Mapping[str, Frame]) -> str:
     """The sentence with which an answer must begin; nothing if every fit converged."""
-    failed = unconverged(tables)
+    failed = _unconverged(tables)
     if not failed:
         return ""
     where = f" in {joined([plain(each) for each in failed])}" * (len(tables["fit"]) > 1)
     return f"The fit did not converge{where}, so it gives no estimates. The checks say what to do. "
+
+
+def bands_caption(sampled: bool) -> str:
+    if sampled:
+        return "Posterior medians, with bands from 5% to 95%."
+    return "The best fit, with approximate 90% intervals."
+
+
+def banded(rows: Frame, column: str, unit: float = 1) -> Frame:
+    """A yearly estimate with its interval, as a chart's data."""
+    ends = {"y": "", "low": "_q05", "high": "_q95"}
+    cells = {name: rows[column + end] / unit for name, end in ends.items()}
+    return pd.DataFrame({"x": rows["year"], "series": rows["scenario"], **cells})
 
 
 def label(parameter: str) -> str:

@@ -3,11 +3,11 @@
 import pandas as pd
 
 from piscivore.analyses.fitted.summary import (
+    converged,
     failure_notice,
     fit_charts,
     parameter_listing,
     trial_details,
-    unconverged,
 )
 from piscivore.analyses.frames import listed, names_in, p_value, whole
 from piscivore.analyses.functional_response.schemas import FunctionalResponseSettings
@@ -25,8 +25,7 @@ _share, _tenths = "{:.0%}".format, "{:,.1f}".format
 
 
 def summarise(results: Results[FunctionalResponseSettings]) -> Summary:
-    failed, notice = unconverged(results.tables), failure_notice(results.tables)
-    tables = {name: rows[~rows["scenario"].isin(failed)] for name, rows in results.tables.items()}
+    tables, notice = converged(results.tables), failure_notice(results.tables)
     first = (results.tables if tables["fit"].empty else tables)["fit"]["scenario"].iloc[0]
     own = {name: rows[rows["scenario"] == first] for name, rows in results.tables.items()}
     if tables["fit"].empty:

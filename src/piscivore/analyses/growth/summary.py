@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from piscivore.analyses.fitted.summary import (
+    converged,
     failure_notice,
     fit_charts,
     fit_listing,
     parameter_listing,
     trial_details,
-    unconverged,
 )
 from piscivore.analyses.frames import baseline, listed, whole
 from piscivore.analyses.growth.schemas import GrowthSettings
@@ -41,8 +41,7 @@ _SAME = 0.005  # a relative range below which a size is called constant
 
 
 def summarise(results: Results[GrowthSettings]) -> Summary:
-    failed, notice = unconverged(results.tables), failure_notice(results.tables)
-    tables = {name: rows[~rows["scenario"].isin(failed)] for name, rows in results.tables.items()}
+    tables, notice = converged(results.tables), failure_notice(results.tables)
     fits = _fit_charts(baseline(results.tables)["residuals"].dropna(subset="fitted"))
     verdicts = fit_listing(results.tables["fit"], caption=_METHODS)
     if tables["fit"].empty:

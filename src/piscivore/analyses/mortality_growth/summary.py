@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from piscivore.analyses.fitted.summary import (
+    converged,
     failure_notice,
     label,
     parameter_listing,
     trial_details,
-    unconverged,
 )
 from piscivore.analyses.frames import listed, p_value
 from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Results, Summary
@@ -22,8 +22,7 @@ _LEVEL = "The level is the expected ln effect after an average year, at the aver
 
 
 def summarise(results: Results[MortalityGrowthSettings]) -> Summary:
-    failed, notice = unconverged(results.tables), failure_notice(results.tables)
-    tables = {name: rows[~rows["scenario"].isin(failed)] for name, rows in results.tables.items()}
+    tables, notice = converged(results.tables), failure_notice(results.tables)
     if tables["fit"].empty:
         columns = {"Converged": ("converged", _yes), "Objective": "objective"}
         return Summary(notice.strip(), None, listed("The fit", results.tables["fit"], columns))

@@ -64,7 +64,7 @@ def _prey(known: Known, roster: Roster, survey_time: float) -> tuple[Prey, Array
         midpoint[at], slope[at] = table["midpoint"][row], table["slope"][row]
         struck = within(table, row, "age", stocks[at].ages)
         loss[stocks[at].cohorts] = struck * (1 - table["survival"][row])
-    start = _each_age(known, roster, names, "start_numbers", "number")
+    start = _each_age(known, roster, names, "numbers", "number")
     prey = Prey(
         _ages(roster, names, np.ones(len(names)), start),
         _each_age(known, roster, names, "mortality", "rate_per_yr"),
@@ -121,8 +121,8 @@ def _food(
 def _predators(known: Known, dated: Known, roster: Roster) -> Predators:
     names, start, fishing, curves = roster.simulated, [], [], [np.zeros((2, 0))]
     for name in names:
-        ages, own = roster.ages[name], known.own("start_numbers", name)
-        start.append(known.values("start_numbers", "number", name, ages, ages > ages[0])[0])
+        ages, own = roster.ages[name], known.own("numbers", name)
+        start.append(known.values("numbers", "number", name, ages, ages > ages[0])[0])
         if (row := rows_at(own, age=ages)[0]) >= 0 and start[-1][0]:
             message = f"is not used: the youngest {name} are the stocked and the wild fish."
             known.findings.warn(own.place([row], "age"), message)

@@ -6,6 +6,7 @@ import numpy as np
 
 from piscivore.analyses.assessment.known import Known
 from piscivore.analyses.interface import Inputs
+from piscivore.analyses.stocking.agreement import check_agreement
 from piscivore.analyses.stocking.lake import lake_of
 from piscivore.analyses.stocking.policies import limits_of, policies_of
 from piscivore.analyses.stocking.roster import Roster, roster_of
@@ -49,7 +50,7 @@ def _plan(inputs: Inputs[StockingSettings], findings: Findings) -> Plan | None:
         if table.schema.required and not len(table) and not table.pending:
             findings.error(table.place(), "has no rows.")
     # What needs no linked result is checked before the link's long run.
-    if findings.errors or pending - {"draws", "episode_draws", "start_numbers", "growth_grid"}:
+    if findings.errors or pending - {"draws", "episode_draws", "numbers", "growth_grid"}:
         return None
     known = Known(np.arange(settings.years[0], settings.years[1] + 1), tables, findings)
     roster = roster_of(known, inputs)
@@ -58,6 +59,7 @@ def _plan(inputs: Inputs[StockingSettings], findings: Findings) -> Plan | None:
     policies = policies_of(known, roster, settings.simplified)
     lake, scoring = lake_of(known, roster, inputs), _scoring(known, roster, settings)
     search = _search(known, inputs)
+    check_agreement(inputs, findings)
     if len(policies) > _MOST_POLICIES:
         message = f"has {len(policies)} policies, and {_MOST_POLICIES} is the most."
         findings.error(tables["policies"].place(), message)

@@ -82,7 +82,7 @@ def _check_names(known: Known, roster: Roster) -> None:
         "in the predators table": (predators, "maximum_consumption predator_numbers overlap"),
         "in the prey table": (stocks, "fecundity die_offs rules.prey"),
         "in the prey or other_prey table": (prey, "overlap.prey"),
-        "a simulated prey or predator": (stocks + simulated, "start_numbers mortality"),
+        "a simulated prey or predator": (stocks + simulated, "numbers mortality"),
         "in the policies table": (known.tables["policies"].names("policy"), "rules.policy"),
     }
     for kind, (names, entries) in kinds.items():
@@ -101,7 +101,7 @@ def _check_names(known: Known, roster: Roster) -> None:
 
 
 def _check_used(known: Known, roster: Roster) -> None:
-    aged = "start_numbers predator_numbers fishing growth growth_grid maturity age_effects die_offs"
+    aged = "numbers predator_numbers fishing growth growth_grid maturity age_effects die_offs"
     for table in (known.tables[label] for label in aged.split()):
         names = table[table.schema.columns[0].name]
         for rows in table.groups(table.schema.columns[0].name, "age", "last_age"):

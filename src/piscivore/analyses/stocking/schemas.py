@@ -13,6 +13,9 @@ _POPULATION = _ASSESSED["sizes"]["population"]
 _PREDATOR, _PREY = _ASSESSED["predators"]["predator"], _ASSESSED["prey"]["prey"]
 _POLICY = Column("policy", Kind.NAME, "the policy's name", "policy,strategy", key=True)
 _PARAMETER = Column("parameter", Kind.NAME, "a parameter's name", key=True)
+_STABLE_START = replace(
+    _ASSESSED["prey"]["stable_start"], meaning="not used; an assessment's file may have it"
+)
 _ONE_AGE = replace(AGE, span=False)
 
 
@@ -52,7 +55,10 @@ _RATE = replace(
 )
 
 LAKE = (
-    replace(_timeless("prey"), meaning="The prey to simulate, and their ages"),
+    replace(
+        _timeless("prey", _STABLE_START, without="stable_start"),
+        meaning="The prey to simulate, and their ages",
+    ),
     _timeless(
         "predators",
         *_blank(
@@ -85,7 +91,7 @@ LAKE = (
         one_of=("number", "biomass_kg"),
     ),
     Schema(
-        "start_numbers",
+        "numbers",
         "The simulated prey and predators on the first day",
         (_POPULATION, AGE, NUMBER),
         required=True,

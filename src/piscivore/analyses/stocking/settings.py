@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from piscivore.analyses.assessment.schemas import MOST_YEARS, Years
+from piscivore.analyses.assessment.schemas import MOST_YEARS, FeedingSettings, Years
 from piscivore.analyses.interface import Settings
 
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -53,17 +53,9 @@ class SearchSettings(Settings):
     most_risk: Share = Field(description="The highest chance of crossing it that is accepted.")
 
 
-class StockingSettings(Settings):
+class StockingSettings(FeedingSettings):
     years: Years = Field(description="The first and last year to simulate.")
     trials: int = Field(1000, ge=10, le=10_000_000, description="Trials of each policy.")
-    volume_km3: float = Field(gt=0, description="The water that predators search.")
-    optimal_length_ratio: float = Field(
-        0.25, gt=0, le=1, description="The preferred prey length over predator length."
-    )
-    preference_width: float = Field(
-        0.01, gt=0, description="The squared distance from that ratio at which preference is 1/e."
-    )
-    passes: int = Field(4, ge=1, le=20, description="Iterations toward mid-year abundance.")
     predator: str | None = Field(None, description="Whose condition is reported; the first.")
     reported_age: int | None = Field(None, ge=0, description="Its age to report; the last.")
     survey_after_months: float = Field(0, ge=0, le=12, description="When prey biomass is taken.")
