@@ -56,8 +56,8 @@ class Change(Target):
 
 
 class Scenario(Settings):
-    description: str = Field("", description="What the report says of it.")
-    based_on: str = Field(BASELINE, description="The scenario whose changes come first.")
+    description: str = Field(default="", description="What the report says of it.")
+    based_on: str = Field(default=BASELINE, description="The scenario whose changes come first.")
     changes: list[Change] = Field([], description="Applied in order.")
 
 
@@ -70,7 +70,7 @@ class Grid(Settings):
 class Sweep(Target):
     """A change whose number runs over a grid or a list."""
 
-    description: str = Field("", description="What the report says of it.")
+    description: str = Field(default="", description="What the report says of it.")
     based_on: str = Field(BASELINE, description="The scenario that it varies.")
     times: Grid | list[float] | None = Field(None, description="Factors.")
     plus: Grid | list[float] | None = Field(None, description="Additions.")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from piscivore.analyses.catch_at_age.plan import Plan
+from piscivore.analyses.catch_at_age.schemas import NEGLIGIBLE
 from piscivore.analyses.interface import Check, Frame
 from piscivore.analyses.wording import joined
 from piscivore.assessment.fitting.mode import Mode
@@ -13,7 +14,6 @@ from piscivore.numerics.arrays import Array
 # Root mean squares of standardised residuals. The fit itself takes them somewhat below 1.
 _COLLAPSED, _WIDE = 0.1, 1.5
 _MOST_HARVESTED = 0.9
-NEGLIGIBLE = 0.01  # [1/yr]
 _NEAR_BOUND = np.log(10)
 _LOOSE = 0.5  # a standard error of a logarithm; the 90% interval then spans a factor of 5
 

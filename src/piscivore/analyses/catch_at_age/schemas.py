@@ -21,6 +21,7 @@ from piscivore.tables.schema import Column, Kind, Schema
 from piscivore.tables.units import KILOGRAMS, SHARE, YEARLY_RATE
 
 FEWEST_YEARS, MOST_YEARS = 5, 200
+NEGLIGIBLE = 0.01  # a rise in natural mortality [1/yr]
 
 Age = Annotated[int, Field(ge=0, le=OLDEST_AGE)]
 Year = Annotated[int, Field(ge=0, le=LAST_YEAR)]

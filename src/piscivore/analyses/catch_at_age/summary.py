@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from piscivore.analyses.catch_at_age.checks import NEGLIGIBLE
-from piscivore.analyses.catch_at_age.schemas import CatchAtAgeSettings
+from piscivore.analyses.catch_at_age.schemas import NEGLIGIBLE, CatchAtAgeSettings
 from piscivore.analyses.fitted.summary import (
     banded,
     bands_caption,
