@@ -207,3 +207,24 @@ def swapped(name, old, new):
 )
 def test_faults_are_named_with_their_place(tmp_path, tables, message):
     assert message in refusal(demand(tmp_path, **tables))
+
+
+LISTED = "population,first_age,last_age,{}\nstriped bass,1,3,{}\nblue catfish,2,3,{}\n"
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        ({"populations": LISTED.format("stocking_survival", "", 0.5)}, "every stocked fish"),
+        ({"populations": LISTED.format("stocking_survival", 0.5, "")}, None),
+        ({"populations": LISTED.format("Stocking survival (%)", 0.35, 0.2)}, "largest number is"),
+        ({"mortality": DEMAND["mortality"].replace("bass,natural", "bass,sport")}, "only fishing"),
+        ({"mortality": DEMAND["mortality"].replace("angling", "pêche")}, "from pêche count as"),
+        ({"mortality": DEMAND["mortality"].replace("angling", "creel")}, None),
+    ],
+)
+def test_a_likely_slip_is_warned_of(tmp_path, tables, words):
+    usual = piscivore.run(demand(tmp_path / "usual")).warnings
+    warnings = piscivore.run(demand(tmp_path / "own", **tables)).warnings
+    new = [each for each in warnings if each not in usual and "do not grow" not in each]
+    assert [words in each for each in new] == [True] * bool(words)

@@ -423,3 +423,24 @@ def test_any_edits_to_any_layout_are_saved_exactly(text, steps):
     assert all(each in new for each in comments)
     if text == LAYOUTS[-1]:
         assert new.startswith(text.partition("[tables]")[0])
+
+
+@pytest.mark.parametrize(
+    ("population", "words", "shown"),
+    [('"Striped_Bass"', "+0.2 1/yr", "striped bass"), ('["striped bass"]', "unchanged", None)],
+)
+def test_a_lever_shows_only_a_change_whose_rows_it_can_name(do, tmp_path, population, words, shown):
+    change = f"""
+    [[scenarios.deaths.changes]]
+    table = "mortality"
+    column = "rate_per_yr"
+    where = {{ cause = "natural", population = {population} }}
+    plus = 0.2
+    """
+    do("open_path", name=str(demand(tmp_path, STUDY + change)))(
+        "choose_scenario", scenario="deaths"
+    )
+    position = positions(do.desk)[1]
+    assert (position.words, position.fields[0].value) == (words, shown)
+    do("move_lever", lever="1", field="amount", amount="0.3", **{"name:population": shown or ""})
+    assert [each["plus"] for each in do.desk.changes] == ([0.3] if shown else [0.2, 0.3])

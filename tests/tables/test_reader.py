@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from piscivore.analyses.catch_at_age.schemas import SCHEMAS as SALMON
 from piscivore.analyses.demand.schemas import SCHEMAS as DEMAND
 from piscivore.analyses.energetics.schemas import SCHEMAS as ENERGETICS
 from piscivore.errors import Findings, InputError, Place
@@ -314,3 +315,44 @@ def test_limits_are_refused_before_reading(read, monkeypatch):
     ):
         with pytest.raises(InputError, match=message):
             read("temperature", content)
+
+
+def harvest(tmp_path, header, cell):
+    (path := tmp_path / "t.csv").write_text(f"year,number,{header}\n2001,500,{cell}\n")
+    schema, findings = next(each for each in SALMON if each.name == "harvest"), Findings()
+    return read_table(path, Place("t.csv"), schema, findings)["log_se"][0], findings.warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "value", "warned"),
+    [
+        ("CV (%)", 5, 0.05, False),
+        ("CV (lognormal)", 0.05, 0.05, False),
+        ("CV (%)", 0.05, 0.05, True),
+        ("CV (lb)", 0.05, 0.05, True),
+    ],
+)
+def test_a_unit_on_a_plain_number_is_converted_or_warned_of(tmp_path, header, cell, value, warned):
+    found, warnings = harvest(tmp_path, header, cell)
+    assert (found, bool(warnings)) == (value, warned)
+
+
+def test_data_below_a_header_that_lacks_a_column_are_not_taken_for_ages(tmp_path):
+    (path := tmp_path / "t.csv").write_text("Age,Weight (g)\n1,60\n2,220\n")
+    schema = next(each for each in SALMON if each.name == "weights")
+    with pytest.raises(InputError, match=r"has no column pulse_weight_kg.*Weight \(g\)"):
+        read_table(path, Place("t.csv"), schema, Findings())
+
+
+def test_one_mistyped_number_is_the_only_fault(read):
+    with pytest.raises(InputError) as caught:
+        read("stocking", "population,year,number\nbass,2001,50000\nbass,2002,6O000\n")
+    assert [str(each) for each in caught.value.problems] == [
+        't.csv, row 3, column number: is "6O000", expected a number.'
+    ]
+
+
+def test_yearly_mortality_in_percent_is_not_to_be_renamed(read):
+    with pytest.raises(InputError, match=r"−ln\(1 − A\)") as caught:
+        read("mortality", "population,age,Annual mortality (%)\nbass,1,30\n")
+    assert "Rename" not in str(caught.value)

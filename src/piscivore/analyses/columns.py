@@ -13,6 +13,10 @@ def optional(column: Column, blanks: bool = False) -> Column:
     return replace(column, required=False, blanks=blanks)
 
 
+def relative(column: Column) -> Column:
+    return replace(column, any_unit=True)
+
+
 POPULATION = Column(
     "population", Kind.NAME, "the population's name", "population,stock,predator,species", key=True
 )

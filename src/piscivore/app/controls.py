@@ -13,6 +13,7 @@ from piscivore.errors import Place, refusal
 from piscivore.study.document import value_at
 from piscivore.study.levers import Lever
 from piscivore.study.stage import Stage
+from piscivore.tables.names import spelled
 from piscivore.tables.units import SHARE
 
 _NEUTRAL = {"times": 1, "plus": 0}
@@ -95,7 +96,8 @@ def _position(desk: Desk, number: int, lever: Lever) -> Position:
     stage = stage_of(desk.stages(), lever.study)
     table = stage.tables.get(lever.table or "") if stage else None
     fields = row_fields(table, lever.choose, lever.where) if table is not None else []
-    made = {at: each for at, each in enumerate(desk.changes) if lever.made(each)}
+    shown = (_as_shown(each, lever, fields) for each in desk.changes)
+    made = {at: each for at, each in enumerate(shown) if each and lever.made(each)}
     latest = [each.get("where", {}) for each in made.values()][-1:] or [lever.where]
     where = _within(lever, fields, desk.view.picks.get(number, latest[0]))
     names = [each.name for each in fields if each.is_name]
@@ -108,6 +110,23 @@ def _position(desk: Desk, number: int, lever: Lever) -> Position:
     unit = next((unit_of(each) for each in columns if each.name == lever.column), "")
     amount = None if at is None else made[at][lever.effect]
     return Position(number, lever, fields, at, amount, _resting(lever, stage), unit)
+
+
+def _as_shown(change: Data, lever: Lever, fields: list[RowField]) -> Data | None:
+    """With names as the fields spell them. None if they cannot show the rows that it chooses."""
+    where = dict(change.get("where", {}))
+    for each in fields:
+        if (given := where.get(each.name)) is None or given == lever.where.get(each.name):
+            continue
+        if not each.is_name and isinstance(given, list | str):
+            return None
+        if each.is_name:
+            where[each.name] = (
+                None if isinstance(given, list) else spelled(str(given), each.options)
+            )
+            if where[each.name] is None:
+                return None
+    return change | {"where": where}
 
 
 def _resting(lever: Lever, stage: Stage | None) -> float:

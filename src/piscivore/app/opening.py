@@ -82,7 +82,10 @@ def _ask_for_settings(tab: Tab) -> None:
     """A workbook holds only tables."""
     if tab.desk.stages()[0].settings is None:
         tab.desk.view.page, tab.desk.view.input = "inputs", "settings"
-        tab.desk.notice = "The sheets are read. Fill in the settings that the analysis needs."
+        unused = tab.desk.stages()[0].study.keys.notes
+        advice = ["A sheet is read if it is named after its table."] * bool(unused)
+        ask = "Fill in the settings that the analysis needs."
+        tab.desk.notice = " ".join([*(unused or ["The sheets are read."]), *advice, ask])
 
 
 def _upload(tab: Tab) -> Upload:

@@ -31,7 +31,9 @@ def history(chart: Chart, rows: Frame, styles: Styles) -> dict[str, Any]:
     layout = base_layout(chart)
     layout["height"], layout["font"]["size"] = 190, 11
     layout["xaxis"] |= {"showgrid": False, "zeroline": False}
-    layout["yaxis"] |= {"range": numbers(reach(rows)), "exponentformat": "e"}
+    # Thousands are k, as on the other figures. A small number would get µ.
+    ends = reach(rows)
+    layout["yaxis"] |= {"range": numbers(ends), "exponentformat": "B" if ends[1] > 1 else "e"}
     return {"data": traces, "layout": layout}
 
 

@@ -26,7 +26,7 @@ COLOURS = (
     *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442"),
     *("#332288", "#999999", "#882255"),
 )
-_DASHES = ("solid", "dash", "dot", "dashdot")
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 _MOST_PANELS, _MOST_HISTORIES = 12, 60
 _DIAGRAMS = {"histories": history, "heat map": heat_map, "web": web}
 

@@ -50,12 +50,15 @@ def _message(error: Mapping[str, Any], model: type[BaseModel], others: Sequence[
     if kind == "missing":
         return "is missing."
     if kind == "extra_forbidden":
-        known = [*_model_at(model, error["loc"][:-1]).model_fields]
+        fields = _model_at(model, error["loc"][:-1]).model_fields
+        known = [each.alias or name for name, each in fields.items()]
         known += others if len(error["loc"]) == 1 else ()
         name = str(error["loc"][-1])
         if len(error["loc"]) > 1 and name in others:
             return "is not a key here. Move it above the file's first [heading]."
         return f"is not a known key. {suggestion(name, known)}"
+    if kind == "list_type" and isinstance(error["input"], Mapping) and len(error["loc"]) == 1:
+        return f"is a list, so each of its entries is headed [[{error['loc'][0]}]]."
     if kind == "value_error":
         return f"{text.removeprefix('Value error, ')}."
     expected = _KINDS.get(kind) or text.removeprefix("Input should be ").replace(

@@ -98,7 +98,7 @@ def _with_draws(
     ranked, sobol, needed = summary.by_interest(intervals), None, tables.draws_to_rank(draws)
     if len(ranked):
         sobol = tables.sobol_table(measured, ranked) if len(draws.numbers) >= needed else None
-        checks.append(verdicts.ranking_check(sobol, needed))
+        checks += [verdicts.centring_check(ranked), verdicts.ranking_check(sobol, needed)]
     more = {"intervals": intervals, "sobol": sobol, "drawn_measures": measured.by_draw()}
     more |= {"drawn_inputs": tables.drawn_inputs(draws), **failed}
     results |= {name: frame for name, frame in more.items() if frame is not None and len(frame)}

@@ -7,7 +7,10 @@ from piscivore.tables.grid import Grid
 from piscivore.tables.header import MONTH_PART, YEAR_PART, Hints, Layout, wanted_columns
 from piscivore.tables.names import one_slip_apart
 from piscivore.tables.schema import Column, Kind, Schema
-from piscivore.tables.units import squeezed
+from piscivore.tables.units import YEARLY_RATE, squeezed
+
+_YEARLY_SHARE = re.compile(r"%|percent|annual|survival", re.IGNORECASE)
+_AS_RATE = "It must be an instantaneous rate: if a share A dies in a year, that is −ln(1 − A)."
 
 
 def check_hints(place: Place, schema: Schema, hints: Hints) -> None:
@@ -68,6 +71,8 @@ def _lacking(column: Column, schema: Schema, spare: list[str]) -> str:
     else:
         found = f"Other headers here: {listing(spare)}." if spare else ""
     fix = f'Rename it, or add columns = {{ {column.name} = "its header" }} to the study file.'
+    if column.quantity is YEARLY_RATE and any(_YEARLY_SHARE.search(text) for text in spare):
+        fix = _AS_RATE
     return f"has no column {names} ({column.meaning}). {found} {fix if spare else ''}".strip()
 
 
@@ -117,7 +122,13 @@ def _check_summed(
     named = layout.across is not None and layout.across.kind is Kind.NAME
     if schema.summed and named and quantity and schema.value.name not in hints.units:
         for field in layout.wide:
-            if field.unit is None:
+            if (
+                field.unit is None
+                and quantity is YEARLY_RATE
+                and _YEARLY_SHARE.search(field.header)
+            ):
+                findings.error(grid.at([layout.row], field.header), f"seems a share. {_AS_RATE}")
+            elif field.unit is None:
                 findings.error(
                     grid.at([layout.row], field.header),
                     f"may or may not be {schema.value.meaning}. If it is, add its unit, as in "

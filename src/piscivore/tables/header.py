@@ -95,12 +95,22 @@ def find_layout(top: Sequence[Sequence[Cell]], schema: Schema, hints: Hints) -> 
             found = _layout(row, [as_text(cell) for cell in cells], below, schema, columns, hints)
             # Below a whole header, numbers or a lone word are data, not labels across the top.
             labels = len(found.wide) > 1 and not any(map(is_number, cells))
-            if found.fields or best.missing or labels:
+            if (
+                found.fields
+                or labels
+                or (best.missing and not _is_data(top[best.row : row + 1], best))
+            ):
                 best = max(best, found, key=lambda layout: layout.merit)
             # A title or a list of settings may fit by chance, but not with numbers below it.
             if not best.missing and row > best.row and any(map(is_number, cells)):
                 break
     return best
+
+
+def _is_data(rows: Sequence[Sequence[Cell]], header: Layout) -> bool:
+    """Whether the rows down from a header fill just its columns, though it lacks some of ours."""
+    shapes = {tuple(cell != "" for cell in cells) for cells in rows}
+    return bool(header.fields) and len(shapes) == 1
 
 
 def _layout(
@@ -161,7 +171,11 @@ class _Parts:
         self.header, self.whole = header, squeezed(header[:200])
         outside = _BRACKETS.sub(" ", header[:200])
         self.outside, self.lead = squeezed(outside), squeezed(outside.split(",")[0])
-        self.inside = [text.strip() for text in _BRACKETS.findall(header[:200]) if text.strip()]
+        self.inside = bracketed(header)
+
+
+def bracketed(header: str) -> list[str]:
+    return [text.strip() for text in _BRACKETS.findall(header[:200]) if text.strip()]
 
 
 def _offer(

@@ -9,14 +9,18 @@ from piscivore.errors import quoted, refusal
 from piscivore.numerics.arrays import Array, Mask
 from piscivore.tables.body import Body
 from piscivore.tables.grid import Cells
-from piscivore.tables.header import UNIT_COLUMN, Field, Layout
+from piscivore.tables.header import UNIT_COLUMN, Field, Layout, bracketed
 from piscivore.tables.numbers import as_text, is_missing
-from piscivore.tables.units import Quantity, Unit
+from piscivore.tables.units import PERCENT, PURE, Quantity, Unit
 from piscivore.tables.values import Parser
 
 _IN_PROSE = re.compile(
     r"[(\[]([^()\[\]]+)[)\]]|\b(?:in|units?:) ((?:degrees |million )?[^\s\d,;.)][^\s,;.)]*)"
     r"|(?<![\d ]) ?(° ?[CF])\b|\b([a-z]+ ?/ ?[a-z]+|[a-z]+ [a-z]+\^?-1)\b(?! dry)",
+    re.IGNORECASE,
+)
+_OTHER_UNIT = re.compile(
+    r"%|° ?F|\b(?:lbs?|oz|tonnes?|cm|inch(?:es)?|kj|k?cal|thousands?|millions?|per day)\b",
     re.IGNORECASE,
 )
 
@@ -31,7 +35,7 @@ class Measurer:
         """A column's numbers in our unit, and the unit that they were in."""
         quantity = field.column.quantity
         if quantity is None:
-            return self.parser.numbers(field, cells, may_be_empty)[0], None
+            return self._pure(field, self.parser.numbers(field, cells, may_be_empty)[0]), None
         unit = self._declared(field, quantity)
         numbers, converted = self.parser.numbers(field._replace(unit=unit), cells, may_be_empty)
         bare = ~converted & ~np.isnan(numbers)
@@ -60,6 +64,23 @@ class Measurer:
         if unit is not None:
             numbers[bare] = unit.convert(numbers[bare])
         return numbers, unit
+
+    def _pure(self, field: Field, numbers: Array) -> Array:
+        """A column without a unit may still be in % or thousands. Other units are warned of."""
+        grid, texts = self.parser.grid, bracketed(field.header)
+        if self.body.units_row is not None:
+            texts.append(as_text(grid.columns[field.position].at(self.body.units_row)))
+        for text in () if field.column.any_unit else texts:
+            unit = PURE.find(text)
+            # Shares under a % header are as likely to be fractions.
+            if unit and (unit is not PERCENT or np.any(np.abs(numbers) > 1)):
+                self.parser.remarks.append(f"{quoted(field.header)} is converted from {text}.")
+                return unit.convert(numbers)
+            if unit or _OTHER_UNIT.search(text):
+                message = f"is read as typed, as {field.column.meaning}: {quoted(text)} is not"
+                place = grid.at([self.layout.row], field.header)
+                self.parser.findings.warn(place, f"{message} converted. Check the numbers.")
+        return numbers
 
     def _declared(self, field: Field, quantity: Quantity) -> Unit | None:
         """From the study file; else the header or the row below it; else a title or note."""

@@ -20,7 +20,7 @@ from piscivore.tables.numbers import as_text
 from piscivore.tables.schema import Column, Kind, Schema
 from piscivore.tables.spare import check_spare
 from piscivore.tables.table import HEADER, ORIGIN, ROW, Reading, Table, categorical
-from piscivore.tables.units import PERCENT, Unit
+from piscivore.tables.units import PERCENT, SHARE, Unit
 from piscivore.tables.values import Parser
 
 NO_HINTS = Hints()
@@ -168,7 +168,16 @@ class _Columns:
                 "as a percentage holds 15% as 0.15. Say which is meant in the study file: "
                 f'units = {{ {name} = "{plain}" }} or "%".',
             )
-        return np.concatenate(parts)
+        numbers = np.concatenate(parts)
+        in_percent = quantity is SHARE and {each.unit for each in fields} == {PERCENT}
+        largest = np.fmax.reduce(numbers) / PERCENT.factor
+        if in_percent and name not in self.parser.hints.units and 0 < largest <= 1:
+            self.parser.findings.warn(
+                self.parser.grid.at([self.layout.row], fields[0].header),
+                f"is in %, but its largest number is {largest:g}. If these are fractions, take "
+                f'the % out. If not, add units = {{ {name} = "%" }} to the study file.',
+            )
+        return numbers
 
     def _lengthened(self, columns: dict[str, Any]) -> dict[str, Any]:
         layout, count = self.layout, len(self.parser.rows)

@@ -123,6 +123,7 @@ COUNT = Quantity(
     ),
     is_count=True,
 )
+PURE = Quantity((Unit("number", 1), PERCENT, *COUNT.units[1:]))
 YEARLY_RATE = Quantity((Unit("1/yr", 1, "/yr /year /y 1/year 1/y /annum instantaneous"),))
 DAILY_RATE = Quantity((Unit("1/d", 1, "/d /day 1/day"),))
 YEARS = Quantity((Unit("yr", 1, "y yrs year years"),))

@@ -102,7 +102,7 @@ class Parser:
         for suffix, codes in suffixes.items():
             unit = field.column.quantity.find(suffix) if field.column.quantity else None
             values[codes] = unit.convert(values[codes]) if unit else math.nan
-            converted[codes], unread[codes] = True, unit is None
+            converted[codes], unread[codes] = unit is not None, unit is None
         self.refuse(
             field, cells, filled & unread, lambda cell: f"is {quoted(cell)}, expected a number."
         )
@@ -159,6 +159,9 @@ class Parser:
             return f"is {quoted(cell)}, expected a whole number{ranges}."
 
         self.refuse(field, cells, filled & bad, why)
+        if not field.column.span and (open_ended := ~bad & np.isposinf(ends[:, 1])).any():
+            at = int(open_ended.argmax())
+            self.remarks.append(f"{quoted(cells.values[at])} is read as {ends[at, 0]:g}.")
         ends[bad] = math.nan
         return ends[cells.codes, 0], ends[cells.codes, 1]
 

@@ -253,7 +253,8 @@ NORMAL = "times.normal.cv = 0.1"
         (f'table = "mortality"\ncolumn = "age"\n{NORMAL}', "age is not a measured number"),
         (f'setting = "yeras"\n{NORMAL}', 'Did you mean "years"?'),
         (f'study = "huron-forage"\n{RECRUITS}{NORMAL}', "is not linked to this study"),
-        (f'{RECRUITS}each = ["year"]\n{NORMAL}', "a row covers every year"),
+        (f'{RECRUITS}each = ["year"]\n{NORMAL}', "need a first and a last"),
+        (f"{RECRUITS}times.lognormal.cv = 20", "write 20% as 0.2"),
         (f"{RECRUITS}to.uniform = {{ low = -5, high = -1 }}", "every draw would take recruits.csv"),
         (f"{RECRUITS}to.beta.sd = 0.1", "cannot be centred on 2000"),
         (f"{RECRUITS}plus.normal.cv = 0.1", "would add nothing"),
@@ -278,3 +279,29 @@ def test_draws_need_something_to_draw(tmp_path):
 def test_an_uncertainty_that_changes_nothing_gets_a_warning(tmp_path):
     result = drawn(demand(tmp_path, entries(f"{STOCKING}where.year = 2050\n{NORMAL}")), 3)
     assert any("exactly the results of the best estimate" in each for each in result.warnings)
+
+
+def test_a_replaced_table_is_drawn_where_it_is_unchanged(tmp_path):
+    both = "population,number\nblue catfish,2000\nstriped bass,{}\n"
+    write(tmp_path, {"more.csv": both.format(900)})
+    rest = '[scenarios.more]\nchanges = [{ table = "recruits", to = "more.csv" }]\n'
+    rest += entries(f"{RECRUITS}to.uniform = {{ low = 1000, high = 3000 }}")
+    only = 'where.population = "blue catfish"\n'
+    result = drawn(demand(tmp_path, rest + only, recruits=both.format(500)), 20)
+    gain = eaten(result, "more") - eaten(result)
+    assert eaten(result).std() > 1000
+    np.testing.assert_allclose(gain, gain.iloc[0])
+
+    # The scenario's own number of bass stands, whatever is drawn for the baseline's.
+    again = drawn(demand(tmp_path, rest, recruits=both.format(500)), 20)
+    bass = again.tables["annual"].query("population == 'striped bass' and year == 2034")
+    spread = (bass["wild_recruits_q95"] - bass["wild_recruits_q05"]).set_axis(bass["scenario"])
+    assert spread["more"] == 0 < spread["baseline"]
+
+
+def test_an_interval_that_misses_the_best_estimate_is_warned_of(tmp_path, linear):
+    result = drawn(
+        demand(tmp_path, entries(f"{STOCKING}times.normal = {{ mean = 0.3, sd = 0.05 }}")), 20
+    )
+    assert any("outside its 90% interval" in each for each in result.warnings)
+    assert not any("outside its 90% interval" in each for each in linear.warnings)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pydantic import Field
 
-from piscivore.analyses.columns import NUMBER, optional
+from piscivore.analyses.columns import NUMBER, optional, relative
 from piscivore.analyses.interface import Settings
 from piscivore.analyses.samples import SPECIES, YEAR, positive
 from piscivore.tables.schema import Column, Kind, Schema
@@ -53,7 +53,11 @@ SCHEMAS = (
             ),
             optional(Column("depth_m", Kind.NUMBER, "the depth", "depth", DEPTH, key=True, low=0)),
             optional(
-                positive("effort", "the effort, in any one unit", "effort,minutes,duration", None)
+                relative(
+                    positive(
+                        "effort", "the effort, in any one unit", "effort,minutes,duration", None
+                    )
+                )
             ),
             optional(
                 positive("swept_area_ha", "the area swept", "swept area,area swept", SURVEY_AREA)

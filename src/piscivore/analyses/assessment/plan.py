@@ -8,6 +8,7 @@ import numpy as np
 from piscivore.analyses.assessment.known import Known, lake_of
 from piscivore.analyses.assessment.measured import Series, measured
 from piscivore.analyses.assessment.schemas import AssessmentSettings
+from piscivore.analyses.condition import check_condition
 from piscivore.analyses.fitted.schemas import bounded, check_profiles
 from piscivore.analyses.interface import Inputs
 from piscivore.assessment.fitting.parameters import Space
@@ -43,6 +44,7 @@ def prepare(inputs: Inputs[AssessmentSettings], findings: Findings) -> Plan | No
         if own.errors:
             return None
         known = Known(np.arange(settings.years[0], settings.years[1] + 1), tables, own)
+        check_condition(tables["sizes"], own)
         lake = lake_of(known, settings)
         design, observed, series = measured(known, lake, settings.diet_precision)
         if own.errors:

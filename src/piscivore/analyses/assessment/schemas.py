@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from piscivore.analyses import columns
-from piscivore.analyses.columns import AGE, DIET_SHARE, LAST_YEAR, NUMBER, YEAR, optional
+from piscivore.analyses.columns import AGE, DIET_SHARE, LAST_YEAR, NUMBER, YEAR, optional, relative
 from piscivore.analyses.fitted.schemas import BOUNDS, FitSettings
 from piscivore.analyses.interface import Settings
 from piscivore.tables.schema import Column, Kind, Schema
@@ -136,7 +136,9 @@ SCHEMAS = (
         (
             _POPULATION,
             replace(_LENGTH, name="length_at_1kg_mm", headers="length at 1kg"),
-            replace(_positive("exponent", "the power of weight", "exponent"), high=1),
+            replace(
+                _positive("exponent", "the power of weight, 1/b if W = a L^b", "exponent"), high=1
+            ),
         ),
     ),
     Schema(
@@ -205,7 +207,7 @@ SCHEMAS = (
         (
             _SURVEY,
             _ONE_YEAR,
-            *_blank(_amount("index", "an index of numbers", "index,cpue"), _BIOMASS),
+            *_blank(relative(_amount("index", "an index of numbers", "index,cpue")), _BIOMASS),
             replace(_LOG_SE, blanks=True),
         ),
         required=True,

@@ -13,7 +13,7 @@ from piscivore.numerics.arrays import Array
 
 # Root mean squares of standardised residuals. The fit itself takes them somewhat below 1.
 _COLLAPSED, _WIDE = 0.1, 1.5
-_MOST_HARVESTED = 0.9
+_LEAST_HARVESTED, _MOST_HARVESTED = 0.005, 0.9
 _NEAR_BOUND = np.log(10)
 _LOOSE = 0.5  # a standard error of a logarithm; the 90% interval then spans a factor of 5
 
@@ -63,11 +63,11 @@ def _collapsed(spread: Frame) -> Check:
 def _escapement(plan: Plan, harvested: Array) -> Check:
     years = plan.stock.years[harvested.max(axis=1) > _MOST_HARVESTED]
     return Check(
-        "The recruits can supply the harvest",
-        "warn" if len(years) else "pass",
+        "The harvest is in scale with the recruits",
+        "warn" if len(years) or harvested.max() < _LEAST_HARVESTED else "pass",
         f"The fishery takes over {_MOST_HARVESTED:.0%} of an age in {ranges(years.tolist())}."
         if len(years)
-        else f"The fishery takes at most {harvested.max():.0%} of an age in a year.",
+        else f"The fishery takes at most {100 * harvested.max():.2g}% of an age in a year.",
         "Check the units of recruits and harvest, and add any wild recruits that are left out.",
     )
 

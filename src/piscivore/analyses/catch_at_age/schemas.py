@@ -13,6 +13,7 @@ from piscivore.analyses.columns import (
     POPULATION,
     YEAR,
     optional,
+    relative,
 )
 from piscivore.analyses.fitted.schemas import BOUNDS, FitSettings
 from piscivore.analyses.interface import Settings
@@ -131,7 +132,7 @@ SCHEMAS = (
                 "maturation",
                 Kind.NUMBER,
                 "the share that matures",
-                "maturation,maturity,maturing,share",
+                "maturation,maturity,maturing,share,proportion mature",
                 SHARE,
                 low=0,
                 high=1,
@@ -166,7 +167,15 @@ SCHEMAS = (
         (
             _OWN,
             _ONE_YEAR,
-            Column("effort", Kind.NUMBER, "the effort, in any one unit", "effort,hours", low=0),
+            relative(
+                Column(
+                    "effort",
+                    Kind.NUMBER,
+                    "the effort, in any one unit",
+                    "effort,hours,angler hours",
+                    low=0,
+                )
+            ),
             _LOG_SE,
         ),
         required=True,

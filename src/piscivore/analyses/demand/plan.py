@@ -28,9 +28,10 @@ from piscivore.tables.names import spelled
 from piscivore.tables.table import Table
 
 _FISHERY = re.compile(
-    r"^f$|^(?!non|not).*(?:fishing|fishery|harvest|commercial|recreational|\bsport|angl)",
+    r"^f$|^(?!non|not).*(?:fishing|fishery|harvest|commercial|recreational|\bsport|angl|creel)",
     re.IGNORECASE,
 )
+_NATURAL = re.compile(r"^m\d?$|natural|lamprey|predat|disease|background|other", re.IGNORECASE)
 # These must cover every population, so a misspelt name shows as a gap and a spare one is harmless.
 _MAY_HOLD_OTHERS = ("conversion_efficiency", "lengths", "length_growth")
 
@@ -78,6 +79,7 @@ def prepare(inputs: Inputs[DemandSettings], findings: Findings) -> Plan:
             populations.append(_population(yearly, listed.take(np.array([row])), fisheries))
         else:
             findings.error(listed.place([row], "last_age"), "is below the first age.")
+    _check_omissions(populations, listed, fisheries, inputs.tables["mortality"], findings)
     forage = forage_of(inputs, np.arange(first, last + 1), findings)
     return Plan(inputs.settings, populations, fisheries, forage)
 
@@ -100,6 +102,26 @@ def _check_names(tables: Mapping[str, Table], findings: Findings) -> None:
             findings.error(scaling.place(scaling.named("cause", cause), "cause"), message)
 
 
+def _check_omissions(
+    populations: list[Population],
+    listed: Table,
+    fisheries: list[str],
+    mortality: Table,
+    findings: Findings,
+) -> None:
+    """What one population has and another lacks was probably forgotten."""
+    immortal = [each.name for each in populations if {*each.causes.rates} <= {*fisheries}]
+    if 0 < len(immortal) < len(populations):
+        message = f"has only fishing for {listing(immortal)}. Add natural mortality, even if 0."
+        findings.warn(mortality.place(), message)
+    blank = np.isnan(listed.numbers("stocking_survival"))
+    if blank.any() and not blank.all():
+        stocked = [each.name for each in populations if np.any(each.stocked > 0)]
+        if (rows := blank & listed["population"].isin(stocked)).any():
+            message = "is empty, so every stocked fish recruits. Write 1 if that is meant."
+            findings.warn(listed.place(rows, "stocking_survival"), message)
+
+
 def _fisheries(inputs: Inputs[DemandSettings], findings: Findings) -> list[str]:
     mortality, named = inputs.tables["mortality"], inputs.settings.fisheries
     causes = mortality.names("cause")
@@ -107,6 +129,9 @@ def _fisheries(inputs: Inputs[DemandSettings], findings: Findings) -> list[str]:
         found = [cause for cause in causes if _FISHERY.search(cause)]
         counted = listing([*found, "harvest pulses"])
         findings.note(inputs.at("fisheries"), f"is not set, so yield counts: {counted}.")
+        if not found and (doubtful := [each for each in causes if not _NATURAL.search(each)]):
+            message = f"is not set, so no deaths from {listing(doubtful)} count as yield."
+            findings.warn(inputs.at("fisheries"), f"{message} List the fisheries, or write [].")
         return found
     for name in named:
         if not spelled(name, causes) and not mortality.pending:

@@ -187,7 +187,7 @@ def _start_checks(cohorts: Frame) -> list[Check]:
             "had always been in force."
             if moved
             else "Every scenario has the baseline's numbers at the older ages on the first day.",
-            "If the change is meant to begin now, limit it to later years with "
-            "where = { year = { from = ... } }, or give starting numbers.",
+            "If the change is meant to begin now, give starting numbers, or in a table with "
+            "years limit it with where = { year = { from = ... } }.",
         )
     ]

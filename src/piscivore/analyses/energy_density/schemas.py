@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from piscivore.analyses.columns import optional
+from piscivore.analyses.columns import optional, relative
 from piscivore.analyses.interface import Settings
 from piscivore.analyses.samples import DATE, MONTH, REGION, SPECIES, WEIGHT, positive
 from piscivore.formats.parameters import SPECIES_TABLE
@@ -60,7 +60,7 @@ EQUATIONS = Schema(
             for column in (
                 Column("equation", Kind.NAME, "a ready equation's name"),
                 positive("intercept_j_per_g", "the intercept", "intercept", ENERGY_DENSITY),
-                Column("slope_j_per_g_per_percent", Kind.NUMBER, "the slope", high=0),
+                relative(Column("slope_j_per_g_per_percent", Kind.NUMBER, "the slope", high=0)),
                 _water("lowest_water_percent", "the least water for which the line was fitted"),
                 _water("highest_water_percent", "the most water for which the line was fitted"),
             )

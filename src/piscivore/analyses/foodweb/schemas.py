@@ -19,6 +19,10 @@ def _number(name: str, meaning: str, headers: str = "", **more: Any) -> Column:
     return Column(name, Kind.NUMBER, meaning, headers, **usual | more)
 
 
+def _mass(name: str, meaning: str, headers: str = "", **more: Any) -> Column:
+    return _number(name, meaning, headers, any_unit=True, **more)
+
+
 def _needed(column: Column) -> Column:
     return replace(column, required=True, blanks=False)
 
@@ -61,18 +65,18 @@ _GROUPS = Schema(
     (
         _GROUP,
         _name("type", "consumer, producer or detritus", key=False, required=False, blanks=True),
-        _number("biomass", "biomass", "biomass,b", above=True, required=True),
+        _mass("biomass", "biomass", "biomass,b", above=True, required=True),
         _number("pb", "P/B a year", "pb,p/b,production/biomass", above=True, required=True),
         _number("qb", "Q/B a year", "qb,q/b,consumption/biomass", above=True),
         _number("ee", "ecotrophic efficiency", "ee,ecotrophic efficiency", high=1),
         _number("pq", "P/Q", "pq,p/q,production/consumption", above=True, high=1),
         _share("unassimilated", "the share of food not assimilated", "unassimilated,unassim"),
-        _number("accumulation", "biomass gained a year", "accumulation,ba", low=_ANY),
+        _mass("accumulation", "biomass gained a year", "accumulation,ba", low=_ANY),
         _ACCUMULATION_RATE,
-        _number("immigration", "biomass that enters a year"),
-        _number("emigration", "biomass that leaves a year"),
+        _mass("immigration", "biomass that enters a year"),
+        _mass("emigration", "biomass that leaves a year"),
         _rate("emigration_per_yr", "the rate at which biomass leaves", "emigration rate"),
-        _number("detritus_import", "detritus that enters a year"),
+        _mass("detritus_import", "detritus that enters a year"),
     ),
     required=True,
 )
@@ -108,8 +112,8 @@ SCHEMAS = (
         (
             _FLEET,
             _GROUP,
-            _number("landings", "biomass landed a year", "landings,landed,harvest,catch"),
-            _number("discards", "biomass discarded a year"),
+            _mass("landings", "biomass landed a year", "landings,landed,harvest,catch"),
+            _mass("discards", "biomass discarded a year"),
             _share("discard_mortality", "the share of discards that die"),
         ),
         one_of=("landings", "discards"),
@@ -155,7 +159,7 @@ SCHEMAS = (
         (
             _GROUP,
             replace(YEAR, key=False, span=False),
-            _number("biomass", "the biomass that arrives", above=True),
+            _mass("biomass", "the biomass that arrives", above=True),
             _rate("increase_per_yr", "the rate of increase while rare", "increase,r", above=True),
         ),
     ),
@@ -202,7 +206,7 @@ SCHEMAS = (
             _number("weight", "the series' weight in the sum of squares"),
             replace(YEAR, span=False),
             optional(replace(_MONTH, span=False), True),
-            _number("value", "the value observed", required=True),
+            _mass("value", "the value observed", required=True),
         ),
     ),
 )

@@ -116,6 +116,9 @@ def _weights(grid: Grid, days: Array) -> tuple[Array, Array]:
         advice = "If it is not that of 31 December, leave it empty or give the age's residence."
         grid.findings.warn(table.place(), f"{message} {advice}")
     grown = np.isfinite(end - start)
+    if (skipped := (rows[:-1] < 0).all(axis=1)).any():
+        message = f"has no weights in {ranges(grid.years[skipped].tolist())}, so growth is not"
+        grid.findings.warn(table.place(), f"{message} known then, nor in the year before.")
     if (gaps := ~grown & grown.any(axis=0) & grown.any(axis=1, keepdims=True)).any():
         grid.findings.note(table.place(), f"gives no growth for {grid.named(gaps)}.")
     return start, end

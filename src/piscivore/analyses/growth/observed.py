@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from piscivore.analyses.condition import check_condition
 from piscivore.analyses.growth.schemas import GrowthSettings
 from piscivore.analyses.interface import Inputs
 from piscivore.assessment.growth.samples import Samples
@@ -14,7 +15,7 @@ from piscivore.tables.table import Table
 
 FEWEST_YEARS, _MOST_YEARS, _FEWEST_AGES = 5, 150, 3
 _FEWEST_MEANS = 15  # the lengths have up to nine parameters
-_CONDITION = (0.03, 10)  # Fulton's, 1e5 g/mm³: an eel has 0.15, and a sunfish 2.5
+_LONGEST_GAP = 4  # years without samples
 
 
 class Observed(NamedTuple):
@@ -115,7 +116,8 @@ def _report_gaps(table: Table, years: Indices, ages: Indices, findings: Findings
     beyond = (unseen < first) | (unseen > last)
     if (~beyond).any():
         message = "Those sizes follow from the years around them."
-        findings.note(
+        long = np.diff(np.unique(table["year"])).max() > _LONGEST_GAP + 1
+        (findings.warn if long else findings.note)(
             table.place(), f"has no samples in {ranges(unseen[~beyond].tolist())}. {message}"
         )
     if beyond.any():
@@ -127,11 +129,7 @@ def _has_weights(table: Table, findings: Findings) -> bool:
     weighed = table.take(np.isfinite(table.numbers("weight_g")))
     if not len(weighed):
         return False
-    condition = 1e5 * weighed["weight_g"] / weighed["length_mm"] ** 3
-    if (odd := (condition < _CONDITION[0]) | (condition > _CONDITION[1])).any():
-        weight, length = weighed["weight_g"][odd][0], weighed["length_mm"][odd][0]
-        message = f"{weight:g} g is unlikely at {length:g} mm. Check both units."
-        findings.warn(weighed.place(odd, "weight_g"), message)
+    check_condition(weighed, findings)
     enough = len(set(weighed["year"])) >= FEWEST_YEARS and len(set(weighed["age"])) > 1
     if not (enough := enough and len(weighed) >= 2 * FEWEST_YEARS):
         findings.warn(

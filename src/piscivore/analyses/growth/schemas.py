@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from piscivore.analyses import columns
-from piscivore.analyses.columns import LAST_YEAR, OLDEST_AGE, optional
+from piscivore.analyses.columns import LAST_YEAR, OLDEST_AGE, optional, relative
 from piscivore.analyses.fitted.schemas import BOUNDS, FitSettings
 from piscivore.analyses.interface import Settings
 from piscivore.analyses.samples import WEIGHT, length
@@ -98,7 +98,7 @@ SCHEMAS = (
         (
             optional(Column("survey", Kind.NAME, "the series' name", "survey,series", key=True)),
             _YEAR,
-            Column("index", Kind.NUMBER, "an index", "index,cpue,abundance", blanks=True),
+            relative(Column("index", Kind.NUMBER, "an index", "index,cpue,abundance", blanks=True)),
         ),
         across=("survey",),
     ),

@@ -8,24 +8,25 @@ from piscivore.analyses.wording import joined, plain
 from piscivore.stocking.outcomes import HARVEST
 
 
-def answer(own: dict[str, Frame], settings: StockingSettings) -> str:
-    """`own` holds the baseline's tables."""
+def answer(own: dict[str, Frame], settings: StockingSettings, unit: str) -> str:
+    """`own` holds the baseline's tables, and `unit` is that of a searched threshold."""
     neutral, averse = (rows for _, rows in own["ranking"].groupby("utility", sort=False))
     best, years = neutral["policy"].iloc[0], settings.years[1] - settings.years[0] + 1
     row = own["policies"].set_index(["policy", "metric"]).loc[best, HARVEST]
     if not row["mean"]:
         return "No policy gives any harvest."
     tied = [plain(each) for each in neutral["policy"][neutral["tied_with_best"]][1:]]
+    low, high = fish(row["q10"]), fish(row["q90"])
     sentences = [
         f"Policy {plain(best)} gives {'the largest' if len(neutral) > 1 else 'an'} expected "
-        f"harvest, {fish(row['mean'])} fish in {years} year{'s' * (years > 1)} (80% of trials give "
-        f"{fish(row['q10'])} to {fish(row['q90'])})"
+        f"harvest, {fish(row['mean'])} fish in {years} year{'s' * (years > 1)}"
+        + f" (80% of trials give {low} to {high})" * (low != high)
         + (f", though {joined(tied)} cannot be told apart from it." if tied else ".")
     ]
-    if settings.search and "search" in own:
-        sentences.append(_searched(own["search"], settings.search))
-    elif len(neutral) > 1:
+    if len(neutral) > 1:
         sentences += _safer(own, neutral["policy"].tolist())
+    if settings.search and "search" in own:
+        sentences.append(_searched(own["search"], settings.search, unit))
     cautious = [plain(each) for each in averse["policy"][averse["tied_with_best"]]]
     if plain(best) not in cautious:
         sentences.append(
@@ -53,10 +54,11 @@ def _safer(own: dict[str, Frame], ranked: list[str]) -> list[str]:
     return [f"{said}, and no policy's is clearly lower."]
 
 
-def _searched(rows: Frame, search: SearchSettings) -> str:
+def _searched(rows: Frame, search: SearchSettings, unit: str) -> str:
     found, kind = rows.iloc[-1], "best" if rows["within_limit"].iloc[:-1].any() else "safest"
+    threshold = f"{found['threshold']:,.12g} {unit}".strip()
     return (
         f"The {kind} rule tried for {plain(search.policy)} cuts {found['cut']:.0%} at a threshold "
-        f"of {found['threshold']:,.12g}: on fresh trials it gives {fish(found[HARVEST])} fish, "
+        f"of {threshold}: on fresh trials it gives {fish(found[HARVEST])} fish, "
         f"with a {found['risk']:.0%} chance of {plain(search.limit)}."
     )

@@ -6,7 +6,7 @@ from piscivore.analyses.interface import Chart, Frame
 from piscivore.analyses.stocking.words import shown
 from piscivore.stocking.outcomes import HARVEST, PREY_CLASSES
 
-_MOST_FANS = 9
+_MOST_FANS, _MOST_LABELS = 9, 12
 
 
 def main_risk(metrics: Frame) -> str:
@@ -78,7 +78,11 @@ def search(rows: Frame) -> Chart:
             "x": 100 * rows["risk"],
             "y": rows[HARVEST] / harvest.size,
             "series": rows["within_limit"].map({True: "within the limit", False: "too risky"}),
-            "label": rows["chosen"].map({True: "chosen", False: ""}),
+            "label": [
+                f"{row.threshold:,.12g}; {row.cut:.0%}" * (row.chosen or len(rows) <= _MOST_LABELS)
+                + " (chosen)" * row.chosen
+                for row in rows.itertuples()
+            ],
         }
     )
     caption = "Each point is one threshold and cut."

@@ -14,6 +14,7 @@ from piscivore.tables.lookup import rows_at
 from piscivore.tables.table import Table
 
 _MOST_KNOTS = 48
+_MOST_GROWTH = 5  # in a year, over the weight of the largest fish
 
 
 class _Grid(NamedTuple):
@@ -29,6 +30,10 @@ def surface_of(known: Known, roster: Roster) -> Surface:
     for name in roster.growing:
         ages, own = roster.ages[name], known.own("growth", name)
         sizes, tabled = known.sizes(name, ages), known.own("growth_grid", name)
+        largest = sizes.end.max()
+        if (odd := own.numbers("maximum_growth_kg") > _MOST_GROWTH * largest).any():
+            message = f"is far above the largest {name} in sizes, {largest:g} kg. Check its unit."
+            known.findings.warn(own.place(odd, "maximum_growth_kg"), message)
         for age, row, gain in zip(
             ages, rows_at(own, age=ages), (sizes.end - sizes.start)[0], strict=True
         ):

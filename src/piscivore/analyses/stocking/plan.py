@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from piscivore.analyses.assessment.known import Known
+from piscivore.analyses.condition import check_condition
 from piscivore.analyses.interface import Inputs
 from piscivore.analyses.stocking.agreement import check_agreement
 from piscivore.analyses.stocking.lake import lake_of
@@ -13,8 +14,10 @@ from piscivore.analyses.stocking.roster import Roster, roster_of
 from piscivore.analyses.stocking.settings import SearchSettings, StockingSettings
 from piscivore.analyses.stocking.uncertainty import uncertainty_of
 from piscivore.analyses.stocking.words import policy_in_words
+from piscivore.analyses.wording import plain
 from piscivore.errors import Findings, quoted, suggestion
 from piscivore.numerics.arrays import Indices
+from piscivore.stocking.lake import WATCHED
 from piscivore.stocking.outcomes import Scoring, names_of
 from piscivore.stocking.trials import Experiment
 from piscivore.tables.names import spelled
@@ -32,6 +35,8 @@ class Plan:
     experiment: Experiment
     search: SearchSettings | None  # with names as the tables spell them
     searched: int  # the predator whose stocking the searched rule cuts
+    threshold_unit: str  # of that rule
+    reported: str  # the predator and its age, in words
 
 
 def prepare(inputs: Inputs[StockingSettings], findings: Findings) -> Plan | None:
@@ -60,6 +65,7 @@ def _plan(inputs: Inputs[StockingSettings], findings: Findings) -> Plan | None:
     lake, scoring = lake_of(known, roster, inputs), _scoring(known, roster, settings)
     search = _search(known, inputs)
     check_agreement(inputs, findings)
+    check_condition(tables["sizes"], findings)
     if len(policies) > _MOST_POLICIES:
         message = f"has {len(policies)} policies, and {_MOST_POLICIES} is the most."
         findings.error(tables["policies"].place(), message)
@@ -80,7 +86,15 @@ def _plan(inputs: Inputs[StockingSettings], findings: Findings) -> Plan | None:
         policy_in_words(name, policy, roster.simulated, known.own("rules", name))
         for name, policy in policies.items()
     ]
-    return Plan(settings, known.years, list(policies), words, experiment, search, searched)
+    watched = policies[search.policy].rules.watches[0].argmax() if search else 0
+    unit = "kg" if WATCHED[watched] in ("weight", "prey_biomass") else ""
+    age = (
+        roster.ages[roster.reported][-1] if settings.reported_age is None else settings.reported_age
+    )
+    reported = f"age-{age} {plain(roster.reported)}"
+    return Plan(
+        settings, known.years, list(policies), words, experiment, search, searched, unit, reported
+    )
 
 
 def _scoring(known: Known, roster: Roster, settings: StockingSettings) -> Scoring:

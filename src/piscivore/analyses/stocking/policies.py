@@ -9,7 +9,8 @@ from piscivore.errors import quoted, suggestion
 from piscivore.stocking.lake import LONGEST_LAG, WATCHED, Policy, Rules
 from piscivore.stocking.outcomes import Limit, Scoring, names_of
 from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
-from piscivore.tables.table import Table
+from piscivore.tables.table import ORIGIN, Table
+from piscivore.tables.units import KILOGRAMS, PERCENT
 
 # The optional columns that say more closely what each kind of rule watches.
 _TAKES = {
@@ -70,11 +71,29 @@ def _rules(known: Known, roster: Roster, table: Table, slots: int) -> Rules:
             rules.fish[row] = roster.at(watched, age, place, known.findings)
         rules.watches[row, WATCHED.index(kind)] = 1
         rules.prey[row] = [prey in ("", name) for name in roster.stocks]
+        _check_unit(known, table, row, "threshold", kind)
         rules.threshold[row] = table["threshold"][row]
         rules.log_sd[row] = np.sqrt(np.log1p(table.numbers("observation_cv", 0)[row] ** 2))
         rules.lag[row, int(table.numbers("lag", 1)[row]) - 1] = 1
         rules.cut[row, roster.simulated.index(predator)] = table["cut"][row]
     return rules
+
+
+def _check_unit(known: Known, table: Table, row: int, column: str, quantity: str) -> None:
+    """A header's unit holds for every row, whatever the row watches."""
+    value, kind = table.numbers(column)[row], quantity.partition(":")[0]
+    unit = table.readings[table[ORIGIN][row]].units.get(column)
+    is_share = kind == "ration" or kind.startswith("share_")
+    is_mass = kind in ("weight", "prey_biomass") or kind.endswith("_kg")
+    if np.isnan(value):
+        return
+    if unit and ((unit in KILOGRAMS.units and not is_mass) or (unit is PERCENT and is_mass)):
+        message = f"is in {unit.label}, which does not suit {quantity}."
+        advice = "Take the unit out of the header, and write one in each cell."
+        known.findings.error(table.place([row], column), f"{message} {advice}")
+    elif is_share and value > 1:
+        message = f"is {value:g}, but {quantity} is a share. Write {value:g}% as {value / 100:g}."
+        known.findings.error(table.place([row], column), message)
 
 
 def limits_of(known: Known, scoring: Scoring) -> tuple[Limit, ...]:
@@ -86,6 +105,8 @@ def limits_of(known: Known, scoring: Scoring) -> tuple[Limit, ...]:
             message = f"this lake has no {quoted(text)}. {suggestion(text, series + metrics)}"
             known.findings.error(table.place([row], "quantity"), message)
             continue
+        for column in ("below", "above"):
+            _check_unit(known, table, row, column, (series + metrics)[at])
         if below > above or (np.isinf(below) and np.isinf(above)):
             message = "needs a value under below or above; if both, the smaller under below."
             known.findings.error(table.place([row]), message)

@@ -21,6 +21,7 @@ ALL_PARAMETERS, EVERYTHING = "all_parameters", "everything"
 DISTRIBUTED = (HARVEST, "mean_spawning_weight_kg", "episode_length_yr")
 _EPISODE_COUNTS = ("none", "one", "two", "three or more")
 _QUANTILES = {"q10": 0.1, "q50": 0.5, "q90": 0.9}
+_LEAST_RATION = 0.02
 _OFTEN = 0.01  # a share of years
 
 
@@ -87,6 +88,7 @@ def add_distributions(plan: Plan, trials: Trials, rows: Rows) -> None:
 
 def add_words(plan: Plan, trials: Trials, rows: Rows) -> None:
     rows.add("policies", words=plan.descriptions)
+    rows.add("reported", words=plan.reported, threshold_unit=plan.threshold_unit)
     for limit in plan.experiment.scoring.limits:
         words = limit_in_words(limit, limit.quantity in trials.yearly)
         rows.add("limits", limit=limit.name, words=words)
@@ -122,8 +124,31 @@ def add_information(plan: Plan, trials: Trials, rows: Rows) -> None:
     rows.add("information", uncertainty=list(values), harvest_gain=gain, mc_se=error)
 
 
+def _feeding_checks(plan: Plan, trials: Trials) -> list[Check]:
+    ration, predators = np.nan_to_num(trials.yearly["ration"]), plan.experiment.lake.predators
+    best = float(ration.mean(axis=-1).max())
+    unfed = 0 < best < _LEAST_RATION
+    responds = plan.settings.episodes is not None or bool(predators.maturity_slope.any())
+    return [
+        Check(
+            "The predator finds food",
+            "warn" if unfed else "pass",
+            f"In its best year the {plan.reported} eats {100 * best:.2g}% of a full ration.",
+            "Check the units of volume_km3, search_rate, the lengths and the numbers of prey.",
+        ),
+        Check(
+            "Hunger affects the harvest",
+            "pass" if responds else "warn",
+            "Poor growth changes how many fish die or spawn."
+            if responds
+            else "Hungry fish live as long as fed ones, so more stocking can only add harvest.",
+            "Add [episodes], or judge the policies by limits on weight and prey biomass.",
+        ),
+    ]
+
+
 def checks_of(plan: Plan, trials: Trials) -> list[Check]:
-    shares, checks = trials.triggered.mean(axis=-1), []
+    shares, checks = trials.triggered.mean(axis=-1), _feeding_checks(plan, trials)
     idle = [
         f"that of {name} on {WATCHED[watches.argmax()]} is {'always' if share else 'never'} met"
         for name, policy, own in zip(plan.policies, plan.experiment.policies, shares, strict=True)

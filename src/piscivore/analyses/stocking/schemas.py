@@ -6,7 +6,16 @@ from piscivore.analyses.assessment import schemas as assessment
 from piscivore.analyses.columns import AGE, NUMBER, OLDEST_AGE, YEAR, optional
 from piscivore.stocking.lake import LONGEST_LAG
 from piscivore.tables.schema import Column, Kind, Schema
-from piscivore.tables.units import COUNT, FACTOR, KILOGRAMS, SHARE, YEARLY_RATE, Quantity
+from piscivore.tables.units import (
+    COUNT,
+    FACTOR,
+    KILOGRAMS,
+    PERCENT,
+    SHARE,
+    YEARLY_RATE,
+    Quantity,
+    Unit,
+)
 
 _ASSESSED = {each.name: each for each in assessment.SCHEMAS}
 _POPULATION = _ASSESSED["sizes"]["population"]
@@ -49,6 +58,15 @@ def _draws(name: str, meaning: str) -> Schema:
     return Schema(name, meaning, (draw, _PARAMETER, value), across=("parameter",), has_others=True)
 
 
+# What a rule or a limit watches differs from row to row, and so does its unit.
+_MIXED = Quantity(
+    (
+        Unit("as watched", 1, "kg fish fraction ratio years"),
+        *KILOGRAMS.units[1:],
+        PERCENT,
+        *COUNT.units[1:],
+    )
+)
 _RATE = replace(
     _amount("rate_per_yr", "an instantaneous rate", "rate,mortality,m,f", YEARLY_RATE),
     likely=(0, 10),
@@ -117,7 +135,12 @@ LAKE = (
         (
             _PREDATOR,
             AGE,
-            _amount("maximum_growth_kg", "growth on a full ration", "maximum growth", KILOGRAMS),
+            _amount(
+                "maximum_growth_kg",
+                "growth on a full ration",
+                "maximum growth,max growth",
+                KILOGRAMS,
+            ),
         ),
     ),
     Schema(
@@ -209,7 +232,7 @@ CHOICES = (
             _POLICY,
             _PREDATOR,
             Column("watches", Kind.NAME, "the quantity that is watched", key=True),
-            _amount("threshold", "the threshold, in kg or as a ratio"),
+            _amount("threshold", "the threshold, by default in kg or a ratio", "", _MIXED),
             _share("cut", "the share that is not stocked"),
             *_blank(
                 Column("lag", Kind.WHOLE, "the years until the cut", low=1, high=LONGEST_LAG),
@@ -227,8 +250,8 @@ CHOICES = (
             Column("limit", Kind.NAME, "the limit's name", "limit,name", key=True),
             Column("quantity", Kind.NAME, "a yearly quantity or a metric"),
             *_blank(
-                _amount("below", "the value not to fall below"),
-                _amount("above", "the value not to rise above"),
+                _amount("below", "the value not to fall below", "", _MIXED),
+                _amount("above", "the value not to rise above", "", _MIXED),
                 Column("years", Kind.WHOLE, "the fewest years that count as crossing", low=1),
             ),
         ),

@@ -25,10 +25,11 @@ def summarise(results: Results[StockingSettings]) -> Summary:
     own, drawn = baseline(results.tables), baseline(results.drawn)
     metrics, settings = own["policies"], results.settings[BASELINE]
     ranking = own["ranking"][own["ranking"]["utility"] == "risk_neutral"]
+    reported, unit = drawn["reported"][["words", "threshold_unit"]].iloc[0]
     details: list[Chart | Listing] = [
         Listing("What each policy does", pd.DataFrame({"In words": drawn["policies"]["words"]})),
-        *((figures.search(own["search"]), _search(own["search"])) if "search" in own else ()),
-        *_all_metrics(metrics, settings, drawn.get("limits")),
+        *((figures.search(own["search"]), _search(own["search"], unit)) if "search" in own else ()),
+        *_all_metrics(metrics, settings, drawn.get("limits"), reported),
         *_scenarios(results),
         _ranking(own["ranking"], settings),
         _ties(own.get("comparisons")),
@@ -39,10 +40,11 @@ def summarise(results: Results[StockingSettings]) -> Summary:
     ]
     if len(ranking) > 1:
         details.append(_information(own["information"], float(ranking["certain_harvest"].iloc[0])))
-    caption = f"Means of {settings.trials:,} trials in the baseline. {_PLUS_MINUS}"
+    caption = f"Means of {settings.trials:,} trials in the baseline, with the weight of {reported}."
+    caption += f" {_PLUS_MINUS}"
     headline = _cells(metrics, [HARVEST, figures.main_risk(metrics), *_HEADLINE])
     return Summary(
-        answer(own, settings),
+        answer(own, settings, unit),
         figures.trade_off(metrics),
         Listing("The policies", headline, caption),
         [each for each in details if len(each.data)],
@@ -67,15 +69,21 @@ def _classes(settings: StockingSettings) -> str:
     return f"Low biomass is under {low}, and high biomass over {high}."
 
 
-def _all_metrics(metrics: Frame, settings: StockingSettings, limits: Frame | None) -> list[Listing]:
+def _all_metrics(
+    metrics: Frame, settings: StockingSettings, limits: Frame | None, reported: str
+) -> list[Listing]:
     meanings = [] if limits is None else zip(limits["limit"], limits["words"], strict=True)
     episodes = (
         "An episode is a run of years with high mortality. Its length is over the trials with any."
     )
+    weights = f"Spawning weight is that of {reported}."
     groups = {
         "Harvest and stocking": (("cumulative_", "harvest_"), ""),
         "The prey": (("mean_prey_", "share_"), _classes(settings)),
-        "The predator": (("mean_spawning_", "episode"), episodes if settings.episodes else ""),
+        "The predator": (
+            ("mean_spawning_", "episode"),
+            f"{weights} {episodes}" if settings.episodes else weights,
+        ),
         "The chance of crossing each limit": (
             ("chance:",),
             " ".join(f"“{plain(name)}”: {words}." for name, words in meanings),
@@ -85,7 +93,8 @@ def _all_metrics(metrics: Frame, settings: StockingSettings, limits: Frame | Non
     for title, (starts, caption) in groups.items():
         names = [name for name in metrics["metric"].unique() if name.startswith(starts)]
         for at in range(0, len(names), _WIDEST):
-            found.append(Listing(title, _cells(metrics, names[at : at + _WIDEST]), caption))
+            cells = _cells(metrics, names[at : at + _WIDEST])
+            found.append(Listing(title + ", continued" * bool(at), cells, caption))
     return found
 
 
@@ -160,10 +169,10 @@ def _information(information: Frame, best: float) -> Listing:
     return listed("The value of resolving each uncertainty", frame, columns, caption)
 
 
-def _search(search: Frame) -> Listing:
+def _search(search: Frame, unit: str) -> Listing:
     columns = {
         "Trials": ("stage", {"search": "those that chose it", "fresh": "fresh"}.get),
-        "Threshold": ("threshold", "{:,.12g}".format),
+        "Threshold" + f" ({unit})" * bool(unit): ("threshold", "{:,.12g}".format),
         "Cut": ("cut", percent),
         "Harvest (fish)": HARVEST,
         "Standard error (fish)": "mc_se",

@@ -14,9 +14,10 @@ from piscivore.study.uncertainty.keys import Dirichlet, Rows, Uncertainty
 from piscivore.tables.checks import check_values, span_text
 from piscivore.tables.names import folded
 from piscivore.tables.schema import Column, Kind
-from piscivore.tables.table import ORIGIN, Table
+from piscivore.tables.table import HEADER, ORIGIN, ROW, Table
 
 Label: TypeAlias = tuple[tuple[str, str], ...]  # columns and their cells
+Cell: TypeAlias = tuple[int, int, str]  # its file, its row there, and any header across the top
 
 
 @dataclass(eq=False)
@@ -89,6 +90,7 @@ class CellUse:
     column: Column
     where: dict[str, Any]
     origins: list[int] | None = None  # only the rows of these files
+    only: frozenset[Cell] | None = None
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -101,6 +103,8 @@ class CellUse:
         def found() -> Cells:
             own = chosen if self.origins is None else chosen & np.isin(table[ORIGIN], self.origins)
             rows, law = np.flatnonzero(own), self.source.keys.law
+            if self.only is not None:
+                rows = rows[[_cell(table, row) in self.only for row in rows.tolist()]]
             names = self.source.keys.each
             wholes: Indices = np.zeros(len(rows), np.int64)
             if isinstance(law, Dirichlet):
@@ -146,6 +150,22 @@ def moved(source: Input, values: Array, chances: Array, limits: tuple[float, flo
         new = {"times": values * chances, "plus": values + chances, "to": chances}[effect]
         return laws.Drawn(chances, new, np.ones(len(values)))
     return laws.drawn(law, effect, values, chances, limits)
+
+
+def unchanged(table: Table, usual: list[Table], column: str) -> frozenset[Cell]:
+    """The cells of a replacement that say what the usual table says."""
+    keys = [each.name for each in table.schema.keys]
+
+    def said(own: Table) -> list[tuple[Label, str]]:
+        values = own.numbers(column)
+        return [(label_of(own, row, keys), f"{values[row]:.12g}") for row in range(len(own))]
+
+    known = {each for own in usual for each in said(own)}
+    return frozenset(_cell(table, row) for row, each in enumerate(said(table)) if each in known)
+
+
+def _cell(table: Table, row: int) -> Cell:
+    return int(table[ORIGIN][row]), int(table[ROW][row]), table.texts(HEADER)[row]
 
 
 def label_of(table: Table, row: int, names: list[str]) -> Label:

@@ -1,17 +1,30 @@
 """What a study file may say under [[uncertainty]]."""
 
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from piscivore.analyses.interface import Settings
 from piscivore.study.target import Target
+
+_LARGEST_CV = 5
+
+
+def _as_fraction(cv: float) -> float:
+    if cv > _LARGEST_CV:
+        raise ValueError(
+            f"a cv is a fraction of at most {_LARGEST_CV}: write {cv:g}% as {cv / 100:g}"
+        )
+    return cv
+
+
+Spread = Annotated[float, Field(gt=0), AfterValidator(_as_fraction)]
 
 
 class Normal(Settings):
     mean: float | None = None
     sd: float | None = Field(None, gt=0)
-    cv: float | None = Field(None, gt=0, description="The standard deviation over the mean.")
+    cv: Spread | None = Field(None, description="The standard deviation over the mean.")
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -21,7 +34,7 @@ class Normal(Settings):
 
 
 class Lognormal(Settings):
-    cv: float = Field(gt=0, description="The standard deviation over the mean.")
+    cv: Spread = Field(description="The standard deviation over the mean.")
     mean: float | None = Field(None, gt=0)
     median: float | None = Field(None, gt=0)
 

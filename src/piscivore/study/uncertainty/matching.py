@@ -5,7 +5,7 @@ import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -22,7 +22,15 @@ from piscivore.study.runner import Runner
 from piscivore.study.selection import column_named, selected
 from piscivore.study.stage import Stage, checked, table_named
 from piscivore.study.study import Study, locate
-from piscivore.study.uncertainty.inputs import CellUse, Input, Label, SettingUse, cell_text, moved
+from piscivore.study.uncertainty.inputs import (
+    CellUse,
+    Input,
+    Label,
+    SettingUse,
+    cell_text,
+    moved,
+    unchanged,
+)
 from piscivore.study.uncertainty.keys import Dirichlet, Rows, Uncertainty
 from piscivore.study.uncertainty.replicates import read_replicates
 from piscivore.study.validation import limits_of, validated
@@ -110,18 +118,18 @@ def _uses(
     files: set[str] = set()
     for stage in own:
         table = table_named(tables[stage], keys.table, place)
-        replaced = any(step.change.replaces(keys.table) for step in stage.steps)
-        if table.pending or (
-            replaced and keys.is_absolute and keys.table in stage.study.keys.tables
-        ):
+        if table.pending:
             continue
         files |= {reading.digest for reading in table.readings if reading.digest}
         try:
             use = _cell_use(source, table, None)
         except _NoRows as miss:
             misses.append(miss)
-        else:
-            yield stage, use
+            continue
+        if _replaces(stage, keys.table) and keys.is_absolute:
+            usual = [tables[each][keys.table] for each in own if not _replaces(each, keys.table)]
+            use = replace(use, only=unchanged(table, usual[:1], use.column.name))
+        yield stage, use
     if len(misses) == len(own):
         raise misses[0]
     # A file that another study of the chain reads as the same table is the same input there.
@@ -130,6 +138,11 @@ def _uses(
         if origins := [at for at, each in enumerate(table.readings) if each.digest in files]:
             with suppress(_NoRows):
                 yield stage, _cell_use(source, table, origins)
+
+
+def _replaces(stage: Stage, table: str) -> bool:
+    replaced = any(step.change.replaces(table) for step in stage.steps)
+    return replaced and table in stage.study.keys.tables
 
 
 class _NoRows(InputError):
@@ -204,7 +217,7 @@ def _single_values(chosen: Table, each: list[str], place: Place) -> dict[str, An
         ends = np.where(np.isinf(last) & (name == "age"), first, last)
         if not np.isfinite([first, ends]).all() or ends.max() - first.min() > _MOST_SPLIT:
             example = f"where = {{ {name} = {{ from = ..., to = ... }} }}"
-            raise refusal(place, f"a row covers every {name}. Say which to draw for: {example}.")
+            raise refusal(place, f"the {name}s to draw for need a first and a last: {example}.")
         single = {n for a, b in zip(first, ends, strict=True) for n in range(int(a), int(b) + 1)}
         where[name] = [*sorted(single), *({"from": int(n)} for n in set(first[np.isinf(last)]))]
     return where

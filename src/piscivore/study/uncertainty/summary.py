@@ -13,6 +13,7 @@ from piscivore.study.changes import where_in_words
 from piscivore.study.measures import in_units
 from piscivore.study.uncertainty.drawing import Draws
 from piscivore.study.uncertainty.inputs import Input
+from piscivore.tables.header import bracketed
 
 _MOST_LISTED, _MOST_BARS, _MOST_COMPARED = 40, 10, 3
 
@@ -85,7 +86,11 @@ def _answer(rows: Frame, count: int) -> str:
     compared = own[(own["minus"] == BASELINE) & (own.index != lead.name)]
     if not 0 < len(compared) <= _MOST_COMPARED:
         return f"{answer}."
-    phrases = [f"{_range(r, divisor)} with {plain(r['scenario'])}" for _, r in compared.iterrows()]
+    unit = "".join(f" {each}" for each in bracketed(name)[:1])
+    phrases = [
+        f"{_range(row, divisor)}{unit} with {plain(row['scenario'])}"
+        for _, row in compared.iterrows()
+    ]
     return f"{answer}, and changes by {joined(phrases)}."
 
 

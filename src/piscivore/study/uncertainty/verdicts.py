@@ -14,6 +14,7 @@ _MOST_FAILED = 0.1
 _MOST_CUT = 0.05
 _FEW_DRAWS = 200  # ten beyond each end of a 90% interval
 _LEAST_EXPLAINED = 0.9
+_SLACK = 1e-6  # draws are stored in single precision
 
 
 def checks(draws: Draws, tables: Mapping[str, Frame]) -> Iterator[Check]:
@@ -76,6 +77,22 @@ def _coverage(draws: Draws, tables: Mapping[str, Frame]) -> Iterator[Check]:
         detail = "The draws give exactly the results of the best estimate."
         remedy = "Check that the uncertain inputs fall within the years and ages of the study."
         yield Check("The uncertainty makes a difference", "warn", detail, remedy)
+
+
+def centring_check(intervals: Frame) -> Check:
+    """`intervals` are those that vary. A difference near zero may well lie outside its own."""
+    rows = intervals[intervals["minus"].isna()]
+    best = rows["estimate"]
+    slack = _SLACK * best.abs()
+    names = rows["measure"][(best < rows["q05"] - slack) | (best > rows["q95"] + slack)].unique()
+    return Check(
+        "The intervals hold the best estimate",
+        "warn" if len(names) else "pass",
+        f"The result of the inputs as given lies outside its 90% interval for {listing(names)}."
+        if len(names)
+        else "Every total of the inputs as given lies within its 90% interval.",
+        "Some distribution is not centred on its input. Check times against to, and each where.",
+    )
 
 
 def ranking_check(sobol: Frame | None, needed: int) -> Check:
