@@ -109,7 +109,7 @@ def test_recruits_in_the_wrong_unit_do_not_pass(tmp_path):
     tables["numbers"]["number"] /= 1000
     keys = KEYS.replace("effect_years = [2006, 2008]", "").replace("reference_age = 2", "")
     checks = verdicts(piscivore.run(kokanee(tmp_path, tables, keys), workers=1))
-    assert checks["The recruits can supply the harvest"].verdict == "warn"
+    assert checks["The harvest is in scale with the recruits"].verdict == "warn"
     assert "harvest" in checks["Each table fits as its weight implies"].detail
     assert checks["Each table fits as its weight implies"].verdict == "warn"
 
