@@ -37,7 +37,7 @@ def search(plan: Plan, wanted: SearchSettings, context: Context, rows: Rows) -> 
     if not safe.any():
         remedy = "Try deeper cuts and more cautious thresholds, or accept more risk."
         return Check(
-            name, "warn", f"No rule is within it, so the safest is given. {detail}", remedy
+            name, "warn", f"No rule is safe enough, so the safest is given. {detail}", remedy
         )
     if risk - _Z_95 * fresh["risk_mc_se"][0] > wanted.most_risk:
         remedy = "Use more trials, or search with a lower most_risk."
