@@ -116,8 +116,9 @@ def _check_omissions(
         findings.warn(mortality.place(), message)
     blank = np.isnan(listed.numbers("stocking_survival"))
     if blank.any() and not blank.all():
-        stocked = [each.name for each in populations if np.any(each.stocked > 0)]
-        if (rows := blank & listed["population"].isin(stocked)).any():
+        stocked = {each.name for each in populations if (each.stocked > 0).any()}
+        names = listed.recall("populations", listed["population"].tolist)
+        if (rows := blank & [name in stocked for name in names]).any():
             message = "is empty, so every stocked fish recruits. Write 1 if that is meant."
             findings.warn(listed.place(rows, "stocking_survival"), message)
 
