@@ -1,3 +1,4 @@
+import gc
 from math import exp, log
 
 import pytest
@@ -228,3 +229,11 @@ def test_a_likely_slip_is_warned_of(tmp_path, tables, words):
     warnings = piscivore.run(demand(tmp_path / "own", **tables)).warnings
     new = [each for each in warnings if each not in usual and "do not grow" not in each]
     assert [words in each for each in new] == [True] * bool(words)
+
+
+def test_writing_to_a_result_does_not_change_the_next(tmp_path):
+    frame = piscivore.run(demand(tmp_path)).tables["annual"]
+    before = frame.copy()
+    gc.collect()
+    frame.loc[0, ["population", "year"]] = "carp", 1
+    assert piscivore.run(tmp_path).tables["annual"].equals(before)

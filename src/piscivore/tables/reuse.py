@@ -1,7 +1,10 @@
 """Spares work on tables that one draw or scenario has in common with the last."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import is_dataclass
 from typing import Any, NamedTuple, TypeVar, cast
+
+import numpy as np
 
 from piscivore.errors import Findings
 from piscivore.tables.table import Table
@@ -63,3 +66,21 @@ def reused(
         return found
     findings.extend(last.findings)
     return cast(Found, last.found)
+
+
+def alike(ours: Any, theirs: Any) -> bool:
+    """Whether two nests of arrays are equal to the bit. Tables must be the very same."""
+    if ours is theirs:
+        return True
+    if type(ours) is not type(theirs) or isinstance(ours, Table):
+        return False
+    if isinstance(ours, np.ndarray):
+        same_form = (ours.shape, ours.dtype) == (theirs.shape, theirs.dtype)
+        return same_form and ours.tobytes() == theirs.tobytes()
+    if is_dataclass(ours):
+        return alike(vars(ours), vars(theirs))
+    if isinstance(ours, dict):
+        return [*ours] == [*theirs] and all(map(alike, ours.values(), theirs.values()))
+    if isinstance(ours, list | tuple):
+        return len(ours) == len(theirs) and all(map(alike, ours, theirs))
+    return bool(ours == theirs)

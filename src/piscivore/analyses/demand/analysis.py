@@ -10,7 +10,7 @@ from piscivore.analyses.demand.forage import forage_checks, forage_tables
 from piscivore.analyses.demand.layout import Block, block, table_of
 from piscivore.analyses.demand.past_schemas import PAST_SCHEMAS
 from piscivore.analyses.demand.plan import Plan, prepare
-from piscivore.analyses.demand.projection import Projection
+from piscivore.analyses.demand.projection import projected
 from piscivore.analyses.demand.schemas import SCHEMAS, DemandSettings
 from piscivore.analyses.demand.summary import lines, summarise
 from piscivore.analyses.interface import Analysis, Context, Measure, Outcome
@@ -32,10 +32,10 @@ RESULTS = {
 def run(plan: Plan, context: Context) -> Outcome:
     first, last = plan.settings.years
     years = np.arange(first, last + 1)
-    projections = [Projection(each, years, plan.fisheries) for each in plan.populations]
+    projections = [projected(each, years, plan.fisheries) for each in plan.populations]
     parts: defaultdict[str, list[Block]] = defaultdict(list)
     for projection in projections:
-        for name, blocks in projection.blocks().items():
+        for name, blocks in projection.blocks.items():
             parts[name] += blocks
     start, end = plan.settings.period
     for each, annual in zip(plan.populations, parts["annual"], strict=True):

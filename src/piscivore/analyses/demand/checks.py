@@ -15,7 +15,7 @@ def checks(projections: list[Projection]) -> list[Check]:
     biomass = sum(each.flows.mean_biomass.sum() for each in projections)
     unfed = sum(each.flows.mean_biomass[each.consumption == 0].sum() for each in projections)
     return [
-        _balance_check(max(each.imbalance() for each in projections)),
+        _balance_check(max(each.imbalance for each in projections)),
         _growth_check(unfed / (biomass or 1)),
         *_assessment_check(projections),
         *_tuning_check(projections),

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
+from pandas.api.internals import create_dataframe_from_blocks
 
 from piscivore.analyses.interface import Frame
 from piscivore.numerics.arrays import Array
@@ -26,15 +27,18 @@ def block(values: dict[str, Array], **axes: range | tuple[Any, ...]) -> Block:
 
 def table_of(blocks: Sequence[Block]) -> Frame:
     names = tuple(blocks[0].values)
-    keys, headers = _keys(tuple(each.axes for each in blocks), names)
-    values = np.empty((len(names), len(keys)))
+    keys, index, headers = _keys(tuple(each.axes for each in blocks), names)
+    values = np.empty((len(names), len(index)))
     for name, column in zip(names, values, strict=True):
         np.concatenate([each.values[name] for each in blocks], axis=None, out=column)
-    return pd.concat([keys, pd.DataFrame(values.T, keys.index, headers, copy=False)], axis=1)
+    numbers = (values, np.arange(len(keys), len(headers)))
+    # Copied, since a program may write to its results.
+    own = [(cells.copy(), position) for cells, position in keys]
+    return create_dataframe_from_blocks([*own, numbers], index.copy(), headers.copy())
 
 
 @lru_cache(32)
-def _keys(blocks: tuple[Axes, ...], values: tuple[str, ...]) -> tuple[Frame, Any]:
+def _keys(blocks: tuple[Axes, ...], values: tuple[str, ...]) -> tuple[list[Any], Any, Any]:
     """Text columns take longer to make than the model to run, and every draw has the same."""
     parts = []
     for axes in blocks:
@@ -42,4 +46,9 @@ def _keys(blocks: tuple[Axes, ...], values: tuple[str, ...]) -> tuple[Frame, Any
         grids = np.meshgrid(*cells, indexing="ij")
         parts.append([grid.ravel() for grid in grids])
     columns = zip(dict(blocks[0]), zip(*parts, strict=True), strict=True)
-    return pd.DataFrame({name: np.concatenate(own) for name, own in columns}), pd.Index(values)
+    frame = pd.DataFrame({name: np.concatenate(own) for name, own in columns})
+    keys = [
+        (cells.array if cells.dtype == "str" else cells.to_numpy()[None], np.array([at]))
+        for at, (_, cells) in enumerate(frame.items())
+    ]
+    return keys, frame.index, pd.Index([*frame, *values])

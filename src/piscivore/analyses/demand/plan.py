@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -55,6 +56,7 @@ class Population:
     diet: dict[str, Array]
     harvests: list[Harvest]
     steady_yield: Table
+    shared: dict[object, Any]  # with this population in other scenarios and draws
 
 
 @dataclass(frozen=True)
@@ -162,6 +164,7 @@ def _population(yearly: Yearly, entry: Table, fisheries: list[str]) -> Populatio
         yearly.reused(_diet),
         observed_harvests(yearly, causes, fisheries, given),
         yearly.reused(steady_yield),
+        yearly.tables["populations"].recall(("shared", yearly.population), dict),
     )
     _check_renewal(population, yearly, entry)
     return population

@@ -1,7 +1,8 @@
 """Projects one population and lays its results out as tables."""
 
+from functools import cached_property
 from itertools import compress
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from piscivore.demand import cohorts
 from piscivore.demand.cohorts import Removals, Weights
 from piscivore.demand.history import Stock
 from piscivore.numerics.arrays import Array, Indices, ratio
+from piscivore.tables.reuse import alike
 
 
 class Projection:
@@ -47,6 +49,7 @@ class Projection:
         gap = (abs(given - expected) * weights)[:, 1:].sum(axis=1)
         return ratio(gap, (np.maximum(given, expected) * weights)[:, 1:].sum(axis=1))
 
+    @cached_property
     def imbalance(self) -> float:
         """The largest share of a cohort's number or biomass that its flows do not account for."""
         flows, survivors = self.flows, self.numbers * self.survival
@@ -55,6 +58,7 @@ class Projection:
         pairs = ((self.numbers, survivors + flows.deaths.sum(axis=0)), (biomass, left))
         return max(float(np.max(abs(a - b) / np.maximum(a, 1e-300))) for a, b in pairs)
 
+    @cached_property
     def blocks(self) -> dict[str, list[Block]]:
         population, flows = self.population, self.flows
         biomass, caught = self.numbers * self.weights.start, flows.dead_biomass[self.landed].sum(0)
@@ -107,6 +111,14 @@ class Projection:
         kept = np.isfinite(factors.reshape(len(years), -1)).any(axis=1)
         own = {"population": (self.population.name,), "year": tuple(years[kept].tolist())}
         return [block({"factor": factors[kept]}, **own, **axes)] if kept.any() else []
+
+
+def projected(population: Population, years: Indices, fisheries: list[str]) -> Projection:
+    """The scenarios of a draw leave most populations alike, and those share a projection."""
+    last, given = population.shared.get(projected), (population, years, fisheries)
+    if last is None or not alike(last[0], given):
+        last = population.shared[projected] = given, Projection(*given)
+    return cast(Projection, last[1])
 
 
 def _span(numbers: Indices) -> range:

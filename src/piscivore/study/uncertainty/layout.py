@@ -80,11 +80,9 @@ def _length(columns: Columns) -> int:
 
 def _equal(cells: Any, known: Any) -> bool:
     ours, theirs = np.asarray(cells), np.asarray(known)
-    # An analysis may give the very same keys in each draw.
-    if ours.__array_interface__ == theirs.__array_interface__:
+    # Text is compared by address first, as an analysis may give the very same names in each draw.
+    if ours.dtype == theirs.dtype and ours.tobytes() == theirs.tobytes():
         return True
-    if ours.dtype.kind in "iub":
-        return bool(np.array_equal(ours, theirs))
     return bool(pd.Series(cells, copy=False).equals(pd.Series(known, copy=False)))
 
 
