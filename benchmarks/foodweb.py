@@ -121,7 +121,7 @@ def main():
         figure(label, f"{1000 * seconds:,.1f} ms; {seconds / least[0]:.3g} times one run")
     theirs = foodweb_numpy.simulate(solved, EFFORT, 12 * YEARS)
     gap = np.abs(simulate(solved, conditions).biomass[1:] / theirs - 1).max()
-    assert gap < 1e-9, f"NumPy and the kernel differ by {gap:.0e}"
+    assert gap < 1e-12, f"NumPy and the kernel differ by {gap:.0e}"
     return None
 
 

@@ -6,7 +6,8 @@ with feeding time fixed and Ecosim's other defaults.
 
 import numpy as np
 
-MOST_QB, MOST_PB, VULNERABILITY, FREE_NUTRIENTS = 1000, 2, 2, 0.9999
+MOST_QB, MOST_PB, FREE_NUTRIENTS = 1000, 2, 0.9999
+VULNERABILITY = 2 + 1e-10  # the kernel adds as much, so that a vulnerability of 1 is finite
 
 
 def simulate(balance, effort, months):
@@ -39,7 +40,10 @@ def simulate(balance, effort, months):
         gain[web.pools] = dead @ web.detritus_fate + biomass @ discarded
         return gain, eaten + biomass * (other + fishing + outflow)
 
-    outflow[web.pools] = (balance.inflow - balance.eaten[web.pools]) / start[web.pools]
+    # Pools are at rest under the first effort, even if a diet adds to slightly less than 1.
+    gain, loss = rates(start)
+    more_discards = (start @ discarded) * (1 - 1 / effort)
+    outflow[web.pools] = ((gain - loss)[web.pools] - more_discards) / start[web.pools]
     fast = web.pb > 24
     biomass, history = start, np.empty((months, len(start)))
     for month in range(months):
