@@ -125,16 +125,17 @@ class ParameterSet:
 
     def species(self) -> Species:
         """Raises a ValueError that says what is missing or impossible."""
-        if missing := [symbol for symbol in self.used if symbol not in self.values]:
+        used = self.used
+        if missing := [symbol for symbol in used if symbol not in self.values]:
             raise ValueError(f"{self.name} has no {listing(missing)}, which its equations need")
-        named: dict[str, Any] = {name: self.values[symbol] for symbol, name in self.used.items()}
+        named: dict[str, Any] = {name: self.values[symbol] for symbol, name in used.items()}
         if named.get("lethal_temperature", 1) <= 0:
             raise ValueError(
                 f"{self.name} has REQ 2 with an RTM of {named['lethal_temperature']:g} °C, so all "
                 "water is above its lethal temperature. FB4 runs it with no respiration (Q10). "
                 "Are these parameters for REQ 1?"
             )
-        for symbol, name in self.used.items():
+        for symbol, name in used.items():
             low, high = _LIMITS.get(name, (-math.inf, math.inf))
             if name == "ration_limit" and "plateau_end" in named:
                 low = "plateau_end"
@@ -154,6 +155,8 @@ class ParameterSet:
 
 def parameter_sets(table: Table) -> list[ParameterSet]:
     """One for each row of a species table."""
+    if not len(table):
+        return []
     numbers = {symbol: table.numbers(symbol).tolist() for symbol in SYMBOLS if symbol != "ED"}
     densities = map(numeral, table.texts("ED"))
     numbers["ED"] = [math.nan if each.suffix else each.value(".") for each in densities]

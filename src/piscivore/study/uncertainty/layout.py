@@ -15,6 +15,9 @@ Columns: TypeAlias = dict[str, Any]
 
 def columns_of(frame: Frame) -> Columns:
     """Bare arrays, since asking pandas for a column costs more than most of what is done to it."""
+    # The private way takes a twentieth of the time, and a draw has hundreds of columns.
+    if arrays := getattr(frame, "_iter_column_arrays", None):
+        return dict(zip(frame.columns.tolist(), arrays(), strict=True))
     return {name: cells.values for name, cells in frame.items()}
 
 
