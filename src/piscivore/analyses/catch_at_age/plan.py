@@ -7,7 +7,7 @@ import numpy as np
 from piscivore.analyses.catch_at_age.known import stock_of
 from piscivore.analyses.catch_at_age.measured import observed_of, possible_fish
 from piscivore.analyses.catch_at_age.schemas import FEWEST_YEARS, CatchAtAgeSettings
-from piscivore.analyses.fitted.schemas import bounded, position_of
+from piscivore.analyses.fitted.schemas import bounded, check_profiles
 from piscivore.analyses.interface import Inputs
 from piscivore.assessment.fitting.parameters import Space
 from piscivore.assessment.salmon.stock import Observed, Stock
@@ -113,10 +113,7 @@ def _check_ages(inputs: OwnInputs, stock: Stock, observed: Observed, findings: F
 
 def _check_parameters(inputs: OwnInputs, plan: Plan, findings: Findings) -> None:
     names, observed = plan.space.named(plan.space.free), plan.observed
-    for name in plan.settings.fit.profiles:
-        if position_of(name, names) is None:
-            message = f"{quoted(name)} is not an estimated parameter. {suggestion(name, names)}"
-            findings.error(inputs.at("fit.profiles"), message)
+    check_profiles(plan.settings.fit, plan.space, inputs.at("fit.profiles"), findings)
     shares = np.maximum(observed.classes.any(axis=3).sum(axis=2) - 1, 0).sum()
     count = np.count_nonzero(observed.harvest_weights) + len(observed.effort) + shares
     if count <= len(names):

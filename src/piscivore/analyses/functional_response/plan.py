@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from piscivore.analyses.fitted.schemas import bounded, position_of
+from piscivore.analyses.fitted.schemas import bounded, check_profiles
 from piscivore.analyses.functional_response.cases import cases_of
 from piscivore.analyses.functional_response.schemas import FunctionalResponseSettings
 from piscivore.analyses.interface import Inputs
 from piscivore.assessment.fitting.parameters import Parameter, Space
 from piscivore.assessment.response.hypotheses import HYPOTHESES, Hypothesis, hypothesis
 from piscivore.assessment.response.known import Bins, Cases
-from piscivore.errors import Findings, Place, counted, quoted, ranges, refusal, suggestion
+from piscivore.errors import Findings, Place, counted, ranges, refusal
 from piscivore.numerics.arrays import Array, Indices
 
 FEWEST_YEARS = 5
@@ -79,7 +79,8 @@ def _plan(
         name: Space.of([*(given[one.name] for one in each.rates), given[VARIANCE]])
         for name, each in hypotheses.items()
     }
-    _check_profiles(inputs, spaces, findings)
+    if chosen := inputs.settings.hypothesis:
+        check_profiles(inputs.settings.fit, spaces[chosen], inputs.at("fit.profiles"), findings)
     known = (cases, bins, energetics, prey, group)
     return Plan(inputs.settings, inputs.place, *known, hypotheses, spaces)
 
@@ -131,14 +132,3 @@ def _distinct(
             message = f"with these prey and age groups, {name} is the same as {same}. Name that."
             raise refusal(inputs.at("hypothesis"), message)
     return kept
-
-
-def _check_profiles(
-    inputs: Inputs[FunctionalResponseSettings], spaces: dict[str, Space], findings: Findings
-) -> None:
-    if chosen := inputs.settings.hypothesis:
-        names = spaces[chosen].named(spaces[chosen].free)
-        for name in inputs.settings.fit.profiles:
-            if position_of(name, names) is None:
-                message = f"{quoted(name)} is not an estimated parameter. {suggestion(name, names)}"
-                findings.error(inputs.at("fit.profiles"), message)

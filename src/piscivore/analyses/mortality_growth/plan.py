@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from piscivore.analyses.fitted.schemas import bounded, position_of
+from piscivore.analyses.fitted.schemas import bounded, check_profiles
 from piscivore.analyses.interface import Inputs
 from piscivore.analyses.mortality_growth.schemas import MortalityGrowthSettings
 from piscivore.assessment.fitting.parameters import Parameter, Space
 from piscivore.assessment.mortality_growth import Series
-from piscivore.errors import Findings, Place, counted, quoted, ranges, refusal, suggestion
+from piscivore.errors import Findings, Place, counted, ranges, refusal
 from piscivore.numerics.arrays import Array, Indices
 from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
 
@@ -46,11 +46,7 @@ def prepare(inputs: Inputs[MortalityGrowthSettings], findings: Findings) -> Plan
     if own.errors:
         return None
     space = Space.of(parameters)
-    names = space.named(space.free)
-    for name in inputs.settings.fit.profiles:
-        if position_of(name, names) is None:
-            message = f"{quoted(name)} is not an estimated parameter. {suggestion(name, names)}"
-            findings.error(inputs.at("fit.profiles"), message)
+    check_profiles(inputs.settings.fit, space, inputs.at("fit.profiles"), findings)
     if series.seen[: max(len(years) - inputs.settings.fit.peels, 0)].sum() < FEWEST_YEARS:
         findings.error(inputs.at("fit.peels"), f"must leave at least {FEWEST_YEARS} years.")
     return Plan(inputs.settings, inputs.place, years, series, space)
