@@ -31,6 +31,7 @@ class Column:
     likely : values outside this range get a warning
     names : the set of names that it draws from, shared between tables; by default its own name
     per_row : a total over the row's range of days, so that the range cannot be split
+    unpooled : a row for `7+` would bias the result, so it gets a warning
     any_unit : it has no quantity, since any one unit will do
     unlisted : no list says which names exist, so names that are nearly alike get a warning
     """
@@ -52,6 +53,7 @@ class Column:
     per_row: bool = False
     unlisted: bool = False
     any_unit: bool = False
+    unpooled: bool = False
 
     @cached_property
     def stems(self) -> tuple[str, ...]:

@@ -161,7 +161,12 @@ class Parser:
         self.refuse(field, cells, filled & bad, why)
         if not field.column.span and (open_ended := ~bad & np.isposinf(ends[:, 1])).any():
             at = int(open_ended.argmax())
-            self.remarks.append(f"{quoted(cells.values[at])} is read as {ends[at, 0]:g}.")
+            self.remarks.append(said := f"{quoted(cells.values[at])} is read as {ends[at, 0]:g}.")
+            # A plus on every age only means that the year's growth has begun.
+            if field.column.unpooled and open_ended.sum() == 1:
+                place = self.grid.at(self.rows[cells.codes == at][:1000], field.header)
+                advice = "If it pools older fish, their size biases growth: remove these rows."
+                self.findings.warn(place, f"{said} {advice}")
         ends[bad] = math.nan
         return ends[cells.codes, 0], ends[cells.codes, 1]
 

@@ -7,7 +7,7 @@ import pytest
 import piscivore
 
 from perch import AGES, YEARS, lake, survey
-from support import refusal, study
+from support import command, refusal, study
 
 TRUE, MEANS = survey()
 LENGTHS = MEANS.drop(columns="weight_g")
@@ -165,6 +165,18 @@ def test_aged_fish_link_through_growth_into_demand(tmp_path):
 )
 def test_bad_input_is_refused_with_its_cause(tmp_path, means, keys, words):
     assert words in refusal(lake(tmp_path, means, keys)).replace('"', "'")
+
+
+@pytest.mark.parametrize("across", [False, True])
+@pytest.mark.parametrize(("marked", "warned"), [([5], True), (AGES, False)])
+def test_only_a_pooled_oldest_age_gets_a_warning(tmp_path, capsys, across, marked, warned):
+    means = LENGTHS.assign(age=[f"{age}{'+' * (age in marked)}" for age in LENGTHS["age"]])
+    if across:
+        wide = means.pivot(index="year", columns="age", values="length_mm")
+        means = wide.add_suffix(" (mm)").reset_index()
+    done = command(capsys, "check", lake(tmp_path, means, 'population = "perch"'))
+    assert done.status == 0
+    assert ("If it pools older fish" in " ".join((done.out + done.err).split())) == warned
 
 
 @pytest.mark.slow

@@ -76,7 +76,12 @@ SCHEMAS = (
     Schema(
         "weights",
         "The predator's weight at age on the year's first day",
-        (_ONE_YEAR, replace(AGE, span=False), replace(_WEIGHT, blanks=True), _blank(_END_WEIGHT)),
+        (
+            _ONE_YEAR,
+            replace(AGE, span=False, unpooled=True),
+            replace(_WEIGHT, blanks=True),
+            _blank(_END_WEIGHT),
+        ),
         required=True,
         across=("age", "year"),
     ),

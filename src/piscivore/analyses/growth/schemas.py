@@ -69,7 +69,7 @@ SCHEMAS = (
         (
             optional(columns.POPULATION),
             _YEAR,
-            replace(columns.AGE, span=False),
+            replace(columns.AGE, span=False, unpooled=True),
             replace(
                 length("length_mm", "a mean length", "length,mean length,total length,tl"),
                 blanks=True,
