@@ -141,7 +141,7 @@ def test_the_search_takes_the_best_rule_within_the_limit_and_scores_it_afresh(tm
 def test_a_search_that_finds_no_safe_rule_says_so(tmp_path):
     found = piscivore.run(reservoir(tmp_path, rest=SEARCH.format(0.0)), {"trials": 200})
     assert "The safest rule tried" in found.answer
-    assert "No rule is within it" in " ".join(map(str, found.warnings))
+    assert "No rule is safe enough" in " ".join(map(str, found.warnings))
 
 
 def test_a_threshold_in_the_wrong_unit_and_a_narrow_grid_get_warnings(tmp_path):
