@@ -83,6 +83,7 @@ def lake(seed=SEED, growth_sd=GROWTH_SD):
     first = pd.to_datetime(grown["year"].astype(str) + "-01-01")
     last = grown["year"].astype(str) + np.where(grown["age"] == 4, "-08-02", "-12-31")
     runs = grown.assign(species="chinook_huron", first_day=first.astype(str), last_day=last)
+    runs.insert(0, "population", "chinook")
     return {
         "prey_numbers": pd.DataFrame(cells, bins, [YEARS[0] - 1, *YEARS]).reset_index(),
         "weights": grown,

@@ -27,7 +27,7 @@ from piscivore.formats.parameters import SYMBOLS
 RESULTS = {
     "runs": "Each run's p, growth, consumption and energy budget, for one fish and its population",
     "consumption_by_prey": "What each run eats of each prey",
-    "conversion_efficiency": "Growth and gametes for each gram eaten, by population and age",
+    "conversion_efficiency": "Growth and gametes per gram eaten, if runs have a population and age",
     "timing": "What one fish eats in a year and the day of average consumption, by age",
     "lives": "The budget of each chain of runs that follow one another",
     "stocked_consumption": "Prey eaten each year under the stocking history",
