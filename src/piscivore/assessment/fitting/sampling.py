@@ -139,8 +139,10 @@ class _Kernel:
     ) -> "_Kernel":
         initial, step = hmc(potential_fn_gen=lambda root: lambda z: target.potential(root @ z))
 
-        def start(first: ParamInfo, root: Traced, key: Traced) -> Any:
-            options = {"adapt_mass_matrix": False, "model_args": (root,), "rng_key": key}
+        def start(first: ParamInfo, key: Traced) -> Any:
+            # `first` has its gradient, so no root is needed. NumPyro would keep a traced one
+            # inside `step`, which could then not be sent to a cluster.
+            options = {"adapt_mass_matrix": False, "model_args": (None,), "rng_key": key}
             return initial(first, tuned, **options, **_TUNING)
 
         return cls(potential, jumps, jit(start), jit(lambda state, root: step(state, (root,))))
@@ -148,7 +150,7 @@ class _Kernel:
     def first(self, root: Array, logits: Array, random: np.random.Generator) -> _Place:
         place = _Place(root, np.linalg.inv(root), None, random)
         key = random.integers(2**32, size=2, dtype=np.uint32)
-        state = self.start(_Chain(self, place).at(place.inverse @ logits), root, key)
+        state = self.start(_Chain(self, place).at(place.inverse @ logits), key)
         # The first step compiles, which the chains should not all do at once.
         self.step(state, root)
         return place._replace(state=state)
