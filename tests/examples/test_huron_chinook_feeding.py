@@ -85,7 +85,7 @@ def test_linked_days_and_consumption_are_those_of_the_energetics_study(example, 
     assert not np.allclose(given["length_mm"], baseline(example, "rations")["length_mm"])
 
 
-@pytest.mark.parametrize("count", [8, pytest.param(100, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [8, pytest.param(100, marks=pytest.mark.recovery)])
 def test_fresh_lakes_give_back_the_truth(tmp_path, count):
     found = recovery(tmp_path, count)
     main = found[found.index.str.contains("2-4|variance")]

@@ -73,7 +73,7 @@ def test_an_assessment_reads_the_smoothed_sizes(fitted, tmp_path):
     assert np.isclose(weights, sizes.query("year == 1990 and age == 4")["weight_kg"].item()).any()
 
 
-@pytest.mark.parametrize("count", [3, pytest.param(100, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [3, pytest.param(100, marks=pytest.mark.recovery)])
 def test_fresh_surveys_give_back_the_main_parameters(count):
     found = recover.recovery("laplace", 1, count)
     main = found.loc[

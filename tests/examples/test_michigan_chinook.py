@@ -88,9 +88,11 @@ def test_the_year_effects_link_into_mortality_against_growth(fitted):
     assert (abs(effects["ln_effect"] - true) < 3 * effects["se"]).loc[1986:1995].all()
 
 
-@pytest.mark.slow
+@pytest.mark.recovery
 def test_a_hundred_fresh_samples_give_back_the_main_parameters():
     found = recover.recovery(chinook.michigan(), 100, {})
     main = found.filter(regex="catchability|vulnerability|maturity_.*:[23]|natural|number", axis=0)
     assert main["bias"].abs().max() < 0.1
-    assert main["coverage"].min() >= 0.9
+    # One fit lies at the limit of identification, and may fall on either side of it.
+    assert main["converged"].min() >= 99
+    assert ((1 - main["coverage"]) * main["converged"]).round().max() <= 10
