@@ -24,6 +24,7 @@ from piscivore.analyses.fitted.search import best_of_starts
 from piscivore.analyses.interface import Context
 from piscivore.assessment.engine import compiled
 from piscivore.assessment.salmon import model
+from piscivore.numerics.blas import one_blas_thread
 from piscivore.study.document import parse_assignment
 from piscivore.study.record import check_study, open_study
 
@@ -84,6 +85,7 @@ def estimates(mode, stock, outputs):
     return pd.DataFrame(columns, names).query("free")
 
 
+@one_blas_thread()
 def recovery(truth, replicates, overrides):
     fits, rows = pd.concat(refits(truth, replicates, overrides)), {}
     for name, true in true_values(truth).items():

@@ -1,7 +1,11 @@
+import os
 import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# The workers fill the cores already, and idle BLAS threads spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile(
     "seeded",
