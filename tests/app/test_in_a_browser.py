@@ -98,6 +98,7 @@ def test_an_example_runs_to_its_first_figure(visit, name):
     page.wait_for_selector(".plot .main-svg")
 
 
+@pytest.mark.slow
 def test_every_example_has_a_picture_and_opens(visit, monkeypatch):
     assert {path.stem for path in (HERE / "pictures").iterdir()} == set(example_folders())
     page = visit.page

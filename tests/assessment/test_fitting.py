@@ -89,6 +89,7 @@ def test_mohns_rho_by_hand():
     assert mohns_rho(estimates) == pytest.approx((0.5 - 0.1) / 2)
 
 
+@pytest.mark.slow
 def test_draws_follow_a_truncated_normal_for_any_number_of_workers():
     objective = Objective.of(lambda x, _: ((x - 1) ** 2).sum() / 2, None)
     mode = find_mode(objective, space((0, -9, 0.5), (3, 3, 3), (0, -9, 9)))
@@ -108,6 +109,7 @@ def test_draws_follow_a_truncated_normal_for_any_number_of_workers():
         assert one[..., at].std() == pytest.approx(exact.std(), abs=4 * error)
 
 
+@pytest.mark.slow
 def test_a_better_mode_is_found_and_both_are_sampled_by_their_weight():
     def mixture(x, _):
         peaks = jnp.array([-((x[0] / 0.5) ** 2), -(((x[0] - 2) / 0.3) ** 2)]) / 2

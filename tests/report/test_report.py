@@ -28,11 +28,9 @@ def opened(browser, report, width=1200):
     return page, trouble
 
 
-LONG = ("huron-web-1999", "huron-web-invasions", "michigan-prey", "michigan-stocking")
-
-
 @pytest.mark.parametrize(
-    "name", [pytest.param(e, marks=[pytest.mark.slow] * (e in LONG)) for e in example_folders()]
+    "name",
+    [pytest.param(e, marks=[pytest.mark.slow] * (e != "huron-forage")) for e in example_folders()],
 )
 def test_each_example_draws_offline_and_fits_a_phone(browser, tmp_path, name):
     result = piscivore.run(name)

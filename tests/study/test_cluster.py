@@ -21,6 +21,8 @@ from stocked_lake import reservoir
 from support import command
 from uncertain import HALVED, busy_chain, drawn
 
+pytestmark = pytest.mark.slow
+
 DRAWS = 48
 
 
@@ -115,15 +117,7 @@ def chains(folder):
     return three_prey.written(folder, three_prey.tables(seed=2), rest=rest)
 
 
-@pytest.mark.parametrize(
-    "make",
-    [
-        scenarios,
-        batches_of_fits,
-        pytest.param(chains, marks=pytest.mark.slow),
-        pytest.param(blocks_of_trials, marks=pytest.mark.slow),
-    ],
-)
+@pytest.mark.parametrize("make", [scenarios, batches_of_fits, chains, blocks_of_trials])
 def test_other_work_runs_on_the_cluster_too(cluster, tmp_path, make):
     study, before = make(tmp_path), tasks_done(cluster)
     found = piscivore.run(study, scheduler=cluster.scheduler_address)
@@ -131,7 +125,6 @@ def test_other_work_runs_on_the_cluster_too(cluster, tmp_path, make):
     assert_identical(found.tables, piscivore.run(study).tables)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "example",
     [

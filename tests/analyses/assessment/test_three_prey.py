@@ -64,6 +64,7 @@ def test_predators_never_eat_more_than_there_is(tmp_path):
     np.testing.assert_allclose(np.log(by_predators), outputs["series"][:, len(plan.design.surveys)])
 
 
+@pytest.mark.slow
 def test_the_truth_lies_within_the_intervals(result, parameters):
     assert result.ok
     assert set(result.tables) == set(RESULTS)
@@ -75,6 +76,7 @@ def test_the_truth_lies_within_the_intervals(result, parameters):
     assert TRUTH.between(own["q05"], own["q95"]).mean() > 0.75
 
 
+@pytest.mark.slow
 def test_numbers_at_age_hold_the_truth(result):
     true = {
         (prey, year, age): number
@@ -105,6 +107,7 @@ def test_intervals_cover_the_truth_over_many_lakes(tmp_path):
     assert np.mean(covered) == pytest.approx(0.9, abs=0.05)
 
 
+@pytest.mark.slow
 def test_draws_are_those_of_the_summary(result, parameters):
     draws = result.tables["draws"]
     assert draws.groupby("chain")["draw"].nunique().tolist() == [600, 600]
@@ -113,6 +116,7 @@ def test_draws_are_those_of_the_summary(result, parameters):
     assert "ricker_beta:cisco" in means
 
 
+@pytest.mark.slow
 def test_the_diets_precision_is_found_by_iteration(result):
     fit = result.tables["fit"].iloc[0]
     assert fit["diet_sample_size"] == pytest.approx(fit["diet_precision"] + 1, rel=2e-3)
@@ -120,6 +124,7 @@ def test_the_diets_precision_is_found_by_iteration(result):
     assert 0.6 < fit["diet_precision"] / lake.PRECISION < 2
 
 
+@pytest.mark.slow
 def test_missing_years_have_estimates_and_no_residuals(result):
     residuals = result.tables["residuals"]
     assert set(lake.YEARS) - set(residuals.query("source == 'indices'")["year"]) == {2004, 2011}
@@ -129,6 +134,7 @@ def test_missing_years_have_estimates_and_no_residuals(result):
     assert result.tables["annual"].query("year == 2004")["recruits_q05"].gt(0).all()
 
 
+@pytest.mark.slow
 def test_the_refits_agree_with_the_fit(result, parameters):
     tables = result.tables
     assert np.ptp(tables["jitters"]["objective"]) < 1e-3
@@ -143,6 +149,7 @@ def test_the_refits_agree_with_the_fit(result, parameters):
     assert tables["recovery"]["coverage_95"].mean() > 0.85
 
 
+@pytest.mark.slow
 def test_the_report_draws_bands(result, browser, tmp_path):
     result.save(tmp_path / "out")
     page, errors = browser.new_page(), []
@@ -174,6 +181,7 @@ def test_a_search_cut_short_fails_and_cannot_be_linked(tmp_path, monkeypatch):
         piscivore.run(lake.written(tmp_path / "second", lake.tables(seed=2), rest=link))
 
 
+@pytest.mark.slow
 def test_an_interrupted_run_leaves_the_earlier_results(result, tmp_path, capsys, monkeypatch):
     def interrupted(*_, **__):
         raise KeyboardInterrupt
