@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from piscivore.analyses.assessment.fitting import model_of
-from piscivore.assessment.engine import compiled, jax, jit, jnp, limit_threads
-from piscivore.assessment.fitting.mode import find_mode
-from piscivore.assessment.fitting.sampling import mixing
-from piscivore.assessment.fitting.unbounded import Unbounded
-from piscivore.assessment.prey.model import PreyModel
+from piscivore.assessment.prey.fitting import model_of
+from piscivore.assessment.prey.likelihood import PreyModel
+from piscivore.fitting.mode import find_mode
+from piscivore.fitting.sampling import mixing
+from piscivore.fitting.unbounded import Unbounded
+from piscivore.numerics.jax_setup import compiled, jax, jit, jnp, limit_threads
 from piscivore.numerics.pool import in_parallel
 from piscivore.study.record import check_study, open_study
 

@@ -17,7 +17,7 @@ from scipy.optimize import brentq
 
 from piscivore.analyses.interface import BASELINE
 from piscivore.energetics.batch import grow
-from piscivore.formats.parameters import SYMBOLS, bundled_sets
+from piscivore.energetics.parameters import SYMBOLS, bundled_sets
 from piscivore.numerics.pool import available_cores
 from piscivore.study.record import check_study, open_study
 

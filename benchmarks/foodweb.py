@@ -21,9 +21,9 @@ import foodweb_numpy
 import numpy as np
 from scipy.linalg import block_diag
 
-from piscivore.foodweb.balance import balance
 from piscivore.foodweb.conditions import Behaviour, Conditions, Driver, Lever
 from piscivore.foodweb.dynamics import simulate, simulate_many
+from piscivore.foodweb.mass_balance import balance
 from piscivore.numerics.pool import available_cores
 from piscivore.study.record import check_study, open_study
 

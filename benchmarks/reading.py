@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from piscivore.analyses.energetics.schemas import DAILY_TABLES
+from piscivore.energetics.runs.schemas import DAILY_TABLES
 from piscivore.errors import Findings, Place
 from piscivore.tables.reader import read_table
 

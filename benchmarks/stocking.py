@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from piscivore.analyses.interface import Context
-from piscivore.analyses.stocking.running import trials_of
-from piscivore.stocking import chance, dynamics
+from piscivore.models.interface import Context
+from piscivore.stocking import dynamics
+from piscivore.stocking import random_draws as chance
+from piscivore.stocking.evaluation.running import trials_of
 from piscivore.stocking.trials import blocks
 from piscivore.study.record import check_study, open_study
 

@@ -13,10 +13,11 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from piscivore.analyses.interface import Chart, Context
+from piscivore.analyses.interface import Chart
 from piscivore.app.server import listening, server_for
 from piscivore.app.views import HERE
 from piscivore.examples import example_folders
+from piscivore.models.interface import Context
 from piscivore.numerics.pool import available_cores
 from piscivore.report.figures import figure_of
 from piscivore.report.page import plotly_path

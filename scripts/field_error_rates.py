@@ -8,7 +8,7 @@ import numpy as np
 from simulate_samples import EXAMPLES, stomach_samples, true_diet, write
 
 import piscivore
-from piscivore.field.segments import weight_line
+from piscivore.field.energy_density.segments import weight_line
 
 
 def diet_coverage(folder, stomachs, surveys):

@@ -19,12 +19,12 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from piscivore.analyses.catch_at_age.fitting import model_of
-from piscivore.analyses.fitted.search import best_of_starts
-from piscivore.analyses.interface import Context
-from piscivore.assessment.engine import compiled
-from piscivore.assessment.salmon import model
+from piscivore.assessment.catch_at_age import likelihood as model
+from piscivore.assessment.catch_at_age.fitting import model_of
+from piscivore.fitting.search import best_of_starts
+from piscivore.models.interface import Context
 from piscivore.numerics.blas import one_blas_thread
+from piscivore.numerics.jax_setup import compiled
 from piscivore.study.document import parse_assignment
 from piscivore.study.record import check_study, open_study
 

@@ -17,11 +17,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from piscivore.assessment.fitting.mode import find_mode
-from piscivore.assessment.fitting.parameters import Space
-from piscivore.assessment.growth.model import GrowthModel, resampled
-from piscivore.assessment.growth.unknowns import parameters_of
+from piscivore.assessment.growth.likelihood import GrowthModel, resampled
+from piscivore.assessment.growth.parameters import parameters_of
 from piscivore.assessment.growth.variants import settled
+from piscivore.fitting.mode import find_mode
+from piscivore.fitting.parameters import ParameterBounds
 from piscivore.numerics.blas import one_blas_thread
 from piscivore.study.record import check_study, open_study
 
@@ -77,7 +77,7 @@ def replicate(plan, values, number):
     truth = source.outputs(effects, point_of(values, source.space), plan.samples)
     samples = resampled(plan.samples, truth, random)
 
-    starts = Space.of(parameters_of(design, samples)).start
+    starts = ParameterBounds.of(parameters_of(design, samples)).start
     model = GrowthModel(design, plan.space.starting_at(starts))
     space, collapsed = settled(model.laplace, samples, model.space)
     model = GrowthModel(design, space)

@@ -9,7 +9,7 @@ from pathlib import Path
 import piscivore
 from piscivore.analyses.registry import ANALYSES, analysis_named
 from piscivore.cli import app
-from piscivore.study.keys import File, Keys, Link
+from piscivore.study.keys import File, Link, StudyConfig
 from piscivore.study.variation import RESULTS
 
 from write_reference import fields
@@ -40,14 +40,14 @@ def command_names() -> Iterator[str]:
 
 
 def study_names() -> Iterator[str]:
-    yield from (f"study key {key}" for key, _, _ in fields(Keys))
+    yield from (f"study key {key}" for key, _, _ in fields(StudyConfig))
     yield from (f"table entry {key}" for model in (File, Link) for key, _, _ in fields(model))
     yield from (f"study result {name}" for name in RESULTS)
     for name in ANALYSES:
         analysis = analysis_named(name)
-        yield from (f"{name} key {key}" for key, _, _ in fields(analysis.settings))
-        yield from (f"{name} result {table}" for table in analysis.results)
-        for schema in analysis.schemas:
+        yield from (f"{name} key {key}" for key, _, _ in fields(analysis.model.settings))
+        yield from (f"{name} result {table}" for table in analysis.model.results)
+        for schema in analysis.model.schemas:
             yield from (f"{name} table {schema.name}.{each.name}" for each in schema.columns)
 
 

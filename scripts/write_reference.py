@@ -10,7 +10,7 @@ import tomli_w
 from pydantic import BaseModel
 
 from piscivore.analyses.registry import ANALYSES, analysis_named
-from piscivore.study.keys import Keys
+from piscivore.study.keys import StudyConfig
 from piscivore.study.variation import RESULTS
 from piscivore.tables.schema import Column, Schema
 
@@ -107,12 +107,12 @@ def results(meanings: typing.Mapping[str, str]) -> list[str]:
 def page() -> str:
     headers = ["Key", "Takes", "Default", "Meaning"]
     lines = [INTRODUCTION, ", ".join(f"[{name}](#{name})" for name in ANALYSES), ""]
-    lines += ["## Every study", "", *table(headers, key_rows(Keys)), *results(RESULTS)]
+    lines += ["## Every study", "", *table(headers, key_rows(StudyConfig)), *results(RESULTS)]
     owners: dict[Schema, str] = {}
     for name in ANALYSES:
         analysis = analysis_named(name)
-        lines += [f"## {name}", "", *table(headers, key_rows(analysis.settings))]
-        for schema in analysis.schemas:
+        lines += [f"## {name}", "", *table(headers, key_rows(analysis.model.settings))]
+        for schema in analysis.model.schemas:
             across = f" Across the top may run: {', '.join(schema.across)}." * bool(schema.across)
             title = f"**`{schema.name}`**{' (required)' * schema.required}: {schema.meaning}."
             if (owner := owners.setdefault(schema, name)) != name:
@@ -120,7 +120,7 @@ def page() -> str:
             else:
                 lines += [title + across, ""]
                 lines += table(["Column", "Holds", "Meaning"], column_rows(schema))
-        lines += results(analysis.results)
+        lines += results(analysis.model.results)
     return "\n".join(lines)
 
 

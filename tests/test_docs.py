@@ -15,8 +15,8 @@ import pytest
 
 import piscivore
 from piscivore.analyses.registry import ANALYSES, analysis_named
-from piscivore.formats.parameters import SPECIES_TABLE
-from piscivore.study.keys import Keys
+from piscivore.energetics.parameters import SPECIES_TABLE
+from piscivore.study.keys import StudyConfig
 
 import write_reference
 from manual import PAGES, ROOT, Reader, blocks
@@ -32,8 +32,13 @@ QUICK = ("tutorial.md", "tables.md", "from-fb4.md")
 @pytest.mark.parametrize("name", ANALYSES)
 def test_every_setting_table_and_column_is_in_the_manual(name):
     analysis = analysis_named(name)
-    names = {name, *Keys.model_fields, *analysis.settings.model_fields, *analysis.results}
-    for schema in analysis.schemas:
+    names = {
+        name,
+        *StudyConfig.model_fields,
+        *analysis.model.settings.model_fields,
+        *analysis.model.results,
+    }
+    for schema in analysis.model.schemas:
         columns = () if schema is SPECIES_TABLE else schema.columns
         names |= {schema.name, *(each.name for each in columns if "_series" not in each.name)}
     assert names - WORDS == set()

@@ -5,17 +5,20 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from piscivore.analyses.interface import Context
+import pandas as pd
+
+from piscivore.models.arguments import to_study_value
+from piscivore.models.interface import Context
 from piscivore.numerics.pool import available_cores
 from piscivore.report.results import write_results
 from piscivore.study.cluster import connected
-from piscivore.study.record import Record, open_study, run_study
+from piscivore.study.record import StudyResult, open_study, run_study
 
 
 class Result:
     """What a study gave, for all its scenarios."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: StudyResult) -> None:
         self._record = record
         self._tables = {name: frame.copy(deep=False) for name, frame in record.tables.items()}
 
@@ -23,7 +26,7 @@ class Result:
         return f"<piscivore.Result with tables {', '.join(self.tables)}: {self.answer}>"
 
     @property
-    def tables(self) -> dict[str, Any]:
+    def tables(self) -> dict[str, pd.DataFrame]:
         """A pandas data frame for each result table, by name."""
         return self._tables
 
@@ -48,7 +51,7 @@ class Result:
 
 
 def run(
-    study: str | os.PathLike[str],
+    study: str | os.PathLike[str] | Mapping[str, Any],
     overrides: Mapping[str, Any] | None = None,
     *,
     draws: int | None = None,
@@ -59,20 +62,40 @@ def run(
 
     Parameters
     ----------
-    study : a study file, its folder, an example's name, or a file of FB4, EwE or Rpath
-    overrides : values for dotted keys of the study file, as with `--set`
+    study : a study file, its folder, an example's name, a file of FB4, EwE or Rpath, or a mapping
+        with a study file's keys. Wherever a study names a table's file, it may give a data frame.
+    overrides : values for dotted keys of the study, as with `--set`: `{"tables.diet": frame}`
     draws : how often to draw the study's uncertain inputs
     workers : the most cores to use; all by default
     scheduler : the address of a Dask scheduler that takes the work, or its scheduler file
 
+    Returns
+    -------
+    A `Result`, whose tables hold every scenario.
+
     Raises
     ------
     InputError : with every problem that was found, each with its place
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> tables = {
+    ...     "runs": pd.DataFrame({"species": "walleye_huron", "first_day": 1, "last_day": 100,
+    ...                           "start_weight_g": 500, "end_weight_g": [600, 700]}),
+    ...     "temperature": pd.DataFrame({"temperature_c": [18]}),
+    ...     "diet": pd.DataFrame({"prey": ["perch"], "share": [1]}),
+    ...     "prey_energy": pd.DataFrame({"prey": ["perch"], "energy_density_j_per_g": [4500]}),
+    ... }
+    >>> run({"analysis": "energetics", "tables": tables}).tables["runs"]["p"].round(2).tolist()
+    [0.34, 0.44]
     """
     if workers is not None and workers < 1:
         raise ValueError("workers must be at least 1")
     overrides = {**(overrides or {}), **({} if draws is None else {"draws": draws})}
-    opened = open_study(os.fspath(study), overrides)
+    overrides = {key: to_study_value(value) for key, value in overrides.items()}
+    given = to_study_value(study) if isinstance(study, Mapping) else os.fspath(study)
+    opened = open_study(given, overrides)
     with connected(scheduler) as cluster:
         context = Context(workers or available_cores(), opened.keys.seed, cluster=cluster)
         return Result(run_study(opened, context, overrides))

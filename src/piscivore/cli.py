@@ -9,7 +9,7 @@ from typing import Annotated
 
 from cyclopts import App, CycloptsError, Parameter, validators
 
-from piscivore.errors import InputError, Place, counted, refusal
+from piscivore.errors import InputError, Place, counted
 from piscivore.version import __version__
 
 DONE, PART_FAILED, BAD_INPUT = 0, 1, 2
@@ -61,7 +61,7 @@ def run(
         for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
             os.environ[name] = str(workers)
     from piscivore import terminal
-    from piscivore.analyses.interface import Context
+    from piscivore.models.interface import Context
     from piscivore.numerics.pool import available_cores
     from piscivore.report.results import REPORT, write_results
     from piscivore.study.cluster import connected
@@ -148,10 +148,12 @@ def new(study: str, folder: Path, /, *, assignments: Assignments = None) -> int:
 
     overrides = dict(map(parse_assignment, assignments or []))
     if others := [key for key in overrides if not key.startswith("ewe.")]:
-        raise refusal(Place("--set"), f"cannot set {others[0]} here. Edit the new study.toml.")
+        raise InputError.at(
+            Place("--set"), f"cannot set {others[0]} here. Edit the new study.toml."
+        )
     opened = open_study(study, overrides)
     if overrides and opened.converted is None:
-        raise refusal(Place("--set"), "applies only to an EwE file.")
+        raise InputError.at(Place("--set"), "applies only to an EwE file.")
     write_editable(opened, folder)
     terminal.list_problems("Warning", opened.findings.warnings)
     terminal.say(f"Wrote {folder / 'study.toml'} and its tables. Next: piscivore run {folder}")
@@ -168,7 +170,7 @@ def validate(*, out: Path = Path("validation-results")) -> int:
         The results folder.
     """
     from piscivore import terminal
-    from piscivore.analyses.interface import Context
+    from piscivore.models.interface import Context
     from piscivore.numerics.pool import available_cores
     from piscivore.report.results import REPORT
     from piscivore.study.folders import check_destination
@@ -214,7 +216,7 @@ def species(search: str = "", /, *, table: str | None = None) -> int:
         A species table in FB4's format, in place of the bundled sets.
     """
     from piscivore import terminal
-    from piscivore.formats.parameters import bundled_sets, matching, sets_in
+    from piscivore.energetics.parameters import bundled_sets, matching, sets_in
 
     if table is None and search.lower().endswith((".csv", ".xlsx", ".xls", ".ods")):
         search, table = "", search

@@ -16,6 +16,7 @@ class Place:
     rows: tuple[int, ...] = ()
     column: str = ""
     key: str = ""
+    in_memory: bool = False  # a data frame, whose rows are numbered as they would be in a file
 
     def __str__(self) -> str:
         parts = [self.file]
@@ -23,6 +24,7 @@ class Place:
             parts.append(f"sheet {self.sheet}")
         if self.rows:
             parts.append(f"{'row' if len(set(self.rows)) == 1 else 'rows'} {ranges(self.rows)}")
+            parts[-1] += " (the header is row 1)" if self.in_memory and self.rows != (1,) else ""
         if self.column:
             parts.append(f"column {self.column}")
         if self.key:
@@ -51,10 +53,10 @@ class InputError(ValueError):
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
 
-
-def refusal(place: Place, message: str) -> InputError:
-    """An error with a single problem."""
-    return InputError(Problem(place, message))
+    @classmethod
+    def at(cls, place: Place, message: str) -> "InputError":
+        """An error with a single problem."""
+        return cls(Problem(place, message))
 
 
 @dataclass

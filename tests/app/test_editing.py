@@ -11,7 +11,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import piscivore
-from piscivore.analyses.interface import Context
 from piscivore.app import edits
 from piscivore.app.controls import positions
 from piscivore.app.inputs import chosen_input, inputs_of
@@ -20,6 +19,7 @@ from piscivore.app.saving import edited_text
 from piscivore.app.sheets import sheet_of
 from piscivore.errors import InputError
 from piscivore.examples import example_folders
+from piscivore.models.interface import Context
 from piscivore.study.record import open_study, run_study
 
 from formats.ewe.test_files import pond

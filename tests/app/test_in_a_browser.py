@@ -10,8 +10,8 @@ import openpyxl
 import pytest
 
 import piscivore
-from piscivore.analyses.demand import analysis as demand_analysis
 from piscivore.app.views import HERE
+from piscivore.demand.forage import model as demand_analysis
 from piscivore.examples import example_folders
 from piscivore.study.uncertainty.job import Job
 

@@ -5,9 +5,11 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
-from piscivore.demand.cohorts import Removals, Weights, equilibrium, flows, project
-from piscivore.demand.production import gross_production
-from piscivore.demand.size_limits import legal_share, length_at_age
+from piscivore.demand.cohorts import Removals, Weights, flows
+from piscivore.demand.size_limits import legal_share
+from piscivore.population.ages import project_numbers, stable_age_distribution
+from piscivore.population.growth import von_bertalanffy
+from piscivore.population.production import gross_production
 
 rates = st.floats(0, 3)
 
@@ -56,16 +58,16 @@ def test_two_periods_match_small_steps():
 
 @given(st.lists(st.floats(0, 0.99), min_size=1, max_size=8), st.booleans())
 def test_equilibrium_stays_put(survival, plus_group):
-    start = equilibrium(1000.0, np.array(survival), plus_group)
-    numbers = project(start, np.full(5, 1000.0), np.tile(survival, (5, 1)), plus_group)
+    start = 1000 * stable_age_distribution(np.array(survival), plus_group)
+    numbers = project_numbers(start, np.full(5, 1000.0), np.tile(survival, (5, 1)), plus_group)
     assert_allclose(numbers, np.tile(start, (5, 1)), rtol=1e-12, atol=1e-300)
 
 
 def test_the_plus_group_keeps_its_survivors():
     survival = np.full((2, 3), 0.5)
     start, recruits = np.array([100.0, 40, 10]), np.array([0.0, 7])
-    assert project(start, recruits, survival, True)[1].tolist() == [7, 50, 25]
-    assert project(start, recruits, survival, False)[1].tolist() == [7, 50, 20]
+    assert project_numbers(start, recruits, survival, True)[1].tolist() == [7, 50, 25]
+    assert project_numbers(start, recruits, survival, False)[1].tolist() == [7, 50, 20]
 
 
 def test_legal_share_at_the_edges():
@@ -73,4 +75,4 @@ def test_legal_share_at_the_edges():
     assert_allclose(
         legal_share(limits, np.full(5, 500.0), deviations), [1, 0.5, 0.158655, 1, 0], 1e-5
     )
-    assert length_at_age(np.array([0.0]), 800, 0.2, 0.5).tolist() == [0]
+    assert von_bertalanffy(np.array([0.0]), 800, 0.2, 0.5).tolist() == [0]

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from piscivore.demand.cohorts import Removals, Weights
-from piscivore.demand.history import Fishery, Stock, tuned_effort, with_effort
+from piscivore.demand.history import AgeStructuredStock, Fishery, tuned_effort, with_effort
 
 
 @given(st.integers(0, 10**6), st.booleans())
@@ -17,7 +17,7 @@ def test_tuning_recovers_the_effort_of_three_competing_fisheries(seed, plus_grou
     numbers = np.full(shape, np.nan)
     numbers[0] = random.uniform(100, 1000, 5)
     weights = Weights(start, start * 1.1, start * 1.2)
-    stock = Stock(numbers, random.uniform(100, 1000, 8), weights, removals, plus_group)
+    stock = AgeStructuredStock(numbers, random.uniform(100, 1000, 8), weights, removals, plus_group)
     causes, by_weight = np.eye(5, dtype=bool)[1:4], random.random(8) < 0.5
     truth = random.uniform(0.1, 3, (3, 8))
     truth[0, 3] = 0

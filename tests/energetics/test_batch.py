@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 
 from piscivore.energetics.batch import Batch, daily_records, grow
 from piscivore.energetics.body import with_step
-from piscivore.energetics.layout import RUN, Conditions, Fate, Feeding, Options
-from piscivore.formats.parameters import ParameterSet, bundled_sets
+from piscivore.energetics.layout import RUN, BatchOptions, DailySeries, Feeding, RunStatus
+from piscivore.energetics.parameters import ParameterSet, bundled_sets
 
 import plain_model
 
@@ -39,9 +39,9 @@ def batch(name, start, target, feeding=Feeding.P, spawning=0.0, by_weight=False)
     ones = np.ones((1, DAYS + 1))
     shed = ones * spawning * (np.arange(DAYS + 1) == 150)
     food = (ones[None], 5000 * ones[None], 0.05 * ones[None])
-    conditions = Conditions(WATER[None], ones * SETS[name].get("ED", 1), shed, ones, *food)
+    conditions = DailySeries(WATER[None], ones * SETS[name].get("ED", 1), shed, ones, *food)
     species = [ParameterSet(name, SETS[name]).species()]
-    return Batch(species, conditions, runs, Options(0.1, by_weight), np.ones(len(runs), bool))
+    return Batch(species, conditions, runs, BatchOptions(0.1, by_weight), np.ones(len(runs), bool))
 
 
 @given(names, weights, st.floats(0.2, 1))
@@ -58,7 +58,7 @@ def test_a_fit_finds_the_p_that_gave_its_target(name, weight, p, by_weight):
         ("final_weight", Feeding.END_WEIGHT) if by_weight else ("eaten", Feeding.CONSUMPTION)
     )
     found = grow(batch(name, weight, reached[key], feeding)).outcomes[0]
-    assert found["fate"] == Fate.OK
+    assert found["fate"] == RunStatus.OK
     assert found[key] == pytest.approx(reached[key], rel=1e-10)
     # Where lines do not meet at the cutoff, a range of p may give one weight.
     assert found["p"] == pytest.approx(
@@ -70,7 +70,7 @@ def test_a_fit_finds_the_p_that_gave_its_target(name, weight, p, by_weight):
 def test_energy_is_conserved_on_every_day(name, weight, p, spawning, by_weight):
     one = batch(name, weight, p, spawning=spawning, by_weight=by_weight)
     growth = grow(one)
-    if growth.outcomes["fate"][0] != Fate.STARVED:
+    if growth.outcomes["fate"][0] != RunStatus.STARVED:
         ((_, days),) = daily_records(one, growth, np.array([0]))
         losses = sum(days[key] for key in ("respiration", "digestion", "egestion", "excretion"))
         change = (days["consumption"] - losses) * days["weight"] - days["shed"]
@@ -114,7 +114,7 @@ def test_results_do_not_depend_on_neighbours_or_workers():
     starts = np.random.default_rng(1).uniform(50, 3000, 2000)
     targets = starts * np.tile([1.2, 1e-3, 1.5, 500], 500)
     together = grow(batch("chinook_huron", starts, targets, Feeding.END_WEIGHT), workers=3).outcomes
-    assert set(together["fate"]) >= {Fate.OK, Fate.TARGET_TOO_HIGH}
+    assert set(together["fate"]) >= {RunStatus.OK, RunStatus.TARGET_TOO_HIGH}
     for run in (0, 2, 998, 1996):
         alone = grow(batch("chinook_huron", starts[run], targets[run], Feeding.END_WEIGHT)).outcomes
         assert alone[0] == together[run]
@@ -125,8 +125,8 @@ def test_a_target_just_below_the_best_possible_growth_is_found(name):
     """Growth peaks and falls again as p rises, so only a narrow range of p overshoots."""
     ps = np.linspace(0, 5, 501)
     reached = grow(batch(name, 300, ps)).outcomes
-    best = np.where(reached["fate"] == Fate.OK, reached["final_weight"], 0)
+    best = np.where(reached["fate"] == RunStatus.OK, reached["final_weight"], 0)
     targets = best.max() * np.array([0.9, 0.99, 0.9999, 1.01])
     found = grow(batch(name, 300, targets, Feeding.END_WEIGHT)).outcomes
-    assert found["fate"].tolist() == [Fate.OK] * 3 + [Fate.TARGET_TOO_HIGH]
+    assert found["fate"].tolist() == [RunStatus.OK] * 3 + [RunStatus.TARGET_TOO_HIGH]
     assert (found["p"][:3] < ps[best.argmax()]).all()

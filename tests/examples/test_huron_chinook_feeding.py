@@ -4,7 +4,7 @@ import pytest
 from simulated import baseline
 
 import piscivore
-from piscivore.assessment.response.hypotheses import HYPOTHESES, NESTED, hypothesis
+from piscivore.assessment.functional_response.hypotheses import HYPOTHESES, NESTED, hypothesis
 
 from support import published, script_named
 

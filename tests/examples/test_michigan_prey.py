@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import piscivore
-from piscivore.assessment.fitting.objective import Objective
-from piscivore.assessment.prey.model import PreyModel
+from piscivore.assessment.prey.likelihood import PreyModel
+from piscivore.fitting.objective import Objective
 
 from support import published
 from three_prey import plan_of

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from piscivore.field.segments import best_cutoff, weight_line
+from piscivore.field.energy_density.segments import best_cutoff, weight_line
 
 
 def sse(weight, energy, cutoff):

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from piscivore.foodweb.balance import balance
 from piscivore.foodweb.conditions import Behaviour, Conditions, Driver, Lever, Mediation
 from piscivore.foodweb.dynamics import simulate, simulate_many
+from piscivore.foodweb.mass_balance import balance
 from piscivore.foodweb.network import network_indices
 from piscivore.foodweb.trophic import trophic_levels
 from piscivore.foodweb.web import Species, Web

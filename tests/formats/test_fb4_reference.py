@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import piscivore
-from piscivore.formats.parameters import sets_in
+from piscivore.energetics.parameters import sets_in
 
 from support import command, shared
 

@@ -12,7 +12,7 @@ import pytest
 
 import piscivore
 from piscivore.analyses.registry import ANALYSES, analysis_named
-from piscivore.study.keys import FORMAT, Keys
+from piscivore.study.keys import FORMAT, StudyConfig
 
 import write_public_names
 from support import command, refusal
@@ -41,7 +41,10 @@ def test_a_frozen_study_still_reads(capsys, name):
 
 @pytest.mark.parametrize(
     "name",
-    [pytest.param(n, marks=[pytest.mark.slow] * analysis_named(n).random) for n in RESULTS],
+    [
+        pytest.param(n, marks=[pytest.mark.slow] * analysis_named(n).model.stochastic)
+        for n in RESULTS
+    ],
 )
 def test_a_frozen_study_gives_what_it_gave(name):
     result, then = piscivore.run(FROZEN / name, workers=1), RESULTS[name]
@@ -70,4 +73,7 @@ def test_a_newer_format_is_refused_before_its_keys_are_judged(tmp_path):
 
 @pytest.mark.parametrize("name", ANALYSES)
 def test_no_key_of_every_study_hides_a_setting(name):
-    assert not Keys.model_fields.keys() & analysis_named(name).settings.model_fields.keys()
+    assert (
+        not StudyConfig.model_fields.keys()
+        & analysis_named(name).model.settings.model_fields.keys()
+    )

@@ -11,7 +11,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import piscivore
-from piscivore.analyses.interface import Context
+from piscivore.models.interface import Context
 from piscivore.study.cluster import connected
 from piscivore.study.record import open_study, run_study
 
@@ -67,7 +67,7 @@ def test_the_dashboard_answers_on_loopback_alone(cluster):
 
 
 def test_two_workers_give_what_one_gives(study, alone, monkeypatch):
-    from piscivore.study.uncertainty import crew
+    from piscivore.study.uncertainty import workers as crew
 
     # This process leaves every batch to the other, which is otherwise too slow to start.
     monkeypatch.setattr(crew, "_next_done", lambda *queues: queues[-1].get(timeout=300))

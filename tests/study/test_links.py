@@ -2,7 +2,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import piscivore
-from piscivore.analyses.energetics import analysis
+from piscivore.energetics.runs import model as analysis
 
 from reservoir import demand, energetics
 from support import command, refusal, study

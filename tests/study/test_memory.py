@@ -4,8 +4,8 @@ import os
 
 import pandas as pd
 
-from piscivore.analyses.interface import Context
-from piscivore.study.memory import Memory
+from piscivore.models.interface import Context
+from piscivore.study.memory import LruCache
 from piscivore.study.record import open_study, run_study
 
 from reservoir import demand
@@ -20,7 +20,7 @@ def cut(times):
 
 
 def test_only_the_scenario_that_changed_runs_again():
-    memory = Memory()
+    memory = LruCache()
     first, second = (ran("huron-forage", cut(times), memory) for times in (0.5, 0.25))
     assert second.outcomes["baseline"] is first.outcomes["baseline"]
     assert second.stages["cut"].links[0].outcome is first.stages["cut"].links[0].outcome
@@ -30,7 +30,7 @@ def test_only_the_scenario_that_changed_runs_again():
 
 
 def test_an_edit_is_seen_though_the_file_keeps_its_size_and_time(tmp_path):
-    study, memory = demand(tmp_path / "lake"), Memory()
+    study, memory = demand(tmp_path / "lake"), LruCache()
     before, file = ran(study, {}, memory), study / "stocking.csv"
     stat = file.stat()
     file.write_text(file.read_text().replace("000\n", "999\n"))
@@ -41,6 +41,6 @@ def test_an_edit_is_seen_though_the_file_keeps_its_size_and_time(tmp_path):
 
 
 def test_a_changed_setting_is_seen():
-    memory = Memory()
+    memory = LruCache()
     ran("huron-forage", {}, memory)
     assert ran("huron-forage", {"years": [1999, 2025]}, memory).tables["annual"].year.max() == 2025

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from piscivore.analyses.catch_at_age.schemas import SCHEMAS as SALMON
-from piscivore.analyses.demand.schemas import SCHEMAS as DEMAND
-from piscivore.analyses.energetics.schemas import SCHEMAS as ENERGETICS
+from piscivore.assessment.catch_at_age.schemas import SCHEMAS as SALMON
+from piscivore.demand.forage.schemas import SCHEMAS as DEMAND
+from piscivore.energetics.runs.schemas import SCHEMAS as ENERGETICS
 from piscivore.errors import Findings, InputError, Place
 from piscivore.tables import files, grid
 from piscivore.tables import workbook as workbooks

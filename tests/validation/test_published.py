@@ -4,7 +4,7 @@ from functools import cache
 
 import pytest
 
-from piscivore.analyses.interface import Context
+from piscivore.models.interface import Context
 from piscivore.numerics.pool import available_cores
 from piscivore.validation.papers import papers
 from piscivore.validation.queries import Queries

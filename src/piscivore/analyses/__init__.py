@@ -1,3 +1,3 @@
-"""One package for each analysis: its settings and tables, its run and its figures."""
+"""Each model as a study offers it: the sentences, figures and totals of its report."""
 
 __all__: list[str] = []

@@ -1,31 +1,31 @@
-"""The analyses by name. Each is imported when it is first used."""
+"""The analyses by name. Each is a module of this package, imported when it is first used."""
 
 from importlib import import_module
 from typing import Any
 
 from piscivore.analyses.interface import Analysis
 
-ANALYSES = {
-    "abundance": "piscivore.analyses.abundance.analysis",
-    "assessment": "piscivore.analyses.assessment.analysis",
-    "catch_at_age": "piscivore.analyses.catch_at_age.analysis",
-    "demand": "piscivore.analyses.demand.analysis",
-    "diet": "piscivore.analyses.diet.analysis",
-    "energetics": "piscivore.analyses.energetics.analysis",
-    "energy_density": "piscivore.analyses.energy_density.analysis",
-    "foodweb": "piscivore.analyses.foodweb.analysis",
-    "functional_response": "piscivore.analyses.functional_response.analysis",
-    "growth": "piscivore.analyses.growth.analysis",
-    "laboratory": "piscivore.analyses.laboratory.analysis",
-    "mortality_growth": "piscivore.analyses.mortality_growth.analysis",
-    "predation": "piscivore.analyses.predation.analysis",
-    "size_at_age": "piscivore.analyses.size_at_age.analysis",
-    "stocking": "piscivore.analyses.stocking.analysis",
-    "web_comparison": "piscivore.analyses.web_comparison.analysis",
-    "web_inputs": "piscivore.analyses.web_inputs.analysis",
-}
+ANALYSES = (
+    "abundance",
+    "assessment",
+    "catch_at_age",
+    "demand",
+    "diet",
+    "energetics",
+    "energy_density",
+    "foodweb",
+    "functional_response",
+    "growth",
+    "laboratory",
+    "mortality_growth",
+    "predation",
+    "size_at_age",
+    "stocking",
+    "web_comparison",
+    "web_inputs",
+)
 
 
-def analysis_named(name: str) -> Analysis[Any, Any]:
-    found: Analysis[Any, Any] = import_module(ANALYSES[name]).ANALYSIS
-    return found
+def analysis_named(name: str) -> Analysis[Any]:
+    analysis: Analysis[Any] = import_module(f"piscivore.analyses.{name}").ANALYSIS
+    return analysis

@@ -11,11 +11,11 @@ from piscivore.app.fields import typed_value
 from piscivore.app.filters import Filters
 from piscivore.app.sheets import file_from
 from piscivore.app.tab import Desk, Tab
-from piscivore.errors import Place, quoted, refusal
+from piscivore.errors import InputError, Place, quoted
+from piscivore.models.validation import validate_settings
 from piscivore.study.document import value_at
-from piscivore.study.keys import File, Keys
+from piscivore.study.keys import File, StudyConfig
 from piscivore.study.sources import file_and_sheet
-from piscivore.study.validation import validated
 
 Form = Mapping[str, Any]
 Action = Callable[[Tab, Form], None]
@@ -73,7 +73,7 @@ def delete_scenario(tab: Tab, form: Form) -> None:
     rest = edits.without(draft.data, name)
     if lost := [each for each in draft.data.get("sweeps", ()) if each not in rest["sweeps"]]:
         message = f"the sweep {quoted(lost[0])} is based on this scenario. You can hide it instead."
-        raise refusal(Place("Delete"), message)
+        raise InputError.at(Place("Delete"), message)
     draft.edit(rest)
 
 
@@ -144,8 +144,8 @@ def choose_target(tab: Tab, form: Form) -> None:
 @action
 def set_setting(tab: Tab, form: Form) -> None:
     desk, key, value = tab.desk, form["key"], typed_value(form["value"])
-    if key.partition(".")[0] in Keys.model_fields:
-        raise refusal(Place("Settings"), f"{quoted(key)} is not a setting.")
+    if key.partition(".")[0] in StudyConfig.model_fields:
+        raise InputError.at(Place("Settings"), f"{quoted(key)} is not a setting.")
     if desk.edits_baseline:
         desk.draft.edit(edits.with_key(desk.draft.data, key, value))
     else:
@@ -169,7 +169,7 @@ def set_reading(tab: Tab, form: Form) -> None:
         name = file_and_sheet(source, desk.draft.study())[0]
         keys = {key: form.get(key, "") for key in ("date_order", "decimal")}
         keys["file"] = f"{name}#{form['sheet']}" if form.get("sheet") else name
-        inputs.put(desk, given, validated(File, source.model_dump() | keys, Place(name)))
+        inputs.put(desk, given, validate_settings(File, source.model_dump() | keys, Place(name)))
 
 
 @action
@@ -187,5 +187,5 @@ def replace_table(tab: Tab, name: str, file: Path) -> None:
 
 def _table(desk: Desk) -> inputs.Input:
     if (given := inputs.chosen_input(desk)) is None:
-        raise refusal(Place("Inputs"), "choose a table first.")
+        raise InputError.at(Place("Inputs"), "choose a table first.")
     return given

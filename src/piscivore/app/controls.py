@@ -9,11 +9,11 @@ import numpy as np
 from piscivore.app.edits import Data, added
 from piscivore.app.fields import RowField, chosen_rows, row_fields, stage_of, typed_value, unit_of
 from piscivore.app.tab import Desk
-from piscivore.errors import Place, refusal
+from piscivore.errors import InputError, Place
 from piscivore.study.document import value_at
 from piscivore.study.levers import Lever
-from piscivore.study.stage import Stage
-from piscivore.tables.names import spelled
+from piscivore.study.stage import ScenarioRun
+from piscivore.tables.names import match_name
 from piscivore.tables.units import SHARE
 
 _NEUTRAL = {"times": 1, "plus": 0}
@@ -82,7 +82,7 @@ def _amount(lever: Lever, form: Mapping[str, str], touched: str) -> Any:
         return lever.amounts[int(given)]
     (low, high), amount = lever.control.between, typed_value(given)
     if type(amount) not in (int, float) or not low <= amount <= high:
-        raise refusal(Place(lever.label), f"takes a number from {low:g} to {high:g}.")
+        raise InputError.at(Place(lever.label), f"takes a number from {low:g} to {high:g}.")
     return amount
 
 
@@ -122,14 +122,14 @@ def _as_shown(change: Data, lever: Lever, fields: list[RowField]) -> Data | None
             return None
         if each.is_name:
             where[each.name] = (
-                None if isinstance(given, list) else spelled(str(given), each.options)
+                None if isinstance(given, list) else match_name(str(given), each.options)
             )
             if where[each.name] is None:
                 return None
     return change | {"where": where}
 
 
-def _resting(lever: Lever, stage: Stage | None) -> float:
+def _resting(lever: Lever, stage: ScenarioRun | None) -> float:
     if lever.control is None or lever.control.between is None:
         return 0
     settings = stage.settings.model_dump() if stage and stage.settings else {}

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from piscivore.analyses.wording import plain
 from piscivore.app.edits import Data, dotted
 from piscivore.app.fields import (
     RowField,
@@ -13,11 +12,12 @@ from piscivore.app.fields import (
     typed_value,
     unit_of,
 )
-from piscivore.errors import Place, quoted, refusal
+from piscivore.errors import InputError, Place, quoted
+from piscivore.models.validation import validate_settings
+from piscivore.models.wording import plain
 from piscivore.study.keys import Change
-from piscivore.study.stage import Stage
+from piscivore.study.stage import ScenarioRun
 from piscivore.study.target import EFFECTS
-from piscivore.study.validation import validated
 from piscivore.tables.schema import Kind
 
 _PLACE = Place("The change")
@@ -41,7 +41,7 @@ class Subject:
         return "/".join(self.keys.values())
 
 
-def subjects(stages: Sequence[Stage]) -> Iterator[Subject]:
+def subjects(stages: Sequence[ScenarioRun]) -> Iterator[Subject]:
     for stage in stages:
         study = {} if stage is stages[0] else {"study": stage.study.place.file}
         linked = f" (in {stage.study.place})" * bool(study)
@@ -62,7 +62,7 @@ def subjects(stages: Sequence[Stage]) -> Iterator[Subject]:
                         [each for each in fields if each.options or not each.is_name],
                         is_text=column.is_text,
                     )
-        for each in settings_of(stage.study.analysis.settings):
+        for each in settings_of(stage.study.analysis.model.settings):
             own = study | {"setting": each.key}
             label, group = plain(each.key), f"Settings{linked}"
             yield Subject(own, group, label, each.meaning, by_name=each.by_name)
@@ -74,14 +74,14 @@ def change_from(subject: Subject, form: Mapping[str, str]) -> Data:
     if "column" in subject.keys and not subject.is_text:
         value = {"yes": True, "no": False}.get(text.lower(), value)
     if effect not in EFFECTS or not text:
-        raise refusal(_PLACE, "needs a value.")
+        raise InputError.at(_PLACE, "needs a value.")
     if effect != "to" and type(value) not in (int, float):
-        raise refusal(_PLACE, f"{quoted(text)} is not a number. Write one as in 0.5 or 1200.")
+        raise InputError.at(_PLACE, f"{quoted(text)} is not a number. Write one as in 0.5 or 1200.")
     change = dict(subject.keys)
     if subject.by_name and (name := form.get("entry", "").strip()):
         change["setting"] = f"{change['setting']}.{dotted(name)}"
     rows = chosen_rows(subject.fields, form)
     if where := {name: wanted for name, wanted in rows.items() if wanted is not None}:
         change["where"] = where
-    validated(Change, change | {effect: value}, _PLACE)
+    validate_settings(Change, change | {effect: value}, _PLACE)
     return change | {effect: value}

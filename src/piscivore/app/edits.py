@@ -5,8 +5,8 @@ from itertools import count
 from typing import Any, TypeAlias
 
 from piscivore.analyses.interface import BASELINE
-from piscivore.analyses.wording import plain
-from piscivore.errors import Place, quoted, refusal
+from piscivore.errors import InputError, Place, quoted
+from piscivore.models.wording import plain
 from piscivore.study.document import key_parts, value_at, with_value
 
 Data: TypeAlias = dict[str, Any]
@@ -70,9 +70,9 @@ def copied(data: Data, name: str, on_top: bool) -> tuple[Data, str]:
 def renamed(data: Data, old: str, typed: str) -> tuple[Data, str]:
     new, place = "_".join(typed.split()), Place("Name")
     if not 0 < len(new) <= _LONGEST_NAME:
-        raise refusal(place, f"a scenario's name has from 1 to {_LONGEST_NAME} characters.")
+        raise InputError.at(place, f"a scenario's name has from 1 to {_LONGEST_NAME} characters.")
     if _taken(without(data, old), new):
-        raise refusal(place, f"there is a scenario {quoted(typed)} already.")
+        raise InputError.at(place, f"there is a scenario {quoted(typed)} already.")
 
     def rebased(own: Data) -> Data:
         return own | {"based_on": new} if own.get("based_on") == old else own

@@ -11,9 +11,9 @@ from pydantic import BaseModel
 from piscivore.app.edits import Data, dotted
 from piscivore.errors import InputError
 from piscivore.study.document import parse_assignment
-from piscivore.study.stage import Stage
+from piscivore.study.stage import ScenarioRun
 from piscivore.study.study import locate
-from piscivore.tables.names import spelled
+from piscivore.tables.names import match_name
 from piscivore.tables.schema import Column
 from piscivore.tables.table import Table
 
@@ -59,7 +59,7 @@ def unit_of(column: Column) -> str:
     return column.quantity.units[0].label if column.quantity else ""
 
 
-def stage_of(stages: Sequence[Stage], study: str | None) -> Stage | None:
+def stage_of(stages: Sequence[ScenarioRun], study: str | None) -> ScenarioRun | None:
     """The stage that a change's `study` means."""
     if study is None:
         return stages[0]
@@ -97,7 +97,7 @@ def row_fields(table: Table, names: Sequence[str], where: Mapping[str, Any]) -> 
     for name, wanted in where.items():
         if name in table and name in columns and columns[name].is_text:
             allowed = list(map(str, wanted if isinstance(wanted, list) else [wanted]))
-            kept = [each for each in table.names(name) if spelled(each, allowed)]
+            kept = [each for each in table.names(name) if match_name(each, allowed)]
             table = table.take(table[name].isin(kept))
     return [
         RowField(name, column.is_text, table.names(name)[:_MOST_NAMES] if column.is_text else [])

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from piscivore.analyses.interface import Chart
-from piscivore.analyses.wording import joined, mass_scale, plain
 from piscivore.app.pairing import Item, Paired, paired
-from piscivore.study.record import Record
+from piscivore.models.wording import joined, mass_scale, plain
+from piscivore.study.record import StudyResult
 
 _COLUMNS = {"predator": ("predator", "population"), "prey": ("prey",)}
 _EATEN = ("scenario", "year", "population", "prey", "consumption_kg")
@@ -24,7 +24,7 @@ class Filters(NamedTuple):
 class Shown:
     """A result, with the names and years by which its figures can be narrowed."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: StudyResult) -> None:
         self.record, self.warnings = record, record.warnings
         charts = [each for each in self._items() if isinstance(each, Chart)]
         table = record.tables.get("consumption")

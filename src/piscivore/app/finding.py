@@ -10,12 +10,12 @@ import tomli_w
 from python_calamine import CalamineWorkbook
 
 from piscivore.analyses.registry import ANALYSES, analysis_named
-from piscivore.errors import InputError, Place, listing, refusal
+from piscivore.errors import InputError, Place, listing
 from piscivore.examples import example_folders
 from piscivore.formats.foreign import EWE_SUFFIXES, RPATH_ENDING
 from piscivore.study.document import read_document
 from piscivore.study.keys import FORMAT
-from piscivore.tables.names import spelled
+from piscivore.tables.names import match_name
 from piscivore.tables.workbook import check_archive
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -62,7 +62,7 @@ def in_upload(folder: Path) -> list[Found]:
         or [(path, "A workbook") for path in files if path.suffix.lower() in WORKBOOKS]
     )
     if not kinds:
-        raise refusal(
+        raise InputError.at(
             Place("The upload"),
             "holds no study.toml, workbook, FB4 design, EwE file or Rpath model. "
             "To use a single table, open a study and replace the table under Inputs.",
@@ -93,21 +93,21 @@ def sheets_in(path: Path) -> list[str]:
     # The reader is written in Rust, whose panics on damaged files are not Exceptions.
     except BaseException:
         message = "cannot be opened as a workbook. If it has a password, save a plain copy."
-        raise refusal(place, message) from None
+        raise InputError.at(place, message) from None
 
 
 def study_for(book: Path) -> Path:
     """Write a study file beside a workbook, for the analysis whose tables its sheets are."""
     sheets, fits = sheets_in(book), []
     for name in ANALYSES:
-        schemas = analysis_named(name).schemas
-        tables = {each.name: sheet for each in schemas if (sheet := spelled(each.name, sheets))}
+        schemas = analysis_named(name).model.schemas
+        tables = {each.name: sheet for each in schemas if (sheet := match_name(each.name, sheets))}
         missing = sum(each.required and each.name not in tables for each in schemas)
         fits.append(((len(tables), -missing), name, tables))
     _, analysis, tables = max(fits, key=lambda fit: fit[0])
     if not tables:
-        needed = [each.name for each in analysis_named("demand").schemas if each.required]
-        raise refusal(
+        needed = [each.name for each in analysis_named("demand").model.schemas if each.required]
+        raise InputError.at(
             Place(book.name),
             f"has the sheets {listing(sheets)}, and none is named like a table. Name each sheet "
             f"after the table that it holds. Forage demand, for one, needs {listing(needed)}.",

@@ -9,11 +9,11 @@ from typing import Any
 from piscivore.app import edits
 from piscivore.app.draft import NEW_TABLES
 from piscivore.app.tab import Desk
-from piscivore.errors import InputError, Place, refusal
+from piscivore.errors import InputError, Place
 from piscivore.examples import example_folders
 from piscivore.study.keys import File, Link, Source
 from piscivore.study.sources import file_and_sheet, sources_in
-from piscivore.study.stage import Stage
+from piscivore.study.stage import ScenarioRun
 from piscivore.study.study import Study, locate
 from piscivore.tables.schema import Schema
 
@@ -22,7 +22,7 @@ from piscivore.tables.schema import Schema
 class Input:
     """One of the files or links that make up a table. A table that is not given has none."""
 
-    stage: Stage
+    stage: ScenarioRun
     schema: Schema
     owner: Study  # the study that names the sources
     sources: list[File | Link]
@@ -58,16 +58,17 @@ class Input:
         return [each for each in self.stage.study.keys.sources if self.schema.name in each.tables]
 
 
-def inputs_of(stages: Sequence[Stage]) -> Iterator[Input]:
+def inputs_of(stages: Sequence[ScenarioRun]) -> Iterator[Input]:
     for stage in stages:
-        for schema in stage.study.analysis.schemas:
+        for schema in stage.study.analysis.model.schemas:
             entry, owner = stage.study.keys.tables.get(schema.name, []), stage.study
             for step in stage.steps:
                 if step.change.replaces(schema.name):
                     entry, owner = step.change.to, step.owner
             sources = []
             with suppress(InputError):
-                sources = sources_in(entry, owner.place)
+                named = sources_in(entry, owner.place)
+                sources = [source for source in named if isinstance(source, File | Link)]
             for part in range(len(sources) or 1):
                 yield Input(stage, schema, owner, sources, part)
 
@@ -94,7 +95,7 @@ def put(desk: Desk, old: Input, new: File) -> None:
     linked = {} if old.stage.study.path == top.path else {"study": old.stage.study.place.file}
     if desk.edits_baseline and linked:
         message = "belongs to a linked study. Open that study to change it, or change a scenario."
-        raise refusal(Place(old.origin or old.schema.name), message)
+        raise InputError.at(Place(old.origin or old.schema.name), message)
     if desk.edits_baseline:
         desk.draft.edit(edits.with_key(desk.draft.data, f"tables.{old.schema.name}", entry))
     else:

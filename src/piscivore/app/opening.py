@@ -7,7 +7,7 @@ from piscivore.app.actions import Form, action
 from piscivore.app.draft import new_folder, opened
 from piscivore.app.tab import Tab
 from piscivore.app.uploads import Upload
-from piscivore.errors import InputError, Place, refusal
+from piscivore.errors import InputError, Place
 from piscivore.examples import example_folders
 from piscivore.study.study import locate
 from piscivore.tables.files import found_in
@@ -72,7 +72,7 @@ def choose_from_model(tab: Tab, form: Form) -> None:
 
 def _open(tab: Tab, path: Path, upload: Path | None) -> None:
     if path.suffix.lower() in finding.WORKBOOKS and upload is None:
-        raise refusal(Place(path.name), "is a workbook. Upload it in the web app instead.")
+        raise InputError.at(Place(path.name), "is a workbook. Upload it in the web app instead.")
     tab.open(opened(path, tab.scratch, upload))
     # Until the baseline can be run, there is nothing to compare a scenario with.
     tab.desk.view.into_baseline = bool(tab.desk.stages()[0].findings.errors)
@@ -90,5 +90,5 @@ def _ask_for_settings(tab: Tab) -> None:
 
 def _upload(tab: Tab) -> Upload:
     if tab.upload is None:
-        raise refusal(Place("The upload"), "did not arrive whole. Try again.")
+        raise InputError.at(Place("The upload"), "did not arrive whole. Try again.")
     return tab.upload

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from piscivore.analyses.interface import BASELINE, Chart, Listing, Summary
-from piscivore.analyses.wording import plain
-from piscivore.study.record import Record
+from piscivore.models.wording import plain
+from piscivore.study.record import StudyResult
 from piscivore.study.stacking import results_of
 
 Item = Chart | Listing
@@ -24,7 +24,7 @@ class Paired(NamedTuple):
     answer: str  # the scenario's own, if the report's speaks only of the baseline
 
 
-def paired(record: Record, scenario: str) -> Paired:
+def paired(record: StudyResult, scenario: str) -> Paired:
     summary, summaries = record.summary, dict[str, Summary]()
 
     def alone(name: str) -> Summary:

@@ -16,7 +16,7 @@ from tomlkit.items import Array, InlineTable
 
 from piscivore.app.draft import Draft
 from piscivore.app.edits import Data, texts_in
-from piscivore.errors import Place, quoted, refusal
+from piscivore.errors import InputError, Place, quoted
 from piscivore.study.folders import safe_name, staged
 from piscivore.tables.files import found_in
 
@@ -28,7 +28,9 @@ _TEXT_OR_COMMENT = re.compile(
 def save(draft: Draft, name: str, home: Path) -> None:
     """`name` is a study file beside the user's own, or else a new folder in `home`."""
     if name != safe_name(name):
-        raise refusal(Place("Save"), f"{quoted(name)} is not a plain name. Try {safe_name(name)}.")
+        raise InputError.at(
+            Place("Save"), f"{quoted(name)} is not a plain name. Try {safe_name(name)}."
+        )
     text = edited_text(draft.text, draft.saved, draft.data)
     named = {each for given in texts_in(draft.data) for each in (given, given.rpartition("#")[0])}
     tables = {name: file for name, file in draft.unsaved.items() if name in named}
@@ -41,7 +43,9 @@ def save(draft: Draft, name: str, home: Path) -> None:
             path = _copy(draft, draft.folder, home / name, text, tables)
             draft.name = name
     except OSError as error:
-        raise refusal(Place(name), f"cannot be written ({error.strerror or error}).") from None
+        raise InputError.at(
+            Place(name), f"cannot be written ({error.strerror or error})."
+        ) from None
     draft.path, draft.folder, draft.model = path, None, None
     draft.text, draft.saved, draft.gesture = text, draft.data, None
     draft.digest = hashlib.sha256(text.encode()).hexdigest()
@@ -52,15 +56,15 @@ def _check_free(path: Path, draft: Draft) -> None:
     if not path.exists():
         return
     if path != draft.path:
-        raise refusal(Place(path.name), "exists already. Choose another name.")
+        raise InputError.at(Place(path.name), "exists already. Choose another name.")
     if hashlib.sha256(path.read_bytes()).hexdigest() != draft.digest:
         message = "was changed in another tab or program since you opened it."
-        raise refusal(Place(path.name), f"{message} Save under another name to keep both.")
+        raise InputError.at(Place(path.name), f"{message} Save under another name to keep both.")
 
 
 def _copy(draft: Draft, source: Path, folder: Path, text: str, tables: dict[str, Path]) -> Path:
     if os.path.lexists(folder):
-        raise refusal(Place(folder.name), "exists already. Choose another name.")
+        raise InputError.at(Place(folder.name), "exists already. Choose another name.")
     inner = draft.path.relative_to(source)
     with staged(folder) as copy:
         # An installed example may be read-only, so no permissions are copied.
@@ -79,7 +83,9 @@ def _write(path: Path, text: str, tables: dict[str, Path]) -> None:
             target.parent.mkdir(exist_ok=True)
             shutil.copyfile(file, target)
         elif target.read_bytes() != file.read_bytes():
-            raise refusal(Place(name), "exists already, and holds another table. Move it away.")
+            raise InputError.at(
+                Place(name), "exists already, and holds another table. Move it away."
+            )
     with staged(path) as folder:
         (new := folder / path.name).write_bytes(text.encode())
         if path.exists():

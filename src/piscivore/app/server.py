@@ -13,7 +13,7 @@ import uvicorn
 from piscivore.app.draft import Draft, opened
 from piscivore.app.guards import OwnPagesOnly
 from piscivore.app.routes import application
-from piscivore.errors import Place, refusal
+from piscivore.errors import InputError, Place
 from piscivore.study.study import locate
 
 LOOPBACK, USUAL_PORT = "127.0.0.1", 8642
@@ -40,7 +40,7 @@ def listening(port: int | None) -> socket.socket:
         if port is None:
             return listening(0)
         message = f"{port} is taken or not allowed. Choose another, or leave --port out."
-        raise refusal(Place("--port"), message) from None
+        raise InputError.at(Place("--port"), message) from None
 
 
 def server_for(

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from piscivore.app.draft import new_folder
 from piscivore.app.inputs import Input
 from piscivore.app.tab import Desk
-from piscivore.errors import Findings, InputError, Place, refusal
+from piscivore.errors import Findings, InputError, Place
 from piscivore.study.editable import as_typed
 from piscivore.study.keys import File, Link
-from piscivore.study.sources import hints_of, read_file
+from piscivore.study.sources import read_file
 from piscivore.study.stage import with_links
 from piscivore.tables.files import open_grid
 from piscivore.tables.grid import Cell, Grid, frame_grid
@@ -40,7 +40,7 @@ def sheet_of(desk: Desk, given: Input) -> Sheet:
     if source is None or given.file is None:
         names = [each.name for each in schema.columns if each.required or each.key]
         return Sheet([names, [""] * len(names)], note="Fill it in, paste it or upload it.")
-    hints = hints_of(source)
+    hints = source.hints
     grid, _ = open_grid(*given.file, schema.name, lambda top: find_layout(top, schema, hints).merit)
     header = find_layout(grid.top(), schema, hints).row
     sheet = replace(_cells(grid), header=header, delimiter=grid.delimiter or ",", like=source)
@@ -58,7 +58,9 @@ def sheet_of(desk: Desk, given: Input) -> Sheet:
 def file_from(desk: Desk, given: Input, cells: Sequence[Sequence[str]]) -> File:
     old = sheet_of(desk, given)
     if not old.whole:
-        raise refusal(Place(given.origin), "cannot be edited here. Upload a file in its place.")
+        raise InputError.at(
+            Place(given.origin), "cannot be edited here. Upload a file in its place."
+        )
     name = desk.draft.keep(_csv(cells, old.delimiter), given.schema.name, "csv")
     return old.like.model_copy(update={"file": name}) if old.like else File(file=name)
 
@@ -108,7 +110,7 @@ def _csv(cells: Sequence[Sequence[str]], delimiter: str) -> bytes:
 def _reads_as(desk: Desk, sheet: Sheet, table: Table) -> bool:
     (path := new_folder(desk.draft.scratch) / "trial.csv").write_bytes(_csv(sheet.cells, ","))
     try:
-        hints = hints_of(sheet.like or File(file=path.name))
+        hints = (sheet.like or File(file=path.name)).hints
         again = read_table(path, Place(path.name), table.schema, Findings(), hints)
         return bool(again.frame().astype(object).equals(table.frame().astype(object)))
     except InputError:

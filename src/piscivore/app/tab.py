@@ -4,8 +4,7 @@ import threading
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from piscivore.analyses.interface import BASELINE, Context
-from piscivore.analyses.wording import plain
+from piscivore.analyses.interface import BASELINE
 from piscivore.app import edits
 from piscivore.app.draft import Draft
 from piscivore.app.edits import Data
@@ -13,11 +12,13 @@ from piscivore.app.filters import Filters
 from piscivore.app.finding import Found
 from piscivore.app.uploads import Upload
 from piscivore.app.work import Worker
-from piscivore.errors import Place, Problem, refusal
-from piscivore.study.memory import Memory
+from piscivore.errors import InputError, Place, Problem
+from piscivore.models.interface import Context
+from piscivore.models.wording import plain
+from piscivore.study.memory import LruCache
 from piscivore.study.record import check_study
 from piscivore.study.runner import Runner
-from piscivore.study.stage import Stage, with_links
+from piscivore.study.stage import ScenarioRun, with_links
 
 DRAWS = (200, 1000, 5000)  # on offer for bands, beside the study's own number
 _NOT_INPUTS = ("scenarios", "sweeps", "draws")
@@ -47,8 +48,8 @@ class Desk:
         self.readings = 0  # how often the user asked for the files to be read again
         self._asked: object = None
         self._draws = 0
-        self._read: tuple[object, list[Stage]] = (None, [])
-        self._memory = Memory()
+        self._read: tuple[object, list[ScenarioRun]] = (None, [])
+        self._memory = LruCache()
 
     @property
     def changes(self) -> list[Data]:
@@ -72,7 +73,9 @@ class Desk:
     def draws_on_offer(self) -> list[int]:
         """Nothing, if no input is uncertain or the analysis has uncertainty of its own."""
         studies, own = [each.study for each in self.stages()], self.draft.data.get("draws")
-        if own or (any(s.keys.uncertainty for s in studies) and not studies[0].analysis.random):
+        if own or (
+            any(s.keys.uncertainty for s in studies) and not studies[0].analysis.model.stochastic
+        ):
             return list(dict.fromkeys([own, *DRAWS] if own else DRAWS))
         return []
 
@@ -87,7 +90,7 @@ class Desk:
             self.notice = f"You are changing a copy of {plain(self.view.scenario)}: {plain(name)}."
             self.view.scenario = name
 
-    def stages(self) -> list[Stage]:
+    def stages(self) -> list[ScenarioRun]:
         """The chosen scenario's tables as they are read, then those of its linked studies."""
         whole = [each for each in self.changes if "table" in each and "column" not in each]
         data = {k: v for k, v in self.draft.data.items() if k not in _NOT_INPUTS}
@@ -96,7 +99,7 @@ class Desk:
             runner = Runner(Context(), self._memory)
             record = check_study(self.draft.study(data), runner, uncertainty=False)
             top = record.stages["chosen" if record.stages["chosen"].tables else BASELINE]
-            first: dict[Path, Stage] = {}
+            first: dict[Path, ScenarioRun] = {}
             for stage in with_links([top]):
                 first.setdefault(stage.study.path, stage)
             self._read = key, list(first.values())
@@ -141,7 +144,7 @@ class Tab:
     @property
     def desk(self) -> Desk:
         if self.open_desk is None:
-            raise refusal(Place("This tab"), "has no study open.")
+            raise InputError.at(Place("This tab"), "has no study open.")
         return self.open_desk
 
     @property

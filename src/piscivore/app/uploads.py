@@ -7,7 +7,7 @@ import zlib
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
-from piscivore.errors import InputError, Place, quoted, refusal
+from piscivore.errors import InputError, Place, quoted
 from piscivore.tables.files import fence_in
 
 MOST_BYTES = 200_000_000
@@ -18,7 +18,7 @@ _DEVICES = {"con", "prn", "aux", "nul", *(f"{k}{n}" for k in ("com", "lpt") for 
 
 def too_large(name: str) -> InputError:
     limit = f"{MOST_BYTES // 10**6} MB"
-    return refusal(
+    return InputError.at(
         Place(name), f"is over the {limit} that an upload may take. Open it by its path."
     )
 
@@ -48,9 +48,9 @@ class Upload:
             raise
         except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
             message = "cannot be unpacked. It is damaged, has a password, or is not a zip file."
-            raise refusal(place, message) from None
+            raise InputError.at(place, message) from None
         except OSError as error:
-            raise refusal(place, f"cannot be stored ({error.strerror}).") from None
+            raise InputError.at(place, f"cannot be stored ({error.strerror}).") from None
 
     def _unpack(self, file: Path, into: Path, place: Place) -> None:
         with zipfile.ZipFile(file) as archive:
@@ -61,14 +61,18 @@ class Upload:
             self.unpacked += sum(each.file_size for each in entries)
             if self.unpacked > MOST_UNPACKED_BYTES:
                 limit = f"{MOST_UNPACKED_BYTES // 10**6} MB"
-                raise refusal(place, f"unpacks to over the {limit} that an upload may take.")
+                raise InputError.at(place, f"unpacks to over the {limit} that an upload may take.")
             for entry in entries:
                 name = entry.filename
                 if stat.S_ISLNK(entry.external_attr >> 16):
-                    raise refusal(place, f"holds {quoted(name)}, which is a link and not a file.")
+                    raise InputError.at(
+                        place, f"holds {quoted(name)}, which is a link and not a file."
+                    )
                 # Other methods unpack a block of any size at once.
                 if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    raise refusal(place, "is packed in an unusual way. Make an ordinary zip file.")
+                    raise InputError.at(
+                        place, "is packed in an unusual way. Make an ordinary zip file."
+                    )
                 target = self._place_for(name, place, into)
                 with archive.open(entry) as source, target.open("xb") as copy:
                     shutil.copyfileobj(source, copy)
@@ -76,10 +80,12 @@ class Upload:
     def _place_for(self, name: str, place: Place, into: Path | None = None) -> Path:
         self.files += 1
         if self.files > MOST_FILES:
-            raise refusal(place, f"an upload may hold {MOST_FILES:,} files, and no more.")
+            raise InputError.at(place, f"an upload may hold {MOST_FILES:,} files, and no more.")
         parts = PurePosixPath(name.replace("\\", "/")).parts
         if not parts or PureWindowsPath(name).anchor or not all(map(_is_plain, parts)):
-            raise refusal(place, f"{quoted(name)} is not the name of a file inside the upload.")
+            raise InputError.at(
+                place, f"{quoted(name)} is not the name of a file inside the upload."
+            )
         path = (into or self.folder).joinpath(*parts)
         path.parent.mkdir(parents=True, exist_ok=True)
         return path

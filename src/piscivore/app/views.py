@@ -129,7 +129,7 @@ def _inputs(desk: Desk) -> dict[str, Any]:
         return values | {
             "settings": [
                 (each, _setting(desk, each.key, own), _other_changes(each.key, own))
-                for each in settings_of(top.study.analysis.settings)
+                for each in settings_of(top.study.analysis.model.settings)
             ]
         }
     findings = job.shown.record.findings if job.shown else None
@@ -191,7 +191,7 @@ def _concerns(problem: Problem, given: Input) -> bool:
 def _with_tables(desk: Desk, problems: Sequence[Problem]) -> list[tuple[Problem, str]]:
     """Each problem with the input at which it can be fixed, if there is one."""
     known = list(inputs_of(desk.stages())) if problems else []
-    settings = desk.stages()[0].study.analysis.settings.model_fields
+    settings = desk.stages()[0].study.analysis.model.settings.model_fields
     found = []
     for problem in problems[:30]:
         key = problem.place.key

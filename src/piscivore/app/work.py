@@ -5,11 +5,11 @@ import threading
 import time
 from collections.abc import Sequence
 
-from piscivore.analyses.interface import Context
 from piscivore.app.filters import Shown
 from piscivore.errors import InputError, Place, Problem
+from piscivore.models.interface import Context
 from piscivore.numerics.pool import available_cores
-from piscivore.study.memory import Memory
+from piscivore.study.memory import LruCache
 from piscivore.study.record import run_study
 from piscivore.study.study import Study
 
@@ -49,7 +49,7 @@ class Worker:
         self.job.ended.set()
         self.latest: Shown | None = None  # perhaps of an earlier job
         self.left_at: float | None = None
-        self._memory, self._turn, self._drawing = Memory(), threading.Lock(), threading.Lock()
+        self._memory, self._turn, self._drawing = LruCache(), threading.Lock(), threading.Lock()
 
     def start(self, study: Study, with_draws: Study | None) -> None:
         self.job.stop()
@@ -79,7 +79,7 @@ class Worker:
         finally:
             job.ended.set()
 
-    def _run(self, job: Job, study: Study, memory: Memory) -> Shown:
+    def _run(self, job: Job, study: Study, memory: LruCache) -> Shown:
         def progress(task: str, done: int, total: int) -> None:
             if self.left_at is not None and time.monotonic() - self.left_at > _PATIENCE:
                 job.stop()

@@ -7,8 +7,8 @@ Jovanovic (2013), Methods, dividing by survival where she prints a division by m
 
 import numpy as np
 
-from piscivore.demand.production import period_mean
 from piscivore.numerics.arrays import Array, Indices
+from piscivore.population.mortality import instantaneous_mortality, mean_survival
 
 
 def numbers_from_harvest(
@@ -39,5 +39,5 @@ def share_alive(survival: Array, days: int, over_days: float) -> Array:
 
     `survival` is each age's share left after `over_days` days of steady mortality.
     """
-    daily = -np.log(survival)[:, None] / over_days
-    return period_mean(np.exp(-daily * np.arange(days)), 0.0, daily)
+    daily = instantaneous_mortality(survival)[:, None] / over_days
+    return np.exp(-daily * np.arange(days)) * mean_survival(daily)

@@ -10,26 +10,13 @@ Dobiesz (2003), ch. 3, eq. 1-14.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from piscivore.demand.production import gross_production, period_mean
-from piscivore.numerics.arrays import Array, Mask
-
-
-class Pulse(NamedTuple):
-    """What becomes of the fish that live to the pulse."""
-
-    harvested: Array
-    matured: Array
-    left: Array
-
-
-def pulse(present: Array | float, harvest: Array, maturation: Array) -> Pulse:
-    """A share is harvested, and then a share of the rest matures. JAX can trace it."""
-    escaped = present * (1 - harvest)
-    return Pulse(present * harvest, escaped * maturation, escaped * (1 - maturation))
+from piscivore.numerics.arrays import Array
+from piscivore.population.growth import instantaneous_growth
+from piscivore.population.mortality import baranov_catch, pulse
+from piscivore.population.production import gross_production, mean_biomass
 
 
 @dataclass(frozen=True)
@@ -70,49 +57,6 @@ class Flows:
     dead_biomass: Array  # [kg]
 
 
-def weight_on_the_way(start: Array, end: Array, time: float) -> Array:
-    """Weight after this share of a year of exponential growth."""
-    return start * (end / start) ** time
-
-
-def equilibrium(recruits: float, survival: Array, plus_group: bool) -> Array:
-    """Numbers at age that steady recruitment and survival would keep up for ever."""
-    numbers: Array = recruits * np.cumprod(np.append(1.0, survival[:-1]))
-    if plus_group:
-        numbers[-1] /= 1 - survival[-1]
-    return numbers
-
-
-def a_year_older(survivors: Array, plus_group: bool) -> Array:
-    """Survivors moved up one age along the last axis, which leaves the first age empty."""
-    numbers = np.zeros(survivors.shape)
-    numbers[..., 1:] = survivors[..., :-1]
-    if plus_group:
-        numbers[..., -1] += survivors[..., -1]
-    return numbers
-
-
-def project(
-    start: Array, recruits: Array, survival: Array, plus_group: bool, given: Array | None = None
-) -> Array:
-    """Numbers on each year's first day, by [year, age]. `start` includes the first recruits.
-
-    In later years, any numbers in `given` that are not NaN replace the projected ones.
-    """
-    numbers = np.zeros(survival.shape)
-    numbers[:, 0], numbers[0] = recruits, start
-    known: Mask = np.zeros(numbers.shape, bool) if given is None else ~np.isnan(given)
-    assessed = {*np.nonzero(known)[0].tolist()}
-    for year in range(1, len(numbers)):
-        survivors, now = numbers[year - 1] * survival[year - 1], numbers[year]
-        now[1:] = survivors[:-1]
-        if plus_group:
-            now[-1] += survivors[-1]
-        if given is not None and year in assessed:
-            np.copyto(now, given[year], where=known[year])
-    return numbers
-
-
 def flows(numbers: Array, weights: Weights, removals: Removals) -> Flows:
     """Production and deaths of cohorts that start their year with these numbers."""
     time, mortality = removals.pulse_time, removals.mortality
@@ -130,12 +74,12 @@ def flows(numbers: Array, weights: Weights, removals: Removals) -> Flows:
 
 
 def _period(numbers: Array, start: Array, end: Array, mortality: Array, years: float) -> Flows:
-    growth, by_cause = np.log(end / start), mortality * years
+    growth, by_cause = instantaneous_growth(start, end), mortality * years
     total = by_cause.sum(axis=0)
-    mean_biomass = period_mean(numbers * start, growth, total)
+    biomass = mean_biomass(numbers * start, growth, total)
     return Flows(
-        mean_biomass,
+        biomass,
         gross_production(numbers * start, growth, total),
-        by_cause * period_mean(numbers, 0.0, total),
-        by_cause * mean_biomass,
+        baranov_catch(numbers, by_cause, total - by_cause),
+        by_cause * biomass,
     )

@@ -14,13 +14,14 @@ import numpy as np
 from piscivore.demand import cohorts
 from piscivore.demand.cohorts import Flows, Removals, Weights
 from piscivore.numerics.arrays import Array, Mask
+from piscivore.population.ages import project_numbers, stable_age_distribution
 
 MOST_FISHING = 10.0  # [1/yr] at the most fished age, of which 1 in 22,000 then survives
 _MOST_STEPS = 5000
 
 
 @dataclass(frozen=True)
-class Stock:
+class AgeStructuredStock:
     """Arrays are by [year, age]. The first year only leads up to the second."""
 
     given: Array  # numbers on the year's first day; NaN where they are to be worked out
@@ -33,9 +34,9 @@ class Stock:
         """Each year follows from the one before, and the first is in equilibrium, unless given."""
         survival, start = self.removals.survival, self.given[0]
         if np.isnan(self.given[:2]).all():
-            start = cohorts.equilibrium(self.recruits[0], survival[0], self.plus_group)
+            start = self.recruits[0] * stable_age_distribution(survival[0], self.plus_group)
         start = np.where(np.isnan(start), self.recruits[0], start)
-        return cohorts.project(start, self.recruits, survival, self.plus_group, self.given)
+        return project_numbers(start, self.recruits, survival, self.plus_group, self.given)
 
     def flows(self) -> Flows:
         return cohorts.flows(self.numbers(), self.weights, self.removals)
@@ -58,7 +59,9 @@ class Fishery:
         return harvest
 
 
-def with_effort(stock: Stock, fisheries: Sequence[Fishery], factors: Array) -> Stock:
+def with_effort(
+    stock: AgeStructuredStock, fisheries: Sequence[Fishery], factors: Array
+) -> AgeStructuredStock:
     """The stock with each fishery's mortality times its factors, which are by [fishery, year]."""
     removals = stock.removals
     by_cause = np.ones((len(removals.mortality) + 2, len(stock.recruits), 1))
@@ -69,7 +72,7 @@ def with_effort(stock: Stock, fisheries: Sequence[Fishery], factors: Array) -> S
     return replace(stock, removals=removals)
 
 
-def tuned_effort(stock: Stock, fisheries: Sequence[Fishery]) -> Array:
+def tuned_effort(stock: AgeStructuredStock, fisheries: Sequence[Fishery]) -> Array:
     """The least factors, by [fishery, year], at which each fishery takes its observed harvest.
 
     Harvest for each unit of effort falls as any effort rises, in that year or an earlier one. So
@@ -93,7 +96,7 @@ def tuned_effort(stock: Stock, fisheries: Sequence[Fishery]) -> Array:
     return factors
 
 
-def yield_per_recruit(stock: Stock, landed: Mask) -> float:
+def yield_per_recruit(stock: AgeStructuredStock, landed: Mask) -> float:
     """Yield [kg/yr] in equilibrium under the first year's rates, for one recruit a year."""
     steady = replace(
         stock, given=np.full_like(stock.given, np.nan), recruits=np.ones_like(stock.recruits)

@@ -11,11 +11,6 @@ from scipy.special import ndtr
 from piscivore.numerics.arrays import Array
 
 
-def length_at_age(age: Array, asymptote: float, rate: float, age_at_zero: float) -> Array:
-    """Von Bertalanffy's length, in the unit of `asymptote`. `rate` is in 1/yr, ages in yr."""
-    return asymptote * np.maximum(-np.expm1(-rate * (age - age_at_zero)), 0.0)
-
-
 def legal_share(limit: Array, mean: Array, deviation: Array) -> Array:
     """Share of an age group, whose lengths are normal, that is at least as long as the limit."""
     share: Array = ndtr((mean - limit) / np.maximum(deviation, 1e-12))

@@ -17,15 +17,15 @@ from piscivore.energetics.layout import (
     DAILY_FIELDS,
     OUTCOME,
     SPECIES,
-    Conditions,
-    Fate,
+    BatchOptions,
+    DailySeries,
+    DietMeans,
     Feeding,
-    Food,
-    Options,
+    RunStatus,
 )
 from piscivore.energetics.species import Species
 from piscivore.numerics.arrays import Array, Indices, Mask, Records
-from piscivore.numerics.pool import Spread, in_parallel
+from piscivore.numerics.pool import ParallelMap, in_parallel
 from piscivore.numerics.vector import WIDTH
 
 # Few enough that cores share the work evenly; enough that Python's part is small.
@@ -38,14 +38,14 @@ class Batch:
     """Runs, as RUN records, and all that they refer to."""
 
     species: Sequence[Species]
-    conditions: Conditions
+    conditions: DailySeries
     runs: Records
-    options: Options
+    options: BatchOptions
     ready: Mask  # runs that are not ready are left out, and end as NOT_RUN
 
 
 @dataclass(frozen=True)
-class Growth:
+class BatchResult:
     """The results of a batch. Only those of runs whose fate is OK mean anything."""
 
     outcomes: Records  # OUTCOME, one for each run
@@ -56,16 +56,16 @@ def grow(
     batch: Batch,
     workers: int = 1,
     progress: Callable[[int, int], None] = lambda done, total: None,
-    cluster: Spread | None = None,
-) -> Growth:
+    cluster: ParallelMap | None = None,
+) -> BatchResult:
     """Simulate every run, fitting p where a run has a target.
 
     A run's result does not depend on the others in the batch or on the number of workers.
     """
     runs = batch.runs.copy() if np.isnan(batch.runs["start_weight"]).any() else batch.runs
     count, prey = len(runs), batch.conditions.diet.shape[1]
-    growth = Growth(np.zeros(count, OUTCOME), np.zeros((count, prey, 3)))
-    growth.outcomes["fate"] = Fate.NOT_RUN
+    growth = BatchResult(np.zeros(count, OUTCOME), np.zeros((count, prey, 3)))
+    growth.outcomes["fate"] = RunStatus.NOT_RUN
     simulate = _Simulator(batch, runs)
     spread = cluster or partial(in_parallel, workers=workers)
 
@@ -81,7 +81,7 @@ def grow(
             growth.outcomes[members], growth.by_prey[members] = found
             done += int(np.count_nonzero(np.diff(members, axis=1))) + len(members)
             progress(done, count)
-        wave = wave[(growth.outcomes["fate"][wave] == Fate.OK) & (wave < count - 1)] + 1
+        wave = wave[(growth.outcomes["fate"][wave] == RunStatus.OK) & (wave < count - 1)] + 1
         wave = wave[batch.ready[wave] & np.isnan(runs["start_weight"][wave])]
         runs["start_weight"][wave] = growth.outcomes["final_weight"][wave - 1]
 
@@ -90,7 +90,7 @@ def grow(
     return growth
 
 
-def _at_fitted_p(batch: Batch, growth: Growth, chosen: Indices) -> Batch:
+def _at_fitted_p(batch: Batch, growth: BatchResult, chosen: Indices) -> Batch:
     """These finished runs again, each on its own and with nothing left to fit."""
     runs, outcomes = batch.runs[chosen], growth.outcomes[chosen]
     fitted = runs["feeding"] <= Feeding.CONSUMPTION
@@ -99,7 +99,9 @@ def _at_fitted_p(batch: Batch, growth: Growth, chosen: Indices) -> Batch:
     return replace(batch, runs=runs, ready=np.ones(len(runs), bool))
 
 
-def daily_records(batch: Batch, growth: Growth, chosen: Indices) -> Iterator[tuple[int, Records]]:
+def daily_records(
+    batch: Batch, growth: BatchResult, chosen: Indices
+) -> Iterator[tuple[int, Records]]:
     """The DAILY records of these finished runs, in order. Few are held at a time."""
     if not len(chosen):
         return
@@ -118,16 +120,16 @@ def _carry_on(outcomes: Records, numbers: Array, follows: Mask, ready: Mask) -> 
     number, fate, survival = outcomes["number"], outcomes["fate"], outcomes["survival"]
     number[:] = numbers
     for run in np.flatnonzero(ready & (follows | np.isnan(numbers))):
-        if run == 0 or fate[run - 1] != Fate.OK:
-            fate[run] = Fate.FOLLOWS_FAILURE
+        if run == 0 or fate[run - 1] != RunStatus.OK:
+            fate[run] = RunStatus.FOLLOWS_FAILURE
         elif np.isnan(number[run]):
             number[run] = number[run - 1] * survival[run - 1]
 
 
-def mean_food(conditions: Conditions) -> Food:
+def diet_means(conditions: DailySeries) -> DietMeans:
     """Each diet's mean energy density and indigestible share on each day."""
     diet = conditions.diet
-    return Food(
+    return DietMeans(
         np.einsum("fpd,fpd->fd", diet, conditions.prey_energy, order="C"),
         np.einsum("fpd,fpd->fd", diet, conditions.indigestible, order="C"),
         np.ascontiguousarray((diet > 0).any(axis=2)),
@@ -141,10 +143,10 @@ class _Simulator:
         self.runs = runs
         values = attrgetter(*(SPECIES.names or ()))
         self.species = np.array([values(fish) for fish in batch.species], SPECIES)
-        self.conditions = Conditions(*(np.ascontiguousarray(a, float) for a in batch.conditions))
-        self.food = mean_food(self.conditions)
+        self.conditions = DailySeries(*(np.ascontiguousarray(a, float) for a in batch.conditions))
+        self.food = diet_means(self.conditions)
         floor, by_weight, highest_p = batch.options
-        self.options = Options(float(floor), bool(by_weight), float(highest_p))
+        self.options = BatchOptions(float(floor), bool(by_weight), float(highest_p))
 
     def blocks(self, chosen: Indices) -> Indices:
         """Blocks of like runs, as [block, lane]. A block that is short repeats its last run."""

@@ -1,7 +1,7 @@
 """The compiled entry point: moves runs into blocks, simulates them and hands back the results."""
 
 from piscivore.energetics.fitting import fit
-from piscivore.energetics.layout import Conditions, Fate, Feeding, Food, Options
+from piscivore.energetics.layout import BatchOptions, DailySeries, DietMeans, Feeding, RunStatus
 from piscivore.energetics.rates import day_terms
 from piscivore.energetics.species import SWIMMING_RESPIRATION, Species
 from piscivore.energetics.stepping import add_up, step_through
@@ -15,8 +15,8 @@ from piscivore.numerics.vector import WIDTH
 def _gather(
     runs: Records,
     members: Indices,
-    conditions: Conditions,
-    food: Food,
+    conditions: DailySeries,
+    food: DietMeans,
     block: Records,
     terms: Records,
     days: Records,
@@ -80,7 +80,7 @@ def _work_out_terms(
 
 @subroutine
 def _by_prey(
-    run: Records, lane: int, conditions: Conditions, food: Food, days: Records, eaten: Array
+    run: Records, lane: int, conditions: DailySeries, food: DietMeans, days: Records, eaten: Array
 ) -> None:
     """Sum into `eaten[prey]` one fish's grams and joules, and its population's grams."""
     for prey in range(len(eaten)):
@@ -103,10 +103,10 @@ def _simulate(
     terms: Records,
     days: Records,
     length: int,
-    options: Options,
+    options: BatchOptions,
 ) -> None:
     _work_out_terms(fish, block, terms, days, length, options.waste_floor)
-    verdict = filled(load(block.target), Fate.OK.value)
+    verdict = filled(load(block.target), RunStatus.OK.value)
     if feeding <= Feeding.CONSUMPTION.value:
         verdict = fit(fish, feeding, block, terms, days, length, options)
     elif feeding == Feeding.P.value:
@@ -114,11 +114,11 @@ def _simulate(
     step_through(fish, feeding, block, terms, days, length, options, True)
     add_up(fish, block, terms, days, length)
 
-    missed = verdict > Fate.OK.value
+    missed = verdict > RunStatus.OK.value
     fate, day = where(missed, verdict, load(block.fate)), load(block.day)
     lethal_day = load(block.lethal_day)
     lethal = (lethal_day < load(block.days)) & (missed | (lethal_day <= day))
-    store(block.fate, where(lethal, Fate.LETHAL_TEMPERATURE.value, fate))
+    store(block.fate, where(lethal, RunStatus.LETHAL_TEMPERATURE.value, fate))
     store(block.day, where(lethal, lethal_day, day))
 
 
@@ -127,9 +127,9 @@ def run_blocks(
     species: Records,
     runs: Records,
     members: Indices,
-    conditions: Conditions,
-    food: Food,
-    options: Options,
+    conditions: DailySeries,
+    food: DietMeans,
+    options: BatchOptions,
     blocks: Records,
     terms: Records,
     days: Records,

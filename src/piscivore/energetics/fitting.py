@@ -7,7 +7,7 @@ bracket, which it halves whenever interpolation strays or stalls.
 
 from typing import NamedTuple
 
-from piscivore.energetics.layout import Fate, Feeding, Options
+from piscivore.energetics.layout import BatchOptions, Feeding, RunStatus
 from piscivore.energetics.species import Species
 from piscivore.energetics.stepping import step_through
 from piscivore.numerics.arrays import Mask, Records
@@ -45,8 +45,8 @@ def _miss(feeding: int, reached: Lanes, target: Lanes, fate: Lanes) -> Lanes:
     power = 1 / 3 if feeding == Feeding.END_WEIGHT.value else 1 / 2
     miss = (exp(power * log(maximum(reached / target, 1e-300))) - 1) * (1 / power)
     if feeding == Feeding.END_WEIGHT.value:
-        miss = where(fate == Fate.STARVED.value, -1 / power, miss)
-    return where(fate == Fate.NO_WEIGHT.value, 1 / power, miss)
+        miss = where(fate == RunStatus.STARVED.value, -1 / power, miss)
+    return where(fate == RunStatus.NO_WEIGHT.value, 1 / power, miss)
 
 
 @inlined
@@ -82,13 +82,13 @@ def fit(
     terms: Records,
     days: Records,
     length: int,
-    options: Options,
+    options: BatchOptions,
 ) -> Lanes:
     """Set `block.p`. Returns each fit's fate, and sets `block.nearest` for those that miss."""
     target, highest = load(block.target), options.highest_p
     p = minimum(filled(target, 0.5), highest)
     low, high = filled(p, -1.0), filled(p, highest + 1)
-    verdict, counts = filled(p, Fate.TARGET_SKIPPED.value), filled(p, 0.0)
+    verdict, counts = filled(p, RunStatus.TARGET_SKIPPED.value), filled(p, 0.0)
     nearest, smallest = filled(p, 0.0), filled(p, 1e300)
     old = older = Trial(p, smallest)
     slope = filled(p, 0.0)
@@ -109,9 +109,9 @@ def fit(
 
         closed = high - low < 1e-13
         hit = (size < TOLERANCE) | (closed & (size < JUMP_TOLERANCE))
-        verdict = where(searching & (low >= highest), Fate.TARGET_TOO_HIGH.value, verdict)
-        verdict = where(searching & (high <= 0), Fate.TARGET_TOO_LOW.value, verdict)
-        verdict = where(searching & hit, Fate.OK.value, verdict)
+        verdict = where(searching & (low >= highest), RunStatus.TARGET_TOO_HIGH.value, verdict)
+        verdict = where(searching & (high <= 0), RunStatus.TARGET_TOO_LOW.value, verdict)
+        verdict = where(searching & hit, RunStatus.OK.value, verdict)
         searching = searching & ~(hit | closed | (low >= highest) | (high <= 0))
         if not anywhere(searching):
             break

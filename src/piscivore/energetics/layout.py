@@ -22,7 +22,7 @@ class Feeding(IntEnum):
     RATION_WEIGHT = 4  # [g/d]
 
 
-class Fate(IntEnum):
+class RunStatus(IntEnum):
     """How a run ended."""
 
     OK = 0
@@ -37,7 +37,7 @@ class Fate(IntEnum):
     NOT_RUN = 9
 
 
-class Conditions(NamedTuple):
+class DailySeries(NamedTuple):
     """Daily series that runs share. The last axis is the day; a run names its row of each."""
 
     temperature: Array  # [series, day] °C
@@ -49,7 +49,7 @@ class Conditions(NamedTuple):
     indigestible: Array  # [food, prey, day] share
 
 
-class Food(NamedTuple):
+class DietMeans(NamedTuple):
     """Means over the prey of each diet."""
 
     energy: Array  # [food, day] J/g
@@ -57,7 +57,7 @@ class Food(NamedTuple):
     eaten: Mask  # [food, prey] whether the diet ever holds that prey
 
 
-class Options(NamedTuple):
+class BatchOptions(NamedTuple):
     """Choices that hold for every run of a batch."""
 
     waste_floor: float = 0.1  # °C

@@ -46,7 +46,7 @@ class Budget(NamedTuple):
 
 
 @inlined
-def dome(temperature: Lanes, q10: float, optimum: float, limit: float) -> Lanes:
+def kitchell_curve(temperature: Lanes, q10: float, optimum: float, limit: float) -> Lanes:
     """Rises to 1 at the optimum, then falls to 0 at the limit (Kitchell et al. 1977)."""
     z = (limit - optimum) * math.log(q10)
     y = (limit - optimum + 2) * math.log(q10)
@@ -56,7 +56,7 @@ def dome(temperature: Lanes, q10: float, optimum: float, limit: float) -> Lanes:
 
 
 @inlined
-def sigmoid(degrees: Lanes, start: float, span: float) -> Lanes:
+def thornton_lessem_limb(degrees: Lanes, start: float, span: float) -> Lanes:
     """Rises from `start` at 0 degrees to 0.98 at `span` (Thornton and Lessem 1978)."""
     rise = exp(math.log(49 * (1 - start) / start) / span * degrees)
     share: Lanes = start * rise / (1 + start * (rise - 1))
@@ -64,14 +64,18 @@ def sigmoid(degrees: Lanes, start: float, span: float) -> Lanes:
 
 
 @inlined
-def appetite(fish: Species, temperature: Lanes) -> Lanes:
+def consumption_temperature_factor(fish: Species, temperature: Lanes) -> Lanes:
     """The effect of temperature on maximum consumption, f(T)."""
     if fish.consumption_form == DOME_CONSUMPTION:
-        return dome(temperature, fish.ration_q10, fish.ration_optimum, fish.ration_limit)
+        return kitchell_curve(temperature, fish.ration_q10, fish.ration_optimum, fish.ration_limit)
     if fish.consumption_form == SIGMOID_CONSUMPTION:
         cold, limit = fish.cold_temperature, fish.ration_limit
-        rising = sigmoid(temperature - cold, fish.cold_share, fish.ration_optimum - cold)
-        return rising * sigmoid(limit - temperature, fish.warm_share, limit - fish.plateau_end)
+        rising = thornton_lessem_limb(
+            temperature - cold, fish.cold_share, fish.ration_optimum - cold
+        )
+        return rising * thornton_lessem_limb(
+            limit - temperature, fish.warm_share, limit - fish.plateau_end
+        )
     curve = fish.ration_quadratic + fish.ration_cubic * temperature
     return exp(temperature * (fish.ration_slope + curve * temperature))
 
@@ -81,7 +85,7 @@ def oxygen_demand(fish: Species, temperature: Lanes) -> Lanes:
     """Oxygen that a 1 g fish uses, before the cost of swimming [g/g/d]."""
     if fish.respiration_form == SWIMMING_RESPIRATION:
         return fish.respiration_scale * exp(fish.respiration_slope * temperature)
-    shape = dome(
+    shape = kitchell_curve(
         temperature, fish.respiration_q10, fish.respiration_optimum, fish.lethal_temperature
     )
     return fish.respiration_scale * fish.activity * shape
@@ -130,7 +134,7 @@ def day_terms(
         fixed, egestion = indigestible - fish.curve_indigestible * digestible, egestion * digestible
 
     return DayTerms(
-        fish.ration_scale * appetite(fish, temperature),
+        fish.ration_scale * consumption_temperature_factor(fish, temperature),
         oxycalorific * oxygen_demand(fish, temperature),
         swimming,
         fixed,
@@ -169,7 +173,7 @@ def budget(
     egestion = consumption * (day.egestion_fixed + day.egestion_varying * wastes[0])
     assimilated = consumption - egestion
     excretion = assimilated * (day.excretion * wastes[1])
-    digestion = assimilated * fish.digestion_cost
+    digestion = assimilated * fish.sda
     respiration = day.respiration * exp(
         fish.respiration_exponent * log_weight + log_activity(fish, day, log_weight)
     )

@@ -25,7 +25,7 @@ class Species:
     respiration_form: int
     respiration_scale: float
     respiration_exponent: float
-    digestion_cost: float
+    sda: float
     egestion_form: int
     egestion_scale: float
     excretion_scale: float

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from piscivore.energetics.body import cutoff_energies, energy_density, weight_from_energy
-from piscivore.energetics.layout import Fate, Feeding, Options
+from piscivore.energetics.layout import BatchOptions, Feeding, RunStatus
 from piscivore.energetics.rates import Budget, DayTerms, budget, maximum_ration, waste_factors
 from piscivore.energetics.species import TWO_LINE_ENERGY, Species
 from piscivore.numerics.arrays import Records
@@ -20,7 +20,7 @@ from piscivore.numerics.lanes import (
 )
 
 
-class Body(NamedTuple):
+class BodyState(NamedTuple):
     weight: Lanes  # [g]
     energy: Lanes  # [J]
 
@@ -40,8 +40,8 @@ def _terms(day: Records) -> DayTerms:
 
 @inlined
 def _grown(
-    fish: Species, body: Body, growth: Lanes, spawning: Lanes, given: Lanes, by_weight: bool
-) -> tuple[Body, Lanes, Lanes]:
+    fish: Species, body: BodyState, growth: Lanes, spawning: Lanes, given: Lanes, by_weight: bool
+) -> tuple[BodyState, Lanes, Lanes]:
     """The body after a day, the gametes shed [g] and their energy [J]."""
     energy = body.energy + growth * body.weight
     if by_weight and anywhere(spawning > 0):
@@ -50,15 +50,15 @@ def _grown(
         left = where(
             (spawning > 0) & (energy > 0), spent * energy_density(fish, spent, given), energy
         )
-        return Body(spent, left), ripe - spent, energy - left
+        return BodyState(spent, left), ripe - spent, energy - left
     shed = spawning * body.energy
     energy = energy - shed
     weight = weight_from_energy(fish, maximum(energy, 1e-300), body.weight, given)
-    return Body(weight, energy), spawning * body.weight, shed
+    return BodyState(weight, energy), spawning * body.weight, shed
 
 
 @inlined
-def _keep(day: Records, rates: Budget, before: Body, after: Body) -> None:
+def _keep(day: Records, rates: Budget, before: BodyState, after: BodyState) -> None:
     store(day.consumption, rates.consumption)
     store(day.respiration, rates.respiration)
     store(day.digestion, rates.digestion)
@@ -79,7 +79,7 @@ def step_through(
     terms: Records,
     days: Records,
     length: int,
-    options: Options,
+    options: BatchOptions,
     keep: bool,
 ) -> None:
     """Run a block at `block.p`, or at its fixed rations, and keep each day's record if asked.
@@ -89,8 +89,8 @@ def step_through(
     """
     p, target, last = load(block.p), load(block.target), load(block.days)
     weight = load(block.start_weight)
-    body = Body(weight, weight * energy_density(fish, weight, load(terms[0].body_energy)))
-    eaten, fate = filled(p, 0.0), filled(p, Fate.OK.value)
+    body = BodyState(weight, weight * energy_density(fish, weight, load(terms[0].body_energy)))
+    eaten, fate = filled(p, 0.0), filled(p, RunStatus.OK.value)
     wastes = waste_factors(fish, p)
     needs_p = fish.egestion_ration != 0 or fish.excretion_ration != 0
 
@@ -105,7 +105,10 @@ def step_through(
             if needs_p:
                 wastes = waste_factors(fish, p)
                 blocked = running & ~(p < 1e6)
-                fate, last = where(blocked, Fate.CANNOT_FEED.value, fate), where(blocked, d, last)
+                fate, last = (
+                    where(blocked, RunStatus.CANNOT_FEED.value, fate),
+                    where(blocked, d, last),
+                )
                 running = running & ~blocked
         else:
             ration = p * most
@@ -128,11 +131,11 @@ def step_through(
         sound = (after.energy > 0) & (after.weight < 1e15)
         if anywhere(~(running & sound)):
             failed = running & ~sound
-            cause = where(after.energy <= 0, Fate.STARVED.value, Fate.NO_WEIGHT.value)
+            cause = where(after.energy <= 0, RunStatus.STARVED.value, RunStatus.NO_WEIGHT.value)
             fate, last = where(failed, cause, fate), where(failed, d, last)
             going = running & sound
             ration = where(going, ration, 0.0)
-            after = Body(
+            after = BodyState(
                 where(going, after.weight, body.weight), where(going, after.energy, body.energy)
             )
         eaten = eaten + ration * body.weight

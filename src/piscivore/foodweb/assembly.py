@@ -3,10 +3,10 @@
 import numpy as np
 
 from piscivore.foodweb import layout
-from piscivore.foodweb.balance import Balance
 from piscivore.foodweb.conditions import CURVE_POINTS, Conditions, Driver, Lever
 from piscivore.foodweb.layout import FLOW, ONES, Model
 from piscivore.foodweb.life_tables import life_tables
+from piscivore.foodweb.mass_balance import Balance
 from piscivore.foodweb.series import Series
 from piscivore.foodweb.web import Web, shares
 from piscivore.numerics.arrays import Array, Indices, Records

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from piscivore.foodweb.balance import Balance, Known, balance
+from piscivore.foodweb.mass_balance import Balance, Known, balance
 from piscivore.foodweb.web import Web, WebError, shares
 from piscivore.numerics.arrays import Array
 

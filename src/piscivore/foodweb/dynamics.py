@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from piscivore.foodweb.assembly import assemble
-from piscivore.foodweb.balance import Balance
 from piscivore.foodweb.conditions import Conditions
 from piscivore.foodweb.layout import DETAIL, VALUE, Model
+from piscivore.foodweb.mass_balance import Balance
 from piscivore.foodweb.stepping import run_months
 from piscivore.numerics.arrays import Array, Indices, Records
 from piscivore.numerics.pool import in_parallel

@@ -14,9 +14,9 @@ from scipy.interpolate import CubicSpline
 from scipy.linalg import helmert, norm
 from scipy.optimize import least_squares
 
-from piscivore.foodweb.balance import Balance
 from piscivore.foodweb.conditions import Conditions, Driver, Lever
 from piscivore.foodweb.dynamics import simulate_many
+from piscivore.foodweb.mass_balance import Balance
 from piscivore.foodweb.misfit import Measure, Observed, misfit
 from piscivore.numerics.arrays import Array
 

@@ -11,8 +11,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from piscivore.foodweb.balance import Balance, balance
 from piscivore.foodweb.conditions import Conditions, Driver, Lever
+from piscivore.foodweb.mass_balance import Balance, balance
 from piscivore.foodweb.misfit import Measure, Observed
 from piscivore.foodweb.web import Web, shares
 from piscivore.numerics.arrays import Array

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from piscivore.foodweb.balance import Balance
 from piscivore.foodweb.conditions import Driver, Lever
 from piscivore.foodweb.layout import AGE, SPECIES, STANZA
+from piscivore.foodweb.mass_balance import Balance
 from piscivore.foodweb.series import Series
 from piscivore.foodweb.stanzas import Ages
 from piscivore.foodweb.web import Species, WebError

@@ -8,7 +8,7 @@ Finn (1976). J. Theor. Biol. 56: 363-380.
 
 import numpy as np
 
-from piscivore.foodweb.balance import ROUNDED_EE, Balance
+from piscivore.foodweb.mass_balance import ROUNDED_EE, Balance
 from piscivore.foodweb.trophic import level_shares, system_omnivory
 from piscivore.foodweb.web import shares
 from piscivore.numerics.arrays import Array

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from piscivore.foodweb.balance import Balance
 from piscivore.foodweb.conditions import Conditions, Driver, Lever
 from piscivore.foodweb.dynamics import History, simulate_many
+from piscivore.foodweb.mass_balance import Balance
 from piscivore.foodweb.web import shares
 from piscivore.numerics.arrays import Array, Mask, ratio
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from piscivore.foodweb.balance import Balance
-from piscivore.foodweb.unknowns import undetermined
+from piscivore.foodweb.mass_balance import Balance
+from piscivore.foodweb.solve_missing import undetermined
 from piscivore.foodweb.web import refuse, shares
 from piscivore.numerics.arrays import Array
 

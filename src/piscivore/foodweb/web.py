@@ -112,3 +112,8 @@ def shares(parts: Array, whole: Array | float) -> Array:
     """`parts / whole`, and 0 where the whole is 0."""
     out = np.zeros(np.broadcast_shapes(np.shape(parts), np.shape(whole)))
     return np.divide(parts, whole, out=out, where=np.not_equal(whole, 0))
+
+
+MOST_GROUPS = 2000
+
+IMPORT = "import"

@@ -11,16 +11,15 @@ from typing import Any
 
 import pandas as pd
 
-from piscivore.errors import Findings, Place, refusal
+from piscivore.errors import Findings, InputError, Place
+from piscivore.foodweb.web import IMPORT
 from piscivore.formats.converted import Converted
-from piscivore.tables.names import folded
+from piscivore.tables.names import fold_name
 from piscivore.tables.reader import read_frame
 from piscivore.tables.schema import Schema
 from piscivore.tables.text import encoding_of
 
 MOST_BYTES = 200_000_000
-MOST_GROUPS = 2000
-IMPORT = "import"
 
 
 class Draft:
@@ -59,10 +58,10 @@ def contents(path: Path) -> bytes:
     try:
         if path.stat().st_size > MOST_BYTES:
             message = f"is over the {MOST_BYTES // 10**6} MB that a model may take."
-            raise refusal(Place(path.name), message)
+            raise InputError.at(Place(path.name), message)
         return path.read_bytes()
     except OSError as error:
-        raise refusal(Place(path.name), f"cannot be read ({error.strerror}).") from None
+        raise InputError.at(Place(path.name), f"cannot be read ({error.strerror}).") from None
 
 
 def csv_rows(path: Path) -> tuple[list[list[str]], str]:
@@ -73,12 +72,12 @@ def csv_rows(path: Path) -> tuple[list[list[str]], str]:
     try:
         rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True))
     except csv.Error as error:
-        raise refusal(place, f"is not a whole CSV file ({error}).") from None
+        raise InputError.at(place, f"is not a whole CSV file ({error}).") from None
     rows = [[cell.strip() for cell in row] for row in rows]
     while rows and not any(rows[-1]):
         rows.pop()
     if not rows:
-        raise refusal(place, "is empty.")
+        raise InputError.at(place, "is empty.")
     return rows, delimiter
 
 
@@ -87,8 +86,8 @@ def distinct(names: Iterable[str], kind: str) -> list[str]:
     found, taken = [], {IMPORT}
     for position, given in enumerate(names, 1):
         name = " ".join(given.split()) or f"{kind} {position}"
-        while folded(name) in taken:
+        while fold_name(name) in taken:
             name = f"{name} ({position})"
-        taken.add(folded(name))
+        taken.add(fold_name(name))
         found.append(name)
     return found

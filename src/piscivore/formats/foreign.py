@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from piscivore.errors import Place, refusal
+from piscivore.errors import InputError, Place
 from piscivore.formats.converted import Converted
 from piscivore.tables.schema import Schema
 
@@ -37,8 +37,8 @@ def _refuse_parts(path: Path) -> None:
     """Point from a file that only accompanies a model to the way to run it."""
     model = re.sub(r"_(diet|pedigree|stanzas|stanza_groups)\.csv$", RPATH_ENDING, path.name)
     if model != path.name and path.with_name(model).exists():
-        raise refusal(Place(path.name), f"is part of an Rpath model. Run {model}.")
+        raise InputError.at(Place(path.name), f"is part of an Rpath model. Run {model}.")
     with suppress(OSError), path.open("rb") as file:
         if re.search(rb'(?im)^"?pool ?code', file.read(100_000)):
             message = "holds time series for an EwE model. Run the model's file with --set"
-            raise refusal(Place(path.name), f'{message} "ewe.dataset={path.name}".')
+            raise InputError.at(Place(path.name), f'{message} "ewe.dataset={path.name}".')

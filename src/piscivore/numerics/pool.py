@@ -7,7 +7,7 @@ from typing import Any, TypeAlias, TypeVar
 
 Piece = TypeVar("Piece")
 Done = TypeVar("Done")
-Spread: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]  # as `map`
+ParallelMap: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]  # as `map`
 
 
 def available_cores() -> int:

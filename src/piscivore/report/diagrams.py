@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from piscivore.analyses.interface import Chart, Frame
+from piscivore.analyses.interface import Chart
 from piscivore.numerics.arrays import Array
 from piscivore.report.plotting import axis, bands, base_layout, numbers, reach, short, text
 
@@ -16,7 +16,7 @@ _NODE_WIDTH, _NODE_HEIGHT = 0.125, 0.05
 _LINE_WIDTHS = {0.0: 0.4, 0.1: 1.0, 0.3: 1.8, 0.6: 2.8}  # from each weight upwards
 
 
-def history(chart: Chart, rows: Frame, styles: Styles) -> dict[str, Any]:
+def history(chart: Chart, rows: pd.DataFrame, styles: Styles) -> dict[str, Any]:
     traces = bands(rows, styles)
     for name, own in rows.groupby("series", sort=False):
         colour, dash = styles[name]
@@ -37,7 +37,7 @@ def history(chart: Chart, rows: Frame, styles: Styles) -> dict[str, Any]:
     return {"data": traces, "layout": layout}
 
 
-def heat_map(chart: Chart, rows: Frame, _: Styles) -> dict[str, Any]:
+def heat_map(chart: Chart, rows: pd.DataFrame, _: Styles) -> dict[str, Any]:
     across, down = rows["x"].unique(), rows["y"].unique()
     grid = rows.pivot_table("z", "y", "x").reindex(index=down, columns=across)
     # A few strong cells would leave all the others white.
@@ -70,7 +70,7 @@ def heat_map(chart: Chart, rows: Frame, _: Styles) -> dict[str, Any]:
     return {"data": [trace], "layout": layout}
 
 
-def web(chart: Chart, rows: Frame, styles: Styles) -> dict[str, Any]:
+def web(chart: Chart, rows: pd.DataFrame, styles: Styles) -> dict[str, Any]:
     names, heights = pd.Index(rows["x"]), rows["y"].to_numpy()
     source, target = (names.get_indexer(chart.links[end]) for end in ("source", "target"))
     weights = np.zeros((len(names), len(names)))

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from piscivore.analyses.interface import Chart, Frame
-from piscivore.analyses.wording import plain
+from piscivore.analyses.interface import Chart
+from piscivore.models.wording import plain
 from piscivore.report.diagrams import heat_map, history, web
 from piscivore.report.plotting import (
     axis,
@@ -69,7 +69,7 @@ def figure_of(chart: Chart) -> Figure:
     return Figure(chart, [] if alone else legend, panels, len(groups) - len(panels))
 
 
-def _lumped(data: Frame) -> Frame:
+def _lumped(data: pd.DataFrame) -> pd.DataFrame:
     """The smallest series as one, if there are more than colours."""
     sizes = data["y"].abs().groupby(data["series"]).sum()
     if len(sizes) <= len(COLOURS):
@@ -80,7 +80,10 @@ def _lumped(data: Frame) -> Frame:
 
 
 def _plot(
-    chart: Chart, rows: Frame, styles: dict[Any, tuple[str, str]], shared_range: Callable[[], Any]
+    chart: Chart,
+    rows: pd.DataFrame,
+    styles: dict[Any, tuple[str, str]],
+    shared_range: Callable[[], Any],
 ) -> dict[str, Any]:
     if chart.kind in _DIAGRAMS:
         return _DIAGRAMS[chart.kind](chart, rows, styles)
@@ -124,7 +127,7 @@ def _shared_range(chart: Chart) -> list[float | None]:
     return numbers([1.05 * lowest, 1.05 * max(highest, 0) or 1])
 
 
-def _trace(kind: str, rows: Frame, colour: str, dash: str) -> dict[str, Any]:
+def _trace(kind: str, rows: pd.DataFrame, colour: str, dash: str) -> dict[str, Any]:
     if "bars" in kind:
         names = [text(name) for name in rows["x"]]
         bar = {"type": "bar", "orientation": "h", "marker": {"color": colour}}
@@ -144,12 +147,12 @@ def _trace(kind: str, rows: Frame, colour: str, dash: str) -> dict[str, Any]:
     return trace | {"mode": "lines", "line": {"color": colour, "dash": dash, "width": 2.5}}
 
 
-def _with_interval(bar: dict[str, Any], rows: Frame) -> list[dict[str, Any]]:
+def _with_interval(bar: dict[str, Any], rows: pd.DataFrame) -> list[dict[str, Any]]:
     lane = {"offsetgroup": bar["name"] or "all"}
     return [bar | lane, whiskers(rows, bar["y"]) | lane]
 
 
-def _bar_layout(chart: Chart, rows: Frame, series: int) -> dict[str, Any]:
+def _bar_layout(chart: Chart, rows: pd.DataFrame, series: int) -> dict[str, Any]:
     names = [plain(name) for name in dict.fromkeys(rows["x"])]
     values = list(map(text, names))
     order = {"categoryorder": "array", "categoryarray": values, "autorange": "reversed"}
@@ -163,7 +166,7 @@ def _bar_layout(chart: Chart, rows: Frame, series: int) -> dict[str, Any]:
     }
 
 
-def _contours(chart: Chart, rows: Frame) -> dict[str, Any]:
+def _contours(chart: Chart, rows: pd.DataFrame) -> dict[str, Any]:
     grid = rows.pivot(index="y", columns="x", values="z")
     return {
         "type": "contour",

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from piscivore.errors import counted, listing
-from piscivore.study.record import Record
+from piscivore.study.record import StudyResult
 from piscivore.tables.dates import day_text
 from piscivore.tables.schema import Column, Kind
 from piscivore.tables.table import Reading, Table
@@ -22,7 +22,7 @@ class Understood(NamedTuple):
     remarks: list[str]
 
 
-def understood(record: Record) -> list[Understood]:
+def understood(record: StudyResult) -> list[Understood]:
     notes: dict[tuple[str, str], list[str]] = {}
     for note in record.findings.notes:
         text = f"{note.message[0].upper()}{note.message[1:]}"
@@ -45,7 +45,7 @@ def understood(record: Record) -> list[Understood]:
     return found
 
 
-def study_notes(record: Record) -> list[str]:
+def study_notes(record: StudyResult) -> list[str]:
     """What was assumed where the study file is silent."""
     return [str(note) for note in record.findings.notes if note.place.key]
 

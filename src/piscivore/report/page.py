@@ -7,11 +7,11 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from piscivore.analyses.interface import BASELINE, Chart
-from piscivore.analyses.wording import plain
+from piscivore.models.wording import plain
 from piscivore.report.figures import figure_of
 from piscivore.report.inputs import study_notes, understood
 from piscivore.study.changes import in_words
-from piscivore.study.record import Record
+from piscivore.study.record import StudyResult
 from piscivore.version import __version__
 
 
@@ -29,7 +29,7 @@ def templates(*folders: Path) -> Environment:
     return found
 
 
-def page_of(record: Record, in_folder: bool = True) -> str:
+def page_of(record: StudyResult, in_folder: bool = True) -> str:
     page = templates().get_template("page.html")
     return page.render(
         record=record,

@@ -6,9 +6,10 @@ import textwrap
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from piscivore.analyses.interface import Chart, Frame
-from piscivore.analyses.wording import plain
+from piscivore.analyses.interface import Chart
+from piscivore.models.wording import plain
 
 _LONGEST_LABEL = 26
 
@@ -38,7 +39,7 @@ def wrapped(name: object) -> str:
     return "<br>".join(map(text, textwrap.wrap(plain(name), 21, max_lines=2, placeholder="…")))
 
 
-def bands(rows: Frame, styles: dict[Any, tuple[str, str]]) -> list[dict[str, Any]]:
+def bands(rows: pd.DataFrame, styles: dict[Any, tuple[str, str]]) -> list[dict[str, Any]]:
     """The traces that shade each series from `low` to `high`, and mark any `median`."""
     if "low" not in rows:
         return []
@@ -60,7 +61,7 @@ def bands(rows: Frame, styles: dict[Any, tuple[str, str]]) -> list[dict[str, Any
     return traces
 
 
-def whiskers(rows: Frame, names: list[str]) -> dict[str, Any]:
+def whiskers(rows: pd.DataFrame, names: list[str]) -> dict[str, Any]:
     """The trace that draws a bar's interval from `low` to `high`, about any `median`."""
     middle = rows["median" if "median" in rows else "y"]
     arms = {"array": numbers(rows["high"] - middle), "arrayminus": numbers(middle - rows["low"])}
@@ -76,7 +77,7 @@ def whiskers(rows: Frame, names: list[str]) -> dict[str, Any]:
     }
 
 
-def reach(rows: Frame) -> tuple[float, float]:
+def reach(rows: pd.DataFrame) -> tuple[float, float]:
     """The ends of the y axis. A very wide band runs off the plot, so that the line can be read."""
     values = np.append(rows["y"].to_numpy(float), 0.0)
     lowest, highest = np.nanmin(values), np.nanmax(values)

@@ -13,7 +13,7 @@ from piscivore.report.page import page_of
 from piscivore.report.workbook import write_workbook
 from piscivore.study.folders import MANIFEST, check_destination, put_in_place, safe_name, staged
 from piscivore.study.keys import FORMAT
-from piscivore.study.record import Record
+from piscivore.study.record import StudyResult
 from piscivore.tables.writer import write_csv
 from piscivore.version import __version__
 
@@ -39,7 +39,7 @@ def results_folder(folder: Path, facts: Mapping[str, Any]) -> Iterator[Path]:
         put_in_place(draft, folder)
 
 
-def write_results(record: Record, folder: Path) -> None:
+def write_results(record: StudyResult, folder: Path) -> None:
     with results_folder(folder, _facts(record)) as draft:
         for name, frame in record.tables.items():
             write_csv(frame, draft / f"{name}.csv")
@@ -48,7 +48,7 @@ def write_results(record: Record, folder: Path) -> None:
         (draft / REPORT).write_text(page_of(record), "utf-8", errors="replace")
 
 
-def _write_own_files(record: Record, draft: Path) -> None:
+def _write_own_files(record: StudyResult, draft: Path) -> None:
     """Files whose names come from the user. Two names may be one on Windows, or once made safe."""
     taken: set[str] = set()
     for scenario, outcome in record.outcomes.items():
@@ -64,7 +64,7 @@ def _write_own_files(record: Record, draft: Path) -> None:
             write_csv(frame, path.with_name(f"{path.name}.csv"))
 
 
-def _facts(record: Record) -> dict[str, Any]:
+def _facts(record: StudyResult) -> dict[str, Any]:
     keys = record.study.keys
     inputs = {study.place.file: study.digest for study in record.studies}
     inputs |= {each.place.file: each.digest for each, _ in record.inputs if each.digest}

@@ -17,8 +17,7 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
-from piscivore.analyses.interface import Frame
-from piscivore.study.record import Record
+from piscivore.study.record import StudyResult
 
 # A longer table is slow to open in a spreadsheet, and its CSV file serves better.
 MOST_CELLS = 2_000_000
@@ -27,7 +26,7 @@ _LONGEST_TEXT = 32_767
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
-def write_workbook(record: Record, path: Path) -> None:
+def write_workbook(record: StudyResult, path: Path) -> None:
     sheets = {
         name: frame
         for name, frame in record.tables.items()
@@ -48,7 +47,7 @@ def write_workbook(record: Record, path: Path) -> None:
                     part.write(source.read(name))
 
 
-def _without_rows(record: Record, sheets: dict[str, Frame]) -> io.BytesIO:
+def _without_rows(record: StudyResult, sheets: dict[str, pd.DataFrame]) -> io.BytesIO:
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
@@ -69,7 +68,7 @@ def _without_rows(record: Record, sheets: dict[str, Frame]) -> io.BytesIO:
     return file
 
 
-def _filled(sheet: str, frame: Frame) -> Iterator[str]:
+def _filled(sheet: str, frame: pd.DataFrame) -> Iterator[str]:
     top, end, bottom = sheet.partition("</sheetData>")
     corner = xl_rowcol_to_cell(len(frame), frame.shape[1] - 1)
     yield re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="A1:{corner}"', top)
@@ -82,7 +81,7 @@ def _filled(sheet: str, frame: Frame) -> Iterator[str]:
     yield end + bottom
 
 
-def _cells(column: Frame) -> list[str]:
+def _cells(column: pd.DataFrame) -> list[str]:
     """The XML that follows each cell's address."""
     codes, distinct = pd.factorize(column)
     write = _number if column.dtype.kind in "iuf" else _text

@@ -10,7 +10,7 @@ from typing import Any
 
 from jax.extend.core import Literal
 
-from piscivore.assessment.engine import Traced, jax, jnp
+from piscivore.numerics.jax_setup import Traced, jax, jnp
 
 _ELEMENTWISE = {"add", "sub", "mul", "div", "min", "max", "select_n", "and", "or"}
 _ELEMENTWISE |= {"lt", "le", "gt", "ge", "eq", "ne"}

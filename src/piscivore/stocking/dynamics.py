@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from piscivore.assessment.engine import Traced, jax, jit, jnp
-from piscivore.assessment.prey.ricker import ln_recruits_per_spawner
+from piscivore.numerics.jax_setup import Traced, jax, jit, jnp
+from piscivore.population.recruitment import ln_recruits_per_spawner
 from piscivore.stocking import predators, rules
 from piscivore.stocking.abreast import abreast
 from piscivore.stocking.episodes import Health, next_health

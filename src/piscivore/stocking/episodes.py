@@ -7,8 +7,8 @@ Szalai (2003), App. C, eq. 2, 6 and 7, with one state for all ages.
 
 from typing import NamedTuple
 
-from piscivore.assessment.engine import Traced, jax, jnp
-from piscivore.assessment.mortality_growth import next_ln_effect
+from piscivore.assessment.mortality_growth.year_effects import next_ln_effect
+from piscivore.numerics.jax_setup import Traced, jax, jnp
 from piscivore.stocking.lake import EPISODE_MODELS, Episodes, Luck, Truth
 
 

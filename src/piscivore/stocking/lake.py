@@ -8,9 +8,9 @@ Only the sizes of these axes are compiled in, so scenarios and policies share on
 
 from typing import Any, NamedTuple
 
-from piscivore.assessment.mortality_growth import Link
-from piscivore.assessment.prey.ricker import Ricker
+from piscivore.assessment.mortality_growth.year_effects import MortalityGrowthLink
 from piscivore.numerics.arrays import Array, Mask
+from piscivore.population.recruitment import Ricker
 
 EPISODE_MODELS = ("autoregressive", "minimum_duration", "threshold")
 WATCHED = ("weight", "ration", "prey_biomass", "predator_prey_ratio")
@@ -132,7 +132,7 @@ class Truth(NamedTuple):
 
     search_rate: Any
     ricker: Ricker  # each by [stock]
-    link: Link
+    link: MortalityGrowthLink
     episode_model: Any  # a position in EPISODE_MODELS
 
 

@@ -7,8 +7,8 @@ Szalai (2003), eq. T9.3 and T9.6-T9.12, with T9.9 per predator and per mid-year 
 
 from typing import NamedTuple
 
-from piscivore.assessment import feeding
-from piscivore.assessment.engine import Traced, jax, jnp
+from piscivore.numerics.jax_setup import Traced, jax, jnp
+from piscivore.population import feeding
 from piscivore.stocking.lake import Food, Lake, Predators, Surface
 
 
@@ -62,7 +62,7 @@ def feed(
     ]
     predation, middle = feeding.joint_predation(groups, prey, natural, passes)
 
-    efforts = [feeding.effort(response, middle) for response, _ in groups]
+    efforts = [feeding.saturation_factor(response, middle) for response, _ in groups]
 
     def met(columns: slice, numbers: Traced, other_causes: Traced) -> list[Traced]:
         """For each group, what a unit of effort catches of these prey in the year [kg]."""

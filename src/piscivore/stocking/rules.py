@@ -1,6 +1,6 @@
 """Feedback rules: what each observes, and by how much it later cuts the stocking."""
 
-from piscivore.assessment.engine import Traced, jnp
+from piscivore.numerics.jax_setup import Traced, jnp
 from piscivore.stocking.lake import Rules
 
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from piscivore.numerics.arrays import Array
-from piscivore.stocking import chance
-from piscivore.stocking.chance import BLOCK, Block, Uncertainty
+from piscivore.stocking import random_draws as chance
 from piscivore.stocking.lake import Lake, Policy
 from piscivore.stocking.outcomes import Scoring, metrics, yearly
+from piscivore.stocking.random_draws import BLOCK, Block, Uncertainty
 
 # Years are kept for the first blocks alone. More would not move a line of a chart.
 BLOCKS_WITH_YEARS = 16

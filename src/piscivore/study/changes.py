@@ -5,19 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from piscivore.analyses.interface import Analysis, Inputs
-from piscivore.errors import Findings, Place, quoted, refusal
+from piscivore.analyses.interface import Analysis
+from piscivore.errors import Findings, InputError, Place, quoted
+from piscivore.models.interface import Inputs
+from piscivore.models.validation import validate_settings
 from piscivore.study.document import key_parts, value_at, with_value
-from piscivore.study.keys import Change, Keys
+from piscivore.study.keys import Change, StudyConfig
 from piscivore.study.selection import as_number, column_named, selected
-from piscivore.study.validation import validated
 from piscivore.tables.checks import check_values
 from piscivore.tables.schema import Kind
 from piscivore.tables.table import Table, categorical
 
 
 def changed_settings(
-    analysis: Analysis[Any, Any], given: Inputs[Any], change: Change, place: Place
+    analysis: Analysis[Any], given: Inputs[Any], change: Change, place: Place
 ) -> dict[str, Any]:
     """`given` has settings as the study file has them."""
     key = setting_named(change.setting or "", place)
@@ -28,7 +29,7 @@ def changed_settings(
         message = (
             f"the study file gives {quoted(key)} no number to start from. Give it one, or use to."
         )
-        raise refusal(place, message)
+        raise InputError.at(place, message)
     new = _moved(value, change)
     return with_value(
         given.settings, key, int(new) if isinstance(value, int) and new % 1 == 0 else new, place
@@ -36,20 +37,22 @@ def changed_settings(
 
 
 def setting_named(key: str, place: Place) -> str:
-    if any(part in Keys.model_fields for part in key_parts(key)[:1]):
+    if any(part in StudyConfig.model_fields for part in key_parts(key)[:1]):
         advice = ' To replace a table, write { table = "...", to = "other.csv" }.'
-        raise refusal(place, f"{quoted(key)} is not a setting of the analysis.{advice}")
+        raise InputError.at(place, f"{quoted(key)} is not a setting of the analysis.{advice}")
     return key
 
 
-def number_in_force(analysis: Analysis[Any, Any], given: Inputs[Any], key: str) -> float | None:
+def number_in_force(analysis: Analysis[Any], given: Inputs[Any], key: str) -> float | None:
     """A setting's number: the study file's, its default, or one that the analysis looks up."""
     value = value_at(given.settings, key)
     if value is None:
-        valid = validated(analysis.settings, given.settings, given.place, list(Keys.model_fields))
+        valid = validate_settings(
+            analysis.model.settings, given.settings, given.place, list(StudyConfig.model_fields)
+        )
         value = value_at(valid.model_dump(), key)
         if value is None:
-            value = analysis.implied(replace(given, settings=valid), key_parts(key))
+            value = analysis.model.default_setting(replace(given, settings=valid), key_parts(key))
     return value if isinstance(value, int | float) and not isinstance(value, bool) else None
 
 
@@ -62,9 +65,11 @@ def changed_table(table: Table, change: Change, place: Place, findings: Findings
     if table.pending:
         return table
     if not len(table):
-        raise refusal(place, f"matches no row: the study has no table {table.schema.name}.")
+        raise InputError.at(place, f"matches no row: the study has no table {table.schema.name}.")
     if column.key or (column.is_text and not isinstance(change.to, str)):
-        raise refusal(place, f"{column.name} names a row's subject, and cannot be changed so.")
+        raise InputError.at(
+            place, f"{column.name} names a row's subject, and cannot be changed so."
+        )
     before = Findings()
     check_values(table, before)
     table, rows = selected(table, change.where, place)
@@ -74,7 +79,7 @@ def changed_table(table: Table, change: Change, place: Place, findings: Findings
 
     values = table.numbers(column.name)
     if change.to is None and np.isnan(values[rows]).all():
-        raise refusal(place, f"matches no row of {table.place()} that has a {column.name}.")
+        raise InputError.at(place, f"matches no row of {table.place()} that has a {column.name}.")
     if change.to is None and (empty := rows & np.isnan(values)).any() and not table.schema.lines:
         findings.warn(
             place, f"leaves {table.place(empty, column.name)} as it is, since it is empty."
@@ -84,7 +89,7 @@ def changed_table(table: Table, change: Change, place: Place, findings: Findings
     values = np.where(rows, new, values)
     fractional = column.kind is not Kind.NUMBER and (values[np.isfinite(values)] % 1 != 0).any()
     if fractional or (change.to is not None and np.isnan(new)):
-        raise refusal(place, f"{column.name} must be a {column.kind.value} after the change.")
+        raise InputError.at(place, f"{column.name} must be a {column.kind.value} after the change.")
     table, after = table.with_columns(**{column.name: values}), Findings()
     check_values(table, after)
     for problem in after.errors:

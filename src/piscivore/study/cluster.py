@@ -12,8 +12,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from piscivore.errors import InputError, Place, quoted, refusal
-from piscivore.numerics.pool import Spread
+from piscivore.errors import InputError, Place, quoted
+from piscivore.numerics.pool import ParallelMap
 from piscivore.version import __version__
 
 _PLACE = Place("--scheduler")
@@ -24,7 +24,7 @@ _loaded = threading.local()  # in a worker
 
 
 @contextmanager
-def connected(address: str | None) -> Iterator[Spread | None]:
+def connected(address: str | None) -> Iterator[ParallelMap | None]:
     """`address` is a scheduler's, or the file that it wrote its address to."""
     if address is None:
         yield None
@@ -32,19 +32,23 @@ def connected(address: str | None) -> Iterator[Spread | None]:
     try:
         from distributed import Client
     except ImportError:
-        raise refusal(_PLACE, 'needs Dask. Install it with: pip install ".[cluster]"') from None
+        raise InputError.at(
+            _PLACE, 'needs Dask. Install it with: pip install ".[cluster]"'
+        ) from None
     in_file = address.lower().endswith(".json")
     if not address.strip() or (in_file and not Path(address).is_file()):
-        raise refusal(_PLACE, f"{quoted(address)} is neither an address nor a scheduler's file.")
+        raise InputError.at(
+            _PLACE, f"{quoted(address)} is neither an address nor a scheduler's file."
+        )
     try:
         where = {"scheduler_file" if in_file else "address": address}
         client = Client(**where, timeout=_PATIENCE, set_as_default=False)
     except (OSError, ValueError, RuntimeError, KeyError) as error:
         advice = "Check that it is running, and its address, such as tcp://127.0.0.1:8786."
         message = f"no Dask scheduler answers at {quoted(address)} ({error}). {advice}"
-        raise refusal(_PLACE, message) from None
+        raise InputError.at(_PLACE, message) from None
     try:
-        yield _Cluster(client).spread
+        yield _Cluster(client).map
     finally:
         client.close(timeout=_PATIENCE)
 
@@ -54,7 +58,7 @@ class _Cluster:
         self.client = client
         self.sent: tuple[object, str, Any] = (None, "", None)
 
-    def spread(self, work: Callable[[Any], Any], pieces: Sequence[Any]) -> Iterator[Any]:
+    def map(self, work: Callable[[Any], Any], pieces: Sequence[Any]) -> Iterator[Any]:
         """In order, with few results waiting. Dask redoes the pieces of a worker that is lost."""
         from distributed import KilledWorker
 
@@ -97,7 +101,7 @@ class _Cluster:
 
 def _lost(error: Exception) -> InputError:
     advice = "Every worker needs piscivore. Finished draws are kept for the next run."
-    return refusal(_PLACE, f"the cluster could not finish the work ({error}). {advice}")
+    return InputError.at(_PLACE, f"the cluster could not finish the work ({error}). {advice}")
 
 
 def _dumped(value: object) -> bytes:
@@ -111,7 +115,7 @@ def _undumped(data: bytes) -> Any:
     version, inner = pickle.loads(data)
     if version != __version__:
         message = f"a worker has piscivore {__version__}, and this machine {version}."
-        raise refusal(_PLACE, f"{message} Install the same on both.")
+        raise InputError.at(_PLACE, f"{message} Install the same on both.")
     return pickle.loads(inner)
 
 

@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from piscivore.errors import Place, quoted, refusal
+from piscivore.errors import InputError, Place, quoted
+from piscivore.tables.frames import is_frame
 from piscivore.tables.text import encoding_of
 
 MOST_BYTES = 10_000_000
@@ -19,17 +20,17 @@ def read_document(path: Path, place: Place) -> tuple[dict[str, Any], str]:
     """The file's keys, and its SHA-256."""
     try:
         if path.stat().st_size > MOST_BYTES:
-            raise refusal(
+            raise InputError.at(
                 place, f"is over the {MOST_BYTES // 10**6} MB that a study file may take."
             )
         text = path.read_text(encoding_of(path, place))
         digest = hashlib.sha256(path.read_bytes()).hexdigest()
     except OSError as error:
-        raise refusal(place, f"cannot be read ({error.strerror}).") from None
+        raise InputError.at(place, f"cannot be read ({error.strerror}).") from None
     try:
         return tomllib.loads(text), digest
     except RecursionError:
-        raise refusal(place, "is nested too deeply.") from None
+        raise InputError.at(place, "is nested too deeply.") from None
     except ValueError as error:
         found = _POSITION.search(str(error))
         line = text.split("\n")[int(found[1]) - 1] if found else ""
@@ -41,14 +42,16 @@ def read_document(path: Path, place: Place) -> tuple[dict[str, Any], str]:
         elif re.search("[“”‘’]", line):
             advice += ' Use straight quotation marks ("), not curly ones.'
         at = Place(place.file, key=f"line {found[1]}" if found else "")
-        raise refusal(at, f"is not valid TOML: {_POSITION.sub('', str(error))}.{advice}") from None
+        raise InputError.at(
+            at, f"is not valid TOML: {_POSITION.sub('', str(error))}.{advice}"
+        ) from None
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:
     """`KEY=VALUE`, whose value is read as TOML, or else as text."""
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
-        raise refusal(Place("--set"), f"is {quoted(text)}, expected KEY=VALUE.")
+        raise InputError.at(Place("--set"), f"is {quoted(text)}, expected KEY=VALUE.")
     try:
         return key.strip(), tomllib.loads(f"value = {value}")["value"]
     except (ValueError, RecursionError):
@@ -76,8 +79,12 @@ def with_value(data: Mapping[str, Any], key: str, value: Any, place: Place) -> d
         # A table named by its path alone may be given hints, as in tables.diet.decimal.
         if path[0] == "tables" and isinstance(inner.get(part), str):
             inner[part] = {"file": inner[part]}
+        elif path[0] == "tables" and is_frame(inner.get(part)):
+            inner[part] = {"frame": inner[part]}
         inner = inner.setdefault(part, {})
         if not isinstance(inner, dict):
-            raise refusal(place, f"{quoted(key)} cannot be set, as {part} has no keys within it.")
+            raise InputError.at(
+                place, f"{quoted(key)} cannot be set, as {part} has no keys within it."
+            )
     inner[last] = value
     return changed

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 import tomli_w
 
-from piscivore.analyses.interface import Frame
-from piscivore.errors import Place, refusal
+from piscivore.errors import InputError, Place
 from piscivore.examples import example_folders
 from piscivore.study.folders import staged
 from piscivore.study.keys import FORMAT
@@ -23,11 +22,11 @@ from piscivore.tables.writer import write_csv
 def write_editable(study: Study, folder: Path) -> None:
     bundled = study.path.parent in [each.resolve() for each in example_folders().values()]
     if not bundled and study.converted is None:
-        raise refusal(
+        raise InputError.at(
             study.place, "is an editable study already. To start from it, copy its folder."
         )
     if folder.is_file() or (folder.is_dir() and any(folder.iterdir())):
-        raise refusal(Place(str(folder)), "is in use. Name a new or an empty folder.")
+        raise InputError.at(Place(str(folder)), "is in use. Name a new or an empty folder.")
     with staged(folder) as draft:
         if study.converted is None:
             for file in filter(Path.is_file, study.path.parent.iterdir()):
@@ -46,7 +45,7 @@ def write_editable(study: Study, folder: Path) -> None:
             shutil.move(file, folder / file.name)
 
 
-def as_typed(table: Table) -> Frame:
+def as_typed(table: Table) -> pd.DataFrame:
     """Columns as a person would write them: whole numbers, yes and no, and no needless ranges."""
     columns: dict[str, Any] = {}
     for column in (each for each in table.schema.columns if each.name in table):

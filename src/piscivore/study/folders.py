@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from piscivore.errors import Place, refusal
+from piscivore.errors import InputError, Place
 
 MANIFEST = "run.json"
 _ABANDONED_AFTER = 24 * 3600  # [s]
@@ -43,21 +43,25 @@ def check_destination(folder: Path) -> None:
     try:
         folder = folder.resolve()
         if Path.cwd().is_relative_to(folder) or os.path.ismount(folder):
-            raise refusal(place, "cannot be replaced while it is in use. Name a folder inside it.")
+            raise InputError.at(
+                place, "cannot be replaced while it is in use. Name a folder inside it."
+            )
         # Cut off between its two renames, a run leaves the earlier results under another name.
         if _written_files(_previous(folder)) and not folder.exists():
             _previous(folder).rename(folder)
         if folder.is_file() or (
             folder.exists() and any(folder.iterdir()) and not _written_files(folder)
         ):
-            raise refusal(place, "was not written by piscivore, so it is left alone. Name another.")
+            raise InputError.at(
+                place, "was not written by piscivore, so it is left alone. Name another."
+            )
         parent = next(each for each in folder.parents if each.exists())
         if not parent.is_dir() or not os.access(parent, os.W_OK):
-            raise refusal(
+            raise InputError.at(
                 place, f"cannot be made, as {parent} is not a folder that can be written to."
             )
     except OSError as error:
-        raise refusal(place, f"cannot be used ({error.strerror}).") from None
+        raise InputError.at(place, f"cannot be used ({error.strerror}).") from None
 
 
 @contextmanager
@@ -74,7 +78,7 @@ def staged(folder: Path) -> Iterator[Path]:
         yield draft
     except OSError as error:
         message = f"cannot be written ({error.strerror or error}). What was there is unchanged."
-        raise refusal(Place(str(folder)), message) from None
+        raise InputError.at(Place(str(folder)), message) from None
     finally:
         shutil.rmtree(draft, ignore_errors=True)
 
@@ -99,7 +103,7 @@ def put_in_place(draft: Path, folder: Path) -> None:
     except OSError as error:
         spare = next(each for n in count(2) if not (each := Path(f"{folder}-{n}")).exists())
         draft.rename(spare)
-        raise refusal(
+        raise InputError.at(
             place,
             f"cannot be replaced ({error.strerror or error}); a file in it may be open. It still "
             f"holds the earlier results. The new ones are in {spare}.",

@@ -4,7 +4,9 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from piscivore.analyses.interface import BASELINE, Measure, Settings
+from piscivore.analyses.interface import BASELINE, Measure
+from piscivore.models.arguments import ReadingHints, TextHints
+from piscivore.models.interface import Settings
 from piscivore.study.levers import Lever
 from piscivore.study.target import Target
 from piscivore.study.uncertainty.keys import Uncertainty
@@ -12,20 +14,8 @@ from piscivore.study.uncertainty.keys import Uncertainty
 FORMAT = 1
 
 
-class ReadingHints(Settings):
-    columns: dict[str, str | int] = Field(
-        default={}, description="Our column's header, or its position."
-    )
-    units: dict[str, str] = Field(
-        default={}, description="Units of columns whose headers have none."
-    )
-    ignore: list[str] = Field(default=[], description="Headers to leave out.")
-
-
-class File(ReadingHints):
+class File(TextHints):
     file: str = Field(min_length=1, description="A path from the study file, or book.xlsx#Sheet.")
-    date_order: Literal["", "dmy", "mdy", "ymd"] = ""
-    decimal: Literal["", ".", ","] = ""
 
 
 class Link(ReadingHints):
@@ -103,7 +93,7 @@ class Source(Settings):
     tables: list[str] = Field([], description="Those beside which the web app shows it.")
 
 
-class Keys(Settings):
+class StudyConfig(Settings):
     format: int = Field(FORMAT, description="A newer one is refused.")
     analysis: str = Field(description="The analysis to run.")
     title: str = Field("", description="The report's heading.")

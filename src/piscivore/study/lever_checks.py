@@ -5,16 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from piscivore.errors import InputError, Place, Problem, quoted, suggestion
+from piscivore.models.validation import validate_settings
 from piscivore.study.keys import Change, Scenario
 from piscivore.study.levers import Lever
-from piscivore.study.record import Record, check_study
+from piscivore.study.record import StudyResult, check_study
 from piscivore.study.study import Study, locate
-from piscivore.study.validation import validated
 
 _TRIAL = "lever"
 
 
-def lever_problems(checked: Record) -> list[Problem]:
+def lever_problems(checked: StudyResult) -> list[Problem]:
     """The first fault of each lever that cannot be used. A faulty study has none worth telling."""
     study, found = checked.study, []
     for number, lever in enumerate([] if checked.findings.errors else study.keys.levers, 1):
@@ -28,7 +28,7 @@ def lever_problems(checked: Record) -> list[Problem]:
     return found
 
 
-def _faults(checked: Record, lever: Lever, place: Place) -> Iterator[str]:
+def _faults(checked: StudyResult, lever: Lever, place: Place) -> Iterator[str]:
     study = checked.study
     for amount in lever.amounts:
         for problem in _tried(study, lever.change(amount), place):
@@ -36,13 +36,13 @@ def _faults(checked: Record, lever: Lever, place: Place) -> Iterator[str]:
             yield problem.message if own else f"at {quoted(amount)}, {problem}"
     path = locate(lever.study, study.path.parent, place) if lever.study else study.path
     target = next(each for each in checked.studies if each.path == path)
-    for schema in (each for each in target.analysis.schemas if each.name == lever.table):
+    for schema in (each for each in target.analysis.model.schemas if each.name == lever.table):
         known = [each.name for each in schema.columns if each.key or each.is_text]
         for name in (name for name in lever.choose if name not in known):
             yield f"rows cannot be chosen by {quoted(name)}. {suggestion(name, known)}"
 
 
 def _tried(study: Study, change: dict[str, Any], place: Place) -> list[Problem]:
-    trial = {_TRIAL: Scenario(changes=[validated(Change, change, place)])}
+    trial = {_TRIAL: Scenario(changes=[validate_settings(Change, change, place)])}
     keys = study.keys.model_copy(update={"scenarios": trial, "sweeps": {}})
     return check_study(replace(study, keys=keys), uncertainty=False).findings.errors

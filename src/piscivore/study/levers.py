@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from piscivore.analyses.interface import Settings
+from piscivore.models.interface import Settings
 from piscivore.study.target import EFFECTS, Target
 
 _SUBJECT = ("study", "setting", "table", "column")

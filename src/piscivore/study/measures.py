@@ -8,13 +8,13 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from piscivore.analyses.frames import names_in
-from piscivore.analyses.interface import Frame, Measure
-from piscivore.analyses.wording import mass_scale
-from piscivore.errors import Place, quoted, refusal, suggestion
+from piscivore.analyses.interface import Measure
+from piscivore.errors import InputError, Place, quoted, suggestion
+from piscivore.models.rows import names_in
+from piscivore.models.wording import mass_scale
 from piscivore.numerics.arrays import Indices, Mask
 from piscivore.study.study import Study
-from piscivore.tables.names import folded
+from piscivore.tables.names import fold_name
 
 Case: TypeAlias = str | tuple[str, float]  # a scenario, or a sweep at one of its values
 
@@ -34,7 +34,7 @@ class Gauge:
     def names(self) -> list[str]:
         return [": ".join(filter(None, [self.measure.name, group])) for group in self.groups]
 
-    def read(self, tables: Mapping[str, Frame], same_rows: bool = True) -> list[float]:
+    def read(self, tables: Mapping[str, pd.DataFrame], same_rows: bool = True) -> list[float]:
         """A sum is NaN if a part of it is."""
         frame = tables.get(self.measure.table)
         if frame is None or self.measure.column not in frame.columns:
@@ -47,7 +47,7 @@ class Gauge:
         return list(np.bincount(self.codes, values, len(self.groups)).tolist())
 
 
-def gauges_of(study: Study, tables: Mapping[str, Frame], strict: bool) -> list[Gauge]:
+def gauges_of(study: Study, tables: Mapping[str, pd.DataFrame], strict: bool) -> list[Gauge]:
     """The study's own measures, or else those of its analysis that its tables allow."""
     found = []
     for number, measure in enumerate(study.keys.measures or study.analysis.measures, 1):
@@ -57,23 +57,25 @@ def gauges_of(study: Study, tables: Mapping[str, Frame], strict: bool) -> list[G
         if gauge and gauge.groups:
             found.append(gauge)
         elif strict and study.keys.measures:
-            raise refusal(study.at(f"measures[{number}]"), fault or "matches no row of its table.")
+            raise InputError.at(
+                study.at(f"measures[{number}]"), fault or "matches no row of its table."
+            )
     return found
 
 
 def check_measures(study: Study) -> None:
     """What can be told before the study has run."""
-    known, names = study.analysis.results, [each.name for each in study.keys.measures]
+    known, names = study.analysis.model.results, [each.name for each in study.keys.measures]
     for number, measure in enumerate(study.keys.measures, 1):
         place: Place = study.at(f"measures[{number}]")
         if measure.table not in known:
             hint = suggestion(measure.table, known)
-            raise refusal(place, f"there is no result table {quoted(measure.table)}. {hint}")
+            raise InputError.at(place, f"there is no result table {quoted(measure.table)}. {hint}")
         if names.index(measure.name) < number - 1:
-            raise refusal(place, "has the name of an earlier measure.")
+            raise InputError.at(place, "has the name of an earlier measure.")
 
 
-def _fault(measure: Measure, frame: Frame, tables: Mapping[str, Frame]) -> str:
+def _fault(measure: Measure, frame: pd.DataFrame, tables: Mapping[str, pd.DataFrame]) -> str:
     if frame is None:
         return f"the study gave no table {measure.table}. {suggestion(measure.table, tables)}"
     for name in (measure.column, *measure.by, *measure.where):
@@ -89,7 +91,7 @@ def _fault(measure: Measure, frame: Frame, tables: Mapping[str, Frame]) -> str:
     return ""
 
 
-def _gauge(measure: Measure, frame: Frame) -> Gauge:
+def _gauge(measure: Measure, frame: pd.DataFrame) -> Gauge:
     chosen = np.ones(len(frame), bool)
     for name, wanted in measure.where.items():
         chosen &= _matches(frame[name], wanted)
@@ -105,8 +107,8 @@ def _matches(cells: Any, wanted: Any) -> Mask:
     elif pd.api.types.is_numeric_dtype(cells):
         found = cells.isin([cells.max() if each == "last" else each for each in options])
     else:
-        names = {folded(str(each)) for each in options}
-        found = cells.isin([each for each in cells.unique() if folded(str(each)) in names])
+        names = {fold_name(str(each)) for each in options}
+        found = cells.isin([each for each in cells.unique() if fold_name(str(each)) in names])
     chosen: Mask = found.to_numpy(bool, na_value=False)
     return chosen
 

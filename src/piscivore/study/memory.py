@@ -5,16 +5,16 @@ from collections.abc import Hashable
 from typing import Any
 
 
-class Memory:
+class LruCache:
     """Keys say exactly what went into a value. The least recently used are forgotten."""
 
     def __init__(self, most: int = 200) -> None:
         self._most = most
         self._kept: OrderedDict[Hashable, Any] = OrderedDict()
 
-    def copy(self) -> "Memory":
+    def copy(self) -> "LruCache":
         """For another thread, as one memory serves one run at a time."""
-        other = Memory(self._most)
+        other = LruCache(self._most)
         other._kept = self._kept.copy()
         return other
 

@@ -6,14 +6,17 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from piscivore.analyses.interface import BASELINE, Check, Context, Frame, Outcome, Results, Summary
+import pandas as pd
+
+from piscivore.analyses.interface import BASELINE, Results, Summary
 from piscivore.errors import Findings, Problem, listing
+from piscivore.models.interface import Check, Context, Outcome
 from piscivore.study.measures import Case
-from piscivore.study.memory import Memory
+from piscivore.study.memory import LruCache
 from piscivore.study.runner import Runner
 from piscivore.study.stacking import results_of
-from piscivore.study.stage import Stage, with_links
-from piscivore.study.study import Study, load_study, locate
+from piscivore.study.stage import ScenarioRun, with_links
+from piscivore.study.study import Study, load_study, locate, study_from_mapping
 from piscivore.study.sweeps import sweep_cases
 from piscivore.study.variation import RESULTS, Varied, matched_inputs, varied
 from piscivore.tables.table import ORIGIN, Reading, Table
@@ -22,15 +25,15 @@ _RANKS = ("pass", "warn", "fail")
 
 
 @dataclass(frozen=True)
-class Record:
+class StudyResult:
     study: Study
-    stages: dict[str, Stage]  # by scenario
+    stages: dict[str, ScenarioRun]  # by scenario
     overrides: Mapping[str, Any] = field(default_factory=dict)
-    swept: dict[Case, Stage] = field(default_factory=dict)  # by sweep and value
+    swept: dict[Case, ScenarioRun] = field(default_factory=dict)  # by sweep and value
     varied: Varied | None = None
 
     @property
-    def cases(self) -> dict[Case, Stage]:
+    def cases(self) -> dict[Case, ScenarioRun]:
         return {**self.stages, **self.swept}  # type: ignore[dict-item]
 
     @cached_property
@@ -61,13 +64,13 @@ class Record:
         return results_of(self.study.analysis, solved, self.study.bases)
 
     @cached_property
-    def tables(self) -> dict[str, Frame]:
+    def tables(self) -> dict[str, pd.DataFrame]:
         return dict(self.varied.tables if self.varied else self._results.tables)
 
     @property
     def meanings(self) -> dict[str, str]:
         """What each result table holds."""
-        return {**RESULTS, **self.study.analysis.results}
+        return {**RESULTS, **self.study.analysis.model.results}
 
     @cached_property
     def summary(self) -> Summary:
@@ -113,7 +116,7 @@ class Record:
         return [*map(str, self.findings.warnings), *self._checks_that("warn")]
 
     def _checks_that(self, verdict: str) -> list[str]:
-        return [f"{each.detail} {each.remedy}" for each in self.checks if each.verdict == verdict]
+        return [check.message for check in self.checks if check.verdict == verdict]
 
     @property
     def studies(self) -> list[Study]:
@@ -156,19 +159,26 @@ def _named(case: Case) -> str:
     return case if isinstance(case, str) else f"{case[0]} at {case[1]:g}"
 
 
-def open_study(name: str, overrides: Mapping[str, Any]) -> Study:
-    path = locate(name, Path.cwd())
+def open_study(study: str | Mapping[str, Any], overrides: Mapping[str, Any]) -> Study:
+    """By its path or an example's name, or from the keys that its file would have."""
+    if isinstance(study, Mapping):
+        return study_from_mapping(study, overrides)
+    path = locate(study, Path.cwd())
     return load_study(path, path.name, overrides)
 
 
-def _staged(study: Study, runner: Runner, execute: bool, overrides: Mapping[str, Any]) -> Record:
+def _staged(
+    study: Study, runner: Runner, execute: bool, overrides: Mapping[str, Any]
+) -> StudyResult:
     scenarios = {name: partial(study.steps, name) for name in study.scenarios}
     stages = runner.cases(study, scenarios | sweep_cases(study), execute)
     swept = {case: stages.pop(case) for case in sweep_cases(study)}
-    return Record(study, stages, overrides, swept)
+    return StudyResult(study, stages, overrides, swept)
 
 
-def check_study(study: Study, runner: Runner | None = None, uncertainty: bool = True) -> Record:
+def check_study(
+    study: Study, runner: Runner | None = None, uncertainty: bool = True
+) -> StudyResult:
     """Read and validate everything that can be without running anything."""
     runner = runner or Runner(Context())
     record = _staged(study, runner, False, {})
@@ -182,9 +192,9 @@ def run_study(
     study: Study,
     context: Context,
     overrides: Mapping[str, Any],
-    memory: Memory | None = None,
+    memory: LruCache | None = None,
     check_first: bool = True,
-) -> Record:
+) -> StudyResult:
     """With a `memory`, only what changed since its earlier runs is read and run again.
 
     Without `check_first` the same faults are found, but only after linked studies have run.

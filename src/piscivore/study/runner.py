@@ -10,16 +10,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from piscivore.analyses.interface import Context, Outcome
 from piscivore.analyses.registry import analysis_named
-from piscivore.errors import Findings, InputError, Place, Problem, quoted, refusal, suggestion
+from piscivore.errors import Findings, InputError, Place, Problem, quoted, suggestion
+from piscivore.models.arguments import FrameEntry
+from piscivore.models.interface import Context, Outcome
 from piscivore.study.keys import File, Link
-from piscivore.study.memory import Memory
+from piscivore.study.memory import LruCache
 from piscivore.study.sources import file_version, read_file, read_result, sources_in
-from piscivore.study.stage import Part, Stage, prepare
+from piscivore.study.stage import Part, ScenarioRun, prepare
 from piscivore.study.study import Step, Study, load_study, locate
 from piscivore.tables.schema import Schema
-from piscivore.tables.table import Table, empty, stacked
+from piscivore.tables.table import Table, empty_table, stack_tables
 
 MOST_LINKS = 20
 
@@ -33,19 +34,19 @@ class _Trail(NamedTuple):
 
 
 class Runner:
-    def __init__(self, context: Context, memory: Memory | None = None) -> None:
-        self.context, self.memory = context, memory or Memory(0)
+    def __init__(self, context: Context, memory: LruCache | None = None) -> None:
+        self.context, self.memory = context, memory or LruCache(0)
         self.outlasts = memory is not None  # whether files may change while it is remembered
         self.studies: dict[Path, Study] = {}
         self.read: dict[Hashable, tuple[Table, Findings]] = {}
-        self.stages: dict[Hashable, Stage] = {}
+        self.stages: dict[Hashable, ScenarioRun] = {}
         self.applied: set[Place] = set()
         self._versions: dict[tuple[Path, str], str] = {}
         self._blanks: dict[tuple[str, str, Place], Table] = {}
 
     def cases(
         self, study: Study, cases: Mapping[Any, Callable[[], list[Step]]], execute: bool
-    ) -> dict[Any, Stage]:
+    ) -> dict[Any, ScenarioRun]:
         """Without `execute` nothing is run, and the tables that links would give stay pending."""
         self.studies[study.path] = study
         stages = {name: self._case(study, steps, execute) for name, steps in cases.items()}
@@ -63,55 +64,57 @@ class Runner:
         findings: Findings,
     ) -> Table:
         """A table that is no input of an analysis."""
-        stage = Stage(owner, findings)
+        stage = ScenarioRun(owner, findings)
         parts = self._parts(stage, entry, owner, place, schema, _Trail([], (owner,), execute), [])
-        return stacked([part.table for part in parts])
+        return stack_tables([part.table for part in parts])
 
-    def _case(self, study: Study, steps_of: Callable[[], list[Step]], execute: bool) -> Stage:
+    def _case(self, study: Study, steps_of: Callable[[], list[Step]], execute: bool) -> ScenarioRun:
         try:
             steps = steps_of()
             stage = self._stage(study, _Trail(steps, (), execute))
             unused = [step for step in steps if step.place not in self.applied]
             if unused and not stage.findings.errors:
                 message = f"{quoted(unused[0].change.study)} is not linked to this study."
-                raise refusal(unused[0].place, message)
+                raise InputError.at(unused[0].place, message)
         except InputError as error:
-            return Stage(study, Findings([*study.findings.errors, *error.problems]))
+            return ScenarioRun(study, Findings([*study.findings.errors, *error.problems]))
         return stage
 
-    def _execute(self, stages: Sequence[Stage]) -> None:
+    def _execute(self, stages: Sequence[ScenarioRun]) -> None:
         """These are stages of one study. A cluster takes each whole, unless it spreads its own."""
         due = [s for s in dict.fromkeys(stages) if s.outcome is None and not s.findings.errors]
         if not due:
             return
         study, plans = due[0].study, [stage.plan for stage in due]
-        if self.context.cluster and not study.analysis.spreads:
+        if self.context.cluster and not study.analysis.model.parallel:
             work = partial(_outcome, study.keys.analysis, Context(seed=self.context.seed))
-            outcomes = self.context.spread("Scenarios", work, plans)
+            outcomes = self.context.map("Scenarios", work, plans)
         else:
             outcomes = map(partial(_outcome, study.keys.analysis, self.context), plans)
         for stage, outcome in zip(due, outcomes, strict=True):
             stage.findings.extend(outcome.findings)
             stage.outcome, stage.plan = None if outcome.findings.errors else outcome, None
 
-    def _stage(self, study: Study, trail: _Trail) -> Stage:
+    def _stage(self, study: Study, trail: _Trail) -> ScenarioRun:
         own = [step for step in trail.steps if step.target == study.path]
         self.applied |= {step.place for step in own}
         onward = [step for step in trail.steps if step.target != study.path]
         trail = _Trail(onward, (*trail.studies, study), trail.execute)
 
-        stage = Stage(study, Findings(), own)
+        stage = ScenarioRun(study, Findings(), own)
         stage.findings.extend(study.findings)
         keys: list[Hashable] = [study.path, study.place, study.keys.analysis, self.context.seed]
         # Another program's model is converted anew at each opening.
         keys += [repr(study.settings), study.converted and _Same(study.converted)]
         keys += [(step.place, repr(step.change)) for step in own]
-        for schema in study.analysis.schemas:
+        for schema in study.analysis.model.schemas:
             try:
                 stage.tables[schema.name] = self._table(stage, schema, trail, keys)
             except InputError as error:
                 stage.findings.errors += error.problems
-                stage.tables[schema.name] = empty(schema, study.at(f"tables.{schema.name}"), True)
+                stage.tables[schema.name] = empty_table(
+                    schema, study.at(f"tables.{schema.name}"), True
+                )
         stage.key = key = (*keys, *stage.findings.errors)
         if key not in self.stages:
             if earlier := self.memory.get(key):
@@ -124,20 +127,24 @@ class Runner:
             self.memory.keep(key, stage)
         return self.stages[key]
 
-    def _table(self, stage: Stage, schema: Schema, trail: _Trail, keys: list[Hashable]) -> Table:
+    def _table(
+        self, stage: ScenarioRun, schema: Schema, trail: _Trail, keys: list[Hashable]
+    ) -> Table:
         study = owner = stage.study
         entry, place = study.keys.tables.get(schema.name, []), study.at(f"tables.{schema.name}")
         for step in stage.steps:
             if step.change.replaces(schema.name):
                 entry, place, owner = step.change.to, step.place, step.owner
         if parts := self._parts(stage, entry, owner, place, schema, trail, keys):
-            return stacked([part.table for part in parts])
+            return stack_tables([part.table for part in parts])
         if study.converted and schema.name in study.converted.tables:
             return study.converted.tables[schema.name]
         if schema.required:
-            raise refusal(place, f'is missing ({schema.meaning}). Add {schema.name} = "file.csv".')
+            raise InputError.at(
+                place, f'is missing ({schema.meaning}). Add {schema.name} = "file.csv".'
+            )
         if (key := (study.keys.analysis, schema.name, place)) not in self._blanks:
-            self._blanks[key] = empty(schema, place)
+            self._blanks[key] = empty_table(schema, place)
         return self._blanks[key]
 
     def _version(self, source: File, owner: Study) -> str:
@@ -147,7 +154,7 @@ class Runner:
 
     def _parts(
         self,
-        stage: Stage,
+        stage: ScenarioRun,
         entry: Any,
         owner: Study,
         place: Place,
@@ -156,12 +163,16 @@ class Runner:
         keys: list[Hashable],
     ) -> list[Part]:
         parts = stage.parts[schema.name] = []
-        for source in sources_in(entry, place):
+        sources = sources_in(entry, place)
+        for number, source in enumerate(sources, 1):
             link, linked = None, None
             if isinstance(source, File):
                 version = self._version(source, owner) if self.outlasts else None
                 key: Hashable = (owner.path, owner.place, version)
                 read = partial(read_file, source, owner, schema)
+            elif isinstance(source, FrameEntry):
+                key = name = place.key.removeprefix("tables.") + f"[{number}]" * (len(sources) > 1)
+                read = partial(source.read, name, schema)
             else:
                 link, linked = source, self._linked(source, owner, place, trail)
                 stage.findings.extend(_passed_down(linked.findings, place))
@@ -183,21 +194,21 @@ class Runner:
                 found = read(own), own
             except InputError as error:
                 own.errors += error.problems
-                found = empty(schema, place, True), own
+                found = empty_table(schema, place, True), own
         self.read[key] = found
         # A file that another program held open may be free the next time.
         if not found[1].errors:
             self.memory.keep(key, found)
         return found
 
-    def _linked(self, link: Link, owner: Study, place: Place, trail: _Trail) -> Stage:
+    def _linked(self, link: Link, owner: Study, place: Place, trail: _Trail) -> ScenarioRun:
         path = locate(link.study, owner.path.parent, place)
         names = [study.place.file for study in trail.studies]
         if any(study.path == path for study in trail.studies):
             circle = " → ".join([*names, self.studies[path].place.file])
-            raise refusal(place, f"the links go in a circle: {circle}.")
+            raise InputError.at(place, f"the links go in a circle: {circle}.")
         if len(names) > MOST_LINKS:
-            raise refusal(place, f"links may go {MOST_LINKS} studies deep, and no further.")
+            raise InputError.at(place, f"links may go {MOST_LINKS} studies deep, and no further.")
         if path not in self.studies:
             whole = path.name.casefold() == Path(link.study).name.casefold()
             label = owner.label(link.study if whole else f"{link.study}/{path.name}")
@@ -205,11 +216,11 @@ class Runner:
         study = self.studies[path]
         for what, name, known in (
             ("scenario", link.scenario, study.scenarios),
-            ("result table", link.table, list(study.analysis.results)),
+            ("result table", link.table, list(study.analysis.model.results)),
         ):
             if name not in known:
                 message = f"{study.place} has no {what} {quoted(name)}. {suggestion(name, known)}"
-                raise refusal(place, message)
+                raise InputError.at(place, message)
         steps = [*study.steps(link.scenario), *trail.steps]
         stage = self._stage(study, trail._replace(steps=steps))
         if trail.execute:
@@ -232,7 +243,7 @@ class _Same:
 
 def _outcome(analysis: str, context: Context, plan: Any) -> Outcome:
     try:
-        return analysis_named(analysis).run(plan, context)
+        return analysis_named(analysis).model.run(plan, context)
     except InputError as error:
         return Outcome({}, findings=Findings([*error.problems]))
 
@@ -247,13 +258,15 @@ def _passed_down(findings: Findings, place: Place) -> Findings:
     return Findings(errors, [], [*findings.warnings], [*findings.notes])
 
 
-def _result(linked: Stage, link: Link, place: Place, schema: Schema, findings: Findings) -> Table:
+def _result(
+    linked: ScenarioRun, link: Link, place: Place, schema: Schema, findings: Findings
+) -> Table:
     source = Place(f"{link.table} from {linked.study.place}")
     if linked.outcome is None or linked.findings.failures:
-        return empty(schema, source, pending=True)
+        return empty_table(schema, source, pending=True)
     if link.table not in linked.outcome.tables:
-        holds = linked.study.analysis.results[link.table]
-        raise refusal(
+        holds = linked.study.analysis.model.results[link.table]
+        raise InputError.at(
             place, f"{linked.study.place} gave no {link.table} ({holds}). Check its inputs."
         )
     return read_result(linked.outcome.tables[link.table], link, source, schema, findings)

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from piscivore.errors import Place, quoted, refusal, suggestion
+from piscivore.errors import InputError, Place, quoted, suggestion
 from piscivore.numerics.arrays import Mask
-from piscivore.study.knots import with_knots
+from piscivore.study.breakpoints import with_knots
 from piscivore.tables import dates
 from piscivore.tables.schema import Column, Kind
 from piscivore.tables.table import Cut, Table
@@ -23,7 +23,7 @@ def column_named(table: Table, name: str, place: Place) -> Column:
     columns = {column.name: column for column in table.schema.columns}
     if name not in columns:
         hint = suggestion(name, columns)
-        raise refusal(place, f"{table.schema.name} has no column {quoted(name)}. {hint}")
+        raise InputError.at(place, f"{table.schema.name} has no column {quoted(name)}. {hint}")
     return columns[name]
 
 
@@ -39,7 +39,7 @@ def selected(table: Table, where: Mapping[str, Any], place: Place) -> tuple[Tabl
         split = _selected(numbered, where, place)[0]
         return split[_SOURCE], table.values, split
 
-    split = table.renewed(*table.recall(("selected", repr(where)), found))
+    split = table.renewed(*table.cached(("selected", repr(where)), found))
     return split, split[_CHOSEN]
 
 
@@ -50,7 +50,9 @@ def _selected(table: Table, where: Mapping[str, Any], place: Place) -> tuple[Tab
         wanted = where[column.name]
         options = wanted if isinstance(wanted, list) else [wanted]
         if column.name not in table and not column.span:
-            raise refusal(place, f"{table.place()} has no {column.name} column to choose rows by.")
+            raise InputError.at(
+                place, f"{table.place()} has no {column.name} column to choose rows by."
+            )
         if column.is_text:
             chosen = _named(table, column, options, place)
         else:
@@ -65,7 +67,7 @@ def _selected(table: Table, where: Mapping[str, Any], place: Place) -> tuple[Tab
             chosen = np.any(matches, axis=0) if ranges else np.zeros(len(table), bool)
         table = table.with_columns(**{_CHOSEN: table[_CHOSEN] & chosen})
     if not table[_CHOSEN].any():
-        raise refusal(place, f"matches no row of {table.place()}.")
+        raise InputError.at(place, f"matches no row of {table.place()}.")
     return table, table[_CHOSEN]
 
 
@@ -79,7 +81,7 @@ def _ready_for_days(
         message = (
             f"where.{column.name} and {table.place()} must both have dates, or both day numbers."
         )
-        raise refusal(place, message)
+        raise InputError.at(place, message)
     if not table.schema.lines or column.name not in table:
         return table
     return with_knots(
@@ -93,7 +95,7 @@ def _named(table: Table, column: Column, options: list[Any], place: Place) -> Ma
         if not (found := table.named(column.name, name)).any():
             hint = suggestion(name, table.names(column.name))
             message = f"matches no row of {table.place()}: no {column.name} is {quoted(name)}."
-            raise refusal(place, f"{message} {hint}")
+            raise InputError.at(place, f"{message} {hint}")
         chosen |= found
     return chosen
 
@@ -104,7 +106,9 @@ def _range(column: Column, option: Any, place: Place) -> tuple[float, float]:
     if not isinstance(option, dict):
         return (_number(column, option, place),) * 2
     if not option or option.keys() - {"from", "to"}:
-        raise refusal(place, f"where.{column.name} takes the keys from and to, and no others.")
+        raise InputError.at(
+            place, f"where.{column.name} takes the keys from and to, and no others."
+        )
     low = _number(column, option["from"], place) if "from" in option else -math.inf
     return low, _number(column, option["to"], place) if "to" in option else math.inf
 
@@ -112,7 +116,7 @@ def _range(column: Column, option: Any, place: Place) -> tuple[float, float]:
 def _number(column: Column, value: Any, place: Place) -> float:
     number = as_number(column, value)
     if math.isnan(number):
-        raise refusal(
+        raise InputError.at(
             place, f"where.{column.name} is {quoted(value)}, expected a {column.kind.value}."
         )
     return number
@@ -144,7 +148,7 @@ def _split(table: Table, column: Column, at: float, place: Place) -> Table:
             and np.isfinite(table.numbers(other.name)[cut]).any()
         ):
             message = f"covers only some of the days of {table.place(cut)}, whose {other.name} is"
-            raise refusal(place, f"{message} for all of them. Split the row in the table.")
+            raise InputError.at(place, f"{message} for all of them. Split the row in the table.")
     rows = np.repeat(np.arange(len(table)), 1 + cut)
     second = np.diff(rows, prepend=-1) == 0
     ends = {

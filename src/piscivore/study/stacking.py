@@ -5,14 +5,17 @@ from typing import Any
 
 import pandas as pd
 
-from piscivore.analyses.interface import Analysis, Frame, Outcome, Results
+from piscivore.analyses.interface import Analysis, Results
+from piscivore.models.interface import Outcome
 
 
-class Stacked(Mapping[str, Frame]):
+class Stacked(Mapping[str, pd.DataFrame]):
     """Each table with a `scenario` column. It is put together when it is first asked for."""
 
-    def __init__(self, scenarios: Mapping[str, Mapping[str, Frame]], order: Iterable[str]) -> None:
-        self._scenarios, self._made = scenarios, dict[str, Frame]()
+    def __init__(
+        self, scenarios: Mapping[str, Mapping[str, pd.DataFrame]], order: Iterable[str]
+    ) -> None:
+        self._scenarios, self._made = scenarios, dict[str, pd.DataFrame]()
         self._names = [name for name in order if any(name in own for own in scenarios.values())]
 
     def __iter__(self) -> Iterator[str]:
@@ -24,7 +27,7 @@ class Stacked(Mapping[str, Frame]):
     def __contains__(self, name: object) -> bool:
         return name in self._names
 
-    def __getitem__(self, name: str) -> Frame:
+    def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._names:
             raise KeyError(name)
         if name not in self._made:
@@ -38,16 +41,17 @@ class Stacked(Mapping[str, Frame]):
 
 
 def results_of(
-    analysis: Analysis[Any, Any],
+    analysis: Analysis[Any],
     scenarios: Mapping[str, tuple[Any, Outcome]],
     bases: Mapping[str, str],
 ) -> Results[Any]:
     """`scenarios` have their settings and their outcome."""
-    drawn = {name: outcome.drawn for name, (_, outcome) in scenarios.items()}
+    drawn = {name: outcome.figure_data for name, (_, outcome) in scenarios.items()}
     return Results(
         {name: settings for name, (settings, _) in scenarios.items()},
         Stacked(
-            {name: outcome.tables for name, (_, outcome) in scenarios.items()}, analysis.results
+            {name: outcome.tables for name, (_, outcome) in scenarios.items()},
+            analysis.model.results,
         ),
         Stacked(drawn, dict.fromkeys(name for own in drawn.values() for name in own)),
         bases,

@@ -4,14 +4,15 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from piscivore.analyses.interface import Analysis, Inputs, Outcome
-from piscivore.errors import Findings, Place, quoted, refusal, suggestion
+from piscivore.analyses.interface import Analysis
+from piscivore.errors import Findings, InputError, Place, quoted, suggestion
+from piscivore.models.interface import Inputs, Outcome
+from piscivore.models.validation import validate_settings
 from piscivore.study.changes import changed_settings, changed_table
-from piscivore.study.keys import Change, Keys, Link
+from piscivore.study.keys import Change, Link, StudyConfig
 from piscivore.study.study import Step, Study
-from piscivore.study.validation import validated
-from piscivore.tables.checks import check_keys, with_common_spelling
-from piscivore.tables.table import Table, empty
+from piscivore.tables.checks import validate_tables
+from piscivore.tables.table import Table
 
 
 class Part(NamedTuple):
@@ -19,11 +20,11 @@ class Part(NamedTuple):
 
     table: Table
     link: Link | None = None
-    source: "Stage | None" = None
+    source: "ScenarioRun | None" = None
 
 
 @dataclass(eq=False)
-class Stage:
+class ScenarioRun:
     """`tables` are as they were read, before the changes in `steps`."""
 
     study: Study
@@ -41,7 +42,7 @@ class Stage:
         return self.inputs and self.inputs.settings
 
     @property
-    def links(self) -> list["Stage"]:
+    def links(self) -> list["ScenarioRun"]:
         return [part.source for parts in self.parts.values() for part in parts if part.source]
 
     @property
@@ -54,7 +55,7 @@ class Stage:
         ]
 
 
-def with_links(stages: Iterable[Stage]) -> Iterator[Stage]:
+def with_links(stages: Iterable[ScenarioRun]) -> Iterator[ScenarioRun]:
     waiting, seen = list(stages), set()
     while waiting:
         if (stage := waiting.pop(0)) not in seen:
@@ -63,19 +64,8 @@ def with_links(stages: Iterable[Stage]) -> Iterator[Stage]:
             yield stage
 
 
-def checked(read: Mapping[str, Table], findings: Findings) -> dict[str, Table]:
-    """The tables with one spelling of each name. One whose rows clash is left pending."""
-    tables = with_common_spelling(read, findings)
-    for name, table in tables.items():
-        own = Findings()
-        check_keys(table, own)
-        findings.extend(own)
-        tables[name] = empty(table.schema, table.place(), pending=True) if own.errors else table
-    return tables
-
-
-def changed(
-    analysis: Analysis[Any, Any],
+def apply_changes(
+    analysis: Analysis[Any],
     given: Inputs[Any],
     changes: Sequence[tuple[Change, Place]],
     findings: Findings,
@@ -95,23 +85,27 @@ def changed(
                 tables[change.table] = table
             else:
                 table_named(tables, change.table, place)
-    valid = validated(analysis.settings, settings, given.place, list(Keys.model_fields))
+    valid = validate_settings(
+        analysis.model.settings, settings, given.place, list(StudyConfig.model_fields)
+    )
     return Inputs(valid, tables, given.place)
 
 
 def table_named(tables: Mapping[str, Table], name: str, place: Place) -> Table:
     if name not in tables:
-        raise refusal(place, f"there is no table {quoted(name)}. {suggestion(name, tables)}")
+        raise InputError.at(place, f"there is no table {quoted(name)}. {suggestion(name, tables)}")
     return tables[name]
 
 
-def prepare(stage: Stage) -> None:
+def prepare(stage: ScenarioRun) -> None:
     study, findings = stage.study, stage.findings
-    given: Inputs[Any] = Inputs(study.settings, checked(stage.tables, findings), study.place)
+    given: Inputs[Any] = Inputs(
+        study.settings, validate_tables(stage.tables, findings), study.place
+    )
     with findings.collecting():
-        stage.inputs = inputs = changed(study.analysis, given, stage.changes, findings)
+        stage.inputs = inputs = apply_changes(study.analysis, given, stage.changes, findings)
         linked = {
             name: [part.source.inputs for part in parts if part.source and part.source.inputs]
             for name, parts in stage.parts.items()
         }
-        stage.plan = study.analysis.prepare(replace(inputs, linked=linked), findings)
+        stage.plan = study.analysis.model.prepare(replace(inputs, linked=linked), findings)

@@ -1,5 +1,6 @@
 """A study as its file describes it, before any of its tables is read."""
 
+import hashlib
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -8,15 +9,17 @@ from typing import Any, NamedTuple
 
 from piscivore.analyses.interface import BASELINE, Analysis
 from piscivore.analyses.registry import ANALYSES, analysis_named
-from piscivore.errors import Findings, Place, quoted, refusal, suggestion
+from piscivore.errors import Findings, InputError, Place, quoted, suggestion
 from piscivore.examples import example_folders
 from piscivore.formats.converted import Converted
 from piscivore.formats.foreign import convert
+from piscivore.models.validation import validate_settings
 from piscivore.study.document import key_parts, read_document, with_value
-from piscivore.study.keys import FORMAT, Change, Keys
-from piscivore.study.validation import validated
+from piscivore.study.keys import FORMAT, Change, StudyConfig
 from piscivore.tables.files import found_in, with_slashes
 from piscivore.tables.schema import Schema
+
+_NO_FILE = "study in memory"
 
 
 class Step(NamedTuple):
@@ -33,9 +36,9 @@ class Study:
     path: Path
     place: Place
     digest: str
-    keys: Keys
+    keys: StudyConfig
     settings: dict[str, Any]
-    analysis: Analysis[Any, Any]
+    analysis: Analysis[Any]
     converted: Converted | None = None
     findings: Findings = field(default_factory=Findings)  # faults that do not stop the reading
     unsaved: Mapping[str, Path] = field(default_factory=dict)  # files that are not in place yet
@@ -68,9 +71,11 @@ class Study:
             )
             if base not in self.scenarios:
                 hint = suggestion(base, self.scenarios)
-                raise refusal(self.at(at), f"there is no scenario {quoted(base)}. {hint}")
+                raise InputError.at(self.at(at), f"there is no scenario {quoted(base)}. {hint}")
             if base in lineage:
-                raise refusal(self.at(at), f"goes in a circle: {' → '.join([*lineage, base])}.")
+                raise InputError.at(
+                    self.at(at), f"goes in a circle: {' → '.join([*lineage, base])}."
+                )
             lineage.append(base)
         for name in reversed(lineage[:-1]):
             for number, change in enumerate(self.keys.scenarios[name].changes, 1):
@@ -98,7 +103,7 @@ def locate(name: str, folder: Path, place: Place | None = None) -> Path:
     except OSError as error:
         found = f"cannot be opened ({error.strerror})."
     hint = suggestion(name, examples).replace("Expected one of", "The examples are")
-    raise refusal(place or Place("STUDY"), f"{quoted(name)} {found} {hint}")
+    raise InputError.at(place or Place("STUDY"), f"{quoted(name)} {found} {hint}")
 
 
 def load_study(path: Path, label: str, overrides: Mapping[str, Any] | None = None) -> Study:
@@ -108,9 +113,19 @@ def load_study(path: Path, label: str, overrides: Mapping[str, Any] | None = Non
     else:
         converted, overrides = convert(path, _schemas, overrides or {})
         data, digest = converted.keys, next(iter(converted.tables.values())).readings[0].digest
-    for key, value in (overrides or {}).items():
+    return study_of(_with_overrides(data, overrides or {}), path, place, digest, converted)
+
+
+def study_from_mapping(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> Study:
+    """A study that has no file. The files and studies that it names are in the working folder."""
+    digest = hashlib.sha256(repr(data).encode()).hexdigest()
+    return study_of(_with_overrides(data, overrides), Path.cwd() / _NO_FILE, Place("study"), digest)
+
+
+def _with_overrides(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> Mapping[str, Any]:
+    for key, value in overrides.items():
         data = with_value(data, key, _from_here(key, value), Place("--set"))
-    return study_of(data, path, place, digest, converted)
+    return data
 
 
 def study_of(
@@ -124,13 +139,15 @@ def study_of(
     if isinstance(number := data.get("format", FORMAT), int) and number != FORMAT:
         advice = " Upgrade piscivore to open it." if number > FORMAT else ""
         message = f"is {number}, and this version of piscivore reads format {FORMAT}.{advice}"
-        raise refusal(replace(place, key="format"), message)
+        raise InputError.at(replace(place, key="format"), message)
     if not isinstance(name := data.get("analysis"), str) or name not in ANALYSES:
         found = "is missing." if name is None else f"is {quoted(name)}."
-        raise refusal(replace(place, key="analysis"), f"{found} {suggestion(str(name), ANALYSES)}")
+        raise InputError.at(
+            replace(place, key="analysis"), f"{found} {suggestion(str(name), ANALYSES)}"
+        )
     analysis = analysis_named(name)
-    common = {key: value for key, value in data.items() if key in Keys.model_fields}
-    keys = validated(Keys, common, place, list(analysis.settings.model_fields))
+    common = {key: value for key, value in data.items() if key in StudyConfig.model_fields}
+    keys = validate_settings(StudyConfig, common, place, list(analysis.model.settings.model_fields))
     settings = {key: value for key, value in data.items() if key not in common}
     study = Study(path, place, digest, keys, settings, analysis, converted)
     _check_names(study)
@@ -138,7 +155,7 @@ def study_of(
 
 
 def _schemas(analysis: str) -> dict[str, Schema]:
-    return {each.name: each for each in analysis_named(analysis).schemas}
+    return {each.name: each for each in analysis_named(analysis).model.schemas}
 
 
 def _from_here(key: str, value: Any) -> Any:
@@ -151,11 +168,14 @@ def _from_here(key: str, value: Any) -> Any:
 
 
 def _check_names(study: Study) -> None:
-    known = [schema.name for schema in study.analysis.schemas]
+    known = [schema.name for schema in study.analysis.model.schemas]
     for name in study.keys.tables:
         if name not in known:
             hint = suggestion(name, known)
-            if name in study.analysis.settings.model_fields or name in Keys.model_fields:
+            if (
+                name in study.analysis.model.settings.model_fields
+                or name in StudyConfig.model_fields
+            ):
                 hint = "Move it above the file's first [heading]."
             message = f"is not a table of the analysis {study.keys.analysis}. {hint}"
             study.findings.error(study.at(f"tables.{name}"), message)

@@ -6,13 +6,14 @@ from functools import partial
 
 import pandas as pd
 
-from piscivore.analyses.interface import BASELINE, Chart, Check, Frame, Summary
-from piscivore.analyses.wording import plain, rounded
-from piscivore.errors import quoted, refusal, suggestion
+from piscivore.analyses.interface import BASELINE, Chart, Summary
+from piscivore.errors import InputError, quoted, suggestion
+from piscivore.models.interface import Check
+from piscivore.models.wording import plain, rounded
 from piscivore.study.changes import in_words
 from piscivore.study.keys import Change, Sweep
 from piscivore.study.measures import Case, Gauge, in_units
-from piscivore.study.stage import Stage
+from piscivore.study.stage import ScenarioRun
 from piscivore.study.study import Step, Study
 from piscivore.study.target import Target
 
@@ -32,9 +33,9 @@ def _steps(study: Study, name: str, value: float) -> list[Step]:
     sweep, place = study.keys.sweeps[name], study.at(f"sweeps.{name}")
     if sweep.based_on not in study.scenarios:
         hint = suggestion(sweep.based_on, study.scenarios)
-        raise refusal(place, f"there is no scenario {quoted(sweep.based_on)}. {hint}")
+        raise InputError.at(place, f"there is no scenario {quoted(sweep.based_on)}. {hint}")
     if not (study.keys.measures or study.analysis.measures):
-        raise refusal(place, "needs a result to follow. Name one under [[measures]].")
+        raise InputError.at(place, "needs a result to follow. Name one under [[measures]].")
     return [*study.steps(sweep.based_on), study.step(_change(sweep, value), place)]
 
 
@@ -45,8 +46,8 @@ def _change(sweep: Sweep, value: float) -> Change:
 
 
 def sweep_table(
-    study: Study, stages: Mapping[Case, Stage], gauges: Mapping[Case, list[Gauge]]
-) -> Frame:
+    study: Study, stages: Mapping[Case, ScenarioRun], gauges: Mapping[Case, list[Gauge]]
+) -> pd.DataFrame:
     rows = [
         (study.keys.sweeps[case[0]].based_on, *case, gauge.measure.name, group, estimate)
         for case, stage in stages.items()
@@ -59,7 +60,7 @@ def sweep_table(
     )
 
 
-def with_sweeps(summary: Summary, study: Study, table: Frame) -> Summary:
+def with_sweeps(summary: Summary, study: Study, table: pd.DataFrame) -> Summary:
     """With no scenarios to compare, the first response curve leads the report."""
     charts = _charts(study, table)
     if len(study.scenarios) > 1 or not charts or charts[0].data["panel"].nunique() > 1:
@@ -72,7 +73,7 @@ def with_sweeps(summary: Summary, study: Study, table: Frame) -> Summary:
     return replace(summary, answer=answer, figure=lead, details=details)
 
 
-def _charts(study: Study, table: Frame) -> list[Chart]:
+def _charts(study: Study, table: pd.DataFrame) -> list[Chart]:
     charts = []
     for name, sweep in study.keys.sweeps.items():
         own = table[table["sweep"] == name]
@@ -95,7 +96,7 @@ def _charts(study: Study, table: Frame) -> list[Chart]:
     return charts
 
 
-def sweep_checks(study: Study, table: Frame) -> list[Check]:
+def sweep_checks(study: Study, table: pd.DataFrame) -> list[Check]:
     spread = table.groupby(["sweep", "measure", "group"])["estimate"].nunique()
     moving = spread[spread > 1].index.get_level_values("sweep")
     return [

@@ -4,7 +4,7 @@ from typing import Any, Literal, TypeAlias
 
 from pydantic import Field
 
-from piscivore.analyses.interface import Settings
+from piscivore.models.interface import Settings
 
 Effect: TypeAlias = Literal["times", "plus", "to"]
 EFFECTS: tuple[Effect, ...] = ("times", "plus", "to")

@@ -4,11 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from piscivore.analyses.interface import BASELINE, Check, Frame, Summary
-from piscivore.errors import refusal
+import pandas as pd
+
+from piscivore.analyses.interface import BASELINE, Summary
+from piscivore.errors import InputError
+from piscivore.models.interface import Check
 from piscivore.study.measures import Case, Gauge, check_measures, gauges_of
 from piscivore.study.runner import Runner
-from piscivore.study.stage import Stage, with_links
+from piscivore.study.stage import ScenarioRun, with_links
 from piscivore.study.sweeps import sweep_checks, sweep_table, with_sweeps
 
 if TYPE_CHECKING:
@@ -28,29 +31,33 @@ RESULTS = {
 class Varied:
     """What stands in place of the scenarios' own tables and summary."""
 
-    tables: dict[str, Frame]
+    tables: dict[str, pd.DataFrame]
     summary: Summary
     checks: list[Check] = field(default_factory=list)
 
 
-def matched_inputs(stages: Mapping[Case, Stage], runner: Runner, execute: bool) -> "Matches | None":
+def matched_inputs(
+    stages: Mapping[Case, ScenarioRun], runner: Runner, execute: bool
+) -> "Matches | None":
     """Refuses measures and uncertainties that do not fit the study."""
     study, chain = stages[BASELINE].study, list(with_links(stages.values()))
     check_measures(study)
-    if study.keys.draws and study.analysis.random:
+    if study.keys.draws and study.analysis.model.stochastic:
         message = f"does not apply to {study.keys.analysis}, which has uncertainty of its own."
-        raise refusal(study.at("draws"), f"{message} Sample it or run trials with its settings.")
+        raise InputError.at(
+            study.at("draws"), f"{message} Sample it or run trials with its settings."
+        )
     if not any(stage.study.keys.uncertainty for stage in chain):
         if study.keys.draws:
             message = "needs something to draw, and no study of the chain has an [[uncertainty]]."
-            raise refusal(study.at("draws"), message)
+            raise InputError.at(study.at("draws"), message)
         return None
     from piscivore.study.uncertainty.matching import matched
 
     return matched(chain, runner, execute)
 
 
-def varied(stages: Mapping[Case, Stage], plain: Varied, runner: Runner) -> Varied:
+def varied(stages: Mapping[Case, ScenarioRun], plain: Varied, runner: Runner) -> Varied:
     study = stages[BASELINE].study
     gauges = {
         case: gauges_of(study, stage.outcome.tables if stage.outcome else {}, case == BASELINE)
@@ -68,7 +75,7 @@ def varied(stages: Mapping[Case, Stage], plain: Varied, runner: Runner) -> Varie
 
 
 def _with_draws(
-    stages: Mapping[Case, Stage],
+    stages: Mapping[Case, ScenarioRun],
     gauges: dict[Case, list[Gauge]],
     matches: "Matches",
     found: Varied,

@@ -11,9 +11,9 @@ import numpy as np
 from piscivore.errors import Findings, Place, listing, quoted
 from piscivore.numerics.arrays import Array, Indices, Mask
 from piscivore.tables.dates import day_text
-from piscivore.tables.names import folded, one_slip_apart
+from piscivore.tables.names import fold_name, one_slip_apart
 from piscivore.tables.schema import Column, Kind
-from piscivore.tables.table import ORIGIN, Table, categorical
+from piscivore.tables.table import ORIGIN, Table, categorical, empty_table
 
 _MOST_REPORTED = 5
 _WHOLE = re.compile(r"z|all(?:causes|ages|stages)?|both|combined|overall.*|total.*|.*total")
@@ -125,7 +125,7 @@ def check_no_total(table: Table, column: str, findings: Findings) -> None:
     """Among parts that are added up, a row for all of them would count each twice."""
     names = table.names(column)
     for name in names if len(names) > 1 else ():
-        if _WHOLE.fullmatch(folded(name)):
+        if _WHOLE.fullmatch(fold_name(name)):
             message = f"{quoted(name)} seems to be the total of the others, which are added up."
             findings.error(table.place(table.named(column, name), column), f"{message} Remove it.")
 
@@ -171,7 +171,7 @@ def with_common_spelling(tables: Mapping[str, Table], findings: Findings) -> dic
                 votes[domain][name] += count
                 places.setdefault((domain, name), (tables[label], column.name))
     chosen = {
-        domain: {folded(name): name for name, _ in counts.most_common()[::-1]}
+        domain: {fold_name(name): name for name, _ in counts.most_common()[::-1]}
         for domain, counts in votes.items()
     }
     for domain in sorted({column.names or column.name for _, column in named if column.unlisted}):
@@ -183,7 +183,7 @@ def with_common_spelling(tables: Mapping[str, Table], findings: Findings) -> dic
     result = dict(tables)
     for label, column in named:
         cells, names = result[label][column.name], chosen.get(column.names or column.name, {})
-        spelled = [names.get(folded(name), name) for name in cells.categories.tolist()]
+        spelled = [names.get(fold_name(name), name) for name in cells.categories.tolist()]
         result[label] = result[label].with_columns(
             **{column.name: categorical(spelled, cells.codes)}
         )
@@ -216,3 +216,16 @@ def check_sums(sums: Array, what: str, place: Place, findings: Findings) -> None
     elif abs(worst - 1) > 1e-9:
         message = f"shares that add to within {SHARE_TOLERANCE} of 1 were rescaled to add to 1."
         findings.note(replace(place, rows=(), column=""), message)
+
+
+def validate_tables(read: Mapping[str, Table], findings: Findings) -> dict[str, Table]:
+    """The tables with one spelling of each name. One whose rows clash is left pending."""
+    tables = with_common_spelling(read, findings)
+    for name, table in tables.items():
+        own = Findings()
+        check_keys(table, own)
+        findings.extend(own)
+        tables[name] = (
+            empty_table(table.schema, table.place(), pending=True) if own.errors else table
+        )
+    return tables

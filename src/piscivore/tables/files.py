@@ -4,7 +4,7 @@ import hashlib
 import os
 from pathlib import Path
 
-from piscivore.errors import Place, refusal, suggestion
+from piscivore.errors import InputError, Place, suggestion
 from piscivore.tables.grid import MOST_BYTES, Grid
 from piscivore.tables.text import Judge, text_grid
 from piscivore.tables.workbook import is_workbook, workbook_grid
@@ -35,7 +35,7 @@ def found_in(folder: Path, name: str) -> Path:
         if Path(os.path.realpath(path)).is_relative_to(fence.resolve()):
             return path
     message = f"lies outside the uploaded folder, which is marked by its file {FENCE}."
-    raise refusal(Place(with_slashes(name)), f"{message} Put the file in that folder.")
+    raise InputError.at(Place(with_slashes(name)), f"{message} Put the file in that folder.")
 
 
 def _in_any_case(folder: Path, name: str) -> Path:
@@ -59,21 +59,25 @@ def open_grid(path: Path, place: Place, sheet: str, judge: Judge) -> tuple[Grid,
             return grid, hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
         advice = "If it is open in another program, close it there."
-        raise refusal(place, f"cannot be read ({error.strerror}). {advice}") from None
+        raise InputError.at(place, f"cannot be read ({error.strerror}). {advice}") from None
 
 
 def _grid(path: Path, place: Place, sheet: str, judge: Judge) -> Grid:
     if path.is_dir():
-        raise refusal(place, "is a folder, expected a file.")
+        raise InputError.at(place, "is a folder, expected a file.")
     if not path.is_file():
         beside = [each.name for each in path.parent.glob("*")] if path.parent.is_dir() else []
         hint = suggestion(path.name, beside)
-        raise refusal(place, f"there is no such file. {hint if hint[0] == 'D' else ''}".strip())
+        raise InputError.at(
+            place, f"there is no such file. {hint if hint[0] == 'D' else ''}".strip()
+        )
     if path.stat().st_size > MOST_BYTES:
         limit = f"{MOST_BYTES // 10**6} MB"
-        raise refusal(place, f"is over the {limit} that a table may take. Split or summarise it.")
+        raise InputError.at(
+            place, f"is over the {limit} that a table may take. Split or summarise it."
+        )
     if is_workbook(path):
         return workbook_grid(path, place, sheet)
     if place.sheet:
-        raise refusal(place, "is a text file, which has no sheets. Leave out the # part.")
+        raise InputError.at(place, "is a text file, which has no sheets. Leave out the # part.")
     return text_grid(path, place, judge)

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from piscivore.errors import Place, refusal
+from piscivore.errors import InputError, Place
 from piscivore.numerics.arrays import Indices, Mask
-from piscivore.tables.names import tidied
+from piscivore.tables.names import clean_text
 
 MOST_BYTES = 600_000_000
 MOST_ROWS = 5_000_000
@@ -78,7 +78,7 @@ def check_size(place: Place, rows: int, columns: int) -> None:
     )
     for found, most, what in limits:
         if found > most:
-            raise refusal(
+            raise InputError.at(
                 place,
                 f"has more than the {most:,} {what} that a table may have. "
                 "Delete stray cells far from the table, or split or summarise it.",
@@ -136,18 +136,28 @@ def _joined(parts: list[tuple[Indices, Any]]) -> Cells:
 def _tidied(cells: list[Any]) -> Sequence[Cell]:
     if set(map(type, cells)) == {str} and all(map(str.isascii, cells)):
         return list(map(str.strip, cells))
-    return [tidied(cell) if isinstance(cell, str) else cell for cell in cells]
+    return [clean_text(cell) if isinstance(cell, str) else cell for cell in cells]
 
 
-def frame_grid(place: Place, frame: Any) -> Grid:
+def frame_grid(place: Place, frame: pd.DataFrame) -> Grid:
     """A data frame as if it had been saved and opened again."""
     columns = []
-    for name in frame.columns:
-        codes, distinct = pd.factorize(frame[name])
-        values = [
-            float(value) if isinstance(value, int | float) else str(value)
-            for value in distinct.tolist()
-        ]
+    for name, cells in frame.items():
+        codes, distinct = pd.factorize(cells)
+        values = _tidied([str(name), "", *map(_cell, distinct.tolist())])
         codes = np.append(0, codes + 2).astype(np.int32)
-        columns.append(Cells(codes, [str(name), "", *values]))
+        columns.append(Cells(codes, values))
     return Grid(place, "passed in memory", columns, np.full(len(frame) + 1, len(columns)))
+
+
+def _cell(value: object) -> Cell:
+    """True is no number, and a long tag number would lose digits as a float."""
+    if isinstance(value, float | np.floating):
+        return float(value)
+    if (
+        isinstance(value, int | np.integer)
+        and not isinstance(value, bool)
+        and abs(int(value)) < 1e15
+    ):
+        return float(value)
+    return str(value)

@@ -9,7 +9,7 @@ from piscivore.tables.dates import readings
 from piscivore.tables.grid import Cell
 from piscivore.tables.numbers import as_text, is_missing, is_number
 from piscivore.tables.schema import Column, Kind, Schema
-from piscivore.tables.units import Quantity, Unit, squeezed
+from piscivore.tables.units import Quantity, Unit, fold_header
 
 UNIT_COLUMN = Column("_unit", Kind.TEXT, "each row's unit", "unit,units", required=False)
 YEAR_PART = Column("_year", Kind.WHOLE, "the date's year", "year,yr", required=False)
@@ -121,8 +121,10 @@ def _layout(
     columns: list[Column],
     hints: Hints,
 ) -> Layout:
-    ignored = set(map(squeezed, hints.ignore))
-    free = {at: text for at, text in enumerate(headers) if text and squeezed(text) not in ignored}
+    ignored = set(map(fold_header, hints.ignore))
+    free = {
+        at: text for at, text in enumerate(headers) if text and fold_header(text) not in ignored
+    }
     fields, rivals = _named_fields(free, columns, hints)
     for found in fields.values():
         del free[found.position]
@@ -168,9 +170,9 @@ class _Parts:
     """A header, outside its brackets and inside them."""
 
     def __init__(self, header: str) -> None:
-        self.header, self.whole = header, squeezed(header[:200])
+        self.header, self.whole = header, fold_header(header[:200])
         outside = _BRACKETS.sub(" ", header[:200])
-        self.outside, self.lead = squeezed(outside), squeezed(outside.split(",")[0])
+        self.outside, self.lead = fold_header(outside), fold_header(outside.split(",")[0])
         self.inside = bracketed(header)
 
 
@@ -185,13 +187,13 @@ def _offer(
     plain, quantity = Field(column, position, parts.header), column.quantity
     if hinted is not None:
         at_position = hinted == position + 1 and not is_number(parts.header)
-        if not at_position and not (isinstance(hinted, str) and squeezed(hinted) == parts.whole):
+        if not at_position and not (isinstance(hinted, str) and fold_header(hinted) == parts.whole):
             return None
         return (-2,), plain._replace(unit=split_unit(parts.header, quantity)[1])
-    if parts.whole == squeezed(column.name) and quantity and quantity.must_state:
+    if parts.whole == fold_header(column.name) and quantity and quantity.must_state:
         # Our own name for a column ends in its unit.
         return (-1,), plain._replace(unit=quantity.units[0])
-    exact = parts.whole == squeezed(column.name)
+    exact = parts.whole == fold_header(column.name)
     for order, stem in enumerate(column.stems):
         for text in (parts.outside, _FILLER.sub("", parts.outside)):
             if not text.startswith(stem):
@@ -252,5 +254,5 @@ def _across(
         filled = [cell for cell in cells if not is_missing(cell)]
         numeric = sum(map(is_number, filled)) * 2 >= len(filled)
         named = key.name == "series" or not is_number(label)  # a tag's name may be a number
-        if numeric and below and named and not _BESIDE.fullmatch(squeezed(label)):
+        if numeric and below and named and not _BESIDE.fullmatch(fold_header(label)):
             yield Field(value, position, header, unit, label=label)

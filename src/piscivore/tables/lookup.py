@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from piscivore.errors import ranges, refusal
+from piscivore.errors import InputError, ranges
 from piscivore.numerics.arrays import Array, Indices, Mask
 from piscivore.tables.table import Table
 
@@ -12,7 +12,7 @@ def rows_at(table: Table, **axes: Indices) -> Indices:
     if table.memo is None:
         return _rows_at(table, axes)
     key = ("rows_at", *((name, axis.dtype.char, axis.tobytes()) for name, axis in axes.items()))
-    return table.recall(key, lambda: _rows_at(table, axes)).copy()
+    return table.cached(key, lambda: _rows_at(table, axes)).copy()
 
 
 def _rows_at(table: Table, axes: dict[str, Indices]) -> Indices:
@@ -42,4 +42,4 @@ def refuse_gaps(table: Table, gaps: Mask, what: str, **axes: Indices) -> None:
         if name in table and len(table):
             words.append(f"{name} {ranges(axis[found].tolist())}")
     advice = "Add it; a range such as 4-6 or 15+ covers several." if len(table) else "Add its rows."
-    raise refusal(table.place(), f"has no row for {', '.join(words)}. {advice}")
+    raise InputError.at(table.place(), f"has no row for {', '.join(words)}. {advice}")

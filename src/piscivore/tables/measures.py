@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from piscivore.errors import quoted, refusal
+from piscivore.errors import InputError, quoted
 from piscivore.numerics.arrays import Array, Mask
 from piscivore.tables.body import Body
 from piscivore.tables.grid import Cells
@@ -46,7 +46,7 @@ class Measurer:
             return numbers, unit
         place = self.parser.grid.at([self.layout.row], field.header)
         if unit is None and quantity.must_state:
-            raise refusal(
+            raise InputError.at(
                 place,
                 f'has no unit. Add one of {quantity.choices}, as in "{field.header} '
                 f'({quantity.units[0].label})", or give it in the study file: '
@@ -55,7 +55,7 @@ class Measurer:
         if unit is None and converted.any():
             first = cells.at(int(bare.argmax()))
             if np.any(numbers[bare] != 0):
-                raise refusal(
+                raise InputError.at(
                     self.parser.grid.at(
                         self.parser.rows[bare & (numbers != 0)][:1000], field.header
                     ),
@@ -95,7 +95,7 @@ class Measurer:
                 stated = "" if below and unit in (None, below) else as_text(cell)
                 unit = below
         if stated:
-            raise refusal(
+            raise InputError.at(
                 grid.at([row], field.header),
                 f"{quoted(stated)} is not a unit of {field.column.meaning}, or is one of two. "
                 f"Expected one of: {quantity.choices}.",
@@ -108,7 +108,7 @@ class Measurer:
         ]
         units = {unit for text in mentions if (unit := quantity.find(text))}
         if len(units) > 1:
-            raise refusal(
+            raise InputError.at(
                 self.parser.grid.at([self.layout.row], field.header),
                 "has no unit, and the table's titles and notes name several. Add it to the header.",
             )

@@ -10,21 +10,21 @@ _LONE = re.compile(r"(?<!\d) | (?!\d)")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u2060\ufeff\u00ad"))
 
 
-def tidied(text: str) -> str:
+def clean_text(text: str) -> str:
     """Text without the invisible characters and outer spaces that pasting leaves."""
     return text.strip() if text.isascii() else text.translate(_INVISIBLE).strip()
 
 
 @lru_cache(maxsize=10_000)
-def folded(name: str) -> str:
+def fold_name(name: str) -> str:
     """The form in which names are compared. `1-2` stays apart from `12`."""
-    text = unicodedata.normalize("NFKC", tidied(name)).casefold()
+    text = unicodedata.normalize("NFKC", clean_text(name)).casefold()
     return _LONE.sub("", _SEPARATORS.sub(" ", text))
 
 
-def spelled(name: str, known: Iterable[str]) -> str | None:
+def match_name(name: str, known: Iterable[str]) -> str | None:
     """The known name that `name` stands for."""
-    return next((option for option in known if folded(option) == folded(name)), None)
+    return next((option for option in known if fold_name(option) == fold_name(name)), None)
 
 
 def one_slip_apart(a: str, b: str) -> bool:

@@ -5,22 +5,24 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from piscivore.errors import Findings, Place, quoted, refusal
+from piscivore.errors import Findings, InputError, Place, quoted
 from piscivore.numerics.arrays import Array, Mask
 from piscivore.tables import dates
 from piscivore.tables.body import find_body, key_cells
 from piscivore.tables.checks import check_values
 from piscivore.tables.files import open_grid
-from piscivore.tables.fit import check_fit, check_hints
+from piscivore.tables.frames import FrameSnapshot
 from piscivore.tables.grid import Cells, Grid, frame_grid
 from piscivore.tables.header import MONTH_PART, YEAR_PART, Field, Hints, Layout, find_layout
+from piscivore.tables.header_errors import check_fit, check_hints
 from piscivore.tables.measures import Measurer
 from piscivore.tables.numbers import as_text
 from piscivore.tables.schema import Column, Kind, Schema
-from piscivore.tables.spare import check_spare
 from piscivore.tables.table import HEADER, ORIGIN, ROW, Reading, Table, categorical
 from piscivore.tables.units import PERCENT, SHARE, Unit
+from piscivore.tables.unmatched_columns import check_spare
 from piscivore.tables.values import Parser
 
 NO_HINTS = Hints()
@@ -38,10 +40,19 @@ def read_table(
     return replace(table, readings=(replace(table.readings[0], digest=digest),))
 
 
-def read_frame(
-    frame: Any, place: Place, schema: Schema, findings: Findings, hints: Hints = NO_HINTS
+def read_snapshot(
+    given: FrameSnapshot, place: Place, schema: Schema, findings: Findings, hints: Hints = NO_HINTS
 ) -> Table:
-    """Check a data frame as if it were a file."""
+    """Read a user's data frame, with every check that a file gets."""
+    check_hints(place, schema, hints)
+    table = _interpret(given.grid(place), schema, hints, findings, typed=True)
+    return replace(table, readings=(replace(table.readings[0], digest=given.digest),))
+
+
+def read_frame(
+    frame: pd.DataFrame, place: Place, schema: Schema, findings: Findings, hints: Hints = NO_HINTS
+) -> Table:
+    """Read a frame of our own making, whose spare columns are no cause for doubt."""
     check_hints(place, schema, hints)
     return _interpret(frame_grid(place, frame), schema, hints, findings, typed=False)
 
@@ -52,7 +63,7 @@ def _interpret(grid: Grid, schema: Schema, hints: Hints, findings: Findings, typ
     remarks = check_fit(grid, layout, schema, hints, typed)
     body = find_body(grid, layout, own)
     if not len(body.rows):
-        raise refusal(grid.place, "has a header but no rows of data.")
+        raise InputError.at(grid.place, "has a header but no rows of data.")
     if typed:
         check_spare(grid, layout, body.rows, schema, hints, own)
     own.stop_on_errors()
@@ -144,7 +155,7 @@ class _Columns:
             self.parser.remarks.append("Days are counted within the year.")
         if np.isnan(days).any():
             place = self.parser.grid.at(self.parser.rows[np.isnan(days)][:1000], field.header)
-            raise refusal(place, "the year, month and day do not make a date.")
+            raise InputError.at(place, "the year, month and day do not make a date.")
         return days
 
     def _measured(self, fields: list[Field], may_be_empty: bool) -> Array:
@@ -162,7 +173,7 @@ class _Columns:
         plain = quantity.units[0].label if quantity else ""
         doubtful = self.parser.grid.is_workbook and name not in self.parser.hints.units
         if doubtful and 0 < max(stored_percent, default=0) <= 1:
-            raise refusal(
+            raise InputError.at(
                 self.parser.grid.at([self.layout.row], fields[0].header),
                 f"is in %, but its largest number is {max(stored_percent):g}. A cell formatted "
                 "as a percentage holds 15% as 0.15. Say which is meant in the study file: "

@@ -36,7 +36,7 @@ class _Last(NamedTuple):
     findings: Findings
 
 
-def reused(
+def cached_by_tables(
     keeper: Table,
     key: Hashable,
     work: Callable[[Mapping[str, Table], Findings], Found],

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 
-from piscivore.tables.units import Quantity, squeezed
+from piscivore.tables.units import Quantity, fold_header
 
 
 class Kind(Enum):
@@ -34,6 +34,7 @@ class Column:
     unpooled : a row for `7+` would bias the result, so it gets a warning
     any_unit : it has no quantity, since any one unit will do
     unlisted : no list says which names exist, so names that are nearly alike get a warning
+    superseded_by : what to write in place of an older spelling that is still read
     """
 
     name: str
@@ -54,10 +55,11 @@ class Column:
     unlisted: bool = False
     any_unit: bool = False
     unpooled: bool = False
+    superseded_by: str = ""
 
     @cached_property
     def stems(self) -> tuple[str, ...]:
-        return tuple(map(squeezed, (self.headers or self.name).split(",")))
+        return tuple(map(fold_header, (self.headers or self.name).split(",")))
 
     @property
     def last(self) -> str:

@@ -9,14 +9,14 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numpy as np
 import pandas as pd
 
-from piscivore.errors import Place, refusal
+from piscivore.errors import InputError, Place
 from piscivore.numerics.arrays import Array, Indices, Mask
-from piscivore.tables.names import folded
+from piscivore.tables.names import fold_name
 from piscivore.tables.schema import Kind, Schema
 from piscivore.tables.units import Unit
 
 ROW, ORIGIN, HEADER = "_row", "_origin", "_header"
-_MOST_RECALLED = 2000
+_MOST_CACHED = 2000
 
 Found = TypeVar("Found")
 
@@ -52,7 +52,7 @@ class Table:
     def remembering(self) -> "Table":
         return replace(self, memo={})
 
-    def recall(self, key: Hashable, work: Callable[[], Found]) -> Found:
+    def cached(self, key: Hashable, work: Callable[[], Found]) -> Found:
         """`work()`, which must not depend on the table's values, nor be changed by its caller."""
         if self.memo is None:
             return work()
@@ -62,7 +62,7 @@ class Table:
 
     def remember(self, key: Hashable, value: object) -> None:
         if self.memo is not None:
-            if len(self.memo) >= _MOST_RECALLED:
+            if len(self.memo) >= _MOST_CACHED:
                 self.memo.clear()
             self.memo[key] = value
 
@@ -83,7 +83,7 @@ class Table:
     def numbers(self, name: str, default: float = np.nan) -> Array:
         """A column, with `default` for its empty cells or for all of it."""
         if name not in self:
-            return self.recall(
+            return self.cached(
                 ("all", repr(default)), lambda: np.broadcast_to(float(default), len(self))
             )
         values: Array = self[name]
@@ -92,11 +92,11 @@ class Table:
     def texts(self, name: str) -> Any:
         if name in self:
             return self[name]
-        return self.recall("blank", lambda: categorical([""], np.zeros(len(self), np.int8)))
+        return self.cached("blank", lambda: categorical([""], np.zeros(len(self), np.int8)))
 
     def span(self, name: str) -> tuple[Array, Array]:
         """The first and last value that each row covers."""
-        return self.recall(
+        return self.cached(
             ("span", name),
             lambda: (self.numbers(name, -np.inf), self.numbers(f"last_{name}", np.inf)),
         )
@@ -110,15 +110,17 @@ class Table:
             values = self[column]
             return [name for name in values.categories[pd.unique(values.codes)].tolist() if name]
 
-        return [*self.recall(("names", column), found)]
+        return [*self.cached(("names", column), found)]
 
     def named(self, column: str, name: str) -> Mask:
         def found() -> Mask:
-            values, wanted = self.texts(column), folded(name)
-            alike = np.array([folded(text) == wanted for text in values.categories.tolist()], bool)
+            values, wanted = self.texts(column), fold_name(name)
+            alike = np.array(
+                [fold_name(text) == wanted for text in values.categories.tolist()], bool
+            )
             return cast(Mask, alike[values.codes])
 
-        return self.recall(("named", column, name), found).copy()
+        return self.cached(("named", column, name), found).copy()
 
     def where(self, **names: str) -> "Table":
         """The rows with these names. A table without such a column applies to every name."""
@@ -130,13 +132,13 @@ class Table:
                     chosen &= self.named(column, name)
             return self._cut(np.flatnonzero(chosen))
 
-        return self.renewed(*self.recall(("where", *names.items()), found))
+        return self.renewed(*self.cached(("where", *names.items()), found))
 
     def take(self, rows: Indices | Mask) -> "Table":
         if self.memo is None:
             return self._cut(rows)[-1]
         key = ("take", rows.dtype.char, rows.tobytes())
-        return self.renewed(*self.recall(key, lambda: self._cut(rows.copy())))
+        return self.renewed(*self.cached(key, lambda: self._cut(rows.copy())))
 
     def _cut(self, rows: Any) -> "Cut":
         columns = {name: cells[rows] for name, cells in self.columns.items()}
@@ -168,16 +170,16 @@ class Table:
 
         if self.memo is None or self.values.keys() & present:
             return found()
-        return self.recall(("codes", *present), found).copy()
+        return self.cached(("codes", *present), found).copy()
 
     def groups(self, *names: str) -> Iterator[Indices]:
         """The rows of each distinct combination of these columns."""
 
         def found() -> list[Indices]:
-            return grouped(np.arange(len(self)), self.group_codes(names))
+            return group_rows(np.arange(len(self)), self.group_codes(names))
 
         by_value = self.values.keys() & names
-        return iter(found() if by_value else self.recall(("groups", *names), found))
+        return iter(found() if by_value else self.cached(("groups", *names), found))
 
     def place(self, rows: Indices | Mask | Sequence[int] | None = None, column: str = "") -> Place:
         """Where these rows stand in the file that holds the first of them."""
@@ -203,14 +205,14 @@ class Table:
 Cut: TypeAlias = tuple[Indices, dict[str, Array], Table]  # as `Table.renewed` takes it
 
 
-def grouped(chosen: Indices, keys: Indices) -> list[Indices]:
+def group_rows(chosen: Indices, keys: Indices) -> list[Indices]:
     """The chosen positions, split by their key, in the order in which the keys first appear."""
     codes = pd.factorize(keys[chosen])[0]
     order = np.argsort(codes, kind="stable")
     return np.split(chosen[order], np.flatnonzero(np.diff(codes[order])) + 1) if len(chosen) else []
 
 
-def empty(schema: Schema, place: Place, pending: bool = False) -> Table:
+def empty_table(schema: Schema, place: Place, pending: bool = False) -> Table:
     """A table with no rows."""
     columns: dict[str, Any] = {ROW: np.zeros(0, np.int32), ORIGIN: np.zeros(0, np.int32)}
     for column in schema.columns:
@@ -219,7 +221,7 @@ def empty(schema: Schema, place: Place, pending: bool = False) -> Table:
     return Table(schema, columns, (Reading(place),), pending)
 
 
-def stacked(parts: Sequence[Table]) -> Table:
+def stack_tables(parts: Sequence[Table]) -> Table:
     """Tables one below the other."""
     if len(parts) == 1:
         return parts[0]
@@ -234,7 +236,7 @@ def stacked(parts: Sequence[Table]) -> Table:
     for key in schema.keys:
         lacking = [part for part in parts if len(part) and key.name not in part]
         if key.kind is Kind.NAME and lacking and any(key.name in part for part in parts):
-            raise refusal(
+            raise InputError.at(
                 lacking[0].place(),
                 f"has no {key.name} column, but the table that it is listed with has one.",
             )

@@ -8,9 +8,9 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from piscivore.errors import Place, refusal
+from piscivore.errors import InputError, Place
 from piscivore.tables.grid import TOP_ROWS, Cell, Grid, check_size, encoded
-from piscivore.tables.names import tidied
+from piscivore.tables.names import clean_text
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _MARKS = (
@@ -37,7 +37,7 @@ def encoding_of(path: Path, place: Place) -> str:
     for name in options or ["utf-8", "cp1252"]:
         if _is_text(path, place, name):
             return name
-    raise refusal(place, f"is not text in UTF-8, UTF-16 or Windows-1252. {_RESAVE}")
+    raise InputError.at(place, f"is not text in UTF-8, UTF-16 or Windows-1252. {_RESAVE}")
 
 
 def _is_text(path: Path, place: Place, encoding: str) -> bool:
@@ -48,7 +48,7 @@ def _is_text(path: Path, place: Place, encoding: str) -> bool:
                 if "\0" in block:
                     return False
                 if len(block) == _LONGEST_LINE and "\n" not in block:
-                    raise refusal(place, "has a line of over a million characters.")
+                    raise InputError.at(place, "has a line of over a million characters.")
                 lines += block.count("\n")
                 check_size(place, lines, 1)
     except UnicodeError:
@@ -78,7 +78,7 @@ def _delimiter(path: Path, encoding: str, judge: Judge) -> str:
             return (-1,)
         if delimiter != "," and all(len(row) < 2 for row in top):
             return (-1,)
-        rows = [[tidied(cell) for cell in row[:300]] for row in top]
+        rows = [[clean_text(cell) for cell in row[:300]] for row in top]
         return (*judge(rows), sum(len(row) > 1 for row in rows))
 
     return max(_DELIMITERS, key=merit)
@@ -96,7 +96,7 @@ def text_grid(path: Path, place: Place, judge: Judge) -> Grid:
                 done += 1
                 yield row
         except csv.Error:
-            raise refusal(
+            raise InputError.at(
                 replace(place, rows=(done + 1,)),
                 "a quotation mark (\") opens a cell and does not close it at the cell's end, "
                 "or the cell is too long. Remove the mark, or double it.",
@@ -129,7 +129,7 @@ def _check_swallowed_rows(grid: Grid) -> None:
     for cells in grid.columns:
         rows = cells.where(holds_rows).nonzero()[0]
         if len(rows):
-            raise refusal(
+            raise InputError.at(
                 grid.at(rows[:1]),
                 'a cell in quotation marks (") seems to hold the next row too. '
                 "Remove the stray marks.",

@@ -16,7 +16,7 @@ _INVERSE = re.compile(r"([a-z]+)\s*\^?\s*-1\b")
 
 
 @lru_cache(maxsize=10_000)
-def squeezed(text: str) -> str:
+def fold_header(text: str) -> str:
     """Letters and digits alone, so that `Temp °C`, `temp_degC` and `TempDegC` are one."""
     text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).casefold()
     text = _INVERSE.sub(r" per \1", text.translate(_SYMBOLS))
@@ -51,13 +51,13 @@ class Quantity:
     @cached_property
     def spellings(self) -> dict[str, Unit]:
         return {
-            squeezed(spelling): unit
+            fold_header(spelling): unit
             for unit in self.units
             for spelling in (unit.label, *unit.spellings.split())
         }
 
     def find(self, text: str) -> Unit | None:
-        name = squeezed(text)
+        name = fold_header(text)
         if name.startswith("in") and name not in self.spellings and text.lower() != "inf":
             name = name[2:]
         return self.spellings.get(name) or self.spellings.get(_WET.sub("", name))
@@ -67,7 +67,7 @@ class Quantity:
         return listing(unit.label for unit in self.units)
 
     def measured_in(self, label: str) -> "Quantity":
-        base = self.spellings[squeezed(label)]
+        base = self.spellings[fold_header(label)]
         ordered = (base, *(unit for unit in self.units if unit is not base))
         units = tuple(replace(unit, factor=unit.factor / base.factor) for unit in ordered)
         return replace(self, units=units)

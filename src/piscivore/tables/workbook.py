@@ -11,9 +11,9 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook
 
-from piscivore.errors import InputError, Place, listing, quoted, refusal, suggestion
+from piscivore.errors import InputError, Place, listing, quoted, suggestion
 from piscivore.tables.grid import Cell, Grid, check_size, encoded
-from piscivore.tables.names import spelled
+from piscivore.tables.names import match_name
 
 MOST_UNPACKED_BYTES = 1_000_000_000
 
@@ -49,7 +49,7 @@ def workbook_grid(path: Path, place: Place, table: str) -> Grid:
         raise
     # The reader is written in Rust, whose panics on damaged files are not Exceptions.
     except BaseException as error:
-        raise refusal(
+        raise InputError.at(
             place,
             f"cannot be opened as a workbook ({str(error)[:100]}). "
             "If it has a password, or is damaged, save a plain copy.",
@@ -61,16 +61,16 @@ def workbook_grid(path: Path, place: Place, table: str) -> Grid:
 def _chosen(book: Any, place: Place, table: str) -> str:
     names: list[str] = book.sheet_names
     if place.sheet:
-        name = place.sheet if place.sheet in names else spelled(place.sheet, names)
+        name = place.sheet if place.sheet in names else match_name(place.sheet, names)
         if name is None:
             message = f"has no sheet {quoted(place.sheet)}. {suggestion(place.sheet, names)}"
-            raise refusal(replace(place, sheet=""), message)
+            raise InputError.at(replace(place, sheet=""), message)
         return name
-    if name := spelled(table, names):
+    if name := match_name(table, names):
         return name
     filled = [name for name in names if book.get_sheet_by_name(name).end is not None] or names[:1]
     if len(filled) != 1:
-        raise refusal(
+        raise InputError.at(
             place,
             f"has the sheets {listing(filled)}. Name one, as in {place.file}#{filled[0]}.",
         )
@@ -122,7 +122,7 @@ def check_archive(path: Path, place: Place) -> None:
     with zipfile.ZipFile(path) as archive:
         if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
             limit = f"{MOST_UNPACKED_BYTES // 10**6:,} MB"
-            raise refusal(place, f"unpacks to more than {limit}. Save the sheet as CSV.")
+            raise InputError.at(place, f"unpacks to more than {limit}. Save the sheet as CSV.")
         for name in archive.namelist():
             if name == "content.xml":
                 _check_ods(_blocks(archive, name), place)

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from piscivore.analyses.interface import BASELINE, Frame
-from piscivore.assessment.growth.lengths import grown
-from piscivore.assessment.nested import likelihood_ratio
-from piscivore.demand.size_limits import length_at_age
+from piscivore.analyses.interface import BASELINE
 from piscivore.field.linear import extra_sum_of_squares
+from piscivore.fitting.model_selection import likelihood_ratio
+from piscivore.population.growth import von_bertalanffy, von_bertalanffy_step
 from piscivore.study.record import check_study
 from piscivore.study.study import Study
 
@@ -24,12 +23,14 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "f_probability": lambda *residuals: extra_sum_of_squares(*residuals).p,
     "chi_squared": lambda *objectives: likelihood_ratio(*objectives).chi_squared,
     "chi_squared_probability": lambda *objectives: likelihood_ratio(*objectives).p_value,
-    "grown": lambda length, *curve: float(grown(length, *map(np.array, curve))),
-    "length_at_age": lambda age, *curve: float(length_at_age(np.array(age, float), *curve)),
+    "von_bertalanffy_step": lambda length, *curve: float(
+        von_bertalanffy_step(length, *map(np.array, curve))
+    ),
+    "length_at_age": lambda age, *curve: float(von_bertalanffy(np.array(age, float), *curve)),
 }
 
 
-def _predator_lengths(study: Study) -> Frame:
+def _predator_lengths(study: Study) -> pd.DataFrame:
     """In an assessment's last year."""
     fish = check_study(study).stages[BASELINE].plan.lake.predators
     return pd.DataFrame(

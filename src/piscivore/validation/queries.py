@@ -9,9 +9,9 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from piscivore.analyses.interface import Context, Frame
 from piscivore.errors import InputError
 from piscivore.examples import example_folders
+from piscivore.models.interface import Context
 from piscivore.study.record import run_study
 from piscivore.study.study import Study, load_study
 from piscivore.tables.writer import write_csv
@@ -28,9 +28,9 @@ class RunFailedError(Exception):
 class Queries:
     def __init__(self, paper: Paper, context: Context) -> None:
         self.paper, self._context = paper, context
-        self._results: dict[str, dict[str, Frame] | RunFailedError] = {}
+        self._results: dict[str, dict[str, pd.DataFrame] | RunFailedError] = {}
 
-    def answer(self, query: str, inputs: Path | None = None) -> Frame:
+    def answer(self, query: str, inputs: Path | None = None) -> pd.DataFrame:
         with closing(sqlite3.connect(":memory:")) as database:
             for name, function in FUNCTIONS.items():
                 database.create_function(name, -1, function)
@@ -40,7 +40,7 @@ class Queries:
             flat = TABLE_NAME.sub(lambda found: found[0].replace(".", "__"), query)
             return pd.read_sql_query(flat, database)
 
-    def _table(self, source: str, table: str, inputs: Path | None) -> Frame:
+    def _table(self, source: str, table: str, inputs: Path | None) -> pd.DataFrame:
         if folder := {"printed": self.paper.folder, "input": inputs}.get(source):
             return pd.read_csv(folder / f"{table}.csv")
         run = self.paper.runs[source]
@@ -55,7 +55,7 @@ class Queries:
             raise result
         return result[table]
 
-    def _ran(self, run: Run) -> dict[str, Frame] | RunFailedError:
+    def _ran(self, run: Run) -> dict[str, pd.DataFrame] | RunFailedError:
         with TemporaryDirectory() as scratch:
             try:
                 study = self._study(run, Path(scratch))

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from piscivore.analyses.interface import Frame
-from piscivore.analyses.wording import change, joined, plain, rounded
+from piscivore.models.wording import change, joined, plain, rounded
 from piscivore.validation.verdicts import Figure, Judged, Verdict
 
 
@@ -89,7 +88,7 @@ def by_paper(judged: Sequence[Judged]) -> dict[str, list[Judged]]:
     return grouped
 
 
-def totals(judged: Sequence[Judged]) -> Frame:
+def totals(judged: Sequence[Judged]) -> pd.DataFrame:
     """Counted in comparisons, since one long table would swamp a count of figures."""
     groups = by_paper(judged) | {"All": list(judged)}
     return pd.DataFrame([{"Work": name} | _counts(own) for name, own in groups.items()])
@@ -107,7 +106,7 @@ def answer(judged: Sequence[Judged]) -> str:
     return f"Of {len(judged)} published tables and statements, {joined(parts)}."
 
 
-def tidy(judged: Sequence[Judged]) -> Frame:
+def tidy(judged: Sequence[Judged]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "paper": each.paper.name,

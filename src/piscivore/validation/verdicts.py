@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from piscivore.analyses.interface import Context
 from piscivore.errors import counted
+from piscivore.models.interface import Context
 from piscivore.validation.papers import Comparison, Paper, Tolerance, papers
 from piscivore.validation.queries import Queries, RunFailedError
 

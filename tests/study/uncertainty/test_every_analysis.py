@@ -24,7 +24,7 @@ SLOW = ("huron-web-1981", "huron-web-balancing", "huron-energy-density")
 
 
 def test_the_cases_cover_them_all():
-    deterministic = {name for name in ANALYSES if not analysis_named(name).random}
+    deterministic = {name for name in ANALYSES if not analysis_named(name).model.stochastic}
     assert {example_keys(name)["analysis"] for name in CASES} == deterministic
 
 

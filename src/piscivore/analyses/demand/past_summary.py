@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from piscivore.analyses.demand.schemas import DemandSettings
-from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Results
-from piscivore.analyses.wording import mass_scale, plain, rounded
+from piscivore.analyses.interface import BASELINE, Chart, Listing, Results
+from piscivore.demand.forage.schemas import DemandSettings
+from piscivore.models.wording import mass_scale, plain, rounded
 
 _MOST_YEARS_LISTED = 30
 
@@ -31,12 +31,12 @@ def past_details(results: Results[DemandSettings]) -> list[Chart | Listing]:
         details += [_ratio(balance, results), _balance(balance)]
     if "harvest_factors" in tables:
         details.append(_factors(tables["harvest_factors"]))
-    if "sustained" in results.drawn:
-        details.append(_sustained(results.drawn["sustained"].merge(tables["summary"])))
+    if "sustained" in results.figure_data:
+        details.append(_sustained(results.figure_data["sustained"].merge(tables["summary"])))
     return details
 
 
-def _demand_and_supply(impact: Frame) -> Chart:
+def _demand_and_supply(impact: pd.DataFrame) -> Chart:
     scale = mass_scale(impact[["consumption_kg", "supply_kg"]].max(axis=None))
     several = impact["scenario"].nunique() > 1
     labels = ", " + impact["scenario"] if several else ""
@@ -50,7 +50,7 @@ def _demand_and_supply(impact: Frame) -> Chart:
     return Chart("Demand against prey biomass", "lines", data, "Year", label, caption=caption)
 
 
-def _ratio(balance: Frame, results: Results[DemandSettings]) -> Chart:
+def _ratio(balance: pd.DataFrame, results: Results[DemandSettings]) -> Chart:
     rows = list(balance[["year", "predator_prey_ratio", "scenario"]].itertuples(index=False))
     lines = [line for each in results.settings.values() for line in each.reference_ratios.items()]
     for name, level in dict.fromkeys(lines):
@@ -66,7 +66,7 @@ def _ratio(balance: Frame, results: Results[DemandSettings]) -> Chart:
     )
 
 
-def _balance(balance: Frame) -> Listing:
+def _balance(balance: pd.DataFrame) -> Listing:
     scenario = balance["scenario"].iloc[0]
     rows = balance[balance["scenario"] == scenario].tail(_MOST_YEARS_LISTED)
     scale = mass_scale(rows["prey_biomass_kg"].max())
@@ -83,7 +83,7 @@ def _balance(balance: Frame) -> Listing:
     return Listing("Predators and prey by year", pd.DataFrame(data), caption)
 
 
-def _factors(factors: Frame) -> Chart:
+def _factors(factors: pd.DataFrame) -> Chart:
     names = factors["population"] + ", " + factors["cause"]
     data = {"x": factors["year"], "y": factors["factor"], "series": factors["scenario"]}
     alone = f"Of {plain(names.iloc[0])}. " if names.nunique() == 1 else ""
@@ -97,7 +97,7 @@ def _factors(factors: Frame) -> Chart:
     )
 
 
-def _sustained(rows: Frame) -> Listing:
+def _sustained(rows: pd.DataFrame) -> Listing:
     data = {
         "Scenario": rows["scenario"].map(plain),
         "Population": rows["population"].map(plain),

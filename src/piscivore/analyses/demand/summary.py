@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from piscivore.analyses.demand.past_summary import forage_answer, past_details
-from piscivore.analyses.demand.schemas import DemandSettings
-from piscivore.analyses.interface import BASELINE, Chart, Check, Frame, Listing, Results, Summary
-from piscivore.analyses.wording import MassScale, change, joined, mass_scale, plain
+from piscivore.analyses.interface import BASELINE, Chart, Listing, Results, Summary
+from piscivore.demand.forage.schemas import DemandSettings
 from piscivore.errors import listing
+from piscivore.models.interface import Check
+from piscivore.models.wording import MassScale, change, joined, mass_scale, plain
 
 _MOST_IN_ANSWER = 4
 
@@ -23,11 +24,11 @@ def summarise(results: Results[DemandSettings]) -> Summary:
     deaths = _period_means(tables["deaths"], results, "cause", "biomass_kg")
     lost = mass_scale(deaths["biomass_kg"].max())
 
-    def yearly(table: str, series: str, *columns: str) -> Frame:
+    def yearly(table: str, series: str, *columns: str) -> pd.DataFrame:
         keys = ["scenario", series, "year"]
         return tables[table].groupby(keys, sort=False)[list(columns)].sum().reset_index()
 
-    def over_time(sums: Frame, column: str, series: str, unit: MassScale) -> Frame:
+    def over_time(sums: pd.DataFrame, column: str, series: str, unit: MassScale) -> pd.DataFrame:
         data = {"x": sums["year"], "y": sums[column] / unit.kilograms, "series": sums[series]}
         return pd.DataFrame(data | {"panel": sums["scenario"]})
 
@@ -81,7 +82,7 @@ def summarise(results: Results[DemandSettings]) -> Summary:
                 caption=f"Mean of {period}.",
             ),
         ],
-        [] if "sustained" in results.drawn else _start_checks(tables["cohorts"]),
+        [] if "sustained" in results.figure_data else _start_checks(tables["cohorts"]),
     )
 
 
@@ -90,7 +91,7 @@ def lines(results: Results[DemandSettings]) -> list[Chart]:
     return [_total(results.tables["annual"]), *(each for each in past if isinstance(each, Chart))]
 
 
-def _total(annual: Frame) -> Chart:
+def _total(annual: pd.DataFrame) -> Chart:
     scenarios, names = pd.factorize(annual["scenario"].array)
     years = annual["year"].to_numpy()
     _, first, codes = np.unique(scenarios * (years.max() + 1) + years, True, True)
@@ -103,7 +104,9 @@ def _total(annual: Frame) -> Chart:
     )
 
 
-def _period_means(frame: Frame, results: Results[DemandSettings], key: str, column: str) -> Frame:
+def _period_means(
+    frame: pd.DataFrame, results: Results[DemandSettings], key: str, column: str
+) -> pd.DataFrame:
     periods = {name: settings.period for name, settings in results.settings.items()}
     codes, names = pd.factorize(frame["scenario"].array)
     start, end = np.array([periods[name] for name in names]).reshape(-1, 2)[codes].T
@@ -113,7 +116,9 @@ def _period_means(frame: Frame, results: Results[DemandSettings], key: str, colu
     return sums.assign(**{column: sums[column] / years})
 
 
-def _answer(results: Results[DemandSettings], eaten: Frame, scale: MassScale, period: str) -> str:
+def _answer(
+    results: Results[DemandSettings], eaten: pd.DataFrame, scale: MassScale, period: str
+) -> str:
     baseline, others = eaten[BASELINE], eaten.drop(BASELINE)
     answer = f"Over {period}, predators eat {scale.text(baseline)} of prey a year"
     if others.empty:
@@ -129,7 +134,7 @@ def _answer(results: Results[DemandSettings], eaten: Frame, scale: MassScale, pe
     return f"{answer} in the baseline. {lead} {joined(phrases)}."
 
 
-def _headline(means: Frame, scale: MassScale, period: str) -> Listing:
+def _headline(means: pd.DataFrame, scale: MassScale, period: str) -> Listing:
     eaten = means["consumption_kg"]
     columns = {
         "Scenario": means.index.map(plain),
@@ -150,7 +155,7 @@ def _headline(means: Frame, scale: MassScale, period: str) -> Listing:
     return Listing(f"Means over {period}", pd.DataFrame({k: list(v) for k, v in columns.items()}))
 
 
-def _breakdown(title: str, means: Frame, key: str, scale: MassScale, period: str) -> Listing:
+def _breakdown(title: str, means: pd.DataFrame, key: str, scale: MassScale, period: str) -> Listing:
     wide = _by_scenario(means, means[key], "consumption_kg").fillna(0.0)
     wide = wide.sort_values(BASELINE, ascending=False)
     wide = pd.concat([wide, wide.sum().to_frame("Total").T])
@@ -162,7 +167,7 @@ def _breakdown(title: str, means: Frame, key: str, scale: MassScale, period: str
     return Listing(title, data, f"In {scale.unit} a year, mean of {period}.")
 
 
-def _by_scenario(frame: Frame, keys: Frame, column: str) -> Frame:
+def _by_scenario(frame: pd.DataFrame, keys: pd.DataFrame, column: str) -> pd.DataFrame:
     """A row for each key, which a scenario has once. It is far quicker than a pivot table."""
     (rows, names), (columns, scenarios) = pd.factorize(keys), pd.factorize(frame["scenario"])
     cells = np.full((len(names), len(scenarios)), np.nan)
@@ -170,7 +175,7 @@ def _by_scenario(frame: Frame, keys: Frame, column: str) -> Frame:
     return pd.DataFrame(cells, names, scenarios)
 
 
-def _start_checks(cohorts: Frame) -> list[Check]:
+def _start_checks(cohorts: pd.DataFrame) -> list[Check]:
     """A change that reaches back before the first year moves the starting equilibrium."""
     first = cohorts[cohorts["year"] == cohorts["year"].min()]
     older = first[first["age"] > first.groupby("population")["age"].transform("min")]

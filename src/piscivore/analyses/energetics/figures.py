@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from piscivore.analyses.energetics.remarks import OK
-from piscivore.analyses.energetics.settings import EnergeticsSettings, Surfaces
-from piscivore.analyses.interface import BASELINE, Chart, Frame, Results
-from piscivore.analyses.wording import mass_scale
+from piscivore.analyses.interface import BASELINE, Chart, Results
+from piscivore.energetics.runs.remarks import OK
+from piscivore.energetics.runs.settings import EnergeticsSettings, Surfaces
+from piscivore.models.wording import mass_scale
 
 MOST_SHOWN = 24
 _MOST_POINTS, _MOST_LINES, _MOST_MAPPED = 2000, 10, 4
@@ -21,7 +21,7 @@ _FATES = {
 }
 
 
-def labels(runs: Frame) -> list[str]:
+def labels(runs: pd.DataFrame) -> list[str]:
     """The runs' names, with their numbers unless the names tell them apart."""
     names = [each if isinstance(each, str) else "" for each in runs["name"].tolist()]
     if all(names) and len(set(names)) == len(names):
@@ -56,7 +56,7 @@ def banded_figures(results: Results[EnergeticsSettings]) -> list[Chart]:
     ]
 
 
-def _finished(results: Results[EnergeticsSettings]) -> tuple[Frame, int]:
+def _finished(results: Results[EnergeticsSettings]) -> tuple[pd.DataFrame, int]:
     """As many of the finished runs as can be drawn, and how many there are."""
     runs = results.baseline("runs")
     rows = np.flatnonzero(np.asarray(runs["status"].array) == OK)
@@ -64,7 +64,7 @@ def _finished(results: Results[EnergeticsSettings]) -> tuple[Frame, int]:
     return runs if len(shown) == len(runs) else runs.iloc[shown], len(rows)
 
 
-def _by_prey(runs: Frame, by_prey: Frame) -> Iterator[Chart]:
+def _by_prey(runs: pd.DataFrame, by_prey: pd.DataFrame) -> Iterator[Chart]:
     names = by_prey["run"].map(dict(zip(runs["run"], labels(runs), strict=True)))
     titles = {"consumption_g": "What one fish eats"}
     if (runs["start_number"] != 1).any():
@@ -76,7 +76,7 @@ def _by_prey(runs: Frame, by_prey: Frame) -> Iterator[Chart]:
         yield Chart(title, "stacked bars", data, "Run", f"Prey eaten ({scale.unit})")
 
 
-def _budget(runs: Frame) -> Chart:
+def _budget(runs: pd.DataFrame) -> Chart:
     fed = runs[runs["consumption_j"] > 0]
     parts = [
         pd.DataFrame({"x": labels(fed), "y": 100 * fed[key] / fed["consumption_j"], "series": name})
@@ -89,7 +89,7 @@ def _budget(runs: Frame) -> Chart:
     )
 
 
-def _efficiency(table: Frame) -> Iterator[Chart]:
+def _efficiency(table: pd.DataFrame) -> Iterator[Chart]:
     if (
         table is not None
         and table["age"].nunique() > 1
@@ -102,7 +102,7 @@ def _efficiency(table: Frame) -> Iterator[Chart]:
         yield Chart("Gross conversion efficiency", "lines", data, "Age (years)", label)
 
 
-def _cloud(runs: Frame, finished: int) -> Chart:
+def _cloud(runs: pd.DataFrame, finished: int) -> Chart:
     data = pd.DataFrame({"x": runs["final_weight_g"], "y": runs["consumption_g"]})
     if runs["species"].nunique() <= _MOST_LINES:
         data["series"] = runs["species"]
@@ -114,7 +114,7 @@ def _cloud(runs: Frame, finished: int) -> Chart:
     )
 
 
-def _growth(runs: Frame, drawn: Frame, lives: Frame) -> Iterator[Chart]:
+def _growth(runs: pd.DataFrame, drawn: pd.DataFrame, lives: pd.DataFrame) -> Iterator[Chart]:
     """Runs that follow one another are drawn end to end."""
     if drawn is None:
         return
@@ -140,7 +140,7 @@ def _growth(runs: Frame, drawn: Frame, lives: Frame) -> Iterator[Chart]:
         yield Chart("Biomass of the survivors", "lines", data, time, label)
 
 
-def _stocked(table: Frame) -> Chart:
+def _stocked(table: pd.DataFrame) -> Chart:
     sums = table.groupby(["scenario", "prey", "year"], sort=False)["consumption_kg"].sum()
     scale = mass_scale(sums.groupby(["scenario", "year"]).sum().max())
     data = (sums / scale.kilograms).reset_index().set_axis(["panel", "series", "x", "y"], axis=1)
@@ -149,7 +149,7 @@ def _stocked(table: Frame) -> Chart:
     return Chart("Prey eaten under the stocking history", "areas", data, "Year", label, "", caption)
 
 
-def _sensitivity(table: Frame) -> Iterator[Chart]:
+def _sensitivity(table: pd.DataFrame) -> Iterator[Chart]:
     if table is None or not len(table):
         return
     table = table[table["species"].isin(table["species"].unique()[:_MOST_MAPPED])]
@@ -173,7 +173,7 @@ def _sensitivity(table: Frame) -> Iterator[Chart]:
     )
 
 
-def _surfaces(table: Frame, grid: Surfaces) -> Iterator[Chart]:
+def _surfaces(table: pd.DataFrame, grid: Surfaces) -> Iterator[Chart]:
     table = table[table["species"].isin(table["species"].unique()[:_MOST_MAPPED])]
     fed = table[(table["weight_g"] == grid.weight_g) & (table["p"] > 0)]
     fish = f"For a fish of {grid.weight_g:g} g on prey of {grid.prey_energy_j_per_g:,g} J/g."

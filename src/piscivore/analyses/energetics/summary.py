@@ -3,11 +3,11 @@
 import pandas as pd
 
 from piscivore.analyses.energetics.figures import MOST_SHOWN, figures, labels
-from piscivore.analyses.energetics.remarks import OK
-from piscivore.analyses.energetics.settings import EnergeticsSettings
-from piscivore.analyses.interface import BASELINE, Frame, Listing, Results, Summary
-from piscivore.analyses.wording import change, joined, mass_scale, plain, rounded
+from piscivore.analyses.interface import BASELINE, Listing, Results, Summary
+from piscivore.energetics.runs.remarks import OK
+from piscivore.energetics.runs.settings import EnergeticsSettings
 from piscivore.errors import counted
+from piscivore.models.wording import change, joined, mass_scale, plain, rounded
 
 _MOST_IN_ANSWER = 4
 
@@ -28,7 +28,7 @@ def _mass(grams: float) -> str:
     return mass_scale(grams / 1000).text(grams / 1000)
 
 
-def _answer(runs: Frame, lives: Frame) -> str:
+def _answer(runs: pd.DataFrame, lives: pd.DataFrame) -> str:
     finished = int((runs["status"] == OK).sum())
     if not finished:
         return "No run finished. The problems below say why."
@@ -52,19 +52,19 @@ def _answer(runs: Frame, lives: Frame) -> str:
     )
 
 
-def _growing(fish: Frame) -> str:
+def _growing(fish: pd.DataFrame) -> str:
     weights = f"{_mass(fish['start_weight_g'])} to {_mass(fish['final_weight_g'])}"
     return f"A fish that goes from {weights} eats"
 
 
-def _population(fish: Frame) -> str:
+def _population(fish: pd.DataFrame) -> str:
     if fish["start_number"] == 1:
         return ""
     eaten = _mass(fish["population_consumption_g"])
     return f" The {rounded(fish['start_number'])} fish that start out eat {eaten} in all."
 
 
-def _comparison(results: Results[EnergeticsSettings]) -> tuple[str, Frame]:
+def _comparison(results: Results[EnergeticsSettings]) -> tuple[str, pd.DataFrame]:
     """What the scenarios are compared by, and its value in each [kg]."""
     if "stocked_consumption" in results.tables:
         stocked = results.tables["stocked_consumption"]
@@ -75,7 +75,7 @@ def _comparison(results: Results[EnergeticsSettings]) -> tuple[str, Frame]:
     return "prey eaten in all runs together", runs.sum(skipna=False) / 1000
 
 
-def _scenarios(results: Results[EnergeticsSettings], comparison: tuple[str, Frame]) -> str:
+def _scenarios(results: Results[EnergeticsSettings], comparison: tuple[str, pd.DataFrame]) -> str:
     what, eaten = comparison
     if not 1 < len(eaten) <= _MOST_IN_ANSWER + 1 or eaten.isna().any():
         return ""
@@ -86,7 +86,7 @@ def _scenarios(results: Results[EnergeticsSettings], comparison: tuple[str, Fram
     return f"The {what} is {joined([f'{scale.text(eaten[BASELINE])} in the baseline', *phrases])}."
 
 
-def _compared(comparison: tuple[str, Frame]) -> Listing:
+def _compared(comparison: tuple[str, pd.DataFrame]) -> Listing:
     what, eaten = comparison
     scale = mass_scale(eaten.max())
     columns = {
@@ -98,7 +98,7 @@ def _compared(comparison: tuple[str, Frame]) -> Listing:
     return Listing(what[0].upper() + what[1:], pd.DataFrame(columns), caption)
 
 
-def _runs(runs: Frame) -> Listing:
+def _runs(runs: pd.DataFrame) -> Listing:
     shown = runs.head(MOST_SHOWN)
     columns = {
         "Run": labels(shown),
@@ -122,7 +122,7 @@ def _runs(runs: Frame) -> Listing:
     return Listing("Runs", pd.DataFrame(columns), more)
 
 
-def _lives(lives: Frame) -> Listing:
+def _lives(lives: pd.DataFrame) -> Listing:
     shown = lives.head(MOST_SHOWN)
     columns = {
         "Runs": shown["first_run"].astype(str) + "–" + shown["last_run"].astype(str),

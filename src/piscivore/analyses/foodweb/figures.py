@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from piscivore.analyses.foodweb.settings import FoodwebSettings
-from piscivore.analyses.interface import Chart, Frame, Results
-from piscivore.analyses.wording import plain
+from piscivore.analyses.interface import Chart, Results
+from piscivore.foodweb.ecosystem.settings import FoodwebSettings
+from piscivore.models.wording import plain
 
 # A run in which no group moves by more than this has stayed put.
 STILL = 0.01
@@ -16,7 +16,7 @@ _MOST_CHANGES = 15
 _LEAST_DIET_SHARE = 0.02
 
 
-def web(balance: Frame, links: Frame) -> Chart:
+def web(balance: pd.DataFrame, links: pd.DataFrame) -> Chart:
     groups = balance.rename(columns={"group": "x", "trophic_level": "y", "biomass": "z"})
     drawn = links[(links["share"] >= _LEAST_DIET_SHARE) & (links["prey"] != links["predator"])]
     return Chart(
@@ -32,7 +32,7 @@ def web(balance: Frame, links: Frame) -> Chart:
     )
 
 
-def changes(ends: dict[str, Frame]) -> Chart:
+def changes(ends: dict[str, pd.DataFrame]) -> Chart:
     """`ends` has each scenario's last biomass over its first."""
     wide = pd.DataFrame({name: each - 1 for name, each in ends.items() if len(each)})
     wide = wide.loc[:, wide.abs().max() > STILL]
@@ -49,7 +49,7 @@ def changes(ends: dict[str, Frame]) -> Chart:
     )
 
 
-def mortality(deaths: Frame) -> Chart:
+def mortality(deaths: pd.DataFrame) -> Chart:
     """Shares, since rates differ a thousandfold between plankton and large fish."""
     deaths = deaths[
         (deaths["rate_per_yr"] > 0) & deaths["group"].isin(deaths["group"].unique()[:200])
@@ -74,7 +74,7 @@ def mortality(deaths: Frame) -> Chart:
     )
 
 
-def impacts(table: Frame) -> Chart:
+def impacts(table: pd.DataFrame) -> Chart:
     strongest = table["impact"].abs().groupby(table["impacting"]).sum().nlargest(_MOST_GROUPS).index
     shown = table[table["impacting"].isin(strongest) & table["impacted"].isin(strongest)]
     left_out = f" Only the {_MOST_GROUPS} strongest are drawn." * (len(shown) < len(table))

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from piscivore.analyses.foodweb.options import STATUS_QUO
-from piscivore.analyses.foodweb.settings import FoodwebSettings
-from piscivore.analyses.frames import baseline, listed, names_in
-from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Results
-from piscivore.analyses.wording import change, joined, plain, rounded
+from piscivore.analyses.interface import BASELINE, Chart, Listing, Results
+from piscivore.analyses.listings import baseline, format_listing
 from piscivore.errors import listing, quoted
+from piscivore.foodweb.ecosystem.harvest_policies import STATUS_QUO
+from piscivore.foodweb.ecosystem.settings import FoodwebSettings
 from piscivore.foodweb.policies import ALIKE
+from piscivore.models.rows import names_in
+from piscivore.models.wording import change, joined, plain, rounded
 
 Found = Results[FoodwebSettings]
 _MOST_NAMED = 8
@@ -24,17 +25,17 @@ def _moved(percentage: float) -> str:
     return change(100 + percentage, 100)
 
 
-def _objectives(rows: Frame) -> Frame:
+def _objectives(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(objective=names_in(rows, "group", "measure"))
 
 
-def _compared(results: Found) -> Frame | None:
+def _compared(results: Found) -> pd.DataFrame | None:
     """The baseline's objectives, if it has a policy besides the status quo."""
     rows = baseline(results.tables).get("trade_offs")
     return None if rows is None or rows["policy"].nunique() < 2 else _objectives(rows)
 
 
-def _named(policies: Frame) -> str:
+def _named(policies: pd.DataFrame) -> str:
     return listing((quoted(plain(name)) for name in policies), _MOST_NAMED) or "none"
 
 
@@ -108,10 +109,12 @@ def details(results: Found) -> Iterator[Chart | Listing]:
         rows = tables["indirect_effects"].query("fished != group")
         columns = {"Fished": "fished", "Fishing times": "multiplier", "Responding": "group"}
         shown = columns | {"Change in biomass": ("change_percent", _moved)}
-        yield listed("Indirect effects", rows, shown, "With only the first one's fishing changed.")
+        yield format_listing(
+            "Indirect effects", rows, shown, "With only the first one's fishing changed."
+        )
 
 
-def _robustness(table: Frame) -> Listing:
+def _robustness(table: pd.DataFrame) -> Listing:
     marks = table.pivot_table("unbeaten", "policy", "scenario", "first", sort=False)
     marks = marks.map(yes_or_no, na_action="ignore").fillna("").rename(index=plain, columns=plain)
     caption = "Whether no other policy beats it. trade_offs.csv has every scenario's values."

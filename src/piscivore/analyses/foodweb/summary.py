@@ -4,11 +4,11 @@ import pandas as pd
 
 from piscivore.analyses.foodweb import figures, policy_summary, use_summary
 from piscivore.analyses.foodweb.figures import STILL
-from piscivore.analyses.foodweb.settings import FoodwebSettings
-from piscivore.analyses.interface import BASELINE, Frame, Listing, Results, Summary
-from piscivore.analyses.wording import change, joined, plain, rounded
+from piscivore.analyses.interface import BASELINE, Listing, Results, Summary
 from piscivore.errors import counted, listing
-from piscivore.foodweb.balance import ROUNDED_EE
+from piscivore.foodweb.ecosystem.settings import FoodwebSettings
+from piscivore.foodweb.mass_balance import ROUNDED_EE
+from piscivore.models.wording import change, joined, plain, rounded
 
 _MOST_IN_ANSWER = 3
 _INDICES = {
@@ -29,7 +29,7 @@ _INDICES = {
 
 
 def summarise(results: Results[FoodwebSettings]) -> Summary:
-    every, unit = {**results.tables, **results.drawn}, results.settings[BASELINE].biomass_unit
+    every, unit = {**results.tables, **results.figure_data}, results.settings[BASELINE].biomass_unit
     own = {
         scenario: {name: frame[frame["scenario"] == scenario] for name, frame in every.items()}
         for scenario in results.settings
@@ -62,19 +62,19 @@ def summarise(results: Results[FoodwebSettings]) -> Summary:
     return Summary(answer, figure, policy_summary.headline(results) or _headline(own, unit), found)
 
 
-def _last_over_first(tables: dict[str, Frame]) -> Frame:
+def _last_over_first(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """Each free group's mean biomass in the last year, over its balanced biomass."""
     annual, start = tables["annual"], tables["balance"].set_index("group")["biomass"]
     last = annual[annual["year"] == annual["year"].max()].set_index("group")["biomass"]
     return (last.reindex(start.index) / start)[tables["roles"]["free"].to_numpy()].dropna()
 
 
-def _unbalanced(balance: Frame) -> Frame:
+def _unbalanced(balance: pd.DataFrame) -> pd.DataFrame:
     over = balance[(balance["type"] != "detritus") & (balance["ee"] > ROUNDED_EE)]
     return over.sort_values("ee", ascending=False)
 
 
-def _outcome(tables: dict[str, Frame], ends: Frame) -> str:
+def _outcome(tables: dict[str, pd.DataFrame], ends: pd.DataFrame) -> str:
     """What became of one scenario, as a clause."""
     if len(over := _unbalanced(tables["balance"])):
         worst = f"{plain(over['group'].iloc[0])} (EE {rounded(over['ee'].iloc[0])})"
@@ -96,7 +96,7 @@ def _outcome(tables: dict[str, Frame], ends: Frame) -> str:
     return f"over {years} biomass {joined(moves)}"
 
 
-def _answer(own: dict[str, dict[str, Frame]], ends: dict[str, Frame]) -> str:
+def _answer(own: dict[str, dict[str, pd.DataFrame]], ends: dict[str, pd.DataFrame]) -> str:
     outcomes = {name: _outcome(tables, ends[name]) for name, tables in own.items()}
     balance, usual = own[BASELINE]["balance"], outcomes[BASELINE]
     verdict = (
@@ -110,7 +110,7 @@ def _answer(own: dict[str, dict[str, Frame]], ends: dict[str, Frame]) -> str:
     return ". ".join(sentences) + "."
 
 
-def _headline(own: dict[str, dict[str, Frame]], unit: str) -> Listing:
+def _headline(own: dict[str, dict[str, pd.DataFrame]], unit: str) -> Listing:
     rows, series = [], [set(each["fit"]["series"]) for each in own.values() if len(each["fit"])]
     for name, tables in own.items():
         indices, annual = tables["network"].set_index("index")["value"], tables["annual"]
@@ -134,20 +134,20 @@ def _headline(own: dict[str, dict[str, Frame]], unit: str) -> Listing:
     return Listing("The web in brief", pd.DataFrame(rows).fillna(""), caption)
 
 
-def _listed(title: str, frame: Frame, headers: dict[str, str], caption: str) -> Listing:
+def _listed(title: str, frame: pd.DataFrame, headers: dict[str, str], caption: str) -> Listing:
     first, *rest = headers
     columns = {first: frame[first].map(plain)} | {name: frame[name].map(rounded) for name in rest}
     return Listing(title, pd.DataFrame(columns).rename(columns=headers), caption)
 
 
-def _estimates(balance: Frame, unit: str) -> Listing:
+def _estimates(balance: pd.DataFrame, unit: str) -> Listing:
     headers = {"group": "Group", "trophic_level": "Trophic level", "biomass": f"Biomass ({unit})"}
     headers |= {"pb": "P/B (1/yr)", "qb": "Q/B (1/yr)", "ee": "EE"}
     caption = "In the baseline. EE is the share of production that is eaten, caught or kept."
     return _listed("The mass balance", balance, headers, caption)
 
 
-def _levels(flows: Frame, unit: str) -> Listing:
+def _levels(flows: pd.DataFrame, unit: str) -> Listing:
     headers = {name: plain(name).capitalize() for name in flows if name != "scenario"}
     caption = (
         f"In the baseline, in {unit} a year; biomass in {unit}. Level 1 includes detritus flows."
@@ -155,11 +155,11 @@ def _levels(flows: Frame, unit: str) -> Listing:
     return _listed("Flows by trophic level", flows, headers, caption)
 
 
-def _indices(network: Frame) -> Frame:
+def _indices(network: pd.DataFrame) -> pd.DataFrame:
     return network.assign(index=network["index"].map(_INDICES)).rename(columns={"index": "Index"})
 
 
-def _fit(fit: Frame) -> Listing | None:
+def _fit(fit: pd.DataFrame) -> Listing | None:
     names = {"series": "Series", "weighted_sum_of_squares": "value"}
     caption = "Weighted sums of squared differences between logarithms."
     return (
@@ -169,7 +169,7 @@ def _fit(fit: Frame) -> Listing | None:
     )
 
 
-def _by_scenario(title: str, frame: Frame, caption: str) -> Listing:
+def _by_scenario(title: str, frame: pd.DataFrame, caption: str) -> Listing:
     """`frame` has the scenario, then the rows' labels, and a column `value`."""
     label = frame.columns[1]
     wide = frame.pivot(index=label, columns="scenario", values="value")

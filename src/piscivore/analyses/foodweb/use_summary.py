@@ -6,10 +6,10 @@ from functools import partial
 import pandas as pd
 
 from piscivore.analyses.foodweb.policy_summary import Found, yes_or_no
-from piscivore.analyses.frames import baseline, listed, percent
-from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing
-from piscivore.analyses.wording import joined, plain, rounded
+from piscivore.analyses.interface import BASELINE, Chart, Listing
+from piscivore.analyses.listings import baseline, format_listing
 from piscivore.errors import counted
+from piscivore.models.wording import joined, percent, plain, rounded
 
 _LISTED_CHANGES, _MOST_BANDS = 15, 12
 
@@ -92,7 +92,7 @@ def details(results: Found) -> Iterator[Chart | Listing]:
             yield _bands(rows, scenario)
 
 
-def _fit_details(tables: Mapping[str, Frame]) -> Iterator[Chart | Listing]:
+def _fit_details(tables: Mapping[str, pd.DataFrame]) -> Iterator[Chart | Listing]:
     precise = partial(rounded, digits=5)
     columns = {
         "Search": "search",
@@ -104,19 +104,19 @@ def _fit_details(tables: Mapping[str, Frame]) -> Iterator[Chart | Listing]:
         "Chosen": ("chosen", yes_or_no),
     }
     caption = "Search 0 is the web before fitting. AICc compares only fits to the same series."
-    yield listed("The searches", tables["searches"], columns, caption)
+    yield format_listing("The searches", tables["searches"], columns, caption)
     if len(rows := tables["parameters"][tables["parameters"]["parameter"].str.startswith("vul")]):
         columns = {"Parameter": "parameter", "Estimate": "estimate", "Standard error": "se"}
         caption = "Standard errors assume independent errors, and so are likely to be too small."
         shown = columns | {"Determined": ("determined", yes_or_no)}
-        yield listed("Fitted vulnerabilities", rows, shown, caption)
+        yield format_listing("Fitted vulnerabilities", rows, shown, caption)
     if "anomalies" in tables:
         rows = tables["anomalies"].drop_duplicates(["scenario", "year"])
         data = pd.DataFrame({"x": rows["year"], "y": rows["value"], "series": rows["scenario"]})
         yield Chart("Fitted production anomalies", "lines", data, "Year", "Multiplier on P/B")
 
 
-def _changes(table: Frame) -> Listing:
+def _changes(table: pd.DataFrame) -> Listing:
     columns = {"Input": "input", "Group": "group", "Prey": "prey", "Entered": "entered"}
     shown = columns | {"Balanced": "balanced", "Confidence used": ("confidence_used", percent)}
     caption = (
@@ -124,10 +124,10 @@ def _changes(table: Frame) -> Listing:
         "At 100% an input is at its limit."
     )
     largest = table.groupby("scenario", sort=False).head(_LISTED_CHANGES)
-    return listed("What balancing changed", largest, shown, caption)
+    return format_listing("What balancing changed", largest, shown, caption)
 
 
-def _bands(rows: Frame, scenario: str) -> Chart:
+def _bands(rows: pd.DataFrame, scenario: str) -> Chart:
     rows = rows[rows["measure"] == "relative_biomass"]
     widest = (rows["q95"] - rows["q05"]).groupby(rows["group"]).max().nlargest(_MOST_BANDS).index
     labels = {"q50": "y", "q05": "low", "q95": "high"}

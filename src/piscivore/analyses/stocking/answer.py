@@ -1,14 +1,15 @@
 """The sentences with which a stocking report opens."""
 
-from piscivore.analyses.interface import Frame
+import pandas as pd
+
 from piscivore.analyses.stocking.figures import main_risk
-from piscivore.analyses.stocking.settings import SearchSettings, StockingSettings
-from piscivore.analyses.stocking.words import fish
-from piscivore.analyses.wording import joined, plain
+from piscivore.models.wording import joined, plain
+from piscivore.stocking.evaluation.settings import SearchSettings, StockingSettings
+from piscivore.stocking.evaluation.words import fish
 from piscivore.stocking.outcomes import HARVEST
 
 
-def answer(own: dict[str, Frame], settings: StockingSettings, unit: str) -> str:
+def answer(own: dict[str, pd.DataFrame], settings: StockingSettings, unit: str) -> str:
     """`own` holds the baseline's tables, and `unit` is that of a searched threshold."""
     neutral, averse = (rows for _, rows in own["ranking"].groupby("utility", sort=False))
     best, years = neutral["policy"].iloc[0], settings.years[1] - settings.years[0] + 1
@@ -35,7 +36,7 @@ def answer(own: dict[str, Frame], settings: StockingSettings, unit: str) -> str:
     return " ".join(sentences)
 
 
-def _safer(own: dict[str, Frame], ranked: list[str]) -> list[str]:
+def _safer(own: dict[str, pd.DataFrame], ranked: list[str]) -> list[str]:
     """Of the policies that clearly cross the first limit less often, the best for harvest."""
     if not (risk := main_risk(own["policies"])).startswith("chance:"):
         return []
@@ -54,7 +55,7 @@ def _safer(own: dict[str, Frame], ranked: list[str]) -> list[str]:
     return [f"{said}, and no policy's is clearly lower."]
 
 
-def _searched(rows: Frame, search: SearchSettings, unit: str) -> str:
+def _searched(rows: pd.DataFrame, search: SearchSettings, unit: str) -> str:
     found, kind = rows.iloc[-1], "best" if rows["within_limit"].iloc[:-1].any() else "safest"
     threshold = f"{found['threshold']:,.12g} {unit}".strip()
     return (

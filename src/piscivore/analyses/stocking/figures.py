@@ -2,21 +2,21 @@
 
 import pandas as pd
 
-from piscivore.analyses.interface import Chart, Frame
-from piscivore.analyses.stocking.words import shown
+from piscivore.analyses.interface import Chart
+from piscivore.stocking.evaluation.words import shown
 from piscivore.stocking.outcomes import HARVEST, PREY_CLASSES
 
 _MOST_FANS, _MOST_LABELS = 9, 12
 
 
-def main_risk(metrics: Frame) -> str:
+def main_risk(metrics: pd.DataFrame) -> str:
     """The first limit, or else the nearest thing to a risk that the study has."""
     names: list[str] = metrics["metric"].unique().tolist()
     limits = [name for name in names if name.startswith("chance:")]
     return next(e for e in (*limits, PREY_CLASSES[0], "mean_prey_biomass_kg") if e in names)
 
 
-def trade_off(metrics: Frame) -> Chart:
+def trade_off(metrics: pd.DataFrame) -> Chart:
     risk = main_risk(metrics)
     means = metrics.pivot(index="policy", columns="metric", values="mean")
     across, up = (shown(name, means[name].max()) for name in (risk, HARVEST))
@@ -29,7 +29,7 @@ def trade_off(metrics: Frame) -> Chart:
     return Chart(title, "points", data, across.label, up.label, caption=caption)
 
 
-def prey_classes(metrics: Frame, caption: str) -> Chart:
+def prey_classes(metrics: pd.DataFrame, caption: str) -> Chart:
     rows = metrics[metrics["metric"].isin(PREY_CLASSES)]
     series = rows["metric"].str.removeprefix("share_of_years_prey_")
     data = pd.DataFrame({"x": rows["policy"], "y": 100 * rows["mean"], "series": series})
@@ -37,14 +37,14 @@ def prey_classes(metrics: Frame, caption: str) -> Chart:
     return Chart(title, "stacked bars", data, "Policy", "Years (%)", caption=caption)
 
 
-def episode_counts(counts: Frame) -> Chart:
+def episode_counts(counts: pd.DataFrame) -> Chart:
     data = pd.DataFrame(
         {"x": counts["policy"], "y": 100 * counts["share"], "series": counts["episodes"]}
     )
     return Chart("Mortality episodes in a trial", "stacked bars", data, "Policy", "Trials (%)")
 
 
-def distributions(quantiles: Frame) -> list[Chart]:
+def distributions(quantiles: pd.DataFrame) -> list[Chart]:
     charts = []
     for metric, rows in quantiles.groupby("metric", sort=False):
         name = shown(metric, rows["value"].max())
@@ -57,7 +57,7 @@ def distributions(quantiles: Frame) -> list[Chart]:
     return charts
 
 
-def fans(annual: Frame, ranked: list[str]) -> list[Chart]:
+def fans(annual: pd.DataFrame, ranked: list[str]) -> list[Chart]:
     caption = "The median, and a band that holds 80% of trials. A wide band runs off the plot."
     caption += f" These are the {_MOST_FANS} best policies." * (len(ranked) > _MOST_FANS)
     charts = []
@@ -70,7 +70,7 @@ def fans(annual: Frame, ranked: list[str]) -> list[Chart]:
     return charts
 
 
-def search(rows: Frame) -> Chart:
+def search(rows: pd.DataFrame) -> Chart:
     rows = rows[rows["stage"] == "search"]
     harvest = shown(HARVEST, rows[HARVEST].max())
     data = pd.DataFrame(

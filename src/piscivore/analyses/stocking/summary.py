@@ -2,15 +2,16 @@
 
 import pandas as pd
 
-from piscivore.analyses.frames import baseline, listed, percent, whole
-from piscivore.analyses.interface import BASELINE, Chart, Check, Frame, Listing, Results, Summary
+from piscivore.analyses.interface import BASELINE, Chart, Listing, Results, Summary
+from piscivore.analyses.listings import baseline, format_listing
 from piscivore.analyses.stocking import figures
 from piscivore.analyses.stocking.answer import answer
-from piscivore.analyses.stocking.results import ALL_PARAMETERS, EVERYTHING
-from piscivore.analyses.stocking.settings import StockingSettings
-from piscivore.analyses.stocking.words import amount, fish, shown
-from piscivore.analyses.wording import joined, plain, rounded
-from piscivore.assessment.mortality_growth import Link
+from piscivore.assessment.mortality_growth.year_effects import MortalityGrowthLink
+from piscivore.models.interface import Check
+from piscivore.models.wording import joined, percent, plain, rounded, whole
+from piscivore.stocking.evaluation.results import ALL_PARAMETERS, EVERYTHING
+from piscivore.stocking.evaluation.settings import StockingSettings
+from piscivore.stocking.evaluation.words import amount, fish, shown
 from piscivore.stocking.outcomes import HARVEST, PREY_CLASSES
 
 _HEADLINE = (PREY_CLASSES[0], "mean_spawning_weight_kg", "episode_length_yr")
@@ -22,7 +23,7 @@ _PLUS_MINUS = (
 
 
 def summarise(results: Results[StockingSettings]) -> Summary:
-    own, drawn = baseline(results.tables), baseline(results.drawn)
+    own, drawn = baseline(results.tables), baseline(results.figure_data)
     metrics, settings = own["policies"], results.settings[BASELINE]
     ranking = own["ranking"][own["ranking"]["utility"] == "risk_neutral"]
     reported, unit = drawn["reported"][["words", "threshold_unit"]].iloc[0]
@@ -52,7 +53,7 @@ def summarise(results: Results[StockingSettings]) -> Summary:
     )
 
 
-def _cells(metrics: Frame, names: list[str]) -> Frame:
+def _cells(metrics: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     """Policies down, and across those of the metrics that the study has."""
     cells = {"Policy": [plain(each) for each in metrics["policy"].unique()]}
     for name in names:
@@ -70,7 +71,7 @@ def _classes(settings: StockingSettings) -> str:
 
 
 def _all_metrics(
-    metrics: Frame, settings: StockingSettings, limits: Frame | None, reported: str
+    metrics: pd.DataFrame, settings: StockingSettings, limits: pd.DataFrame | None, reported: str
 ) -> list[Listing]:
     meanings = [] if limits is None else zip(limits["limit"], limits["words"], strict=True)
     episodes = (
@@ -117,7 +118,7 @@ def _scenarios(results: Results[StockingSettings]) -> list[Listing]:
     return [Listing("Harvest under each scenario", pd.DataFrame(rows), caption)] * (len(rows) > 1)
 
 
-def _ranking(ranking: Frame, settings: StockingSettings) -> Listing:
+def _ranking(ranking: pd.DataFrame, settings: StockingSettings) -> Listing:
     harvest = shown(HARVEST, ranking["certain_harvest"].max())
     order = ranking["policy"].unique()
     cells = {"Policy": list(map(plain, order))}
@@ -135,7 +136,7 @@ def _ranking(ranking: Frame, settings: StockingSettings) -> Listing:
     return Listing("Ranking by harvest", pd.DataFrame(cells), caption)
 
 
-def _ties(comparisons: Frame | None) -> Listing:
+def _ties(comparisons: pd.DataFrame | None) -> Listing:
     title = "Policies whose harvests cannot be told apart"
     if comparisons is None:
         return Listing(title, pd.DataFrame())
@@ -146,12 +147,14 @@ def _ties(comparisons: Frame | None) -> Listing:
         "Difference (fish)": "difference",
         "Standard error (fish)": "mc_se",
     }
-    return listed(title, tied, columns, "The 95% interval of each paired difference includes 0.")
+    return format_listing(
+        title, tied, columns, "The 95% interval of each paired difference includes 0."
+    )
 
 
-def _information(information: Frame, best: float) -> Listing:
+def _information(information: pd.DataFrame, best: float) -> Listing:
     words = {ALL_PARAMETERS: "all parameters", EVERYTHING: "everything, future years' luck too"}
-    words |= {name: f"{plain(name)} of episodes" for name in Link._fields}
+    words |= {name: f"{plain(name)} of episodes" for name in MortalityGrowthLink._fields}
     frame = information.sort_values("harvest_gain", ascending=False, kind="stable")
     columns = {
         "If this were known": (
@@ -166,10 +169,10 @@ def _information(information: Frame, best: float) -> Listing:
         "The expected gain from learning it before choosing among these policies. It is 0 if the "
         "same policy would be chosen anyway. A gain under two standard errors may be chance."
     )
-    return listed("The value of resolving each uncertainty", frame, columns, caption)
+    return format_listing("The value of resolving each uncertainty", frame, columns, caption)
 
 
-def _search(search: Frame, unit: str) -> Listing:
+def _search(search: pd.DataFrame, unit: str) -> Listing:
     columns = {
         "Trials": ("stage", {"search": "those that chose it", "fresh": "fresh"}.get),
         "Threshold" + f" ({unit})" * bool(unit): ("threshold", "{:,.12g}".format),
@@ -180,10 +183,12 @@ def _search(search: Frame, unit: str) -> Listing:
         "Its standard error": ("risk_mc_se", percent),
     }
     caption = "Rely on the fresh trials, since a choice flatters the trials that made it."
-    return listed("The rule that the search chose", search[search["chosen"]], columns, caption)
+    return format_listing(
+        "The rule that the search chose", search[search["chosen"]], columns, caption
+    )
 
 
-def _separation(ranking: Frame) -> Check:
+def _separation(ranking: pd.DataFrame) -> Check:
     best, *tied = map(plain, ranking["policy"][ranking["tied_with_best"]])
     name = "The trials single out a best policy"
     if not tied:

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from piscivore.assessment.fitting.laplace import Expansion, Term
 from piscivore.assessment.growth.samples import Samples
 from piscivore.assessment.growth.terms import Values, by_age, normal, spread, walk, walk_back
+from piscivore.fitting.laplace import Expansion, Term
 from piscivore.numerics.arrays import Array, Indices
+from piscivore.population.growth import von_bertalanffy_step
 
 
 class Growth(NamedTuple):
@@ -22,15 +23,6 @@ class Growth(NamedTuple):
     lengths: Array  # [mm], by age
 
 
-def grown(length: Array | float, l_infinity: Array, k: Array) -> Array:
-    """The length a year later: T2.2.
-
-    The paper sets a negative increment to zero. That kink would make Laplace's approximation jump.
-    """
-    later: Array = l_infinity - (l_infinity - length) * np.exp(-k)
-    return later
-
-
 def lengths_at_age(first_year: Array, youngest: Array, l_infinity: Array, k: Array) -> Array:
     """From the first year's older ages, laid along the axis of years, and each year's youngest.
 
@@ -38,7 +30,7 @@ def lengths_at_age(first_year: Array, youngest: Array, l_infinity: Array, k: Arr
     """
     ages = [youngest]
     for at in range(first_year.shape[1]):
-        older = grown(ages[-1], l_infinity, k)[:, :-1]
+        older = von_bertalanffy_step(ages[-1], l_infinity, k)[:, :-1]
         ages.append(np.concatenate([first_year[:, at : at + 1], older], axis=1))
     return np.stack(ages)
 
@@ -49,7 +41,9 @@ def growth(effects: Array, values: Values, ages: Indices) -> Growth:
     deviation = spread(values, "k") * of_k
     # T2.6, about the first year's L∞. Its intercept b is k (1 − elasticity).
     k = values["k_per_yr"] * (1 + values["k_elasticity"] * (relative - 1)) + deviation
-    first = grown(0, values["l_infinity_mm"], k[:, :1] * (ages[:, None] - values["t0_yr"]))  # T2.1
+    first = von_bertalanffy_step(
+        0, values["l_infinity_mm"], k[:, :1] * (ages[:, None] - values["t0_yr"])
+    )  # T2.1
     youngest = first[:, :1] * np.exp(spread(values, "youngest") * walk(of_youngest))  # T2.3
     l_infinity = values["l_infinity_mm"] * relative
     return Growth(l_infinity, k, deviation, lengths_at_age(first[:, 1:], youngest, l_infinity, k))

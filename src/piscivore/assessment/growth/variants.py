@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from piscivore.assessment.fitting.laplace import Laplace
-from piscivore.assessment.fitting.parameters import Space
-from piscivore.assessment.growth.samples import Samples
-from piscivore.assessment.growth.unknowns import (
+from piscivore.assessment.growth.parameters import (
     LENGTH_TERMS,
     NO_VARIANCE,
     TERMS,
     WEIGHT_TERMS,
     without,
 )
+from piscivore.assessment.growth.samples import Samples
+from piscivore.fitting.laplace import Laplace
+from piscivore.fitting.parameters import ParameterBounds
 from piscivore.numerics.arrays import Array
 
 _NO_LOSS = 1e-4  # of the objective
@@ -33,11 +33,11 @@ VARIANTS = (
 
 
 class Settled(NamedTuple):
-    space: Space  # starts near the mode, and holds the collapsed variances at zero
+    space: ParameterBounds  # starts near the mode, and holds the collapsed variances at zero
     collapsed: list[str]
 
 
-def settled(laplace: Laplace, samples: Samples, space: Space) -> Settled:
+def settled(laplace: Laplace, samples: Samples, space: ParameterBounds) -> Settled:
     """The objective is level in the logarithm of a variance near zero, where a search may stop.
 
     Such a variance is tried at larger values. If none fits better, it has collapsed.
@@ -67,12 +67,12 @@ def settled(laplace: Laplace, samples: Samples, space: Space) -> Settled:
 
 class Variant(NamedTuple):
     terms: tuple[str, ...]  # that it does without
-    space: Space  # starts at its mode
+    space: ParameterBounds  # starts at its mode
     block: int
     value: float  # of that block's objective; NaN if the search did not finish
 
 
-def simpler(space: Space) -> dict[tuple[str, ...], Space]:
+def simpler(space: ParameterBounds) -> dict[tuple[str, ...], ParameterBounds]:
     """The distinct variants that have fewer parameters than this space."""
     found, estimated = {}, space.named(space.free)
     for terms in VARIANTS:
@@ -84,7 +84,10 @@ def simpler(space: Space) -> dict[tuple[str, ...], Space]:
 
 
 def fitted_variant(
-    laplace: Laplace, samples: Samples, start: Array, variant: tuple[tuple[str, ...], Space]
+    laplace: Laplace,
+    samples: Samples,
+    start: Array,
+    variant: tuple[tuple[str, ...], ParameterBounds],
 ) -> Variant:
     """Only the block that it changes is fitted again."""
     terms, space = variant

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from piscivore.assessment.fitting.laplace import Expansion, Term
 from piscivore.assessment.growth.samples import Design, Samples
 from piscivore.assessment.growth.terms import Values, by_age, normal, spread, walk, walk_back
+from piscivore.fitting.laplace import Expansion, Term
 from piscivore.numerics.arrays import Array
 
 

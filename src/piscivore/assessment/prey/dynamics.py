@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from piscivore.assessment import feeding
-from piscivore.assessment.engine import Traced, compiled, jax, jnp
 from piscivore.assessment.prey.lake import Lake
-from piscivore.assessment.prey.unknowns import Unknowns, stable_ages
+from piscivore.assessment.prey.parameters import Unknowns, stable_ages
+from piscivore.numerics.jax_setup import Traced, compiled, jax, jnp
+from piscivore.population import feeding
 
 
 class History(NamedTuple):
@@ -57,7 +57,7 @@ def history(unknowns: Unknowns, lake: Lake, whole: feeding.Response) -> History:
     _, (numbers, rate, middle) = jax.lax.scan(step, first, years)
 
     mortality, weight = other_mortality + rate, lake.weight(0.5)
-    effort = feeding.effort(own, middle)
+    effort = feeding.saturation_factor(own, middle)
     mean_biomass = numbers * weight * -jnp.expm1(-mortality) / mortality
     # Where mortality is held at its limit, predators must not eat more than dies.
     wanted = ((effort * lake.predators.numbers)[..., None] * own.capture).sum(axis=1)

@@ -9,7 +9,7 @@ from typing import Any
 
 from access_parser import AccessParser
 
-from piscivore.errors import InputError, Place, refusal
+from piscivore.errors import InputError, Place
 from piscivore.formats.drafts import contents
 from piscivore.formats.ewe.database import Database, damaged
 
@@ -75,9 +75,9 @@ def _guarded(place: Place, part: str) -> Iterator[None]:
 def open_access(path: Path) -> Database:
     place, data = Place(path.name), contents(path)
     if data[4:19] not in _SIGNATURES:
-        raise refusal(place, "is not an Access database, as EwE's model files are.")
+        raise InputError.at(place, "is not an Access database, as EwE's model files are.")
     if data[20:21] == b"\0":
-        raise refusal(place, "is in the format of EwE 5. Open it in EwE 6 and save it.")
+        raise InputError.at(place, "is in the format of EwE 5. Open it in EwE 6 and save it.")
     if len(data) % _PAGE:
         raise damaged(place, "it ends within a page")
     with _guarded(place, "its list of tables"):

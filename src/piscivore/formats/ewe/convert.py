@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from piscivore.errors import Place, listing, quoted, refusal, suggestion
+from piscivore.errors import InputError, Place, listing, quoted, suggestion
 from piscivore.formats.converted import Converted
 from piscivore.formats.drafts import Draft
 from piscivore.formats.ewe.database import Database, Row
@@ -50,9 +50,13 @@ def choice_in(overrides: Mapping[str, Any]) -> tuple[Choice, dict[str, Any]]:
     for key, value in chosen.items():
         place = Place("--set", key=f"ewe.{key}")
         if key not in ("scenario", "dataset"):
-            raise refusal(place, f"is not a known key. {suggestion(key, ['scenario', 'dataset'])}")
+            raise InputError.at(
+                place, f"is not a known key. {suggestion(key, ['scenario', 'dataset'])}"
+            )
         if type(value) is not int and not (key == "dataset" and isinstance(value, str)):
-            raise refusal(place, f"is {quoted(value)}, expected a position from 1, or 0 for none.")
+            raise InputError.at(
+                place, f"is {quoted(value)}, expected a position from 1, or 0 for none."
+            )
     years = rest.get("years")
     first = years[0] if isinstance(years, list) and years else rest.get("first_year")
     return Choice(**chosen, first_year=first if type(first) is int and first >= 0 else None), rest
@@ -121,7 +125,7 @@ def _chosen(draft: Draft, rows: list[Row], kind: str, asked: int | None, usual: 
     options = listing(f"{at} ({row.text(f'{kind}Name')})" for at, row in enumerate(rows, 1))
     if not 0 <= position <= len(rows):
         known = f"The file has {options}; 0 is none." if rows else "The file has none."
-        raise refusal(Place(draft.place.file, key=key), f"is {position}. {known}")
+        raise InputError.at(Place(draft.place.file, key=key), f"is {position}. {known}")
     if asked is None and len(rows) > position:
         used = f"{kind.lower()} {position} is" if position else "no time series are"
         message = f"is not set, so {used} used. The file has {options}."

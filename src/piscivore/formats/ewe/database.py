@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from piscivore.errors import InputError, Place, quoted, refusal
+from piscivore.errors import InputError, Place, quoted
 from piscivore.numerics.arrays import Array
 
 MISSING = -9999
@@ -17,7 +17,7 @@ Found = TypeVar("Found")
 
 
 def damaged(place: Place, what: str) -> InputError:
-    return refusal(place, f"is damaged or cut short: {what}. Save it again from EwE.")
+    return InputError.at(place, f"is damaged or cut short: {what}. Save it again from EwE.")
 
 
 @dataclass(frozen=True)
@@ -41,16 +41,16 @@ class Row:
         try:
             value = float({"true": 1, "false": 0, "": MISSING}.get(text.lower(), text))
         except ValueError:
-            raise refusal(self.at(column), f"is {quoted(text)}, expected a number.") from None
+            raise InputError.at(self.at(column), f"is {quoted(text)}, expected a number.") from None
         if not abs(value) < 1e38:
-            raise refusal(self.at(column), f"is {quoted(text)}, expected a finite number.")
+            raise InputError.at(self.at(column), f"is {quoted(text)}, expected a finite number.")
         # Access hands over 32-bit numbers widened: 0.2 as 0.20000000298.
         return default if value == MISSING else float(str(np.float32(value)))
 
     def whole(self, column: str, default: int, low: int, high: int) -> int:
         value = self.number(column, default)
         if not low <= value <= high:
-            raise refusal(self.at(column), f"is {value:,.0f}, expected {low:,} to {high:,}.")
+            raise InputError.at(self.at(column), f"is {value:,.0f}, expected {low:,} to {high:,}.")
         return int(value)
 
     def numbers(self, column: str) -> Array:
@@ -59,14 +59,14 @@ class Row:
         except ValueError:
             values = np.array([np.nan])
         if not np.isfinite(values).all():
-            raise refusal(self.at(column), "expected numbers with spaces between them.")
+            raise InputError.at(self.at(column), "expected numbers with spaces between them.")
         return values
 
     def among(self, column: str, known: Mapping[float, Found]) -> Found:
         """What this row's ID stands for."""
         if self.number(column) not in known:
             message = f"is {quoted(self.text(column))}, which the model does not define."
-            raise refusal(self.at(column), message)
+            raise InputError.at(self.at(column), message)
         return known[self.number(column)]
 
 
@@ -92,7 +92,7 @@ class Database:
 
     def only(self, table: str) -> Row:
         if not (rows := self.rows(table)):
-            raise refusal(self.place, f"is not an EwE 6 model: it has no {table} rows.")
+            raise InputError.at(self.place, f"is not an EwE 6 model: it has no {table} rows.")
         return rows[0]
 
 

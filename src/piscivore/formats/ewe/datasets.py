@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from piscivore.errors import Place, listing, quoted, refusal
+from piscivore.errors import InputError, Place, listing, quoted
 from piscivore.formats.drafts import Draft, csv_rows, distinct
 from piscivore.formats.ewe.database import Database, Row, by_id
 from piscivore.formats.ewe.ecopath import Names
@@ -80,7 +80,7 @@ def csv_dataset(draft: Draft, path: Path, names: Names) -> Dataset:
     """A column for each series, under labelled rows; then a row for each year or month."""
     place, (rows, delimiter) = Place(path.name), csv_rows(path)
     if long := [at for at, row in enumerate(rows, 1) if any(row[len(rows[0]) :])]:
-        raise refusal(replace(place, rows=tuple(long)), "has more cells than the first row.")
+        raise InputError.at(replace(place, rows=tuple(long)), "has more cells than the first row.")
     rows = [row + [""] * (len(rows[0]) - len(row)) for row in rows]
     labelled = _labelled_rows(place, rows)
     body = [at for at in range(labelled["type"] + 1, len(rows)) if any(rows[at])]
@@ -89,7 +89,7 @@ def csv_dataset(draft: Draft, path: Path, names: Names) -> Dataset:
         cell = rows[row][column] if delimiter == "," else rows[row][column].replace(",", ".")
         if not re.fullmatch(r"([-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?)?", cell):
             at = replace(place, rows=(row + 1,), column=rows[0][column])
-            raise refusal(at, f"is {quoted(cell)}, expected a number.")
+            raise InputError.at(at, f"is {quoted(cell)}, expected a number.")
         return float(cell) if cell else default
 
     found = []
@@ -122,7 +122,7 @@ def _calendar(draft: Draft, place: Place, labels: list[str]) -> tuple[int, bool]
     steps = 12 if monthly else 1
     if min(years[:1] if monthly else years, default=-1) < 0 or len(years) > steps * MOST_YEARS:
         message = f"expected up to {MOST_YEARS:,} years of rows, each starting with its year."
-        raise refusal(place, message)
+        raise InputError.at(place, message)
     if odd := [y for at, y in enumerate(years) if y not in (-1, years[0] + at // steps)]:
         message = f"as in EwE, rows count as consecutive, so the one for {odd[0]} is read as"
         draft.findings.warn(place, f"{message} another year. Give every step a row.")
@@ -144,7 +144,7 @@ def _labelled_rows(place: Place, rows: list[list[str]]) -> dict[str, int]:
         message = (
             "is not one of EwE's time-series files: it needs rows labelled Pool code and Type."
         )
-        raise refusal(place, message)
+        raise InputError.at(place, message)
     return found
 
 

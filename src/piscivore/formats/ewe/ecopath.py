@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from piscivore.errors import listing, refusal
-from piscivore.formats.drafts import IMPORT, MOST_GROUPS, Draft, distinct
+from piscivore.errors import InputError, listing
+from piscivore.foodweb.web import IMPORT, MOST_GROUPS
+from piscivore.formats.drafts import Draft, distinct
 from piscivore.formats.ewe.database import Database, Row, by_id
 
 _TYPES: dict[float, str] = {1: "producer", 2: "detritus"}
@@ -32,7 +33,7 @@ def _named(database: Database, table: str, kind: str) -> dict[float, str]:
     rows = database.rows(table, "Sequence")
     if len(rows) > MOST_GROUPS:
         message = f"has {len(rows):,} rows in table {table}, expected at most {MOST_GROUPS:,}."
-        raise refusal(database.place, message)
+        raise InputError.at(database.place, message)
     names = distinct((row.text(f"{kind}Name") for row in rows), kind.lower())
     return {row.number(f"{kind}ID"): name for row, name in zip(rows, names, strict=True)}
 

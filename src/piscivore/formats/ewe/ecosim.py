@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from piscivore.errors import refusal
+from piscivore.errors import InputError
 from piscivore.formats.drafts import Draft, distinct
 from piscivore.formats.ewe.database import Database, Row, by_id
 from piscivore.formats.ewe.ecopath import Names
@@ -168,7 +168,7 @@ class Scenario:
             base = row.whole("IMedBase", _CURVE_POINTS // 3, 1, _CURVE_POINTS)
             values = continued(row.numbers("zScale"), _CURVE_POINTS, 1.0)
             if values[base - 1] <= 0:
-                raise refusal(row.at("zScale"), "the curve must be above 0 at its base.")
+                raise InputError.at(row.at("zScale"), "the curve must be above 0 at its base.")
             for point, value in enumerate(values.tolist(), 1):
                 draft.add("curves", curve=name, level=point / base, value=value)
             for each in weights:

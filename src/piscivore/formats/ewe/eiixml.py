@@ -6,7 +6,7 @@ from typing import Any
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from piscivore.errors import Place, refusal
+from piscivore.errors import InputError, Place
 from piscivore.formats.drafts import contents
 from piscivore.formats.ewe.database import MOST_ROWS, Database, damaged
 
@@ -17,14 +17,14 @@ _CELL = re.compile(r',(?:"([^"]*)"|([^,]*))')
 def open_eiixml(path: Path) -> Database:
     place, data = Place(path.name), contents(path)
     if data.count(b"<") > 2 * MOST_ROWS:
-        raise refusal(place, f"has over the {MOST_ROWS:,} rows that a model may have.")
+        raise InputError.at(place, f"has over the {MOST_ROWS:,} rows that a model may have.")
     try:
         root = ElementTree.fromstring(data, forbid_dtd=True)
     except DefusedXmlException:
         message = (
             "declares a document type or XML entities, which EwE never writes. It is not read."
         )
-        raise refusal(place, message) from None
+        raise InputError.at(place, message) from None
     except (ElementTree.ParseError, LookupError, ValueError) as error:
         raise damaged(place, f"it is not whole XML ({error})") from None
     tables = {table.get("Name", "").lower(): table for table in root.findall("Table")}

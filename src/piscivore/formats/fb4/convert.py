@@ -9,20 +9,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from piscivore.errors import Findings, InputError, Place, quoted, refusal
+from piscivore.energetics.parameters import SPECIES_TABLE
+from piscivore.errors import Findings, InputError, Place, quoted
 from piscivore.formats.converted import Converted
 from piscivore.formats.fb4.design import Design, Notes
 from piscivore.formats.fb4.library import Entry, Library
-from piscivore.formats.parameters import SPECIES_TABLE
 from piscivore.numerics.arrays import Array, Indices, Mask
 from piscivore.tables.checks import check_values
 from piscivore.tables.dates import LAST_DAY_NUMBER
 from piscivore.tables.files import found_in, with_slashes
-from piscivore.tables.names import folded
+from piscivore.tables.names import fold_name
 from piscivore.tables.reader import read_table
 from piscivore.tables.schema import Schema
 from piscivore.tables.table import ORIGIN, ROW, Table, categorical
-from piscivore.tables.units import squeezed
+from piscivore.tables.units import fold_header
 
 SPECIES_FILE = "Parameters_official.csv"
 # Each fit.to, and the column of our runs table that its value goes to, with a divisor.
@@ -79,11 +79,11 @@ def _species(design: Design, table: Table) -> tuple[Table, Indices]:
     """The table with a distinct name for each row, and each run's row in it."""
     if len(gaps := np.flatnonzero(np.diff(table[ROW], prepend=1) > 1)):
         message = "has a spare row above it, which Species_Num may or may not count. Remove that."
-        raise refusal(table.place(gaps[:1]), message)
+        raise InputError.at(table.place(gaps[:1]), message)
     names = [" ".join(name.split()) for name in table["species"]]
-    counts = Counter(map(folded, names))
+    counts = Counter(map(fold_name, names))
     distinct = [
-        name if counts[folded(name)] == 1 else f"{name} ({n})" for n, name in enumerate(names, 1)
+        name if counts[fold_name(name)] == 1 else f"{name} ({n})" for n, name in enumerate(names, 1)
     ]
     expected = f"a row of {SPECIES_FILE}, from 1 to {len(table)}"
     numbers = design.numbers(
@@ -92,7 +92,7 @@ def _species(design: Design, table: Table) -> tuple[Table, Indices]:
     of_run, said = np.nan_to_num(numbers).astype(np.int32) - 1, design.texts("Species_txt")
     for runs in _alike(of_run, said.codes):
         row, text = of_run[runs[0]], said[runs[0]]
-        if row >= 0 and text and squeezed(text) != squeezed(names[row]):
+        if row >= 0 and text and fold_header(text) != fold_header(names[row]):
             design.cautions.add(
                 runs,
                 f"Species_txt says {quoted(text)}, but Species_Num {row + 1} is "
@@ -116,7 +116,7 @@ def _columns(design: Design) -> dict[str, Any]:
         "start_weight_g": design.numbers("Initial_W", "grams, or NA", weighs, may_be_empty=True),
     }
     design.problems.put(columns["last_day"] < columns["first_day"], "Last_day is before First_day")
-    options = {squeezed(name): at for at, name in enumerate(_TARGETS)}
+    options = {fold_header(name): at for at, name in enumerate(_TARGETS)}
     modes = design.choices("fit.to", options, ", ".join(_TARGETS))
     for at, (name, divisor) in enumerate(_TARGETS.values()):
         if (modes == at).any():

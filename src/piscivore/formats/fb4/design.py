@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from piscivore.errors import Findings, Place, listing, quoted, refusal
+from piscivore.errors import Findings, InputError, Place, listing, quoted
 from piscivore.numerics.arrays import Array, Indices, Mask
 from piscivore.tables.files import open_grid
 from piscivore.tables.grid import Cell, Cells
 from piscivore.tables.numbers import as_text, is_error, is_missing, numeral, proven_marks
 from piscivore.tables.table import Reading, categorical
-from piscivore.tables.units import squeezed
+from piscivore.tables.units import fold_header
 from piscivore.tables.values import FLAGS
 
 _NEEDED = (
@@ -37,15 +37,15 @@ _IN_THE_LOG = {
     },
 }
 _UNUSED = ("nrun", "initpredconc", "contameq", "thermoregulationtemp")  # by some designs
-_ALIASES = {squeezed(log): squeezed(name) for log, name in _IN_THE_LOG.items()}
+_ALIASES = {fold_header(log): fold_header(name) for log, name in _IN_THE_LOG.items()}
 
 
 def _keys(row: Sequence[Cell]) -> list[str]:
-    return [_ALIASES.get(key := squeezed(as_text(cell)[:100]), key) for cell in row]
+    return [_ALIASES.get(key := fold_header(as_text(cell)[:100]), key) for cell in row]
 
 
 def _fit(row: Sequence[Cell]) -> int:
-    return len(set(_keys(row)) & set(map(squeezed, _NEEDED)))
+    return len(set(_keys(row)) & set(map(fold_header, _NEEDED)))
 
 
 def _is_empty(cell: Cell) -> bool:
@@ -86,17 +86,17 @@ class Design:
         top = grid.top()
         header = max(range(len(top)), key=lambda row: _fit(top[row]), default=0)
         keys = _keys(top[header]) if top else []
-        if missing := [name for name in _NEEDED if squeezed(name) not in keys]:
-            raise refusal(
+        if missing := [name for name in _NEEDED if fold_header(name) not in keys]:
+            raise InputError.at(
                 grid.at([header]),
                 f"is not a study file, and as an FB4 design it lacks {listing(missing)}.",
             )
         filled = np.zeros(len(grid.lengths), bool)
         for name in _NEEDED:
-            filled |= ~grid.columns[keys.index(squeezed(name))].where(is_missing)
+            filled |= ~grid.columns[keys.index(fold_header(name))].where(is_missing)
         self.rows = np.flatnonzero(filled[header + 1 :]) + header + 1
         if not len(self.rows):
-            raise refusal(place, "has a header but no runs.")
+            raise InputError.at(place, "has a header but no runs.")
         self._keys, self._grid, self._header = keys, grid, header
         self._asked: dict[str, str] = {}
         self.reading = Reading(grid.place, f"FB4 design, {grid.form}", digest=digest)
@@ -116,7 +116,7 @@ class Design:
         return len(self.rows)
 
     def __contains__(self, name: str) -> bool:
-        return squeezed(name) in self._keys
+        return fold_header(name) in self._keys
 
     def check_names(self, findings: Findings) -> None:
         """Once all is read: a column under another name would leave its feature off in silence."""
@@ -130,12 +130,12 @@ class Design:
             findings.warn(self._grid.at([self._header]), "has no N_indiv, so each run is one fish.")
 
     def cells(self, name: str) -> Cells:
-        self._asked[squeezed(name)] = name
+        self._asked[fold_header(name)] = name
         if name not in self:
             return Cells(np.zeros(len(self), np.int32), [""])
-        if self._keys.count(squeezed(name)) > 1:
-            raise refusal(self._grid.at(column=name), "is in the header more than once.")
-        return self._grid.columns[self._keys.index(squeezed(name))].take(self.rows)
+        if self._keys.count(fold_header(name)) > 1:
+            raise InputError.at(self._grid.at(column=name), "is in the header more than once.")
+        return self._grid.columns[self._keys.index(fold_header(name))].take(self.rows)
 
     def texts(self, name: str) -> Any:
         cells = self.cells(name)
@@ -161,7 +161,9 @@ class Design:
     def choices(self, name: str, options: dict[str, int], expected: str) -> Indices:
         """-1 where a cell is none of the options."""
         cells = self.cells(name)
-        keys = ["" if _is_empty(cell) else squeezed(as_text(cell)) or "?" for cell in cells.values]
+        keys = [
+            "" if _is_empty(cell) else fold_header(as_text(cell)) or "?" for cell in cells.values
+        ]
         values = np.array([options.get(key, -1) for key in keys], np.int8)
         self._spoil(name, cells, values < 0, True, expected)
         chosen: Indices = values[cells.codes]

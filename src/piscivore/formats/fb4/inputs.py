@@ -6,17 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from piscivore.errors import Findings, Place, listing, refusal
+from piscivore.errors import Findings, InputError, Place, listing
 from piscivore.numerics.arrays import Array, Indices
 from piscivore.tables.dates import LAST_DAY_NUMBER
 from piscivore.tables.files import open_grid
 from piscivore.tables.grid import Cell, Grid
 from piscivore.tables.header import Field, Hints, split_unit
-from piscivore.tables.names import folded
+from piscivore.tables.names import fold_name
 from piscivore.tables.numbers import as_text, is_missing, is_number
 from piscivore.tables.schema import Column, Kind
 from piscivore.tables.table import Reading
-from piscivore.tables.units import squeezed
+from piscivore.tables.units import fold_header
 from piscivore.tables.values import Parser
 
 _DAY = Column("day", Kind.DAY, "the day number", key=True)
@@ -60,19 +60,21 @@ def read_input(path: Path, place: Place, value: Column, single: bool) -> InputTa
     if (
         len(grid.columns) > 2
         and [grid.columns[0].at(row) for row in range(len(grid.lengths))[:3]] == ["", "1", "2"]
-        and squeezed(as_text(grid.columns[1].at(0))).startswith("day")
+        and fold_header(as_text(grid.columns[1].at(0))).startswith("day")
     ):
         # R's write.csv puts row numbers first.
         grid = replace(grid, columns=grid.columns[1:], lengths=grid.lengths - 1)
     top = grid.top()
     header = _header_row(top)
     if header < 0 or len(grid.columns) < 2:
-        raise refusal(place, "needs a header row, then rows with a day number and its values.")
+        raise InputError.at(
+            place, "needs a header row, then rows with a day number and its values."
+        )
     headers = [as_text(cell) for cell in top[header]]
     filled = np.array([~cells.where(is_missing) for cells in grid.columns])[:, header + 1 :]
     rows = np.flatnonzero(filled.any(axis=0)) + header + 1
     if len(stray := np.flatnonzero(filled[grid.lengths[header] :].any(axis=0))):
-        raise refusal(grid.at(stray + header + 1), "has more cells than the header.")
+        raise InputError.at(grid.at(stray + header + 1), "has more cells than the header.")
     positions = (
         [1] if single else [at for at in range(1, len(headers)) if filled[at].any() or headers[at]]
     )
@@ -88,8 +90,10 @@ def read_input(path: Path, place: Place, value: Column, single: bool) -> InputTa
         values = np.where(converted, values, unit.convert(values)) if unit else values
         findings.stop_on_errors()
         columns[name or f"column {at + 1}"] = _points(grid, rows, headers[at], days, values, value)
-    if len(set(map(folded, columns))) < len(positions):
-        raise refusal(grid.at([header]), f"two columns have one name: {listing(headers[1:])}.")
+    if len(set(map(fold_name, columns))) < len(positions):
+        raise InputError.at(
+            grid.at([header]), f"two columns have one name: {listing(headers[1:])}."
+        )
     unused = [text for text in headers[2:] if text and single]
     remarks = [*parser.remarks, *[f"Columns not used: {listing(unused)}."] * bool(unused)]
     remarks += ["Repeated days were averaged."] * (len(np.unique(days)) < len(days))
@@ -105,10 +109,10 @@ def _points(
     if wrong.any():
         found = f"is {values[wrong][0]:g}, which is impossible for {value.meaning}."
         advice = ' If these are percentages, add "(%)" to the header.' * (value.high == 1)
-        raise refusal(grid.at(rows[wrong], header), found + advice)
+        raise InputError.at(grid.at(rows[wrong], header), found + advice)
     given = ~np.isnan(values)
     if not given.any():
-        raise refusal(grid.at(column=header), "has no values.")
+        raise InputError.at(grid.at(column=header), "has no values.")
     distinct, first, positions = np.unique(days[given], return_index=True, return_inverse=True)
     means = np.bincount(positions, values[given]) / np.bincount(positions)
     return Points(distinct, means, rows[given][first] + 1)

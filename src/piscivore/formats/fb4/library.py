@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from piscivore.errors import InputError, Place, listing, refusal
+from piscivore.errors import InputError, Place, listing
 from piscivore.formats.fb4.inputs import InputTable, Points, read_input
 from piscivore.numerics.arrays import Array
 from piscivore.tables.checks import SHARE_TOLERANCE
 from piscivore.tables.files import found_in, with_slashes
-from piscivore.tables.names import folded, spelled
+from piscivore.tables.names import fold_name, match_name
 from piscivore.tables.schema import Schema
 from piscivore.tables.table import ORIGIN, ROW, Reading, Table, categorical
 
@@ -87,23 +87,23 @@ class Library:
                 f"{place} starts on day {start:g}, not 1. FB4 would shift its days (Q2)."
             )
         name = place.file
-        while (table, folded(name)) in self.names:
+        while (table, fold_name(name)) in self.names:
             name = f"{place.file} ({len(self.names)})"
-        self.names.add((table, folded(name)))
+        self.names.add((table, fold_name(name)))
         pieces = [_piece(table, label, points) for label, points in found.columns.items()]
         return Entry(name, found.reading, pieces, found.reach, cautions)
 
 
 def _resembles(a: str, b: str) -> bool:
     """`inverts` and `Invertebrates`, or `fish` and `fish_ED`."""
-    a, b = folded(a), folded(b)
+    a, b = fold_name(a), fold_name(b)
     return min(len(a), len(b)) > 2 and (a in b or b in a or a[:5] == b[:5])
 
 
 def _by_prey(found: InputTable, prey: tuple[str, ...], cautions: list[str]) -> InputTable:
     """Columns meet the diet's prey by name where the names allow it, and the rest in order."""
     headers, place = list(found.columns), found.reading.place
-    matched = {name: header for name in prey if (header := spelled(name, headers))}
+    matched = {name: header for name in prey if (header := match_name(name, headers))}
     for name in prey:
         spare = [header for header in headers if header not in matched.values()]
         alike = [header for header in spare if _resembles(name, header)]
@@ -117,7 +117,7 @@ def _by_prey(found: InputTable, prey: tuple[str, ...], cautions: list[str]) -> I
     unmatched = [name for name in prey if name not in matched]
     spare = [header for header in headers if header not in matched.values()]
     if unmatched and len(unmatched) != len(spare):
-        raise refusal(
+        raise InputError.at(
             place, f"has the columns {listing(headers)}, but the diet has {listing(prey)}."
         )
     matched |= dict(zip(unmatched, spare, strict=False))
@@ -131,7 +131,7 @@ def _by_prey(found: InputTable, prey: tuple[str, ...], cautions: list[str]) -> I
         cautions.append(
             f"{place} names its prey unlike the diet. As in FB4, order counts: {pairs}."
         )
-    renamed = [name for name in prey if folded(matched[name]) != folded(name)]
+    renamed = [name for name in prey if fold_name(matched[name]) != fold_name(name)]
     remarks = [f"{matched[name]} is taken as the diet's {name}." for name in renamed]
     reading = replace(found.reading, remarks=(*found.reading.remarks, *remarks))
     return InputTable(reading, {name: found.columns[matched[name]] for name in prey})
@@ -144,13 +144,13 @@ def _diet(found: InputTable, cautions: list[str]) -> InputTable:
     rows = np.concatenate([each.rows for each in columns])[positions]
     covered = (days >= start) & (days <= end)
     if not covered.any():
-        raise refusal(place, "has no day on which every prey has a share. Zero is 0.")
+        raise InputError.at(place, "has no day on which every prey has a share. Zero is 0.")
     days, rows = days[covered], rows[covered]
     shares = np.array([np.interp(days, each.days, each.values) for each in columns])
     sums = shares.sum(axis=0)
     if (wrong := np.abs(sums - 1) > SHARE_TOLERANCE + 1e-9).any():
         message = f"shares add to {sums[wrong][0]:.4g}, expected 1. FB4 does not check this (Q12)."
-        raise refusal(replace(place, rows=tuple(rows[wrong].tolist())), message)
+        raise InputError.at(replace(place, rows=tuple(rows[wrong].tolist())), message)
     if np.abs(sums - 1).max() > 1e-9:
         cautions.append(
             f"The shares in {place} were rescaled to add to 1. FB4 does not do so (Q12)."
@@ -160,9 +160,9 @@ def _diet(found: InputTable, cautions: list[str]) -> InputTable:
 
 
 def _causes(found: InputTable, cautions: list[str]) -> InputTable:
-    headers = {cause: header for cause in _CAUSES if (header := spelled(cause, found.columns))}
+    headers = {cause: header for cause in _CAUSES if (header := match_name(cause, found.columns))}
     if not headers:
-        raise refusal(found.reading.place, "needs a column named natural or fishing.")
+        raise InputError.at(found.reading.place, "needs a column named natural or fishing.")
     if others := [header for header in found.columns if header not in headers.values()]:
         place = found.reading.place
         cautions.append(

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from piscivore.errors import Place, listing, quoted, refusal
+from piscivore.errors import InputError, Place, listing, quoted
+from piscivore.foodweb.web import IMPORT, MOST_GROUPS
 from piscivore.formats.converted import Converted
-from piscivore.formats.drafts import IMPORT, MOST_GROUPS, Draft, csv_rows, distinct
+from piscivore.formats.drafts import Draft, csv_rows, distinct
 from piscivore.formats.foreign import RPATH_ENDING
 from piscivore.tables.files import found_in
 from piscivore.tables.schema import Schema
-from piscivore.tables.units import squeezed
+from piscivore.tables.units import fold_header
 
 _PRODUCER, _DETRITUS, _FLEET = 1, 2, 3
 _FIRST_FATE = 10
@@ -26,7 +27,7 @@ class _Sheet:
 
     def __init__(self, path: Path) -> None:
         if not path.is_file():
-            raise refusal(Place(path.name), "there is no such file beside the Rpath model.")
+            raise InputError.at(Place(path.name), "there is no such file beside the Rpath model.")
         self.place, (rows, self.delimiter) = Place(path.name), csv_rows(path)
         while all(row[-1:] == [""] for row in rows):
             rows = [row[:-1] for row in rows]
@@ -35,14 +36,14 @@ class _Sheet:
         for at, row in enumerate(self.rows):
             if len(row) != len(self.header):
                 message = f"has {len(row)} cells, expected {len(self.header)}. Is it cut short?"
-                raise refusal(replace(self.place, rows=(at + 2,)), message)
+                raise InputError.at(replace(self.place, rows=(at + 2,)), message)
 
     def at(self, row: int, column: int | str) -> Place:
         return replace(self.place, rows=(row + 2,), column=self.header[self._position(column)])
 
     def _position(self, column: int | str) -> int:
         if isinstance(column, str) and column not in self.header:
-            raise refusal(self.place, f"has no column {column}.")
+            raise InputError.at(self.place, f"has no column {column}.")
         return self.header.index(column) if isinstance(column, str) else column
 
     def text(self, row: int, column: int | str) -> str:
@@ -58,12 +59,16 @@ class _Sheet:
                 else default
             )
         except ValueError:
-            raise refusal(self.at(row, column), f"is {quoted(cell)}, expected a number.") from None
+            raise InputError.at(
+                self.at(row, column), f"is {quoted(cell)}, expected a number."
+            ) from None
 
     def expect(self, rows: int, columns: int, why: str) -> None:
         if (found := (len(self.rows), len(self.header))) != (rows, columns):
             size = "{} rows and {} columns".format
-            raise refusal(self.place, f"has {size(*found)}, expected {size(rows, columns)}: {why}.")
+            raise InputError.at(
+                self.place, f"has {size(*found)}, expected {size(rows, columns)}: {why}."
+            )
 
 
 def convert(path: Path, schemas: Mapping[str, Schema]) -> Converted:
@@ -100,11 +105,11 @@ def convert(path: Path, schemas: Mapping[str, Schema]) -> Converted:
 
 
 def _types(model: _Sheet) -> list[float]:
-    if list(map(squeezed, model.header[1:_FIRST_FATE])) != list(map(squeezed, _HEADERS)):
+    if list(map(fold_header, model.header[1:_FIRST_FATE])) != list(map(fold_header, _HEADERS)):
         message = f"is not an Rpath model: expected it to start with Group, {listing(_HEADERS)}."
-        raise refusal(model.place, message)
+        raise InputError.at(model.place, message)
     if not 0 < len(model.rows) <= MOST_GROUPS:
-        raise refusal(
+        raise InputError.at(
             model.place, f"has {len(model.rows):,} groups, expected 1 to {MOST_GROUPS:,}."
         )
     types = [model.number(row, 1) for row in range(len(model.rows))]
@@ -112,7 +117,7 @@ def _types(model: _Sheet) -> list[float]:
         known = 0 <= kind <= 1 or kind in (_DETRITUS, _FLEET)
         if not known or (row and max(kind, 1) < types[row - 1]):
             order = "living groups (0 to 1), then detritus (2), then fleets (3)"
-            raise refusal(model.at(row, 1), f"is {kind:g}, expected {order}.")
+            raise InputError.at(model.at(row, 1), f"is {kind:g}, expected {order}.")
     return types
 
 
@@ -163,7 +168,7 @@ def _add_stanzas(draft: Draft, species: _Sheet, stanzas: _Sheet, groups: list[st
     for row in (row for row in range(len(stanzas.rows)) if stanzas.text(row, "StGroupNum")):
         owner, number = stanzas.number(row, "StGroupNum"), stanzas.number(row, "GroupNum")
         if owner not in numbered or number not in range(1, len(groups) + 1):
-            raise refusal(
+            raise InputError.at(
                 stanzas.at(row, "GroupNum"), "names a species or group that is not there."
             )
         group, mortality = draft.rows["groups"][int(number) - 1], stanzas.number(row, "Z")

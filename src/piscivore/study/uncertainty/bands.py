@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from piscivore.analyses.interface import Analysis, Chart, Frame, Results, Summary
-from piscivore.analyses.wording import MASS_SCALES
+import pandas as pd
+
+from piscivore.analyses.interface import Analysis, Chart, Results, Summary
+from piscivore.models.wording import MASS_SCALES
 
 _BANDED = ("lines", "bars", "histories")
 
@@ -13,13 +15,13 @@ def charts_in(summary: Summary) -> list[Chart]:
     return [each for each in (summary.figure, *summary.details) if isinstance(each, Chart)]
 
 
-def charts_of(analysis: Analysis[Any, Any], results: Results[Any]) -> dict[str, Chart]:
+def charts_of(analysis: Analysis[Any], results: Results[Any]) -> dict[str, Chart]:
     """Those that can take a band and have none, by title."""
     charts = analysis.charts(results) if analysis.charts else charts_in(analysis.summarise(results))
     return {each.title: each for each in charts if each.kind in _BANDED and "low" not in each.data}
 
 
-def points_of(chart: Chart) -> Frame:
+def points_of(chart: Chart) -> pd.DataFrame:
     kept = [name for name in ("panel", "series", "x", "y") if name in chart.data.columns]
     return chart.data if len(kept) == chart.data.shape[1] else chart.data[kept]
 

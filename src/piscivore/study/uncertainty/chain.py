@@ -7,16 +7,17 @@ import re
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from piscivore.analyses.interface import Context, Inputs, Outcome
 from piscivore.analyses.registry import analysis_named
-from piscivore.errors import Findings, InputError, Place, Problem, refusal
+from piscivore.errors import Findings, InputError, Place, Problem
+from piscivore.models.interface import Context, Inputs, Outcome
 from piscivore.study.keys import Change, Link
 from piscivore.study.sources import read_result
-from piscivore.study.stage import Stage, changed, checked
+from piscivore.study.stage import ScenarioRun, apply_changes
 from piscivore.study.uncertainty.feeds import Shortcut
 from piscivore.study.uncertainty.inputs import CellUse, Draw, SettingUse
 from piscivore.study.uncertainty.matching import Matches
-from piscivore.tables.table import Table, stacked
+from piscivore.tables.checks import validate_tables
+from piscivore.tables.table import Table, stack_tables
 
 _NUMBER = re.compile(r"[-−+]?\d[\d,.]*(e[-−+]?\d+)?")
 
@@ -51,7 +52,7 @@ class Node:
     wanted: set[str] | None = field(default_factory=set)  # of its results; None for all
 
 
-def node_of(stage: Stage, matches: Matches, nodes: dict[Stage, Node]) -> Node:
+def node_of(stage: ScenarioRun, matches: Matches, nodes: dict[ScenarioRun, Node]) -> Node:
     if stage in nodes:
         return nodes[stage]
     study, outcome = stage.study, stage.outcome or Outcome({})
@@ -121,10 +122,12 @@ class World:
                 if (key := (id(table), use.source)) not in self._tables:
                     self._tables[key] = table, use.apply(table, self.draw)
                 tables[name] = self._tables[key][1]
-        inputs = changed(analysis, Inputs(settings, tables, node.place), node.changes, findings)
-        plan = analysis.prepare(inputs, findings)
+        inputs = apply_changes(
+            analysis, Inputs(settings, tables, node.place), node.changes, findings
+        )
+        plan = analysis.model.prepare(inputs, findings)
         findings.stop_on_errors()
-        outcome = analysis.run(plan, Context(seed=self.seed, wanted=node.wanted))
+        outcome = analysis.model.run(plan, Context(seed=self.seed, wanted=node.wanted))
         findings.extend(outcome.findings)
         findings.stop_on_errors()
         failures, warnings = remarks(findings, outcome)
@@ -140,7 +143,7 @@ class World:
         for feed in node.feeds:
             results = self.solved(feed.source).outcome.tables
             if feed.link.table not in results:
-                raise refusal(feed.source.place, f"gave no {feed.link.table}.")
+                raise InputError.at(feed.source.place, f"gave no {feed.link.table}.")
             frames.append(results[feed.link.table])
         for feed, frame in zip(node.feeds, frames, strict=True):
             table = tables[feed.table]
@@ -160,6 +163,8 @@ def _read_anew(node: Node, frames: list[Any]) -> dict[str, Table]:
         parts[feed.table][feed.part] = read_result(
             frame, feed.link, old.place(), old.schema, findings
         )
-    tables = checked(node.tables | {name: stacked(each) for name, each in parts.items()}, findings)
+    tables = validate_tables(
+        node.tables | {name: stack_tables(each) for name, each in parts.items()}, findings
+    )
     findings.stop_on_errors()
     return tables

@@ -10,19 +10,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from piscivore.analyses.interface import BASELINE, Context, Outcome
+from piscivore.analyses.interface import BASELINE
+from piscivore.models.interface import Context, Outcome
 from piscivore.numerics.arrays import Array, Indices
 from piscivore.numerics.pool import in_parallel
 from piscivore.study.measures import Case, Gauge
 from piscivore.study.stacking import results_of
-from piscivore.study.stage import Stage
+from piscivore.study.stage import ScenarioRun
 from piscivore.study.uncertainty.bands import charts_of, points_of
 from piscivore.study.uncertainty.chain import Node, Solved, node_of
-from piscivore.study.uncertainty.crew import worked
 from piscivore.study.uncertainty.job import Band, Job
 from piscivore.study.uncertainty.layout import Keyed
 from piscivore.study.uncertainty.matching import Matches
 from piscivore.study.uncertainty.store import Remark, Store, store_for
+from piscivore.study.uncertainty.workers import worked
 
 QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
 MOST_CELLS = 2_000_000  # in a table that gets intervals
@@ -46,7 +47,7 @@ class Draws:
 
 
 def drawn(
-    stages: Mapping[Case, Stage],
+    stages: Mapping[Case, ScenarioRun],
     gauges: dict[Case, list[Gauge]],
     matches: Matches,
     context: Context,
@@ -72,9 +73,9 @@ def drawn(
 
 
 def _job(
-    stages: Mapping[Case, Stage], gauges: dict[Case, list[Gauge]], matches: Matches, seed: int
+    stages: Mapping[Case, ScenarioRun], gauges: dict[Case, list[Gauge]], matches: Matches, seed: int
 ) -> Job:
-    study, nodes = stages[BASELINE].study, dict[Stage, Node]()
+    study, nodes = stages[BASELINE].study, dict[ScenarioRun, Node]()
     best = {
         case: Solved(each.settings, each.outcome or Outcome({})) for case, each in stages.items()
     }

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
-from piscivore.analyses.interface import Frame
 from piscivore.errors import Findings
 from piscivore.numerics.arrays import Array, Indices
 from piscivore.study.keys import Link
@@ -26,7 +26,7 @@ class Shortcut:
     fixed: dict[str, Array] = field(default_factory=dict)  # numbers that became days or keys
 
     @classmethod
-    def of(cls, frame: Frame, link: Link, table: Table, origin: int) -> "Shortcut | None":
+    def of(cls, frame: pd.DataFrame, link: Link, table: Table, origin: int) -> "Shortcut | None":
         """None unless it gives the very table that reading gave."""
         reading, keyed = table.readings[origin], Keyed.of(frame)
         rows = np.flatnonzero(table[ORIGIN] == origin)
@@ -46,7 +46,7 @@ class Shortcut:
         )
         return found if same else None
 
-    def taken(self, frame: Frame, table: Table) -> Table | None:
+    def taken(self, frame: pd.DataFrame, table: Table) -> Table | None:
         given = columns_of(frame)
         if not self.keyed.same_rows(given) or not all(
             np.array_equal(given[name], values, equal_nan=True)

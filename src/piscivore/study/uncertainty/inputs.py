@@ -5,14 +5,14 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from piscivore.errors import Findings, Place, quoted, refusal
+from piscivore.errors import Findings, InputError, Place, quoted
 from piscivore.numerics.arrays import Array, Indices
 from piscivore.study.document import value_at, with_value
 from piscivore.study.selection import selected
-from piscivore.study.uncertainty import laws
+from piscivore.study.uncertainty import distributions as laws
 from piscivore.study.uncertainty.keys import Dirichlet, Rows, Uncertainty
 from piscivore.tables.checks import check_values, span_text
-from piscivore.tables.names import folded
+from piscivore.tables.names import fold_name
 from piscivore.tables.schema import Column, Kind
 from piscivore.tables.table import HEADER, ORIGIN, ROW, Table
 
@@ -113,12 +113,12 @@ class CellUse:
                 wholes = table.group_codes(n for key in others for n in (key.name, key.last))[rows]
             return Cells(rows, [label_of(table, row, names) for row in rows.tolist()], wholes)
 
-        return table, table.recall(self, found)
+        return table, table.cached(self, found)
 
     def apply(self, table: Table, draw: Draw) -> Table:
         source, name = self.source, self.column.name
         table, cells = self.cells(table)
-        slots = table.recall((self, "slots"), lambda: self._slots(cells))
+        slots = table.cached((self, "slots"), lambda: self._slots(cells))
         values, law = np.array(table.numbers(name)), source.keys.law
         old, chances = values[cells.rows], draw.chances[source][slots]
         if isinstance(law, Dirichlet):
@@ -139,7 +139,7 @@ class CellUse:
         known = self.source.labels
         for label in (each for each in cells.labels if each not in known):
             words = quoted(" ".join(text for _, text in label))
-            raise refusal(self.source.place, f"meets {words}, which the best estimate lacks.")
+            raise InputError.at(self.source.place, f"meets {words}, which the best estimate lacks.")
         return np.array([known[label] for label in cells.labels], np.int64)
 
 
@@ -170,7 +170,7 @@ def _cell(table: Table, row: int) -> Cell:
 
 def label_of(table: Table, row: int, names: list[str]) -> Label:
     cells = ((name, cell_text(table, row, name)) for name in sorted(names) if name in table)
-    return tuple((name, folded(text)) for name, text in cells if text)
+    return tuple((name, fold_name(text)) for name, text in cells if text)
 
 
 def cell_text(table: Table, row: int, name: str) -> str:

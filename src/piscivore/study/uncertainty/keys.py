@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from piscivore.analyses.interface import Settings
+from piscivore.models.interface import Settings
 from piscivore.study.target import Target
 
 _LARGEST_CV = 5

@@ -7,13 +7,12 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from piscivore.analyses.interface import Frame
 from piscivore.numerics.arrays import Array, Indices
 
 Columns: TypeAlias = dict[str, Any]
 
 
-def columns_of(frame: Frame) -> Columns:
+def columns_of(frame: pd.DataFrame) -> Columns:
     """Bare arrays, since asking pandas for a column costs more than most of what is done to it."""
     # The private way takes a twentieth of the time, and a draw has hundreds of columns.
     if arrays := getattr(frame, "_iter_column_arrays", None):
@@ -31,7 +30,7 @@ class Keyed:
     identity: list[str]  # the first keys, as many as tell the rows apart
 
     @classmethod
-    def of(cls, frame: Frame, values: list[str] | None = None) -> "Keyed":
+    def of(cls, frame: pd.DataFrame, values: list[str] | None = None) -> "Keyed":
         if values is None:
             values = [name for name, kind in frame.dtypes.items() if kind.kind == "f"]
         keys = {name: cells for name, cells in columns_of(frame).items() if name not in values}

@@ -11,16 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from piscivore.analyses.interface import Inputs
-from piscivore.analyses.wording import plain
-from piscivore.errors import Findings, InputError, Place, quoted, refusal
+from piscivore.errors import Findings, InputError, Place, quoted
+from piscivore.models.interface import Inputs
+from piscivore.models.validation import limits_of, validate_settings
+from piscivore.models.wording import plain
 from piscivore.numerics.arrays import Array, Mask
 from piscivore.study.changes import number_in_force, setting_named
 from piscivore.study.document import key_parts, with_value
-from piscivore.study.keys import Keys
+from piscivore.study.keys import StudyConfig
 from piscivore.study.runner import Runner
 from piscivore.study.selection import column_named, selected
-from piscivore.study.stage import Stage, checked, table_named
+from piscivore.study.stage import ScenarioRun, table_named
 from piscivore.study.study import Study, locate
 from piscivore.study.uncertainty.inputs import (
     CellUse,
@@ -33,7 +34,7 @@ from piscivore.study.uncertainty.inputs import (
 )
 from piscivore.study.uncertainty.keys import Dirichlet, Rows, Uncertainty
 from piscivore.study.uncertainty.replicates import read_replicates
-from piscivore.study.validation import limits_of, validated
+from piscivore.tables.checks import validate_tables
 from piscivore.tables.schema import Kind
 from piscivore.tables.table import Table
 
@@ -43,12 +44,12 @@ _MOST_SPLIT = 1000
 
 @dataclass
 class Matches:
-    tables: dict[Stage, dict[str, Table]]  # as read, with a memo
+    tables: dict[ScenarioRun, dict[str, Table]]  # as read, with a memo
     inputs: list[Input] = field(default_factory=list)
-    uses: dict[Stage, list[SettingUse | CellUse]] = field(default_factory=dict)
+    uses: dict[ScenarioRun, list[SettingUse | CellUse]] = field(default_factory=dict)
 
 
-def matched(stages: list[Stage], runner: Runner, execute: bool) -> Matches:
+def matched(stages: list[ScenarioRun], runner: Runner, execute: bool) -> Matches:
     """The first of the stages is the baseline of the study that is run."""
     matches, findings = Matches(_shared_tables(stages)), Findings()
     rows_seen: dict[int, tuple[list[str], Place]] = {}
@@ -63,7 +64,9 @@ def matched(stages: list[Stage], runner: Runner, execute: bool) -> Matches:
                 others, place = rows_seen.setdefault(source.stream, (names, source.place))
                 if names != others:
                     message = f"takes other rows of its table than {place.key} does. Give the table"
-                    raise refusal(source.place, f"{message} a draw column, with every draw in it.")
+                    raise InputError.at(
+                        source.place, f"{message} a draw column, with every draw in it."
+                    )
             matches.inputs.append(source)
             for stage, use in uses:
                 matches.uses.setdefault(stage, []).append(use)
@@ -72,13 +75,13 @@ def matched(stages: list[Stage], runner: Runner, execute: bool) -> Matches:
     return matches
 
 
-def _shared_tables(stages: list[Stage]) -> dict[Stage, dict[str, Table]]:
+def _shared_tables(stages: list[ScenarioRun]) -> dict[ScenarioRun, dict[str, Table]]:
     """Scenarios that read the same rows get the same table, and so share its memo."""
     distinct: dict[object, Table] = {}
-    found: dict[Stage, dict[str, Table]] = {}
+    found: dict[ScenarioRun, dict[str, Table]] = {}
     for stage in stages:
         found[stage] = {}
-        for name, table in checked(stage.tables, Findings()).items():
+        for name, table in validate_tables(stage.tables, Findings()).items():
             parts = [id(part.table) for part in stage.parts.get(name, [])]
             spelling = [(*table.names(c.name),) for c in table.schema.columns if c.is_text]
             key = (stage.study.path, name, table.pending, *parts, *spelling)
@@ -86,7 +89,7 @@ def _shared_tables(stages: list[Stage]) -> dict[Stage, dict[str, Table]]:
     return found
 
 
-def _declared(stages: list[Stage]) -> Iterator[tuple[Study, Input]]:
+def _declared(stages: list[ScenarioRun]) -> Iterator[tuple[Study, Input]]:
     seen: Counter[str] = Counter()
     for study in {stage.study.path: stage.study for stage in stages}.values():
         for number, keys in enumerate(study.keys.uncertainty, 1):
@@ -104,13 +107,13 @@ def _name(keys: Uncertainty) -> str:
 
 
 def _uses(
-    source: Input, owner: Study, tables: Mapping[Stage, Mapping[str, Table]]
-) -> Iterator[tuple[Stage, SettingUse | CellUse]]:
+    source: Input, owner: Study, tables: Mapping[ScenarioRun, Mapping[str, Table]]
+) -> Iterator[tuple[ScenarioRun, SettingUse | CellUse]]:
     keys, place = source.keys, source.place
     target = locate(keys.study, owner.path.parent, place) if keys.study else owner.path
     own = [stage for stage in tables if stage.study.path == target]
     if not own:
-        raise refusal(place, f"{quoted(keys.study)} is not linked to this study.")
+        raise InputError.at(place, f"{quoted(keys.study)} is not linked to this study.")
     if keys.table is None:
         yield from ((stage, _setting_use(source, stage, tables[stage])) for stage in own)
         return
@@ -140,7 +143,7 @@ def _uses(
                 yield stage, _cell_use(source, table, origins)
 
 
-def _replaces(stage: Stage, table: str) -> bool:
+def _replaces(stage: ScenarioRun, table: str) -> bool:
     replaced = any(step.change.replaces(table) for step in stage.steps)
     return replaced and table in stage.study.keys.tables
 
@@ -149,19 +152,21 @@ class _NoRows(InputError):
     """It may still match in another scenario."""
 
 
-def _setting_use(source: Input, stage: Stage, tables: Mapping[str, Table]) -> SettingUse:
+def _setting_use(source: Input, stage: ScenarioRun, tables: Mapping[str, Table]) -> SettingUse:
     study, place = stage.study, source.place
     key = setting_named(source.keys.setting or "", place)
     start = number_in_force(study.analysis, Inputs(study.settings, tables, study.place), key)
-    limits, whole = limits_of(study.analysis.settings, key_parts(key))
+    limits, whole = limits_of(study.analysis.model.settings, key_parts(key))
     if start is None:
         # An unknown key gets its own message, with the near miss.
         trial = with_value(
             study.settings, key, 1 if whole else sum(np.clip(limits, 0, 2)) / 2, place
         )
-        validated(study.analysis.settings, trial, place, list(Keys.model_fields))
+        validate_settings(
+            study.analysis.model.settings, trial, place, list(StudyConfig.model_fields)
+        )
         if not any(table.pending for table in tables.values()):
-            raise refusal(place, f"{quoted(key)} has no number in this study. Give it one.")
+            raise InputError.at(place, f"{quoted(key)} has no number in this study. Give it one.")
     else:
         _check_fit(source, np.array([start], float), limits, lambda wrong: quoted(key))
     source.words[()] = (source.name, source.name)
@@ -172,21 +177,27 @@ def _cell_use(source: Input, table: Table, origins: list[int] | None) -> CellUse
     keys, place = source.keys, source.place
     column = column_named(table, keys.column or table.schema.value.name, place)
     if column.key or column.is_text or column.kind is Kind.FLAG:
-        raise refusal(place, f"{column.name} is not a measured number, so it cannot be drawn.")
+        raise InputError.at(
+            place, f"{column.name} is not a measured number, so it cannot be drawn."
+        )
     over = [keys.law.over] if isinstance(keys.law, Dirichlet) else []
     for name in [*keys.each, *over, *keys.where]:
         column_named(table, name, place)
     try:
         if not len(table):
-            raise refusal(place, f"matches no row: the study has no table {table.schema.name}.")
+            raise InputError.at(
+                place, f"matches no row: the study has no table {table.schema.name}."
+            )
         chosen, rows = selected(table, keys.where, place)
         if np.isnan(chosen.numbers(column.name)[rows]).all():
-            raise refusal(place, f"matches no row of {table.place()} that has a {column.name}.")
+            raise InputError.at(
+                place, f"matches no row of {table.place()} that has a {column.name}."
+            )
     except InputError as error:
         raise _NoRows(*error.problems) from None
     for name in (each for each in [*keys.each, *over] if each not in chosen):
         if not table.schema[name].span:
-            raise refusal(place, f"{table.place()} has no {name} column to draw for each of.")
+            raise InputError.at(place, f"{table.place()} has no {name} column to draw for each of.")
     where = keys.where | _single_values(chosen.take(rows), keys.each, place)
     use = CellUse(source, column, where, origins)
     table, cells = use.cells(table)
@@ -217,7 +228,9 @@ def _single_values(chosen: Table, each: list[str], place: Place) -> dict[str, An
         ends = np.where(np.isinf(last) & (name == "age"), first, last)
         if not np.isfinite([first, ends]).all() or ends.max() - first.min() > _MOST_SPLIT:
             example = f"where = {{ {name} = {{ from = ..., to = ... }} }}"
-            raise refusal(place, f"the {name}s to draw for need a first and a last: {example}.")
+            raise InputError.at(
+                place, f"the {name}s to draw for need a first and a last: {example}."
+            )
         single = {n for a, b in zip(first, ends, strict=True) for n in range(int(a), int(b) + 1)}
         where[name] = [*sorted(single), *({"from": int(n)} for n in set(first[np.isinf(last)]))]
     return where
@@ -234,13 +247,13 @@ def _check_fit(
     whole = moved(source, values, chances, (-np.inf, np.inf))
     if (wrong := given & ~np.isfinite(whole.value)).any():
         message = f"its distribution cannot be centred on {values[wrong][0]:g} in {where(wrong)}."
-        raise refusal(place, f"{message} Give it a mean or mode of its own, or less spread.")
+        raise InputError.at(place, f"{message} Give it a mean or mode of its own, or less spread.")
     upper = moved(source, values, chances + 0.4, (-np.inf, np.inf))
     spread = given & (upper.number != whole.number)
     if source.keys.effect == "plus" and not spread.any():
-        raise refusal(place, "would add nothing. With plus, give a spread such as sd.")
+        raise InputError.at(place, "would add nothing. With plus, give a spread such as sd.")
     kept = np.where(spread, moved(source, values, chances, limits).kept, 1.0)
     if (wrong := ~(kept > _LEAST_KEPT)).any():
         message = f"every draw would take {where(wrong)} outside {limits[0]:.6g} to {limits[1]:g}."
-        raise refusal(place, message)
+        raise InputError.at(place, message)
     source.lost = max(source.lost, float(1 - kept.min()))

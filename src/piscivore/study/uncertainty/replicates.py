@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from piscivore.errors import Findings, Place, listing, quoted, refusal, suggestion
+from piscivore.errors import Findings, InputError, Place, listing, quoted, suggestion
 from piscivore.study.uncertainty.inputs import Input, label_of
 from piscivore.study.uncertainty.keys import Rows
 from piscivore.tables.checks import check_keys
@@ -39,13 +39,17 @@ def read_replicates(source: Input, law: Rows, target: Schema | None, read: Reade
     for name, wanted in law.where.items():
         if not (chosen := table.named(name, str(wanted))).any():
             message = f"no {name} of {table.place()} is {quoted(wanted)}."
-            raise refusal(source.place, f"{message} {suggestion(str(wanted), table.names(name))}")
+            raise InputError.at(
+                source.place, f"{message} {suggestion(str(wanted), table.names(name))}"
+            )
         table = table.take(chosen)
     if "draw" in table:
         check_keys(table, findings)
         findings.stop_on_errors()
     elif keys.each:
-        raise refusal(table.place(), "needs a draw column, to say which rows belong together.")
+        raise InputError.at(
+            table.place(), "needs a draw column, to say which rows belong together."
+        )
 
     cells = np.asarray(table["draw"], str) if "draw" in table else table[ROW].astype(str)
     names, positions = np.unique(cells, return_inverse=True)
@@ -56,7 +60,7 @@ def read_replicates(source: Input, law: Rows, target: Schema | None, read: Reade
     for label, slot in source.labels.items():
         if (gaps := np.isnan(values[:, slot])).any():
             which = "" if gaps.all() else f" in draw {listing(names[gaps], 5)}"
-            raise refusal(table.place(), f"has no value for {source.words[label][1]}{which}.")
+            raise InputError.at(table.place(), f"has no value for {source.words[label][1]}{which}.")
     reading = table.readings[0]
     origin = reading.digest or f"{reading.place}{entry.get('scenario', '')}"
     source.replicates, source.stream = values, zlib.crc32(origin.encode())

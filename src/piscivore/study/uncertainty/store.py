@@ -19,7 +19,7 @@ import numpy as np
 from filelock import FileLock
 from platformdirs import user_cache_dir
 
-from piscivore.errors import Place, refusal
+from piscivore.errors import InputError, Place
 from piscivore.numerics.arrays import Array
 
 _KEPT_FOR = 7 * 24 * 3600  # [s] after which an unfinished run is given up
@@ -76,7 +76,7 @@ class Store:
             draft.unlink(missing_ok=True)
             advice = "Make room there and run again: finished draws are kept."
             message = f"cannot hold the draws ({error.strerror}). {advice}"
-            raise refusal(Place(str(self.folder)), message) from None
+            raise InputError.at(Place(str(self.folder)), message) from None
 
     def batch(self, draws: range) -> Batch:
         with self._file(draws).open("rb") as file:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from piscivore.analyses.interface import BASELINE, Chart, Frame, Listing, Summary
-from piscivore.analyses.wording import joined, plain, rounded
+from piscivore.analyses.interface import BASELINE, Chart, Listing, Summary
 from piscivore.errors import counted
+from piscivore.models.wording import joined, plain, rounded
 from piscivore.study.changes import where_in_words
 from piscivore.study.measures import in_units
 from piscivore.study.uncertainty.drawing import Draws
@@ -18,7 +18,7 @@ from piscivore.tables.header import bracketed
 _MOST_LISTED, _MOST_BARS, _MOST_COMPARED = 40, 10, 3
 
 
-def by_interest(intervals: Frame) -> Frame:
+def by_interest(intervals: pd.DataFrame) -> pd.DataFrame:
     """The rows that vary: by measure, and within one the least certain group first."""
     rows = intervals[intervals["q95"] > intervals["q05"]]
     keys = [rows["measure"], rows["group"].fillna("")]
@@ -46,7 +46,9 @@ def with_bands(summary: Summary, draws: Draws) -> Summary:
     return replace(summary, figure=banded(summary.figure), details=[*map(banded, summary.details)])
 
 
-def with_intervals(summary: Summary, draws: Draws, rows: Frame, sobol: Frame | None) -> Summary:
+def with_intervals(
+    summary: Summary, draws: Draws, rows: pd.DataFrame, sobol: pd.DataFrame | None
+) -> Summary:
     """`rows` are those of the intervals, by interest."""
     first: list[Chart | Listing] = [] if sobol is None else _rankings(sobol)
     details = [*first, *summary.details, _inputs(draws.job.inputs)]
@@ -57,12 +59,12 @@ def with_intervals(summary: Summary, draws: Draws, rows: Frame, sobol: Frame | N
     return replace(summary, answer=answer, headline=_headline(rows, draws), details=details)
 
 
-def _same_measure(rows: Frame, row: Any) -> Frame:
+def _same_measure(rows: pd.DataFrame, row: Any) -> pd.DataFrame:
     group = rows["group"].fillna("") == ("" if pd.isna(row["group"]) else row["group"])
     return rows[(rows["measure"] == row["measure"]) & group]
 
 
-def _named(rows: Frame, row: Any) -> tuple[str, float]:
+def _named(rows: pd.DataFrame, row: Any) -> tuple[str, float]:
     name, divisor = in_units(row["measure"], _same_measure(rows, row)["q95"].abs().max())
     return (name if pd.isna(row["group"]) else f"{name}, {row['group']}"), divisor
 
@@ -77,7 +79,7 @@ def _range(row: Any, divisor: float) -> str:
     return " to ".join(_number(row[name] / divisor, signed) for name in ("q05", "q95"))
 
 
-def _answer(rows: Frame, count: int) -> str:
+def _answer(rows: pd.DataFrame, count: int) -> str:
     lead = rows.iloc[0]
     own, (name, divisor) = _same_measure(rows, lead), _named(rows, lead)
     where = f" in {'the ' * (_scenario(lead) == BASELINE)}{_scenario(lead)}" * (len(own) > 1)
@@ -98,7 +100,7 @@ def _scenario(row: Any) -> str:
     return " minus ".join(plain(each) for each in row[["scenario", "minus"]].dropna())
 
 
-def _headline(rows: Frame, draws: Draws) -> Listing:
+def _headline(rows: pd.DataFrame, draws: Draws) -> Listing:
     cells = []
     for _, row in rows.head(_MOST_LISTED).iterrows():
         (name, divisor), signed = _named(rows, row), not pd.isna(row["minus"])
@@ -116,7 +118,7 @@ def _headline(rows: Frame, draws: Draws) -> Listing:
     return Listing(f"Intervals from {counted(len(draws.numbers), 'draw')}", data, caption)
 
 
-def _rankings(sobol: Frame) -> list[Chart | Listing]:
+def _rankings(sobol: pd.DataFrame) -> list[Chart | Listing]:
     """Of the leading measure: in the first scenario, and in each difference from a base."""
     own = _same_measure(sobol, sobol.iloc[0])
     parts = [rows for _, rows in own.groupby(["scenario", own["minus"].fillna("")], sort=False)]

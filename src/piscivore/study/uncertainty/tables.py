@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from piscivore.analyses.interface import BASELINE, Frame
-from piscivore.analyses.wording import joined
+from piscivore.analyses.interface import BASELINE
+from piscivore.models.wording import joined
 from piscivore.numerics.arrays import Array, Mask
 from piscivore.numerics.blas import one_blas_thread
 from piscivore.study.measures import Case
@@ -17,7 +17,7 @@ from piscivore.study.uncertainty.sobol import DRAWS_PER_TERM, MOST_DRAWS, varian
 _MOST_RANKED = 24  # results whose variance is shared out
 
 
-def with_quantiles(tables: Mapping[str, Frame], draws: Draws) -> dict[str, Frame]:
+def with_quantiles(tables: Mapping[str, pd.DataFrame], draws: Draws) -> dict[str, pd.DataFrame]:
     """A table with one value gains q05, q50 and q95. In others, each that varies gains its own."""
     blocks = {(scenario, name): (keyed, span) for scenario, name, keyed, span in draws.job.blocks()}
     widened = {}
@@ -49,7 +49,7 @@ def with_quantiles(tables: Mapping[str, Frame], draws: Draws) -> dict[str, Frame
 class Measured:
     """Each measure of each case: its best estimate, and its value in every draw."""
 
-    def __init__(self, draws: Draws, best: Mapping[Case, Mapping[str, Frame]]) -> None:
+    def __init__(self, draws: Draws, best: Mapping[Case, Mapping[str, pd.DataFrame]]) -> None:
         self.draws = draws
         self.positions: dict[tuple[Case, str, str], int] = {}
         estimates: list[float] = []
@@ -66,7 +66,7 @@ class Measured:
         values = np.append(self.estimates[at], self.draws.measures[:, at])
         return values - self.of(less, measure, group) if less else values
 
-    def intervals(self) -> Frame:
+    def intervals(self) -> pd.DataFrame:
         """Scenarios, and then their differences from the baseline and from their own bases."""
         own = [key for key in self.positions if isinstance(key[0], str)]
         pairs: list[tuple[Case, str, str, str | None]] = [(*key, None) for key in own]
@@ -85,7 +85,7 @@ class Measured:
         names = ["scenario", "minus", "measure", "group", "estimate", "mean", "sd", *QUANTILES]
         return pd.DataFrame(rows, columns=[*names, "share_above_zero"])
 
-    def by_draw(self) -> Frame:
+    def by_draw(self) -> pd.DataFrame:
         own = {key: at for key, at in self.positions.items() if isinstance(key[0], str)}
         names = pd.DataFrame(list(own), columns=["scenario", "measure", "group"]).replace("", None)
         return _long(names, self.draws, self.draws.measures[:, list(own.values())])
@@ -104,20 +104,20 @@ def _groups(inputs: list[Input]) -> Iterator[str]:
             yield each.words[label][0] if each.replicates is None else joined(together)
 
 
-def drawn_inputs(draws: Draws) -> Frame:
+def drawn_inputs(draws: Draws) -> pd.DataFrame:
     """Those of the first draws alone, since there may be hundreds in each."""
     words = [each.words[label][1] for each in draws.job.inputs for label in each.labels]
     names = pd.DataFrame({"scenario": BASELINE, "input": words})
     return _long(names, draws, draws.inputs[:1000])
 
 
-def _long(names: Frame, draws: Draws, values: Array) -> Frame:
+def _long(names: pd.DataFrame, draws: Draws, values: Array) -> pd.DataFrame:
     frame = names.iloc[np.tile(np.arange(len(names)), len(values))].reset_index(drop=True)
     frame.insert(1, "draw", np.repeat(draws.numbers[: len(values)] + 1, len(names)))
     return frame.assign(value=values.ravel())
 
 
-def failed_draws(draws: Draws) -> Frame:
+def failed_draws(draws: Draws) -> pd.DataFrame:
     rows = [(BASELINE, each.draw + 1, each.text) for each in draws.remarks if each.failed]
     return pd.DataFrame(rows, columns=["scenario", "draw", "reason"])
 
@@ -133,7 +133,7 @@ def _varying(draws: Draws) -> Mask:
 
 
 @one_blas_thread()
-def sobol_table(measured: Measured, ranked: Frame) -> Frame:
+def sobol_table(measured: Measured, ranked: pd.DataFrame) -> pd.DataFrame:
     """`ranked` are rows of the intervals, the most wanted first."""
     draws, varying, parts = measured.draws, _varying(measured.draws), []
     groups, names = pd.factorize(np.array([*_groups(draws.job.inputs)], object)[varying])

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+import pandas as pd
 
-from piscivore.analyses.interface import Check, Frame
 from piscivore.errors import counted, listing
+from piscivore.models.interface import Check
 from piscivore.study.uncertainty.drawing import MOST_CELLS, Draws
 from piscivore.study.uncertainty.store import Remark
 
@@ -17,7 +18,7 @@ _LEAST_EXPLAINED = 0.9
 _SLACK = 1e-6  # draws are stored in single precision
 
 
-def checks(draws: Draws, tables: Mapping[str, Frame]) -> Iterator[Check]:
+def checks(draws: Draws, tables: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
     failed = [each for each in draws.remarks if each.failed]
     share, kept = len(failed) / draws.count, len(draws.numbers)
     yield Check(
@@ -58,7 +59,7 @@ def _commonest(remarks: list[Remark], most: int) -> str:
     return " ".join(f"In {count:,} of them: {examples[kind]}" for kind, count in kinds)
 
 
-def _coverage(draws: Draws, tables: Mapping[str, Frame]) -> Iterator[Check]:
+def _coverage(draws: Draws, tables: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
     job, gaps = draws.job, Counter[str]()
     for scenario, name, _, span in job.blocks():
         if scenario is not None:
@@ -79,7 +80,7 @@ def _coverage(draws: Draws, tables: Mapping[str, Frame]) -> Iterator[Check]:
         yield Check("The uncertainty makes a difference", "warn", detail, remedy)
 
 
-def centring_check(intervals: Frame) -> Check:
+def centring_check(intervals: pd.DataFrame) -> Check:
     """`intervals` are those that vary. A difference near zero may well lie outside its own."""
     rows = intervals[intervals["minus"].isna()]
     best = rows["estimate"]
@@ -95,7 +96,7 @@ def centring_check(intervals: Frame) -> Check:
     )
 
 
-def ranking_check(sobol: Frame | None, needed: int) -> Check:
+def ranking_check(sobol: pd.DataFrame | None, needed: int) -> Check:
     name = "The inputs can be ranked"
     if sobol is None:
         detail = f"Ranking this many inputs takes at least {needed:,} draws."

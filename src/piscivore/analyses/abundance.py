@@ -1,0 +1,113 @@
+"""Words and figures for an abundance study's report."""
+
+import numpy as np
+import pandas as pd
+
+from piscivore.analyses.interface import Analysis, Chart, Listing, Measure, Results, Summary
+from piscivore.analyses.listings import baseline, format_listing
+from piscivore.field.abundance.model import MODEL
+from piscivore.field.abundance.schemas import AbundanceSettings
+from piscivore.models.wording import joined, mass_scale, plain, rounded
+
+_MOST_IN_ANSWER = 4
+_KEYS = {"Species": "species", "Year": "year", "Tows": "tows"}
+
+
+def summarise(results: Results[AbundanceSettings]) -> Summary:
+    own = baseline(results.tables)
+    sentences, charts, latest, listings = [], [], [], []
+    for name, say, draw, show in (
+        ("swept_area", _total_sentence, _total_chart, _totals),
+        ("indices", _index_sentence, _index_chart, _indices),
+    ):
+        if name in own:
+            every, year = results.tables[name], own[name]["year"].max()
+            sentences.append(say(own[name], year))
+            charts += draw(own[name])
+            latest.append(show(every[every["year"] == year], f"in {year}"))
+            listings += [show(own[name], "by year")] * (own[name]["year"].nunique() > 1)
+    figure = charts.pop() if charts else None
+    return Summary(" ".join(sentences), figure, latest[0], [*charts, *listings])
+
+
+def _total_sentence(totals: pd.DataFrame, year: int) -> str:
+    column = "number" if "number" in totals else "biomass_kg"
+    last = totals[totals["year"] == year].dropna(subset=column).nlargest(_MOST_IN_ANSWER, column)
+    amounts = last[column].map(_count if column == "number" else _mass)
+    phrases = [f"{each} {plain(name)}" for each, name in zip(amounts, last["species"], strict=True)]
+    return f"The area swept in {year} gives {joined(phrases) or 'no total'}."
+
+
+def _count(number: float) -> str:
+    return f"{rounded(number / 1e6)} million" if number >= 1e5 else rounded(number)
+
+
+def _mass(kilograms: float) -> str:
+    return f"{mass_scale(kilograms).text(kilograms)} of"
+
+
+def _relative(indices: pd.DataFrame) -> pd.DataFrame:
+    logs = indices["log_index"]
+    return np.exp(logs - logs.groupby(indices["species"]).transform("mean"))
+
+
+def _index_sentence(indices: pd.DataFrame, year: int) -> str:
+    last = indices.assign(times=_relative(indices))[indices["year"] == year].head(_MOST_IN_ANSWER)
+    phrases = [f"{row.times:.0%} for {plain(row.species)}" for row in last.itertuples()]
+    return (
+        f"The catch rate of {year}, against the usual since {indices['year'].min()}, "
+        f"is {joined(phrases)}."
+    )
+
+
+def _index_chart(indices: pd.DataFrame) -> list[Chart]:
+    data = {"x": indices["year"], "y": _relative(indices), "series": indices["species"]}
+    return [
+        Chart(
+            "Abundance index",
+            "lines",
+            pd.DataFrame(data),
+            "Year",
+            "Catch rate (times the usual)",
+            caption="Adjusted for location and depth; 1 is the geometric mean of all years.",
+        )
+    ]
+
+
+def _total_chart(totals: pd.DataFrame) -> list[Chart]:
+    column, label = (
+        ("number", "Number of fish") if "number" in totals else ("biomass_kg", "Biomass (kg)")
+    )
+    known = totals.dropna(subset=column)
+    if totals["year"].nunique() == 1:
+        data = pd.DataFrame({"x": known["species"], "y": known[column]})
+        return [Chart("Swept-area total", "bars", data, "", label)] * bool(len(known))
+    data = pd.DataFrame({"x": totals["year"], "y": totals[column], "series": totals["species"]})
+    return [Chart("Swept-area total", "lines", data, "Year", label)] * bool(len(known))
+
+
+def _totals(totals: pd.DataFrame, when: str) -> Listing:
+    return format_listing(
+        f"Swept-area totals {when}",
+        totals,
+        _KEYS
+        | {"Number": ("number", _count), "SE": ("number_se", _count)}
+        | {"Biomass (kg)": "biomass_kg", "SE (kg)": "biomass_se_kg"},
+        "Fish that escape the gear are counted only through catchability.",
+    )
+
+
+def _indices(indices: pd.DataFrame, when: str) -> Listing:
+    two = "{:.2f}".format
+    return format_listing(
+        f"Indices {when}",
+        indices,
+        _KEYS
+        | {"Without a catch": "empty_tows", "Log index": ("log_index", two)}
+        | {"SE": ("log_index_se", two)},
+    )
+
+
+MEASURES = (Measure(name="Number", table="swept_area", column="number", by=["species", "year"]),)
+
+ANALYSIS = Analysis(MODEL, summarise, MEASURES)

@@ -1,1 +1,0 @@
-"""Prey stocks assessed from surveys and from what their predators eat."""

@@ -1,1 +1,0 @@
-"""What the analyses of all fitted models share."""

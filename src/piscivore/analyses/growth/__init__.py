@@ -1,1 +1,0 @@
-"""Growth that changes from year to year."""

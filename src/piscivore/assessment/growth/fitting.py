@@ -1,0 +1,138 @@
+"""Hands the growth model to the fitting machinery."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from piscivore.assessment.growth.checks import model_checks
+from piscivore.assessment.growth.likelihood import GrowthModel
+from piscivore.assessment.growth.parameters import NO_VARIANCE
+from piscivore.assessment.growth.plan import Plan
+from piscivore.assessment.growth.results import result_tables
+from piscivore.assessment.growth.samples import Samples
+from piscivore.assessment.growth.variants import Settled, Variant, fitted_variant, settled, simpler
+from piscivore.fitting.fit import fit
+from piscivore.fitting.mode import Mode
+from piscivore.fitting.parameters import ParameterBounds
+from piscivore.fitting.search import SAME_MODE, Derived, FittedModel
+from piscivore.models.interface import Context, Outcome
+from piscivore.numerics.arrays import Array
+from piscivore.numerics.blas import one_blas_thread
+from piscivore.numerics.jax_setup import limit_threads
+
+
+@one_blas_thread()
+def fit_growth(plan: Plan, context: Context) -> Outcome:
+    limit_threads(context.workers)
+    growth = GrowthModel(plan.design, plan.space)
+    (space, collapsed), variants = _explored(plan, growth, context)
+    model = model_of(GrowthModel(plan.design, space), plan.samples)
+    fitted = fit(model, plan.settings.fit, context)
+    mode = fitted.found.mode
+    tables, drawn = result_tables(plan, growth, mode, fitted.converged)
+    tables["parameters"] = _completed(fitted.tables["parameters"], model, mode, collapsed)
+    count = int(plan.space.free.sum())
+    tables["fit"] = fitted.tables["fit"].assign(
+        parameters=count, reference_length_mm=plan.design.reference_length
+    )
+    if not plan.design.penalised:
+        tables["fit"]["aic"] = 2 * (mode.value + count)
+        tables["variants"] = _compared(plan, growth, mode, variants)
+    checks = model_checks(plan, collapsed, tables) if mode.stationary else []
+    return replace(fitted.outcome(tables, checks, plan.place), figure_data=drawn)
+
+
+def _explored(plan: Plan, growth: GrowthModel, context: Context) -> tuple[Settled, list[Variant]]:
+    """A simpler model cannot fit better. If one does, the search goes on from there."""
+    laplace, samples = growth.laplace, plan.samples
+    best = settled(laplace, samples, plan.space)
+    if plan.design.penalised:
+        return best, []
+    work = partial(fitted_variant, laplace, samples, best.space.start)
+    variants = list(context.map("Variants", work, list(simpler(plan.space).items())))
+    for each in variants:
+        if each.value < _part(growth, samples, best.space.start, each.block) - SAME_MODE:
+            own = laplace.blocks[each.block].parameters
+            start = np.where(own, each.space.start, best.space.start)
+            best = settled(laplace, samples, plan.space.starting_at(start))
+    return best, variants
+
+
+def _part(growth: GrowthModel, samples: Samples, point: Array, block: int) -> float:
+    return growth.laplace.only(block).value(point, samples)
+
+
+def model_of(growth: GrowthModel, samples: Samples) -> FittedModel:
+    years, laplace = slice(samples.span.stop), growth.laplace
+
+    def tracked_given(data: Samples) -> Callable[[Array], dict[str, Array]]:
+        def tracked(point: Array) -> dict[str, Array]:
+            found = growth.outputs(laplace.effects(point, data).mode, point, data)
+            names = ("l_infinity_mm", "youngest_length_mm", "reference_weight_g")
+            return {name: found[name][years] for name in names if name in found}
+
+        return tracked
+
+    def approach(data: Samples, space: ParameterBounds) -> Array:
+        return settled(laplace, data, space).space.start
+
+    return FittedModel(
+        growth.space,
+        replace(laplace.objective(samples), approach=approach),
+        growth.design.years[years],
+        tracked_given(samples),
+        Samples.peeled,
+        growth.drawn,
+        derived=_derived(growth),
+        tracked_given=tracked_given,
+    )
+
+
+def _derived(growth: GrowthModel) -> Derived:
+    """The variances that a ratio sets, and the line of k on L∞ as the paper writes it."""
+    sloped = "k_elasticity" in growth.space.named(growth.space.free)
+    names = [*growth.design.tied, *["k_intercept_per_yr", "k_slope_per_yr_per_mm"] * sloped]
+
+    def at(points: Array) -> Array:
+        values = growth.values(points.reshape(-1, points.shape[-1]))
+        k, elasticity = values["k_per_yr"], values["k_elasticity"]
+        values["k_intercept_per_yr"] = k * (1 - elasticity)
+        values["k_slope_per_yr_per_mm"] = k * elasticity / values["l_infinity_mm"]
+        return np.stack([values[name].reshape(points.shape[:-1]) for name in names], axis=-1)
+
+    if not names:
+        return Derived()
+    return Derived(names, lambda point: (at(point), at(point) * np.nan), lambda p, _: at(p))
+
+
+def _completed(
+    parameters: pd.DataFrame, model: FittedModel, mode: Mode, collapsed: list[str]
+) -> pd.DataFrame:
+    """With the derived parameters' errors, and zero for what stands for it."""
+    rows, count = parameters.copy(), len(mode.point)
+    if rows["se"].notna().any():
+        errors = mode.errors_of(lambda point: model.derived.estimate(point)[0])
+        rows.loc[count:, "se"] = np.where(errors > 0, errors, np.nan)
+    absent = np.isclose(mode.point, np.log(NO_VARIANCE)) & ~mode.space.free
+    rows.loc[
+        np.flatnonzero(absent), rows.columns.intersection(["estimate", "mean", "q05", "q95"])
+    ] = 0.0
+    rows.loc[rows["parameter"].isin(collapsed), "status"] = "on bound"
+    return rows
+
+
+def _compared(plan: Plan, growth: GrowthModel, mode: Mode, variants: list[Variant]) -> pd.DataFrame:
+    blocks = range(len(growth.laplace.blocks))
+    parts = [_part(growth, plan.samples, mode.point, block) for block in blocks]
+    rows = pd.DataFrame(
+        {
+            "without": ["nothing", *(" + ".join(each.terms) for each in variants)],
+            "parameters": [each.free.sum() for each in (plan.space, *(e.space for e in variants))],
+            "objective": [mode.value, *(mode.value + e.value - parts[e.block] for e in variants)],
+        }
+    )
+    rows["aic"] = 2 * (rows["objective"] + rows["parameters"])
+    return rows.assign(delta_aic=rows["aic"] - rows["aic"].min())

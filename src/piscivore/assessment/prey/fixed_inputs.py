@@ -1,0 +1,221 @@
+"""Turns the tables of what is known into a lake."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from piscivore.assessment.prey.lake import Lake, Predators, Stock
+from piscivore.assessment.prey.schemas import AssessmentSettings
+from piscivore.errors import Findings, quoted, suggestion
+from piscivore.numerics.arrays import Array, Indices, Mask
+from piscivore.tables.checks import span_text
+from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
+from piscivore.tables.names import match_name
+from piscivore.tables.table import Table
+
+FEEDING = ("type_ii", "fixed_ration")
+MEASURES = ("number", "biomass", "eggs")
+
+
+class Sizes(NamedTuple):
+    start: Array  # [kg]
+    end: Array
+    length: Array  # [mm], at mid-year
+
+
+@dataclass(frozen=True)
+class YearAgeTables:
+    """A study's tables as arrays by [year, age]. A gap is recorded as an error, and filled by 1."""
+
+    years: Indices
+    tables: Mapping[str, Table]
+    findings: Findings
+
+    def own(self, table: str, name: str) -> Table:
+        whole = self.tables[table]
+        return whole.where(**{whole.schema.columns[0].name: name})
+
+    def rows(self, own: Table, name: str, ages: Indices, needed: Mask | bool = True) -> Indices:
+        rows = rows_at(own, year=self.years, age=ages)
+        with self.findings.collecting():
+            refuse_gaps(own, (rows < 0) & needed, name, year=self.years, age=ages)
+        return rows
+
+    def values(
+        self, table: str, column: str, name: str, ages: Indices, needed: Mask | bool = True
+    ) -> Array:
+        own = self.own(table, name)
+        return values_at(own, column, self.rows(own, name, ages, needed), 1.0)
+
+    def lengths(self, own: Table, name: str, rows: Indices) -> Array:
+        lengths, curve = values_at(own, "length_mm", rows), self.own("length_weight", name)
+        lacking = np.isnan(lengths) & (rows >= 0)
+        if len(curve):
+            scaled = values_at(own, "weight_kg", rows) ** curve["exponent"][0]
+            lengths = np.where(lacking, curve["length_at_1kg_mm"][0] * scaled, lengths)
+        elif lacking.any():
+            message = f"{name} has no length. Add length_mm here, or a row to length_weight."
+            self.findings.error(own.place(rows[lacking]), message)
+        return np.nan_to_num(lengths, nan=1.0)
+
+    def sizes(self, name: str, ages: Indices, needed: Mask | bool = True) -> Sizes:
+        """A fish grows to the same year's size at the next age, if there is one."""
+        own = self.own("sizes", name)
+        first, later = (
+            self.rows(own, name, ages, needed),
+            rows_at(own, year=self.years, age=ages + 1),
+        )
+        rows = np.stack([first, np.where(later < 0, first, later)])
+        start, end = values_at(own, "weight_kg", rows, 1.0)
+        return Sizes(start, end, np.sqrt(self.lengths(own, name, rows).prod(axis=0)))
+
+    def ages(self, table: Table, row: int, fewest: int) -> Indices:
+        first, last = int(table["first_age"][row]), int(table["last_age"][row])
+        if last - first + 1 < fewest:
+            expected = "above" if fewest > 1 else "of at least"
+            message = f"is {last}, expected an age {expected} the first age, {first}."
+            self.findings.error(table.place([row], "last_age"), message)
+        return np.arange(first, max(last + 1, first + fewest))
+
+    def choice(self, table: Table, row: int, column: str, options: tuple[str, ...]) -> str:
+        """An empty cell means the first option."""
+        text = table.texts(column)[row] or options[0]
+        if not (found := match_name(text, options)):
+            message = f"is {quoted(text)}. {suggestion(text, options)}"
+            self.findings.error(table.place([row], column), message)
+        return found or options[0]
+
+
+def within(table: Table, row: int, column: str, values: Indices) -> Mask:
+    first, last = table.span(column)
+    inside: Mask = (values >= first[row]) & (values <= last[row])
+    return inside
+
+
+def span_of(table: Table, row: int, column: str) -> str:
+    first, last = table.span(column)
+    return span_text(table.schema[column], first[row], last[row])
+
+
+def cohorts_in(table: Table, row: int, stocks: list[Stock]) -> Mask:
+    """The cohorts that a row's prey and ages name."""
+    return np.concatenate(
+        [
+            within(table, row, "age", each.ages) & (each.name == table["prey"][row])
+            for each in stocks
+        ]
+    )
+
+
+def lake_of(known: YearAgeTables, settings: AssessmentSettings) -> Lake:
+    stocks, sizes = stocks_of(known)
+    predators = _predators(known)
+    hunted = predators.numbers.sum(axis=1, keepdims=True) > 0
+    others, one = known.tables["other_prey"].names("prey"), np.zeros(1, int)
+    other = np.ones((3, len(known.years), len(others)))
+    for at, name in enumerate(others):
+        own = known.own("other_prey", name)
+        rows = known.rows(own, name, one, hunted)[:, 0]
+        weight = values_at(own, "weight_kg", rows, 1.0)
+        numbers = values_at(own, "biomass_kg", rows, 0.0) / weight
+        other[..., at] = numbers, weight, known.lengths(own, name, rows)
+    food = [*((each.name, each.ages) for each in stocks), *((name, one) for name in others)]
+    return Lake(
+        known.years,
+        stocks,
+        np.hstack([known.values("mortality", "rate_per_yr", e.name, e.ages) for e in stocks]),
+        sizes.start,
+        sizes.end,
+        _die_offs(known, stocks),
+        other[0],
+        other[1],
+        np.hstack([sizes.length, other[2]]),
+        predators,
+        np.array([overlap_of(known, name, food) for name in predators.populations]),
+        settings.volume_km3,
+        settings.optimal_length_ratio,
+        settings.preference_width,
+        settings.passes,
+    )
+
+
+def mature_age(prey: Table, row: int) -> int:
+    return int(prey.numbers("mature_age", prey["first_age"][row] + 1)[row])
+
+
+def recruit_lag(prey: Table, row: int) -> int:
+    return int(prey.numbers("recruit_lag", max(prey["first_age"][row], 1))[row])
+
+
+def stocks_of(known: YearAgeTables) -> tuple[list[Stock], Sizes]:
+    table, stocks, sizes, count = known.tables["prey"], [], [], 0
+    for row, name in enumerate(table["prey"]):
+        ages = known.ages(table, row, 2)
+        sizes.append(known.sizes(name, ages))
+        mature = ages >= mature_age(table, row)
+        if not mature.any():
+            known.findings.error(table.place([row], "mature_age"), "is above the last age.")
+        measure = known.choice(table, row, "stock_measure", MEASURES)
+        each = sizes[-1].start if measure == "biomass" else np.ones_like(sizes[-1].start)
+        if measure == "eggs":
+            each = known.values("fecundity", "eggs", name, ages, mature)
+            if mature.any() and not (each * mature).any(axis=1).all():
+                message = f"{name} lays no eggs in some years, so it has no Ricker curve."
+                known.findings.error(known.tables["fecundity"].place(), message)
+        stable = bool(table.numbers("stable_start", 0)[row])
+        lag = recruit_lag(table, row)
+        stocks.append(
+            Stock(name, ages, slice(count, count + len(ages)), stable, each * mature, lag)
+        )
+        count += len(ages)
+    return stocks, Sizes(*map(np.hstack, zip(*sizes, strict=True)))
+
+
+def _predators(known: YearAgeTables) -> Predators:
+    table, parts = known.tables["predators"], []
+    for row, name in enumerate(table["predator"]):
+        ages = known.ages(table, row, 1)
+        numbers = known.values("predator_numbers", "number", name, ages)
+        own = known.own("predator_numbers", name)
+        first, last = own.span("age")
+        if (spare := ((first > ages[-1]) | (last < ages[0])) & (own["number"] > 0)).any():
+            message = f"these ages of {name} are not in the predators table, so they eat nothing."
+            known.findings.warn(own.place(spare), message)
+        there = numbers > 0
+        most = known.values("maximum_consumption", "consumption_kg", name, ages, there)
+        type_two = np.full(len(ages), known.choice(table, row, "feeding", FEEDING) == FEEDING[0])
+        length = known.sizes(name, ages, there).length
+        parts.append(([name] * len(ages), ages, type_two, numbers, length, most))
+    names, *arrays = map(np.hstack, zip(*parts, strict=True))
+    predators = Predators(names.tolist(), *arrays)
+    if not (predators.numbers * predators.most).any():
+        message = "no predator is there and eats in these years, so nothing sets the prey's scale."
+        known.findings.error(known.tables["predator_numbers"].place(), message)
+    return predators
+
+
+def overlap_of(known: YearAgeTables, predator: str, food: list[tuple[str, Indices]]) -> Array:
+    parts = []
+    for prey, ages in food:
+        own = known.tables["overlap"].where(predator=predator, prey=prey)
+        rows = rows_at(own, age=ages)
+        if len(known.tables["overlap"]):
+            with known.findings.collecting():
+                refuse_gaps(own, rows < 0, f"{predator} and {prey}", age=ages)
+        parts.append(values_at(own, "overlap", rows, 1.0))
+    return np.concatenate(parts)
+
+
+def _die_offs(known: YearAgeTables, stocks: list[Stock]) -> dict[str, Mask]:
+    table, found = known.tables["die_offs"], {}
+    for row, prey in enumerate(table["prey"]):
+        struck = np.outer(within(table, row, "year", known.years), cohorts_in(table, row, stocks))
+        name = f"{prey}:{span_of(table, row, 'year')}"
+        if not struck.any():
+            message = "is outside the years and ages that are assessed, so it is not used."
+            known.findings.warn(table.place([row]), message)
+        else:
+            found[f"{name}:{span_of(table, row, 'age')}" if name in found else name] = struck
+    return found

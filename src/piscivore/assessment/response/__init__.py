@@ -1,1 +1,0 @@
-"""A functional response, estimated from the growth of its predator."""

@@ -1,1 +1,0 @@
-"""Catch at age of a fish that is harvested, and then spawns and dies, at one time of year."""

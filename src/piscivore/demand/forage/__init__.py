@@ -1,0 +1,1 @@
+"""Forage demand: how much prey age-structured predator populations eat."""

@@ -1,0 +1,196 @@
+"""Species' parameters under the symbols of the literature and of Fish Bioenergetics."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from piscivore.energetics.species import Species
+from piscivore.errors import Findings, Place, listing
+from piscivore.tables.names import fold_name
+from piscivore.tables.numbers import numeral
+from piscivore.tables.reader import read_table
+from piscivore.tables.schema import Column, Kind, Schema
+from piscivore.tables.table import Table
+
+_COMMON = "CA:ration_scale CB:ration_exponent RA:respiration_scale RB:respiration_exponent"
+_COMMON += " SDA:sda FA:egestion_scale UA:excretion_scale"
+_FULL_EGESTION = "FB:egestion_temperature FG:egestion_ration"
+_FULL_EXCRETION = "UB:excretion_temperature UG:excretion_ration"
+# For each equation and form, the symbols that it needs and their names in Species.
+_FORMS = {
+    "CEQ": {
+        1: "CQ:ration_slope",
+        2: "CQ:ration_q10 CTO:ration_optimum CTM:ration_limit",
+        3: "CQ:cold_temperature CK1:cold_share CTO:ration_optimum CTM:plateau_end "
+        "CTL:ration_limit CK4:warm_share",
+        4: "CQ:ration_slope CK1:ration_quadratic CK4:ration_cubic",
+    },
+    "REQ": {
+        1: "RQ:respiration_slope RTO:swimming_cost",
+        2: "RQ:respiration_q10 RTO:respiration_optimum RTM:lethal_temperature ACT:activity",
+    },
+    "EGEQ": {1: "", 2: _FULL_EGESTION, 3: _FULL_EGESTION, 4: "FB:egestion_temperature"},
+    "EXEQ": {1: "", 2: _FULL_EXCRETION, 3: _FULL_EXCRETION, 4: "UB:excretion_temperature"},
+    "PREDEDEQ": {
+        1: "",
+        2: "Alpha1:energy_intercept Beta1:energy_slope Cutoff:cutoff_weight "
+        "Alpha2:large_intercept Beta2:large_slope",
+        3: "Alpha1:energy_scale Beta1:energy_exponent",
+    },
+}
+_SWIMMING = "ACT:cold_speed BACT:cold_speed_slope RK4:speed_exponent"
+_WARM_SWIMMING = "RTL:speed_switch RK1:warm_speed"
+# What a parameter must lie between for its equation to mean anything: numbers or other parameters.
+_LIMITS: dict[str, tuple[float | str, float]] = {
+    "ration_scale": (0, math.inf),
+    "respiration_scale": (0, math.inf),
+    "sda": (-1e-12, 1),
+    "egestion_scale": (-1e-12, 1),
+    "excretion_scale": (-1e-12, 1),
+    "ration_q10": (1, math.inf),
+    "respiration_q10": (1, math.inf),
+    "cold_share": (0, 1),
+    "warm_share": (0, 1),
+    "ration_optimum": ("cold_temperature", math.inf),
+    "ration_limit": ("ration_optimum", math.inf),
+    "lethal_temperature": ("respiration_optimum", math.inf),
+    "activity": (0, math.inf),
+    "energy_intercept": (0, math.inf),
+    "large_intercept": (0, math.inf),
+    "energy_scale": (0, math.inf),
+    "energy_exponent": (-1, math.inf),
+}
+
+SYMBOLS = (
+    *("CEQ", "CA", "CB", "CQ", "CTO", "CTM", "CTL", "CK1", "CK4"),
+    *("REQ", "RA", "RB", "RQ", "RTO", "RTM", "RTL", "RK1", "RK4", "RK5", "ACT", "BACT", "SDA"),
+    *("EGEQ", "FA", "FB", "FG", "EXEQ", "UA", "UB", "UG"),
+    *("PREDEDEQ", "ED", "Alpha1", "Beta1", "Cutoff", "Alpha2", "Beta2"),
+)
+
+
+def _described(name: str, meaning: str, headers: str = "") -> Column:
+    return Column(name, Kind.TEXT, meaning, headers, required=False, blanks=True)
+
+
+SPECIES_TABLE = Schema(
+    "species",
+    "Parameter sets, in the format of Fish Bioenergetics 4",
+    (
+        Column("species", Kind.TEXT, "the set's name", "species,name"),
+        _described("scientific_name", "the Latin name", "scientific name,sci name"),
+        _described("source", "where the parameters come from"),
+        *(
+            # Published tables hold text such as "5000 to 9500" under ED.
+            _described(symbol, "energy density")
+            if symbol == "ED"
+            else Column(symbol, Kind.NUMBER, "a parameter", required=symbol == "RA", blanks=True)
+            for symbol in SYMBOLS
+        ),
+    ),
+    has_others=True,
+)
+
+
+@dataclass(frozen=True)
+class ParameterSet:
+    """A species as it was given. It need not be complete until it is used."""
+
+    name: str
+    values: Mapping[str, float]
+    source: str = ""
+    scientific_name: str = ""
+
+    @property
+    def used(self) -> dict[str, str]:
+        """The symbols that its forms use, and their names in Species."""
+        pairs = [_COMMON, *(forms[self.form(symbol)] for symbol, forms in _FORMS.items())]
+        if self.form("REQ") == 1 and self.values.get("RTO"):
+            pairs.append(_SWIMMING)
+            pairs += [_WARM_SWIMMING] * ("RTL" in self.values)
+            pairs += ["RK5:warm_speed_slope"] * (self.values.keys() >= {"RTL", "RK5"})
+        return dict(pair.partition(":")[::2] for pair in " ".join(pairs).split())
+
+    def form(self, symbol: str) -> int:
+        value = self.values.get(symbol)
+        if value not in _FORMS[symbol]:
+            found = "has no" if value is None else f"has {value:g} for"
+            raise ValueError(
+                f"{self.name} {found} {symbol}, expected one of {listing(_FORMS[symbol])}"
+            )
+        return int(value or 0)
+
+    def species(self) -> Species:
+        """Raises a ValueError that says what is missing or impossible."""
+        used = self.used
+        if missing := [symbol for symbol in used if symbol not in self.values]:
+            raise ValueError(f"{self.name} has no {listing(missing)}, which its equations need")
+        named: dict[str, Any] = {name: self.values[symbol] for symbol, name in used.items()}
+        if named.get("lethal_temperature", 1) <= 0:
+            raise ValueError(
+                f"{self.name} has REQ 2 with an RTM of {named['lethal_temperature']:g} °C, so all "
+                "water is above its lethal temperature. FB4 runs it with no respiration (Q10). "
+                "Are these parameters for REQ 1?"
+            )
+        for symbol, name in used.items():
+            low, high = _LIMITS.get(name, (-math.inf, math.inf))
+            if name == "ration_limit" and "plateau_end" in named:
+                low = "plateau_end"
+            least = named.get(low, -math.inf) if isinstance(low, str) else low
+            if not least < named[name] < high:
+                limits = f"more than {round(least, 9) + 0:g}"
+                limits += f" and less than {high:g}" if high < math.inf else ""
+                raise ValueError(f"{self.name} has {named[name]:g} for {symbol}, expected {limits}")
+        return Species(
+            consumption_form=self.form("CEQ"),
+            respiration_form=self.form("REQ"),
+            egestion_form=self.form("EGEQ"),
+            energy_form=self.form("PREDEDEQ"),
+            **{"speed_switch": math.inf} | named,
+        )
+
+
+def parameter_sets(table: Table) -> list[ParameterSet]:
+    """One for each row of a species table."""
+    if not len(table):
+        return []
+    numbers = {symbol: table.numbers(symbol).tolist() for symbol in SYMBOLS if symbol != "ED"}
+    densities = map(numeral, table.texts("ED"))
+    numbers["ED"] = [math.nan if each.suffix else each.value(".") for each in densities]
+    texts = zip(
+        table["species"], table.texts("source"), table.texts("scientific_name"), strict=True
+    )
+    return [
+        ParameterSet(
+            " ".join(name.split()),
+            {symbol: each[row] for symbol, each in numbers.items() if not math.isnan(each[row])},
+            source,
+            latin,
+        )
+        for row, (name, source, latin) in enumerate(texts)
+    ]
+
+
+def sets_in(file: str) -> list[ParameterSet]:
+    return parameter_sets(read_table(Path(file), Place(file), SPECIES_TABLE, Findings()))
+
+
+@cache
+def bundled_sets() -> list[ParameterSet]:
+    return sets_in(str(Path(__file__).with_name("species.csv")))
+
+
+def matching(sets: list[ParameterSet], search: str) -> list[tuple[int, ParameterSet]]:
+    """The sets that have every word, each with its row from 1. An exact name hides the others."""
+    rows, words = list(enumerate(sets, 1)), [fold_name(word) for word in search.split()]
+    exact = [(row, each) for row, each in rows if fold_name(each.name) == fold_name(search)]
+    return exact or [
+        (row, each)
+        for row, each in rows
+        if all(
+            word in fold_name(f"{each.name} {each.scientific_name} {each.source}") for word in words
+        )
+    ]

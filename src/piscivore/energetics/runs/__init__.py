@@ -1,0 +1,1 @@
+"""Bioenergetics: how much one fish eats to grow as it does, for any number of runs."""

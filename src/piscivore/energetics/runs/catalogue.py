@@ -1,0 +1,71 @@
+"""The species that a study may name: bundled ones, those of its table, and its own."""
+
+from dataclasses import replace
+
+from piscivore.energetics.parameters import SYMBOLS, ParameterSet, bundled_sets, parameter_sets
+from piscivore.energetics.runs.settings import EnergeticsSettings
+from piscivore.errors import Findings, InputError, Place, quoted, suggestion
+from piscivore.models.interface import Inputs
+from piscivore.tables.names import fold_name, match_name
+
+
+class Catalogue:
+    """A set in the study file hides its namesake in the table, which hides a bundled one."""
+
+    def __init__(self, inputs: Inputs[EnergeticsSettings], findings: Findings) -> None:
+        self.inputs, self.table = inputs, inputs.tables["species"]
+        self.sets = {fold_name(each.name): each for each in bundled_sets()}
+        self.rows: dict[str, list[int]] = {}
+        for row, each in enumerate(parameter_sets(self.table)):
+            self.sets[fold_name(each.name)] = each
+            self.rows.setdefault(fold_name(each.name), []).append(row)
+        for name, given in inputs.settings.species.items():
+            with findings.collecting():
+                self.sets[fold_name(name)] = self._inline(name, given, inputs.at(f"species.{name}"))
+
+    def named(self, name: str, place: Place) -> ParameterSet:
+        if fold_name(name) not in self.sets:
+            hint = suggestion(name, (each.name for each in self.sets.values()))
+            raise InputError.at(place, f"there is no species named {quoted(name)}. {hint}")
+        if len(rows := self.rows.get(fold_name(name), [])) > 1:
+            raise InputError.at(self.table.place(rows), f"{quoted(name)} is given more than once.")
+        return self.sets[fold_name(name)]
+
+    def check_used(self, names: list[str], findings: Findings) -> None:
+        """An override under a misspelt name would be a new set that nothing uses."""
+        inline = self.inputs.settings.species
+        bases = [str(each.get("based_on", "")) for each in inline.values()]
+        for name in inline:
+            if not match_name(name, [*names, *bases]):
+                message = f"is not the species of any run. {suggestion(name, names)}"
+                findings.warn(self.inputs.at(f"species.{name}"), message)
+
+    def _inline(self, name: str, given: dict[str, float | str], place: Place) -> ParameterSet:
+        base = ParameterSet(name, {})
+        if "based_on" in given or fold_name(name) in self.sets:
+            base = self.named(str(given.get("based_on", name)), place)
+        values = dict(base.values)
+        for key, value in given.items():
+            if key in ("based_on", "source"):
+                continue
+            at, symbol = replace(place, key=f"{place.key}.{key}"), match_name(key, SYMBOLS)
+            if symbol is None:
+                hint = suggestion(key, [*SYMBOLS, "based_on", "source"])
+                raise InputError.at(at, f"is not a parameter. {hint}")
+            if isinstance(value, str):
+                raise InputError.at(
+                    at, f"is {quoted(value)}, expected a number without quotation marks."
+                )
+            values[symbol] = value
+        changed = f"{base.source}, changed in the study file" if base.source else "the study file"
+        return replace(base, name=name, values=values, source=str(given.get("source", changed)))
+
+
+def parameter_in_force(inputs: Inputs[EnergeticsSettings], key: list[str]) -> float | None:
+    """The value of `species.NAME.SYMBOL`, where the study file leaves it to the species' set."""
+    if len(key) != 3 or key[0] != "species" or inputs.tables["species"].pending:
+        return None
+    place = inputs.at(".".join(key))
+    if (symbol := match_name(key[2], SYMBOLS)) is None:
+        raise InputError.at(place, f"is not a parameter. {suggestion(key[2], SYMBOLS)}")
+    return Catalogue(inputs, Findings()).named(key[1], place).values.get(symbol)

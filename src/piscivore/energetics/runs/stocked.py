@@ -1,0 +1,71 @@
+"""Prey eaten each year by all the year classes of a stocking history.
+
+References
+----------
+Stewart et al. (1983), who multiply the fate of a million stocked fish by each year's stocking.
+"""
+
+import numpy as np
+import pandas as pd
+
+from piscivore.energetics.batch import BatchResult
+from piscivore.errors import Findings, InputError, quoted, suggestion
+from piscivore.numerics.arrays import Array, Indices, Mask
+from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
+from piscivore.tables.table import Table
+
+
+def check_stocking(stocking: Table, runs: Table, findings: Findings) -> None:
+    for name in stocking.names("population") if not runs.pending else ():
+        own = stocking.where(population=name)
+        with findings.collecting():
+            _history(own, name)
+            rows = np.flatnonzero(runs.named("population", name))
+            if not len(rows):
+                hint = suggestion(name, runs.names("population"))
+                raise InputError.at(
+                    own.place([0]), f"no run has the population {quoted(name)}. {hint}"
+                )
+            steps, follows = np.diff(runs.numbers("age")[rows]), runs.numbers("follows", 0)[rows]
+            chained = (np.diff(rows) == 1).all() and follows[1:].all()
+            counted = np.isnan(runs.numbers("number")[rows[1:]]).all()
+            aged = np.isin(steps, (0, 1)).all() and not np.isnan(runs.numbers("age")[rows[0]])
+            if not (chained and counted and aged) or runs.numbers("number")[rows[0]] == 0:
+                raise InputError.at(
+                    runs.place(rows),
+                    f"{name} is stocked, so its runs must be one life: an age for each, none "
+                    "skipped, and each after the first with follows set to yes and no number.",
+                )
+
+
+def _history(stocking: Table, name: str) -> tuple[Indices, Array]:
+    first, last = stocking.span("year")
+    if np.isinf([first, last]).any():
+        message = "a stocking history needs a first and a last year, as in 1990-2005."
+        raise InputError.at(stocking.place(np.isinf(first) | np.isinf(last), "year"), message)
+    years = np.arange(int(first.min()), int(last.max()) + 1)
+    rows = rows_at(stocking, year=years)
+    refuse_gaps(stocking, rows < 0, name, year=years)
+    return years, values_at(stocking, "number", rows)
+
+
+def stocked_consumption(
+    stocking: Table, runs: Table, growth: BatchResult, ok: Mask, prey: list[str]
+) -> pd.DataFrame:
+    """No fish are stocked before the table's first year. A life with a failed run is left out."""
+    parts = []
+    for name in stocking.names("population"):
+        rows = np.flatnonzero(runs.named("population", name))
+        if not ok[rows].all():
+            continue
+        years, stocked = _history(stocking.where(population=name), name)
+        alive = growth.outcomes["number"][rows] / growth.outcomes["number"][rows[0]]
+        since = (runs["age"][rows] - runs["age"][rows[0]]).astype(int)
+        per_fish = np.zeros((since[-1] + 1, len(prey)))
+        np.add.at(per_fish, since, growth.by_prey[rows, :, 2] * alive[:, None] / 1000)
+        eaten = np.array([np.convolve(stocked, each)[: len(years)] for each in per_fish.T])
+        columns = {"year": np.repeat(years, len(prey)), "prey": prey * len(years)}
+        parts.append(
+            pd.DataFrame({"population": name, **columns, "consumption_kg": eaten.T.ravel()})
+        )
+    return pd.concat(parts, ignore_index=True) if parts else None

@@ -1,0 +1,94 @@
+"""The abundance model."""
+
+import numpy as np
+
+from piscivore.errors import Findings, listing
+from piscivore.field.abundance.catch_rates import swept_area_total, yearly_index
+from piscivore.field.abundance.plan import Plan, prepare
+from piscivore.field.abundance.schemas import SCHEMAS, AbundanceSettings
+from piscivore.field.effects import Additive
+from piscivore.models.interface import Context, Model, Outcome
+from piscivore.models.rows import Rows
+from piscivore.models.samples import levels_of, parts_of, place_of
+from piscivore.tables.table import Table
+
+RESULTS = {
+    "indices": "Each species' log catch rate by year, adjusted for location and depth",
+    "swept_area": "Each species' total by year, from the area that the tows swept",
+}
+_MOST_DEPTHS = 50
+_TOTALS = {"number": ("number", "number_se"), "weight_kg": ("biomass_kg", "biomass_se_kg")}
+
+
+def run(plan: Plan, context: Context) -> Outcome:
+    rows, findings = Rows(), Findings()
+    for name, tows in plan.tows.items():
+        if plan.indexed:
+            _add_index(plan, name, tows, rows, findings)
+        if len(plan.inputs.tables["areas"]):
+            _add_totals(plan, name, tows, rows, findings)
+    # Every species has the same tows, and so the same faults of design.
+    findings = Findings(findings.errors, [], list(dict.fromkeys(findings.warnings)))
+    return Outcome(rows.frames(), [], findings)
+
+
+def _add_index(plan: Plan, name: str, tows: Table, rows: Rows, findings: Findings) -> None:
+    settings, (codes, years) = plan.inputs.settings, levels_of(tows["year"])
+    depths = tows.numbers("depth_m", 0)
+    if settings.depth_class_m:
+        depths = np.floor(depths / settings.depth_class_m + 0.5)
+    if (classes := len(np.unique(depths))) > _MOST_DEPTHS:
+        message = f"must be set or raised: the tows fall into {classes:,} classes of depth."
+        findings.error(plan.inputs.at("depth_class_m"), message)
+        return
+    others = {"location": levels_of(tows.texts("location"))[0], "depth": levels_of(depths)[0]}
+    model = Additive(np.log(tows["rate"] + settings.add_to_catch_rate), {"year": codes} | others)
+    means, correlation = yearly_index(model, "year", tows.group_codes(["year", "location"]))
+    counts = np.bincount(codes)
+    if np.isnan(means.value).any():
+        findings.error(
+            tows.place(),
+            "the effect of year cannot be estimated, because some years, locations or depths "
+            "share no tows with the rest. Set depth_class_m, leave those tows out, or ignore the "
+            "location or depth column.",
+        )
+    elif np.isnan(means.se).any():
+        findings.warn(tows.place(), "has too few tows to give the indices a standard error.")
+    elif (alone := counts == 1).any():
+        message = f"the index for {listing(np.array(years, int)[alone])} rests on one tow."
+        findings.warn(tows.place(alone[codes]), message)
+    rows.add(
+        "indices",
+        species=name,
+        year=np.array(years, int),
+        tows=counts,
+        empty_tows=np.bincount(codes, tows["rate"] == 0).astype(int),
+        log_index=means.value,
+        log_index_se=means.se,
+        tow_correlation=correlation,
+    )
+
+
+def _add_totals(plan: Plan, name: str, tows: Table, rows: Rows, findings: Findings) -> None:
+    areas = plan.inputs.tables["areas"]
+    places = np.array(areas.names("location") or ["the lake"])
+    for year, own in parts_of(tows.take(np.argsort(tows["year"], kind="stable")), "year"):
+        strata = np.zeros(len(own), int)
+        if "location" in areas:
+            strata = (np.asarray(own["location"])[:, None] == places).argmax(axis=1)
+        counts = np.bincount(strata, minlength=len(places))
+        cells: dict[str, float] = {}
+        if counts.min() < 2:
+            has, lacks = ("one", "standard error") if counts.min() else ("no", "total")
+            where = listing(places[counts == counts.min()])
+            message = f"{year['year']} has {has} tow in {where}, so it gets no swept-area {lacks}."
+            findings.warn(place_of(own), message)
+        for column in _TOTALS:
+            if column in own:
+                density = own[column] / own["swept_area_ha"] / plan.inputs.settings.catchability
+                found = swept_area_total(density, strata, areas["area_ha"])
+                cells |= dict(zip(_TOTALS[column], found, strict=True))
+        rows.add("swept_area", species=name, **year, tows=len(own), **cells)
+
+
+MODEL = Model(AbundanceSettings, SCHEMAS, RESULTS, prepare, run)

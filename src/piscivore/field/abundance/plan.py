@@ -1,0 +1,78 @@
+"""Lays survey catches out by tow, so that a species counts as zero where it was not caught."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from piscivore.errors import Findings, counted, quoted, ranges, suggestion
+from piscivore.field.abundance.schemas import CATCHES, AbundanceSettings
+from piscivore.models.interface import Inputs
+from piscivore.numerics.arrays import Indices
+from piscivore.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Plan:
+    inputs: Inputs[AbundanceSettings]
+    # By species, a row for every tow, with `rate` as its catch per unit of effort.
+    tows: dict[str, Table] = field(default_factory=dict)
+    indexed: bool = False
+
+
+def prepare(inputs: Inputs[AbundanceSettings], findings: Findings) -> Plan:
+    table, areas = inputs.tables["catches"], inputs.tables["areas"]
+    if table.pending or areas.pending:
+        return Plan(inputs)
+    codes = table.group_codes(["year", "location", "depth_m", "tow"])
+    first = np.unique(codes, return_index=True)[1]
+    for column in ("effort", "swept_area_ha"):
+        if column in table and (wrong := table[column] != table[column][first][codes]).any():
+            place = table.place(codes == codes[wrong][0], column)
+            findings.error(place, "differs within one tow. If these are two tows, label them so.")
+    tows, indexed = table.take(first), len(np.unique(table["year"])) > 1
+    if len(areas):
+        _check_areas(tows, areas, findings)
+    elif not indexed:
+        message = "has one year, which makes no index. For a swept-area total, add the table areas."
+        findings.error(table.place(), message)
+    by_species = {
+        name: _every_tow(table, codes, tows, name, findings) for name in table.names("species")
+    }
+    for name, own in by_species.items():
+        if indexed and not inputs.settings.add_to_catch_rate and (none := own["rate"] == 0).any():
+            rates = own["rate"][~none]
+            usual = f", such as {rates.min() / 2:.2g} (half its lowest rate)" if len(rates) else ""
+            findings.error(
+                inputs.at("add_to_catch_rate"),
+                f"is needed: {counted(none.sum(), 'tow')} caught no {name}, and zero has no "
+                f"logarithm. Set it to a small catch rate{usual}.",
+            )
+            break
+    return Plan(inputs, by_species, indexed)
+
+
+def _every_tow(table: Table, codes: Indices, tows: Table, name: str, findings: Findings) -> Table:
+    own, caught = table.named("species", name), {}
+    for column in CATCHES:
+        if column in table:
+            caught[column] = np.bincount(codes[own], table[column][own], len(tows))
+    if (absent := ~np.isin(np.arange(len(tows)), codes[own])).any():
+        message = f"{name} is not listed for {counted(absent.sum(), 'tow')}, and counts as 0 there."
+        never = np.setdiff1d(tows["year"], table["year"][own]).astype(int).tolist()
+        if never:
+            message += f" That includes all of {ranges(never)}: was it recorded then?"
+        (findings.warn if never else findings.note)(tows.place(absent), message)
+    effort = tows["effort"] if "effort" in tows else tows.numbers("swept_area_ha", 1)
+    return tows.with_columns(**caught, rate=next(iter(caught.values())) / effort)
+
+
+def _check_areas(tows: Table, areas: Table, findings: Findings) -> None:
+    if "swept_area_ha" not in tows:
+        findings.error(tows.place(), f"needs a swept_area_ha column to expand to {areas.place()}.")
+    if "location" in areas and "location" not in tows:
+        findings.error(areas.place(), f"is by location, so {tows.place()} needs that column too.")
+    known = areas.names("location")
+    for name in tows.names("location") if known else ():
+        if name not in known:
+            message = f"{quoted(name)} has no area in {areas.place()}. {suggestion(name, known)}"
+            findings.error(tows.place(tows.named("location", name), "location"), message)

@@ -1,0 +1,90 @@
+"""One species' energy density as an energetics study takes it: by month, or by weight."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from piscivore.errors import Findings
+from piscivore.field.derived_sets import species_row, usable
+from piscivore.field.energy_density.plan import Plan
+from piscivore.field.energy_density.seasons import filled_by_ratio
+from piscivore.field.energy_density.segments import WeightLine, weight_line
+from piscivore.models.rows import Rows
+from piscivore.models.samples import month_list, place_of
+from piscivore.numerics.arrays import Array
+from piscivore.tables.dates import MONTH_STARTS
+
+_MIDDLES = (MONTH_STARTS[:-1] + MONTH_STARTS[1:] - 1) // 2
+_LINE_SYMBOLS = ("Alpha1", "Beta1", "Cutoff", "Alpha2", "Beta2")
+
+
+def add_seasons(plan: Plan, name: str, adjusted: Array, rows: Rows, findings: Findings) -> None:
+    """`adjusted` holds the months' least-squares means, where there are any."""
+    fish, least = plan.fish[name], plan.inputs.settings.minimum_fish
+    within = fish["month"] == np.arange(12)[:, None]
+    counts, place = within.sum(axis=1), place_of(fish)
+    enough = counts >= least
+    own, basis = adjusted, "least-squares mean"
+    if np.isnan(adjusted[enough]).any():
+        own, basis = within @ fish["energy"] / np.maximum(counts, 1), "mean"
+    own = np.where(enough, own, np.nan)
+    if "month" not in plan.inputs.settings.effects or not enough.any():
+        own, basis = np.full(12, fish["energy"].mean()), "mean of all months"
+        if name in plan.other_lake:
+            message = f"{name} has no monthly means, so other_lake is not used and it is constant."
+            findings.warn(place, message)
+    series, ratio = filled_by_ratio(own, plan.other_lake.get(name, np.full(12, np.nan)))
+    if name in plan.other_lake and np.isnan(ratio):
+        message = f"other_lake has none of the months in which {name} was sampled enough"
+        findings.warn(place, f"{message} ({month_list(enough)}), so it cannot fill the others.")
+    known = np.isfinite(series)
+    cells = {
+        "month": np.arange(1, 13)[known],
+        "day": _MIDDLES[known],
+        "energy_density_j_per_g": series[known],
+        "fish": counts[known],
+        "basis": np.where(np.isnan(own), f"other lake × {ratio:.3f}", basis)[known],
+    }
+    rows.add("prey_energy", prey=name, **cells)
+    rows.add("predator_energy", species=name, **cells)
+
+
+def add_weight_line(plan: Plan, name: str, rows: Rows, findings: Findings) -> None:
+    fish = plan.fish[name]
+    weighed = np.isfinite(fish.numbers("weight_g"))
+    line = WeightLine(float(fish["energy"].mean()))
+    if weighed.sum() > 2:
+        weight = fish["weight_g"][weighed]
+        found = weight_line(weight, fish["energy"][weighed])
+        line = found if found.slope else replace(found, intercept=line.intercept)
+        rows.add(
+            "weight_lines",
+            species=name,
+            fish=len(weight),
+            heaviest_g=weight.max(),
+            intercept_j_per_g=line.intercept,
+            slope_j_per_g_per_g=line.slope,
+            cutoff_g=line.cutoff,
+            large_intercept_j_per_g=line.large_intercept,
+            large_slope_j_per_g_per_g=line.large_slope,
+            line_p=line.line_p,
+            segments_p=line.segments_p,
+        )
+    if base := plan.bases.get(name):
+        kept = {key: each for key, each in base.values.items() if key not in ("ED", *_LINE_SYMBOLS)}
+        source = f"{base.source or base.name}; energy density from {fish.place().file}"
+        changed = replace(base, name=name, values=kept | _symbols(line), source=source)
+        advice = "Check the fish's weights and energy densities, or take it out of based_on."
+        with findings.collecting():
+            usable(changed, plan.inputs.at(f"based_on.{name}"), advice)
+            rows.add("species", **species_row(changed))
+
+
+def _symbols(line: WeightLine) -> dict[str, float]:
+    if not line.slope:
+        return {"PREDEDEQ": 1, "ED": line.intercept}
+    if np.isnan(line.cutoff):
+        # Form 2 has two lines, so a single one is given twice, and the cutoff has no effect.
+        line = WeightLine(line.intercept, line.slope, 1.0, line.intercept, line.slope)
+    numbers = line.intercept, line.slope, line.cutoff, line.large_intercept, line.large_slope
+    return {"PREDEDEQ": 2, **dict(zip(_LINE_SYMBOLS, numbers, strict=True))}

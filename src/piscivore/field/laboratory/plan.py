@@ -1,0 +1,132 @@
+"""Chooses what each table of trials is to estimate."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from piscivore.energetics.parameters import SYMBOLS, ParameterSet
+from piscivore.errors import Findings, InputError, counted, listing, quoted, suggestion
+from piscivore.field.derived_sets import base_set, usable
+from piscivore.field.laboratory.schemas import LaboratorySettings
+from piscivore.field.laboratory.trials import Rate, Trials, maximum_ration, respiration
+from piscivore.models.interface import Inputs
+from piscivore.numerics.arrays import Mask
+from piscivore.tables.names import match_name
+from piscivore.tables.table import Table
+
+# By table: its rate, its form's symbol, and for each form what is usually fitted and what may be.
+_EQUATIONS: dict[str, tuple[Rate, str, dict[int, tuple[str, str]]]] = {
+    "feeding": (
+        maximum_ration,
+        "CEQ",
+        {
+            1: ("CA CB CQ", ""),
+            2: ("CA CB CQ", "CTO CTM"),
+            3: ("CA CB CK1", "CTO CTM CK4"),
+            4: ("CA CB CQ CK1 CK4", ""),
+        },
+    ),
+    "respiration": (respiration, "REQ", {1: ("RA RB RQ RTO", ""), 2: ("RA RB RQ", "RTO RTM")}),
+}
+# These mean other things in another form: RTO is a cost of swimming or a temperature.
+_OF_ONE_FORM = {"CEQ": "CQ CTO CTM CTL CK1 CK4", "REQ": "RQ RTO RTM RTL RK1 RK4 RK5 ACT BACT"}
+# Tanks meant to be at one temperature differ a little.
+_SAME_TEMPERATURE_C = 0.5
+
+
+@dataclass(frozen=True)
+class Experiment:
+    table: Table
+    rate: Rate
+    trials: Trials
+    symbols: list[str]
+    weight_series: Mask | None
+
+
+@dataclass(frozen=True)
+class Plan:
+    inputs: Inputs[LaboratorySettings]
+    base: ParameterSet
+    experiments: list[Experiment] = field(default_factory=list)
+
+
+def prepare(inputs: Inputs[LaboratorySettings], findings: Findings) -> Plan:
+    settings = inputs.settings
+    if any(table.pending for table in inputs.tables.values()):
+        return Plan(inputs, ParameterSet(settings.name, {}))
+    base = _base(inputs)
+    tables = [inputs.tables[name] for name in _EQUATIONS if len(inputs.tables[name])]
+    if not tables:
+        message = 'names no trials. Add feeding = "file.csv", respiration = "file.csv", or both.'
+        raise InputError.at(inputs.at("tables"), message)
+    experiments = [_experiment(inputs, base, table, findings) for table in tables]
+    fitted = [symbol for each in experiments for symbol in each.symbols]
+    if spare := [name for name in settings.fit or () if not match_name(name, fitted)]:
+        message = f"{listing(spare)} cannot be fitted to these trials in the forms of {base.name}."
+        findings.error(inputs.at("fit"), message)
+    return Plan(inputs, base, experiments)
+
+
+def _base(inputs: Inputs[LaboratorySettings]) -> ParameterSet:
+    base = base_set(inputs.settings.based_on, inputs.tables["species"], inputs.at("based_on"))
+    values, changes = dict(base.values), {}
+    for name, value in inputs.settings.parameters.items():
+        if (symbol := match_name(name, SYMBOLS)) is None:
+            message = f"{quoted(name)} is not a parameter. {suggestion(name, SYMBOLS)}"
+            raise InputError.at(inputs.at("parameters"), message)
+        changes[symbol] = value
+        if value != base.values.get(symbol):
+            for own in _OF_ONE_FORM.get(symbol, "").split():
+                values.pop(own, None)
+    changed = replace(base, values=values | changes)
+    return usable(changed, inputs.at("based_on"), "Set it under parameters.")
+
+
+def _experiment(
+    inputs: Inputs[LaboratorySettings], base: ParameterSet, table: Table, findings: Findings
+) -> Experiment:
+    rate, form, options = _EQUATIONS[table.schema.name]
+    (specific, whole), weight = table.schema.one_of, table["weight_g"]
+    observed = table[specific] if specific in table else table[whole] / weight
+    trials = Trials(weight, table["temperature_c"], table.numbers("speed_cm_per_s", 0), observed)
+    usual, more = (each.split() for each in options[base.form(form)])
+    if form == "REQ" and not trials.speed.any():
+        usual = [each for each in usual if each != "RTO"]
+    elif form == "REQ" and base.form(form) != 1:
+        findings.error(
+            table.place(trials.speed > 0, "speed_cm_per_s"),
+            f"{base.name} has respiration form 2, which knows no swimming speed. Give resting "
+            "trials only, or base the fit on a set of form 1.",
+        )
+    wanted = inputs.settings.fit
+    symbols = [each for each in (*usual, *more) if match_name(each, wanted or usual)]
+    if not symbols:
+        findings.error(inputs.at("fit"), f"names no parameter for {table.place()} to estimate.")
+    if len(table) <= len(symbols):
+        message = f"has {counted(len(table), 'trial')}, too few to fit {listing(symbols)}."
+        findings.error(table.place(), message)
+    with np.errstate(all="ignore"):
+        stopped = ~(rate(base.species(), trials) > 0)
+    if stopped.any():
+        findings.error(
+            table.place(stopped, "temperature_c"),
+            f"is at or above the temperature at which this rate is zero in {base.name}. "
+            f"Raise {'CTM' if form == 'CEQ' else 'RTM'} under parameters.",
+        )
+    series = _weight_series(inputs, trials, symbols) if form == "CEQ" else None
+    return Experiment(table, rate, trials, symbols, series)
+
+
+def _weight_series(
+    inputs: Inputs[LaboratorySettings], trials: Trials, symbols: list[str]
+) -> Mask | None:
+    if (celsius := inputs.settings.weight_series_c) is None:
+        return None
+    series: Mask = np.abs(trials.temperature - celsius) <= _SAME_TEMPERATURE_C
+    if not {"CA", "CB"} <= set(symbols) or series.sum() < 3 or np.sum(~series) < len(symbols):
+        raise InputError.at(
+            inputs.at("weight_series_c"),
+            f"needs CA and CB to be fitted, 3 feeding trials within {_SAME_TEMPERATURE_C} °C of "
+            f"{celsius:g} °C (there are {series.sum()}), and {len(symbols)} at other temperatures.",
+        )
+    return series

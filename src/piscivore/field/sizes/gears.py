@@ -1,0 +1,40 @@
+"""Compares the lengths of the fish that different gears catch (Jovanovic 2013, Table 1)."""
+
+import numpy as np
+import pandas as pd
+
+from piscivore.errors import Findings, listing
+from piscivore.field.effects import Additive
+from piscivore.models.rows import Rows
+from piscivore.models.samples import label, levels_of, parts_of, place_of
+from piscivore.tables.table import Table
+
+
+def gear_tables(table: Table, findings: Findings) -> dict[str, pd.DataFrame]:
+    rows = Rows()
+    for keys, fish in parts_of(table.take(table.numbers("number", 1) > 0), "population"):
+        codes, gears = levels_of(fish.texts("gear"))
+        if len(gears) < 2:
+            continue
+        names, counts = np.array(gears), fish.numbers("number", 1)
+        model = Additive(fish["length_mm"], {"gear": codes}, counts=counts)
+        means, test, pairs = model.means("gear"), model.test("gear"), model.pairs("gear")
+        caught = np.bincount(codes, counts)
+        if (alone := caught <= 1).any():
+            message = f"the mean length of {label(keys)} in {listing(names[alone])} is of one fish."
+            findings.warn(fish.place(alone[codes]), message)
+        if np.isnan(test.p):
+            message = f"the lengths of {label(keys)} are too few or too alike to compare gears."
+            findings.warn(place_of(fish), message)
+        rows.add("gears", **keys, gear=names, fish=caught, length_mm=means.value, se_mm=means.se)
+        rows.add("gear_tests", **keys, **test._asdict())
+        rows.add(
+            "gear_comparisons",
+            **keys,
+            gear=names[pairs.first],
+            other_gear=names[pairs.second],
+            difference_mm=pairs.difference,
+            se_mm=pairs.se,
+            p=pairs.p,
+        )
+    return rows.frames()

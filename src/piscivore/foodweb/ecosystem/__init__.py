@@ -1,0 +1,1 @@
+"""The food-web analysis: mass balance, network indices and dynamics."""

@@ -1,0 +1,127 @@
+"""The mass balance of a web: every flow in its starting year.
+
+References
+----------
+Christensen and Walters (2004). Ecol. Model. 172: 109-139.
+"""
+
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+
+from piscivore.foodweb.solve_missing import net_outflow, with_unknowns_solved
+from piscivore.foodweb.stanzas import Ages, stable_ages, stanza_values
+from piscivore.foodweb.web import Web, refuse, shares
+from piscivore.numerics.arrays import Array, Mask
+
+# Inputs printed to three digits leave an EE this far above 1 in a web that balances.
+ROUNDED_EE = 1.005
+
+Known: TypeAlias = dict[tuple[str, bytes], tuple[Ages, Array]]
+
+
+@dataclass(frozen=True)
+class Balance:
+    """`web` has all its biomass, P/B, Q/B and EE. Flows are by group, in biomass a year.
+
+    Attributes
+    ----------
+    links : by [prey, predator], with those of absent groups as they will be
+    flows : by [prey, predator], among the groups that are present
+    eaten : by those present; of an absent group, by all
+    to_detritus : by [group, pool]; a pool's own cell is what it accumulates
+    inflow : of each detritus pool, from all sources
+    """
+
+    web: Web
+    ages: tuple[Ages, ...]
+    links: Array
+    flows: Array
+    imported_food: Array
+    eaten: Array
+    to_detritus: Array
+    inflow: Array
+
+    @property
+    def consumption(self) -> Array:
+        return self.web.biomass * self.web.qb
+
+    @property
+    def other_mortality(self) -> Array:
+        return np.where(self.web.detritus, 0.0, (1 - self.web.ee) * self.web.pb)
+
+    @property
+    def respiration(self) -> Array:
+        web = self.web
+        return web.consumer * web.biomass * (web.qb * (1 - web.unassimilated) - web.pb)
+
+    @property
+    def unbalanced(self) -> Mask:
+        """The living groups that lose more than they produce, beyond the last digits."""
+        return ~self.web.detritus & (self.web.ee > 1 + 1e-9)
+
+
+def balance(entered: Web, known: Known | None = None) -> Balance:
+    """Raises a WebError if the web has no solution. An EE above 1 is a solution.
+
+    Calls for webs with the same species may share `known`, which saves working out their ages.
+    """
+    ages, biomass, qb = _stanzas(entered, {} if known is None else known)
+    present = ~entered.absent
+    stretch = _stretch(entered)
+    diet = entered.diet * np.where(present[:, None], stretch, 1)
+    among = present[:, None] & present
+    web = with_unknowns_solved(replace(entered, biomass=biomass, qb=qb), diet * among)
+
+    consumption = np.nan_to_num(web.biomass * web.qb)
+    links = diet * consumption
+    flows = links * among
+    eaten = np.where(present, flows.sum(axis=1), links.sum(axis=1))
+    flow, rate = net_outflow(web)
+    production = web.biomass * web.pb
+    used = eaten + web.killed.sum(axis=0) + flow + rate * web.biomass
+    ee = used / production
+    dead = (production - used + web.unassimilated * consumption) * present
+    to_detritus, inflow = _detritus(web, np.where(web.detritus, 0, dead), eaten)
+
+    pools, biomass, pb = web.pools, web.biomass.copy(), web.pb.copy()
+    biomass[pools] = np.where(np.isnan(biomass[pools]), inflow / pb[pools], biomass[pools])
+    reason = "a detritus pool needs a biomass, or else an inflow and its turnover as pb."
+    refuse(web, web.detritus & ~(biomass > 0), reason)
+    ee[pools], pb[pools] = shares(eaten[pools], inflow), inflow / biomass[pools]
+    web = replace(web, biomass=biomass, pb=pb, ee=ee)
+    imported = web.imported_diet * stretch * consumption
+    return Balance(web, ages, links, flows, imported, eaten, to_detritus, inflow)
+
+
+def _stanzas(web: Web, known: Known) -> tuple[tuple[Ages, ...], Array, Array]:
+    """Each species' ages, and the web's biomass and Q/B with those of every stanza."""
+    ages, values = [], np.array([web.biomass, web.qb, web.pb])
+    for species in web.species:
+        if (key := (species.name, values[:, species.groups].tobytes())) not in known:
+            own = stable_ages(web, species)
+            known[key] = own, np.array(stanza_values(web, species, own))
+        own, values[:2, species.groups] = known[key]
+        ages.append(own)
+    return tuple(ages), values[0], values[1]
+
+
+def _stretch(web: Web) -> Array:
+    """The factor by which a predator's other prey make up for those that have not arrived."""
+    whole = web.diet.sum(axis=0) + web.imported_diet
+    there = web.diet[~web.absent].sum(axis=0) + web.imported_diet
+    feeding = web.consumer & ~web.absent
+    refuse(web, feeding & (there <= 0), "all of its prey arrive later, so it has nothing to eat.")
+    return np.where(feeding, shares(whole, there), 1.0)
+
+
+def _detritus(web: Web, dead: Array, eaten: Array) -> tuple[Array, Array]:
+    """Flows to each pool and their sum. Pools pass on their surplus in the order of the web."""
+    flows = dead[:, None] * web.detritus_fate
+    outside = web.detritus_import[web.pools] + (web.discards @ ~web.absent) @ web.discard_fate
+    inflow = flows.sum(axis=0) + outside
+    for at, pool in enumerate(web.pools):
+        flows[pool] = max(inflow[at] - eaten[pool], 0) * web.detritus_fate[pool]
+        inflow += flows[pool] * (web.pools != pool)
+    return flows, inflow

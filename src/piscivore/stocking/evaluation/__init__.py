@@ -1,0 +1,1 @@
+"""Which stocking policy serves best, given what is not known."""

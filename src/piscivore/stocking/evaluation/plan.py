@@ -1,0 +1,127 @@
+"""Checks a stocking study and gathers what its trials need. Nothing here loads JAX."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from piscivore.assessment.prey.fixed_inputs import YearAgeTables
+from piscivore.errors import Findings, quoted, suggestion
+from piscivore.models.condition import check_condition
+from piscivore.models.interface import Inputs
+from piscivore.models.wording import plain
+from piscivore.numerics.arrays import Indices
+from piscivore.stocking.evaluation.agreement import check_agreement
+from piscivore.stocking.evaluation.lake import lake_of
+from piscivore.stocking.evaluation.policies import limits_of, policies_of
+from piscivore.stocking.evaluation.population_index import PopulationIndex, roster_of
+from piscivore.stocking.evaluation.settings import SearchSettings, StockingSettings
+from piscivore.stocking.evaluation.uncertainty import uncertainty_of
+from piscivore.stocking.evaluation.words import policy_in_words
+from piscivore.stocking.lake import WATCHED
+from piscivore.stocking.outcomes import Scoring, names_of
+from piscivore.stocking.trials import Experiment
+from piscivore.tables.names import match_name
+
+_MOST_POLICIES = 100
+_MOST_VALUES = 500_000_000  # of metrics in memory, which take 4 GB
+
+
+@dataclass(frozen=True)
+class Plan:
+    settings: StockingSettings
+    years: Indices
+    policies: list[str]
+    descriptions: list[str]  # of the policies
+    experiment: Experiment
+    search: SearchSettings | None  # with names as the tables spell them
+    searched: int  # the predator whose stocking the searched rule cuts
+    threshold_unit: str  # of that rule
+    reported: str  # the predator and its age, in words
+
+
+def prepare(inputs: Inputs[StockingSettings], findings: Findings) -> Plan | None:
+    """Each step needs the one before to be sound, so a fault ends the work with no plan."""
+    own = Findings()
+    try:
+        return _plan(inputs, own)
+    finally:
+        findings.extend(own)
+
+
+def _plan(inputs: Inputs[StockingSettings], findings: Findings) -> Plan | None:
+    tables, settings = inputs.tables, inputs.settings
+    pending = {name for name, table in tables.items() if table.pending}
+    for table in tables.values():
+        if table.schema.required and not len(table) and not table.pending:
+            findings.error(table.place(), "has no rows.")
+    # What needs no linked result is checked before the link's long run.
+    if findings.errors or pending - {"draws", "episode_draws", "numbers", "growth_grid"}:
+        return None
+    known = YearAgeTables(np.arange(settings.years[0], settings.years[1] + 1), tables, findings)
+    roster = roster_of(known, inputs)
+    if findings.errors:
+        return None
+    policies = policies_of(known, roster, settings.simplified)
+    lake, scoring = lake_of(known, roster, inputs), _scoring(known, roster, settings)
+    search = _search(known, inputs)
+    check_agreement(inputs, findings)
+    check_condition(tables["sizes"], findings)
+    if len(policies) > _MOST_POLICIES:
+        message = f"has {len(policies)} policies, and {_MOST_POLICIES} is the most."
+        findings.error(tables["policies"].place(), message)
+    each = len(policies) * len(names_of(scoring)[1])
+    each += 2 * len(search.thresholds) * len(search.cuts) if search else 0
+    if settings.trials * each > _MOST_VALUES:
+        message = f"is more than memory holds. This study may have {_MOST_VALUES // each:,}."
+        findings.error(inputs.at("trials"), message)
+    if pending:
+        return None
+    uncertainty = uncertainty_of(known, settings, roster.stocks, bool(lake.food.type_two.any()))
+    experiment = Experiment(lake, list(policies.values()), uncertainty, scoring, settings.passes)
+    if findings.errors:
+        return None
+    cut = known.own("rules", search.policy)["predator"][0] if search else roster.reported
+    searched = roster.simulated.index(cut)
+    words = [
+        policy_in_words(name, policy, roster.simulated, known.own("rules", name))
+        for name, policy in policies.items()
+    ]
+    watched = policies[search.policy].rules.watches[0].argmax() if search else 0
+    unit = "kg" if WATCHED[watched] in ("weight", "prey_biomass") else ""
+    age = (
+        roster.ages[roster.reported][-1] if settings.reported_age is None else settings.reported_age
+    )
+    reported = f"age-{age} {plain(roster.reported)}"
+    return Plan(
+        settings, known.years, list(policies), words, experiment, search, searched, unit, reported
+    )
+
+
+def _scoring(known: YearAgeTables, roster: PopulationIndex, settings: StockingSettings) -> Scoring:
+    if not (harvested := known.tables["fishing"].names("predator")):
+        message = "has no rows, so nothing is harvested and the policies cannot be ranked."
+        known.findings.warn(known.tables["fishing"].place(), message)
+    scoring = Scoring(
+        roster.simulated,
+        harvested,
+        roster.stocks,
+        tuple(settings.biomass_classes_kg or ()),
+        settings.episodes.counted_above_per_yr if settings.episodes else None,
+    )
+    return replace(scoring, limits=limits_of(known, scoring))
+
+
+def _search(known: YearAgeTables, inputs: Inputs[StockingSettings]) -> SearchSettings | None:
+    if (search := inputs.settings.search) is None:
+        return None
+    found = {}
+    for key, table in (("policy", "policies"), ("limit", "limits")):
+        name, names = getattr(search, key), known.tables[table].names(key)
+        found[key] = match_name(name, names)
+        if not found[key]:
+            message = f"{quoted(name)} is not in the {table} table. {suggestion(name, names)}"
+            known.findings.error(inputs.at(f"search.{key}"), message)
+    if found["policy"] and (count := len(known.own("rules", search.policy))) != 1:
+        message = f"{search.policy} has {count} rules, and a search varies a policy with one."
+        known.findings.error(inputs.at("search.policy"), message)
+    return search.model_copy(update=found)

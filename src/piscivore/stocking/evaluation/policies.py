@@ -1,0 +1,119 @@
+"""Reads the policies, their rules and the limits by which they are judged."""
+
+import numpy as np
+
+from piscivore.assessment.prey.fixed_inputs import YearAgeTables
+from piscivore.errors import quoted, suggestion
+from piscivore.fitting.schemas import position_of
+from piscivore.stocking.evaluation.population_index import PopulationIndex
+from piscivore.stocking.lake import LONGEST_LAG, WATCHED, Policy, Rules
+from piscivore.stocking.outcomes import Limit, Scoring, names_of
+from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
+from piscivore.tables.table import ORIGIN, Table
+from piscivore.tables.units import KILOGRAMS, PERCENT
+
+# The optional columns that say more closely what each kind of rule watches.
+_TAKES = {
+    "weight": ("watched_predator", "age"),
+    "ration": ("watched_predator", "age"),
+    "prey_biomass": ("prey",),
+    "predator_prey_ratio": ("watched_predator", "prey"),
+}
+
+
+def policies_of(
+    known: YearAgeTables, roster: PopulationIndex, simplified: bool
+) -> dict[str, Policy]:
+    """A predator that any policy stocks needs a number in every policy and year."""
+    table, found = known.tables["policies"], {}
+    slots = max((len(rows) for rows in known.tables["rules"].groups("policy")), default=1)
+    for name in table.names("policy"):
+        planned = np.zeros((len(known.years), len(roster.simulated)))
+        for predator in table.names("predator"):
+            own = table.where(policy=name, predator=predator)
+            rows = rows_at(own, year=known.years)
+            with known.findings.collecting():
+                refuse_gaps(own, rows < 0, f"{name} and {predator}", year=known.years)
+            if predator == roster.reported or not simplified:
+                planned[:, roster.simulated.index(predator)] = values_at(own, "number", rows, 0)
+        found[name] = Policy(planned, _rules(known, roster, known.own("rules", name), slots))
+    return found
+
+
+def _rules(known: YearAgeTables, roster: PopulationIndex, table: Table, slots: int) -> Rules:
+    """Slots that a policy does not fill watch nothing."""
+    fish = len(roster.of(roster.reported))
+    rules = Rules(
+        watches=np.zeros((slots, len(WATCHED))),
+        fish=np.zeros((slots, fish)),
+        prey=np.zeros((slots, len(roster.stocks))),
+        threshold=np.zeros(slots),
+        log_sd=np.zeros(slots),
+        lag=np.zeros((slots, LONGEST_LAG)),
+        cut=np.zeros((slots, len(roster.simulated))),
+    )
+    for row, predator in enumerate(table["predator"]):
+        kind = known.choice(table, row, "watches", WATCHED)
+        watched, prey = table.texts("watched_predator")[row], table.texts("prey")[row]
+        age, takes = table.numbers("age")[row], _TAKES[kind]
+        given = {"watched_predator": bool(watched), "prey": bool(prey), "age": not np.isnan(age)}
+        if known.findings.errors:
+            continue
+        for column in (column for column, there in given.items() if there and column not in takes):
+            message = f"means nothing to a rule that watches {kind}. Leave it empty."
+            known.findings.error(table.place([row], column), message)
+        if predator not in known.tables["policies"].names("predator"):
+            message = f"no policy stocks {predator}, so there is nothing to cut."
+            known.findings.error(table.place([row], "predator"), message)
+        watched, place = watched or predator, table.place([row], "age")
+        rules.fish[row] = roster.of(watched)
+        if "age" in takes and not given["age"]:
+            known.findings.error(place, f"a rule that watches {kind} needs the age to watch.")
+        elif "age" in takes:
+            rules.fish[row] = roster.at(watched, age, place, known.findings)
+        rules.watches[row, WATCHED.index(kind)] = 1
+        rules.prey[row] = [prey in ("", name) for name in roster.stocks]
+        _check_unit(known, table, row, "threshold", kind)
+        rules.threshold[row] = table["threshold"][row]
+        rules.log_sd[row] = np.sqrt(np.log1p(table.numbers("observation_cv", 0)[row] ** 2))
+        rules.lag[row, int(table.numbers("lag", 1)[row]) - 1] = 1
+        rules.cut[row, roster.simulated.index(predator)] = table["cut"][row]
+    return rules
+
+
+def _check_unit(known: YearAgeTables, table: Table, row: int, column: str, quantity: str) -> None:
+    """A header's unit holds for every row, whatever the row watches."""
+    value, kind = table.numbers(column)[row], quantity.partition(":")[0]
+    unit = table.readings[table[ORIGIN][row]].units.get(column)
+    is_share = kind == "ration" or kind.startswith("share_")
+    is_mass = kind in ("weight", "prey_biomass") or kind.endswith("_kg")
+    if np.isnan(value):
+        return
+    if unit and ((unit in KILOGRAMS.units and not is_mass) or (unit is PERCENT and is_mass)):
+        message = f"is in {unit.label}, which does not suit {quantity}."
+        advice = "Take the unit out of the header, and write one in each cell."
+        known.findings.error(table.place([row], column), f"{message} {advice}")
+    elif is_share and value > 1:
+        message = f"is {value:g}, but {quantity} is a share. Write {value:g}% as {value / 100:g}."
+        known.findings.error(table.place([row], column), message)
+
+
+def limits_of(known: YearAgeTables, scoring: Scoring) -> tuple[Limit, ...]:
+    table, (series, metrics), found = known.tables["limits"], names_of(scoring), []
+    for row, (name, text) in enumerate(zip(table["limit"], table["quantity"], strict=True)):
+        below, above = table.numbers("below", -np.inf)[row], table.numbers("above", np.inf)[row]
+        years = int(table.numbers("years", 1)[row])
+        if (at := position_of(text, series + metrics)) is None:
+            message = f"this lake has no {quoted(text)}. {suggestion(text, series + metrics)}"
+            known.findings.error(table.place([row], "quantity"), message)
+            continue
+        for column in ("below", "above"):
+            _check_unit(known, table, row, column, (series + metrics)[at])
+        if below > above or (np.isinf(below) and np.isinf(above)):
+            message = "needs a value under below or above; if both, the smaller under below."
+            known.findings.error(table.place([row]), message)
+        if years > (most := len(known.years) if at < len(series) else 1):
+            message = f"is {years}, but a trial has {most} of {text}, so it is never crossed."
+            known.findings.error(table.place([row], "years"), message)
+        found.append(Limit(name, (series + metrics)[at], below, above, years))
+    return tuple(found)

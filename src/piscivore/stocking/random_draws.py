@@ -1,0 +1,107 @@
+"""The parameters and the luck of a block of trials.
+
+Each random quantity has its own stream, named after it. Trial n thus has the same numbers under
+every policy and scenario, however many trials, years, prey or workers there are.
+"""
+
+import zlib
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gammaincinv, ndtr
+
+from piscivore.assessment.mortality_growth.year_effects import MortalityGrowthLink
+from piscivore.numerics.arrays import Array
+from piscivore.population.recruitment import Ricker
+from piscivore.stocking.lake import WATCHED, Luck, Truth
+
+BLOCK = 256  # trials
+DISTRIBUTIONS = ("normal", "lognormal", "gamma")
+SEARCH_RATE, EPISODE_MODEL = "search_rate", "episode_model"
+
+
+class Marginal(NamedTuple):
+    distribution: str
+    mean: float
+    sd: float
+
+    def at(self, score: Array) -> Array:
+        """The value that is as extreme as a standard normal score."""
+        if self.distribution == "normal" or not self.sd:
+            return self.mean + self.sd * score
+        spread = (self.sd / self.mean) ** 2
+        if self.distribution == "lognormal":
+            ln_variance = np.log1p(spread)
+            return np.asarray(self.mean * np.exp(np.sqrt(ln_variance) * score - ln_variance / 2))
+        return np.asarray(self.mean * spread * gammaincinv(1 / spread, ndtr(score)))
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    stocks: list[str]
+    marginals: dict[str, Marginal]
+    correlation: Array  # of the marginals' normal scores
+    samples: dict[str, dict[str, Array]]  # for each posterior, each parameter's draws
+    episode_models: Array  # the probability of each
+
+
+class Block(NamedTuple):
+    seed: int
+    series: int  # trials of different series are independent
+    number: int
+
+    def random(self, name: str) -> np.random.Generator:
+        return np.random.default_rng([*self, zlib.crc32(name.encode())])
+
+
+def ricker_names(stock: str) -> list[str]:
+    return [f"ricker_{field}:{stock}" for field in Ricker._fields]
+
+
+def parameters_of(known: Uncertainty, block: Block) -> dict[str, Array]:
+    """Marginals are joined by a Gaussian copula, and a posterior gives whole draws."""
+    own = [block.random(name).standard_normal(BLOCK) for name in known.marginals]
+    scores = np.linalg.cholesky(known.correlation) @ np.reshape(own, (-1, BLOCK))
+    pairs = zip(known.marginals.items(), scores, strict=True)
+    found = {name: marginal.at(score) for (name, marginal), score in pairs}
+    for source, sample in known.samples.items():
+        position = block.random(source).random(BLOCK)
+        found |= {name: each[(position * len(each)).astype(int)] for name, each in sample.items()}
+    limits = np.cumsum(known.episode_models)[:-1]
+    chosen = np.searchsorted(limits, block.random(EPISODE_MODEL).random(BLOCK), side="right")
+    return found | {EPISODE_MODEL: chosen.astype(float)}
+
+
+def truth_of(known: Uncertainty, parameters: dict[str, Array]) -> Truth:
+    """A parameter that the lake does not use is 1. None but the intercepts can be negative."""
+
+    def value(name: str) -> Array:
+        return parameters.get(name, np.ones(BLOCK))
+
+    curves = np.array([[value(name) for name in ricker_names(each)] for each in known.stocks])
+    ln_alpha, beta, variance = curves.swapaxes(0, 1)
+    link = MortalityGrowthLink(*map(value, MortalityGrowthLink._fields))
+    return Truth(
+        np.maximum(value(SEARCH_RATE), 1e-100),
+        Ricker(ln_alpha, np.maximum(beta, 0), np.maximum(variance, 0)),
+        link._replace(variance=np.maximum(link.variance, 0)),
+        parameters[EPISODE_MODEL],
+    )
+
+
+def luck_of(known: Uncertainty, block: Block, years: int) -> Luck:
+    def normal(name: str) -> Array:
+        return block.random(name).standard_normal((years, BLOCK))
+
+    def uniform(name: str) -> Array:
+        return block.random(name).random((years, BLOCK))
+
+    return Luck(
+        np.stack([normal(f"recruitment:{each}") for each in known.stocks], axis=1),
+        np.stack([uniform(f"die_off:{each}") for each in known.stocks], axis=1),
+        normal("year_effect"),
+        uniform("transition"),
+        uniform("starvation"),
+        np.stack([normal(f"observation:{each}") for each in WATCHED], axis=1),
+    )
