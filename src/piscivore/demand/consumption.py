@@ -1,0 +1,60 @@
+"""What predators eat by the production-conversion efficiency method, set against their prey.
+
+References
+----------
+Dobiesz (2003), ch. 3.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from piscivore.numerics.arrays import Array, Mask, as_array, ratio
+
+
+def consumption_from_production(
+    production_kg: ArrayLike, conversion_efficiency: ArrayLike
+) -> Array:
+    """Prey eaten, C = P / GCE: gross production over gross conversion efficiency.
+
+    Parameters
+    ----------
+    production_kg : the predators' gross production, as from `population.gross_production` [kg]
+    conversion_efficiency : their growth for each kilogram that they eat [kg/kg]
+
+    Returns
+    -------
+    Consumption [kg]. It is 0 where production is not positive, since this method sees only the
+    food that shows as growth.
+
+    References
+    ----------
+    Dobiesz (2003), ch. 3.
+
+    Examples
+    --------
+    >>> consumption_from_production([500, 120, -10], conversion_efficiency=0.2)
+    array([2500.,  600.,    0.])
+    """
+    production = as_array(production_kg)
+    return np.maximum(production, 0.0) / np.where(production <= 0, 1.0, conversion_efficiency)
+
+
+def consumption_by_prey(consumption: Array, diet_shares: Array) -> Array:
+    """Consumption divided among the prey, which lie along the last axis of `diet_shares`."""
+    return consumption[..., None] * diet_shares
+
+
+def fishery_yield(dead_biomass: Array, landed: Mask) -> Array:
+    """The weight landed, from the deaths by [..., cause, year, age] and the causes that land it."""
+    caught: Array = dead_biomass[..., landed, :, :].sum(axis=-3)
+    return caught
+
+
+def share_eaten(consumption: Array, supply: Array) -> Array:
+    """The share of a prey's supply that predators eat; NaN where there is no supply."""
+    return ratio(consumption, supply)
+
+
+def predator_prey_ratio(predator_biomass: Array, prey_biomass: Array) -> Array:
+    """Kilograms of predators for each kilogram of prey; NaN where there are no prey."""
+    return ratio(predator_biomass, prey_biomass)
