@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
-from piscivore.demand.abundance import numbers_from_harvest, share_alive
+from piscivore.demand.abundance import numbers_from_harvest
+from piscivore.demand.seasonal_consumption import share_alive
 from piscivore.demand.supply import supply_range
 
 shares = st.floats(0.01, 0.45)

@@ -1,4 +1,4 @@
-"""Numbers at age from a fishery's harvest, and how they fall through a season.
+"""Numbers at age from a fishery's harvest and exploitation rate.
 
 References
 ----------
@@ -8,7 +8,17 @@ Jovanovic (2013), Methods, dividing by survival where she prints a division by m
 import numpy as np
 
 from piscivore.numerics.arrays import Array, Indices
-from piscivore.population.mortality import instantaneous_mortality, mean_survival
+
+
+def annual_survival(exploitation: float, natural: float, years_fished: Indices) -> Array:
+    """Each age's survival: S = 1 - v - u at the fished ages, and 1 - v at younger ones.
+
+    Parameters
+    ----------
+    exploitation, natural : the shares that are harvested (u), and that die otherwise (v), in a year
+    years_fished : each age less the first harvested age [yr]
+    """
+    return 1 - natural - exploitation * (years_fished >= 0)
 
 
 def numbers_from_harvest(
@@ -22,22 +32,16 @@ def numbers_from_harvest(
 
     Parameters
     ----------
+    harvest : in a year [fish]
     exploitation, natural : the shares that are harvested, and that die otherwise, in a year
-    years_fished : each age less the first harvested age
+    years_fished : each age less the first harvested age [yr]
     older_survival : leads from the first harvested age to older ones, in place of their survival.
         The fished ages then no longer add to harvest / exploitation.
     """
-    survival = 1 - natural - exploitation
-    first = harvest / exploitation / np.sum(survival ** years_fished[years_fished >= 0])
-    step = np.where(years_fished < 0, 1 - natural, older_survival or survival)
-    numbers: Array = first * step**years_fished
+    fished = years_fished >= 0
+    survival = annual_survival(exploitation, natural, years_fished)
+    recruits = harvest / exploitation / np.sum(survival[fished] ** years_fished[fished])
+    if older_survival:
+        survival = np.where(fished, older_survival, survival)
+    numbers: Array = recruits * survival**years_fished
     return numbers
-
-
-def share_alive(survival: Array, days: int, over_days: float) -> Array:
-    """Mean share of the starting number that is alive, by [age, day].
-
-    `survival` is each age's share left after `over_days` days of steady mortality.
-    """
-    daily = instantaneous_mortality(survival)[:, None] / over_days
-    return np.exp(-daily * np.arange(days)) * mean_survival(daily)

@@ -14,5 +14,5 @@ def supply_range(estimates: Array) -> Array:
     ----------
     Jovanovic (2013), Table 9.
     """
-    mean, found = estimates.mean(), estimates[estimates > 0]
-    return np.array([found.min(initial=mean), mean, estimates.max()])
+    mean, positive = estimates.mean(), estimates[estimates > 0]
+    return np.array([positive.min(initial=mean), mean, estimates.max()])

@@ -6,7 +6,7 @@ import numpy as np
 
 from piscivore.demand.predation.months import MONTH_NAMES, month_spans, rows_by_month
 from piscivore.demand.predation.schemas import CASES, STOCKED, PredationSettings
-from piscivore.demand.predation.season import Season, season_of
+from piscivore.demand.predation.season import Season, read_season
 from piscivore.demand.supply import supply_range
 from piscivore.errors import Findings, InputError, listing, quoted, suggestion
 from piscivore.models.interface import Inputs
@@ -17,11 +17,11 @@ from piscivore.tables.table import Table
 
 
 @dataclass(frozen=True)
-class Supply:
+class PreySupply:
     """One case of how much there is of a prey."""
 
     prey: str
-    name: str
+    case: str  # minimum, mean, maximum or stocked
     column: str  # number or biomass_kg
     amount: float
     by_month: Array  # by the month's number; NaN where there is nothing to compare with
@@ -32,8 +32,8 @@ class Plan:
     settings: PredationSettings
     ages: Indices
     season: Season
-    weights: Array  # [prey, month's number] of one prey [kg]; NaN if unknown
-    supplies: list[Supply]
+    prey_weight_kg: Array  # [prey, month's number], of one prey; NaN if unknown
+    supplies: list[PreySupply]
 
 
 def prepare(inputs: Inputs[PredationSettings], findings: Findings) -> Plan:
@@ -42,21 +42,24 @@ def prepare(inputs: Inputs[PredationSettings], findings: Findings) -> Plan:
     season = Season([], [], np.zeros((len(ages), 0, 0)), np.zeros((len(ages), 0), bool))
     if not tables["consumption"].pending:
         with findings.collecting():
-            season = season_of(tables["consumption"], ages, findings)
+            season = read_season(tables["consumption"], ages, findings)
     if len(season.days) > settings.mortality_days + 1:
         message = f"is {settings.mortality_days}, but the season has {len(season.days)} days."
         findings.error(inputs.at("mortality_days"), f"{message} More than a year's fish would die.")
 
-    supplies: list[Supply] = []
-    for table, read in ((tables["prey_abundance"], _surveyed), (tables["stocking"], _stocked)):
+    supplies: list[PreySupply] = []
+    for table, read_supplies in (
+        (tables["prey_abundance"], _surveyed_supplies),
+        (tables["stocking"], _stocked_supplies),
+    ):
         for prey in table.names("prey"):
             with findings.collecting():
-                own = table.where(prey=prey)
-                found = read(own, prey, findings)
-                if _is_eaten(own, prey, season, findings):
-                    supplies += found
-    counted = {each.prey for each in supplies if each.column == "number"}
-    weights = _weights(tables["prey_weights"], season, counted, findings)
+                prey_rows = table.where(prey=prey)
+                prey_supplies = read_supplies(prey_rows, prey, findings)
+                if _is_eaten(prey_rows, prey, season, findings):
+                    supplies += prey_supplies
+    counted = {supply.prey for supply in supplies if supply.column == "number"}
+    weights = _read_prey_weights(tables["prey_weights"], season, counted, findings)
     return Plan(settings, ages, season, weights, supplies)
 
 
@@ -68,7 +71,7 @@ def _is_eaten(table: Table, prey: str, season: Season, findings: Findings) -> bo
     return prey in season.prey
 
 
-def _surveyed(table: Table, prey: str, findings: Findings) -> list[Supply]:
+def _surveyed_supplies(table: Table, prey: str, findings: Findings) -> list[PreySupply]:
     """Stages may be surveyed at different times, so each has its own range before they add up."""
     given = [name for name in table.schema.one_of if np.isfinite(table.numbers(name)).all()]
     if not given:
@@ -81,30 +84,35 @@ def _surveyed(table: Table, prey: str, findings: Findings) -> list[Supply]:
         findings.note(table.place(estimates == 0), message)
     amounts = np.sum([supply_range(estimates[rows]) for rows in table.groups("stage")], axis=0)
     return [
-        Supply(prey, case, given[0], amount, np.full(13, amount))
+        PreySupply(prey, case, given[0], amount, np.full(13, amount))
         for case, amount in zip(CASES, amounts, strict=True)
     ]
 
 
-def _stocked(table: Table, prey: str, findings: Findings) -> list[Supply]:
+def _stocked_supplies(table: Table, prey: str, findings: Findings) -> list[PreySupply]:
     """Fish stocked over several months count for the season, and for no single month."""
     rows, (first, last) = rows_by_month(table, prey), month_spans(table)
     by_month = np.append(np.where(first == last, table["number"], np.nan), np.nan)[rows]
-    return [Supply(prey, STOCKED, "number", table["number"].sum(), by_month)]
+    return [PreySupply(prey, STOCKED, "number", table["number"].sum(), by_month)]
 
 
-def _weights(table: Table, season: Season, counted: set[str], findings: Findings) -> Array:
+def _read_prey_weights(
+    table: Table, season: Season, counted: set[str], findings: Findings
+) -> Array:
     weights = np.full((len(season.prey), 13), np.nan)
-    for at, prey in enumerate(season.prey):
+    for position, prey in enumerate(season.prey):
         with findings.collecting():
-            own = table.where(prey=prey)
-            weights[at] = values_at(own, "weight_g", rows_by_month(own, prey)) / 1000
-            eaten_in = np.unique(season.months[season.eaten[:, at].any(axis=0)])
-            gaps = [MONTH_NAMES[month] for month in eaten_in if np.isnan(weights[at, month])]
+            prey_rows = table.where(prey=prey)
+            weights[position] = (
+                values_at(prey_rows, "weight_g", rows_by_month(prey_rows, prey)) / 1000
+            )
+            eaten_in = np.unique(season.months[season.ration_kg_per_d[:, position].any(axis=0)])
+            gaps = [MONTH_NAMES[month] for month in eaten_in if np.isnan(weights[position, month])]
             if gaps and prey in counted and not table.pending:
+                when = f" in {listing(gaps)}" if len(prey_rows) else ""
                 raise InputError.at(
                     table.place(),
-                    f"has no weight for {prey}{f' in {listing(gaps)}' if len(own) else ''}. Its "
-                    "supply is a number of fish, so the biomass eaten must be turned into one.",
+                    f"has no weight for {prey}{when}. Its supply is a number of fish, so the "
+                    "biomass eaten must be turned into one.",
                 )
     return weights

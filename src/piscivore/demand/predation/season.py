@@ -17,12 +17,12 @@ _COMMON_YEAR = datetime.date(2001, 1, 1)
 
 @dataclass(frozen=True)
 class Season:
-    """From the first day on which any age has a value to the last."""
+    """The days from the first on which any age has a ration to the last."""
 
     days: list[datetime.date]
     prey: list[str]
-    eaten: Array  # [age, prey, day] by one fish [kg]
-    covered: Mask  # [age, day]
+    ration_kg_per_d: Array  # [age, prey, day], of one fish
+    covered: Mask  # [age, day], whether the table gives a ration
 
     @property
     def months(self) -> Indices:
@@ -35,7 +35,7 @@ class Season:
         return " to ".join(f"{day.day} {MONTH_NAMES[day.month]}" for day in ends)
 
 
-def season_of(table: Table, ages: Indices, findings: Findings) -> Season:
+def read_season(table: Table, ages: Indices, findings: Findings) -> Season:
     table = _with_periods(table)
     youngest, oldest = table.span("age")
     holds = (youngest[:, None] <= ages) & (ages <= oldest[:, None])  # [row, age]
