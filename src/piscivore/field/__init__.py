@@ -1,3 +1,5 @@
 """Field and laboratory samples as model inputs: diets, energy density, size, abundance, rates."""
 
-__all__: list[str] = []
+from piscivore.field.api import abundance_index, diet_composition, size_at_age
+
+__all__ = ["abundance_index", "diet_composition", "size_at_age"]

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from piscivore.field.effects import Additive
 from piscivore.field.linear import Estimate, Fit, least_squares
@@ -27,6 +26,9 @@ def yearly_index(model: Additive, factor: str, visits: Indices) -> Index:
     ----------
     Szalai (2003), ch. 1, "Abundance indices".
     """
+    # scipy.optimize is slow to load, and diets and sizes do not need it.
+    from scipy.optimize import minimize_scalar
+
     both, tows = np.column_stack([model.design(), model.values]), np.bincount(visits)
     centres = np.column_stack([np.bincount(visits, each) / tows for each in both.T])
     # Differences within visits do not depend on the correlation, so a few rows can stand for them.
