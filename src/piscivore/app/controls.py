@@ -12,7 +12,7 @@ from piscivore.app.tab import Desk
 from piscivore.errors import InputError, Place
 from piscivore.study.document import value_at
 from piscivore.study.levers import Lever
-from piscivore.study.stage import ScenarioRun
+from piscivore.study.scenario_run import ScenarioRun
 from piscivore.tables.names import match_name
 from piscivore.tables.units import SHARE
 
@@ -97,7 +97,7 @@ def _position(desk: Desk, number: int, lever: Lever) -> Position:
     table = stage.tables.get(lever.table or "") if stage else None
     fields = row_fields(table, lever.choose, lever.where) if table is not None else []
     shown = (_as_shown(each, lever, fields) for each in desk.changes)
-    made = {at: each for at, each in enumerate(shown) if each and lever.made(each)}
+    made = {at: each for at, each in enumerate(shown) if each and lever.produces(each)}
     latest = [each.get("where", {}) for each in made.values()][-1:] or [lever.where]
     where = _within(lever, fields, desk.view.picks.get(number, latest[0]))
     names = [each.name for each in fields if each.is_name]

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from piscivore.app.edits import Data, dotted
 from piscivore.errors import InputError
 from piscivore.study.document import parse_assignment
-from piscivore.study.stage import ScenarioRun
+from piscivore.study.scenario_run import ScenarioRun
 from piscivore.study.study import locate
 from piscivore.tables.names import match_name
 from piscivore.tables.schema import Column

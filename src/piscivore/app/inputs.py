@@ -12,8 +12,8 @@ from piscivore.app.tab import Desk
 from piscivore.errors import InputError, Place
 from piscivore.examples import example_folders
 from piscivore.study.keys import File, Link, Source
+from piscivore.study.scenario_run import ScenarioRun
 from piscivore.study.sources import file_and_sheet, sources_in
-from piscivore.study.stage import ScenarioRun
 from piscivore.study.study import Study, locate
 from piscivore.tables.schema import Schema
 

@@ -17,7 +17,7 @@ from tomlkit.items import Array, InlineTable
 from piscivore.app.draft import Draft
 from piscivore.app.edits import Data, texts_in
 from piscivore.errors import InputError, Place, quoted
-from piscivore.study.folders import safe_name, staged
+from piscivore.study.folders import safe_name, staging_folder
 from piscivore.tables.files import found_in
 
 _TEXT_OR_COMMENT = re.compile(
@@ -66,7 +66,7 @@ def _copy(draft: Draft, source: Path, folder: Path, text: str, tables: dict[str,
     if os.path.lexists(folder):
         raise InputError.at(Place(folder.name), "exists already. Choose another name.")
     inner = draft.path.relative_to(source)
-    with staged(folder) as copy:
+    with staging_folder(folder) as copy:
         # An installed example may be read-only, so no permissions are copied.
         for file in filter(Path.is_file, source.rglob("*")):
             (target := copy / file.relative_to(source)).parent.mkdir(parents=True, exist_ok=True)
@@ -86,7 +86,7 @@ def _write(path: Path, text: str, tables: dict[str, Path]) -> None:
             raise InputError.at(
                 Place(name), "exists already, and holds another table. Move it away."
             )
-    with staged(path) as folder:
+    with staging_folder(path) as folder:
         (new := folder / path.name).write_bytes(text.encode())
         if path.exists():
             shutil.copymode(path, new)

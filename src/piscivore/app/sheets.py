@@ -10,10 +10,10 @@ from piscivore.app.draft import new_folder
 from piscivore.app.inputs import Input
 from piscivore.app.tab import Desk
 from piscivore.errors import Findings, InputError, Place
-from piscivore.study.editable import as_typed
+from piscivore.study.editable import editable_frame
 from piscivore.study.keys import File, Link
+from piscivore.study.scenario_run import with_links
 from piscivore.study.sources import read_file
-from piscivore.study.stage import with_links
 from piscivore.tables.files import open_grid
 from piscivore.tables.grid import Cell, Grid, frame_grid
 from piscivore.tables.header import find_layout
@@ -77,7 +77,7 @@ def _linked(desk: Desk, given: Input) -> Sheet:
 
 
 def _as_read(table: Table) -> Sheet:
-    return _cells(frame_grid(table.place(), as_typed(table)))
+    return _cells(frame_grid(table.place(), editable_frame(table)))
 
 
 def _cells(grid: Grid) -> Sheet:

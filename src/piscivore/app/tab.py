@@ -18,7 +18,7 @@ from piscivore.models.wording import plain
 from piscivore.study.memory import LruCache
 from piscivore.study.record import check_study
 from piscivore.study.runner import Runner
-from piscivore.study.stage import ScenarioRun, with_links
+from piscivore.study.scenario_run import ScenarioRun, with_links
 
 DRAWS = (200, 1000, 5000)  # on offer for bands, beside the study's own number
 _NOT_INPUTS = ("scenarios", "sweeps", "draws")

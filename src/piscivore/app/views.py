@@ -109,7 +109,7 @@ def _study(tab: Tab, desk: Desk, running: bool) -> str:
 
 
 def _label(desk: Desk, change: edits.Data) -> str:
-    return next((each.label for each in controls.levers_of(desk) if each.made(change)), "")
+    return next((each.label for each in controls.levers_of(desk) if each.produces(change)), "")
 
 
 def _figures(shown: Shown, filters: Filters, scenario: str) -> dict[str, str]:

@@ -71,6 +71,8 @@ def heat_map(chart: Chart, rows: pd.DataFrame, _: Styles) -> dict[str, Any]:
 
 
 def web(chart: Chart, rows: pd.DataFrame, styles: Styles) -> dict[str, Any]:
+    if chart.links is None:
+        raise ValueError(f"the web {chart.title!r} has no links")
     names, heights = pd.Index(rows["x"]), rows["y"].to_numpy()
     source, target = (names.get_indexer(chart.links[end]) for end in ("source", "target"))
     weights = np.zeros((len(names), len(names)))

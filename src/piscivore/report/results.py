@@ -11,7 +11,13 @@ from typing import Any
 from piscivore.analyses.interface import BASELINE
 from piscivore.report.page import page_of
 from piscivore.report.workbook import write_workbook
-from piscivore.study.folders import MANIFEST, check_destination, put_in_place, safe_name, staged
+from piscivore.study.folders import (
+    MANIFEST,
+    check_destination,
+    put_in_place,
+    safe_name,
+    staging_folder,
+)
 from piscivore.study.keys import FORMAT
 from piscivore.study.record import StudyResult
 from piscivore.tables.writer import write_csv
@@ -24,7 +30,7 @@ REPORT = "report.html"
 def results_folder(folder: Path, facts: Mapping[str, Any]) -> Iterator[Path]:
     """A draft to write into, which then takes the folder's place with `facts` in its manifest."""
     check_destination(folder)
-    with staged(folder) as draft:
+    with staging_folder(folder) as draft:
         yield draft
         files = (each.relative_to(draft).as_posix() for each in draft.rglob("*") if each.is_file())
         manifest = {

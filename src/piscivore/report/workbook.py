@@ -62,7 +62,7 @@ def _without_rows(record: StudyResult, sheets: dict[str, pd.DataFrame]) -> io.By
         for name, frame in sheets.items():
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)
-            for at, (header, kind) in enumerate(frame.dtypes.items()):
+            for at, (header, kind) in enumerate(zip(frame.columns, frame.dtypes, strict=True)):
                 sheet.set_column(at, at, max(len(header) + 2, 10 if kind.kind in "iuf" else 20))
                 sheet.write_string(0, at, header, bold)
     return file
@@ -81,7 +81,7 @@ def _filled(sheet: str, frame: pd.DataFrame) -> Iterator[str]:
     yield end + bottom
 
 
-def _cells(column: pd.DataFrame) -> list[str]:
+def _cells(column: pd.Series) -> list[str]:
     """The XML that follows each cell's address."""
     codes, distinct = pd.factorize(column)
     write = _number if column.dtype.kind in "iuf" else _text

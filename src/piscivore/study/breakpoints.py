@@ -1,7 +1,7 @@
-"""Adds rows on either side of a change's first and last day, so that it acts on those days alone.
+"""Adds rows around a change's first and last day, so that it acts on those days alone.
 
-Values lie on straight lines between rows. Without such rows, a change would fade in from the row
-before it.
+Values are interpolated linearly between rows. Without the added rows, a change would fade in from
+the row before it.
 """
 
 from collections.abc import Iterable
@@ -11,23 +11,26 @@ import numpy as np
 from piscivore.tables.table import Table
 
 
-def with_knots(table: Table, days: Iterable[float]) -> Table:
-    """The same lines, with a row of its own for each of these days that lies between rows."""
+def add_breakpoints(table: Table, days: Iterable[float]) -> Table:
+    """Add an interpolated row for each of these days that falls between existing rows."""
     wanted, name = np.unique(list(days)), table.schema.value.name
     first, last = table.span("day")
     others = [key for key in table.schema.keys if key.name != "day"]
     copies, new_days, values = [np.arange(len(table))], [np.zeros(0)], [table[name]]
-    for rows in table.groups(*(each for key in others for each in (key.name, key.last))):
+    for rows in table.groups(*(header for key in others for header in (key.name, key.last))):
         if not len(rows := rows[~np.isnan(table[name][rows])]):
             continue
         covered = ((first[rows] <= wanted[:, None]) & (wanted[:, None] <= last[rows])).any(axis=1)
         between = wanted[~covered & (wanted > first[rows].min()) & (wanted < last[rows].max())]
-        knots, at = np.unique(np.concatenate([first[rows], last[rows]]), return_inverse=True)
-        means = np.bincount(at, np.tile(table[name][rows], 2)) / np.bincount(at)
+        knots, knot_of_row = np.unique(
+            np.concatenate([first[rows], last[rows]]), return_inverse=True
+        )
+        means = np.bincount(knot_of_row, np.tile(table[name][rows], 2)) / np.bincount(knot_of_row)
         copies.append(np.full(len(between), rows[0]))
         new_days.append(between)
         values.append(np.interp(between, knots, means))
     ends = {
-        key: np.concatenate([each, *new_days]) for key, each in (("day", first), ("last_day", last))
+        key: np.concatenate([days_given, *new_days])
+        for key, days_given in (("day", first), ("last_day", last))
     }
     return table.take(np.concatenate(copies)).with_columns(**ends, **{name: np.concatenate(values)})

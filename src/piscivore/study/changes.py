@@ -11,40 +11,40 @@ from piscivore.models.interface import Inputs
 from piscivore.models.validation import validate_settings
 from piscivore.study.document import key_parts, value_at, with_value
 from piscivore.study.keys import Change, StudyConfig
-from piscivore.study.selection import as_number, column_named, selected
+from piscivore.study.selection import as_number, column_named, select_rows
 from piscivore.tables.checks import check_values
 from piscivore.tables.schema import Kind
 from piscivore.tables.table import Table, categorical
 
 
-def changed_settings(
+def change_setting(
     analysis: Analysis[Any], given: Inputs[Any], change: Change, place: Place
 ) -> dict[str, Any]:
-    """`given` has settings as the study file has them."""
-    key = setting_named(change.setting or "", place)
+    """The settings after one change. `given` holds them unvalidated, as in the study file."""
+    key = check_setting_key(change.setting or "", place)
     if change.to is not None:
         return with_value(given.settings, key, change.to, place)
-    value = number_in_force(analysis, given, key)
+    value = effective_setting(analysis, given, key)
     if value is None:
         message = (
             f"the study file gives {quoted(key)} no number to start from. Give it one, or use to."
         )
         raise InputError.at(place, message)
-    new = _moved(value, change)
+    new = _scale_or_shift(value, change)
     return with_value(
         given.settings, key, int(new) if isinstance(value, int) and new % 1 == 0 else new, place
     )
 
 
-def setting_named(key: str, place: Place) -> str:
+def check_setting_key(key: str, place: Place) -> str:
     if any(part in StudyConfig.model_fields for part in key_parts(key)[:1]):
         advice = ' To replace a table, write { table = "...", to = "other.csv" }.'
         raise InputError.at(place, f"{quoted(key)} is not a setting of the analysis.{advice}")
     return key
 
 
-def number_in_force(analysis: Analysis[Any], given: Inputs[Any], key: str) -> float | None:
-    """A setting's number: the study file's, its default, or one that the analysis looks up."""
+def effective_setting(analysis: Analysis[Any], given: Inputs[Any], key: str) -> float | None:
+    """A setting's numeric value: from the study file, its default, or the model's own look-up."""
     value = value_at(given.settings, key)
     if value is None:
         valid = validate_settings(
@@ -56,11 +56,11 @@ def number_in_force(analysis: Analysis[Any], given: Inputs[Any], key: str) -> fl
     return value if isinstance(value, int | float) and not isinstance(value, bool) else None
 
 
-def _moved(value: Any, change: Change) -> Any:
+def _scale_or_shift(value: Any, change: Change) -> Any:
     return value + change.plus if change.plus is not None else value * change.times
 
 
-def changed_table(table: Table, change: Change, place: Place, findings: Findings) -> Table:
+def change_table(table: Table, change: Change, place: Place, findings: Findings) -> Table:
     column = column_named(table, change.column or "", place)
     if table.pending:
         return table
@@ -72,7 +72,7 @@ def changed_table(table: Table, change: Change, place: Place, findings: Findings
         )
     before = Findings()
     check_values(table, before)
-    table, rows = selected(table, change.where, place)
+    table, rows = select_rows(table, change.where, place)
     if column.is_text:
         texts = np.where(rows, change.to, np.asarray(table.texts(column.name), object))
         return table.with_columns(**{column.name: categorical(texts)})
@@ -85,7 +85,7 @@ def changed_table(table: Table, change: Change, place: Place, findings: Findings
             place, f"leaves {table.place(empty, column.name)} as it is, since it is empty."
         )
     with np.errstate(over="ignore"):
-        new = _moved(values, change) if change.to is None else as_number(column, change.to)
+        new = _scale_or_shift(values, change) if change.to is None else as_number(column, change.to)
     values = np.where(rows, new, values)
     fractional = column.kind is not Kind.NUMBER and (values[np.isfinite(values)] % 1 != 0).any()
     if fractional or (change.to is not None and np.isnan(new)):

@@ -17,15 +17,15 @@ from piscivore.numerics.pool import ParallelMap
 from piscivore.version import __version__
 
 _PLACE = Place("--scheduler")
-_PATIENCE = 3  # [s]
+_TIMEOUT = 3  # [s]
 
 log = logging.getLogger(__name__)
-_loaded = threading.local()  # in a worker
+_worker_state = threading.local()  # in a worker
 
 
 @contextmanager
 def connected(address: str | None) -> Iterator[ParallelMap | None]:
-    """`address` is a scheduler's, or the file that it wrote its address to."""
+    """Connect to a Dask scheduler, by its address or its scheduler file, and yield a map on it."""
     if address is None:
         yield None
         return
@@ -42,7 +42,7 @@ def connected(address: str | None) -> Iterator[ParallelMap | None]:
         )
     try:
         where = {"scheduler_file" if in_file else "address": address}
-        client = Client(**where, timeout=_PATIENCE, set_as_default=False)
+        client = Client(**where, timeout=_TIMEOUT, set_as_default=False)
     except (OSError, ValueError, RuntimeError, KeyError) as error:
         advice = "Check that it is running, and its address, such as tcp://127.0.0.1:8786."
         message = f"no Dask scheduler answers at {quoted(address)} ({error}). {advice}"
@@ -50,7 +50,7 @@ def connected(address: str | None) -> Iterator[ParallelMap | None]:
     try:
         yield _Cluster(client).map
     finally:
-        client.close(timeout=_PATIENCE)
+        client.close(timeout=_TIMEOUT)
 
 
 class _Cluster:
@@ -59,25 +59,25 @@ class _Cluster:
         self.sent: tuple[object, str, Any] = (None, "", None)
 
     def map(self, work: Callable[[Any], Any], pieces: Sequence[Any]) -> Iterator[Any]:
-        """In order, with few results waiting. Dask redoes the pieces of a worker that is lost."""
+        """Yield results in order, with few tasks queued. Dask reruns those of a lost worker."""
         from distributed import KilledWorker
 
         running: deque[Any] = deque()
         try:
-            token, sent = self._sent(work)
-            for at, piece in enumerate(pieces):
-                if at % 16 == 0:
-                    room = 2 * self._threads()
-                running.append(self._submit(_call, sent, token, _dumped(piece)))
-                while len(running) > room:
+            token, sent = self._send(work)
+            for position, piece in enumerate(pieces):
+                if position % 16 == 0:
+                    max_queued = 2 * self._threads()
+                running.append(self._submit(_call, sent, token, _serialise(piece)))
+                while len(running) > max_queued:
                     yield running.popleft().result()
             while running:
                 yield running.popleft().result()
         except (OSError, CancelledError, KilledWorker, ModuleNotFoundError) as error:
-            raise _lost(error) from None
+            raise _cluster_error(error) from None
         except Exception as error:
             if self.client.status != "running":
-                raise _lost(error) from None
+                raise _cluster_error(error) from None
             raise
 
     def _threads(self) -> int:
@@ -86,10 +86,10 @@ class _Cluster:
             self.client.wait_for_workers(1)
         return max(int(threads), 1)
 
-    def _sent(self, work: Callable[[Any], Any]) -> tuple[str, Any]:
-        """Work that is used again, as a sampler's is, stays compiled on the workers."""
+    def _send(self, work: Callable[[Any], Any]) -> tuple[str, Any]:
+        """Send a function only once, so that one that is reused stays compiled on the workers."""
         if work is not self.sent[0]:
-            self.sent = work, uuid.uuid4().hex, self._submit(bytes, _dumped(work))
+            self.sent = work, uuid.uuid4().hex, self._submit(bytes, _serialise(work))
         return self.sent[1:]
 
     def _submit(self, *task: Any) -> Any:
@@ -99,18 +99,18 @@ class _Cluster:
             return self.client.submit(*task, pure=False)
 
 
-def _lost(error: Exception) -> InputError:
+def _cluster_error(error: Exception) -> InputError:
     advice = "Every worker needs piscivore. Finished draws are kept for the next run."
     return InputError.at(_PLACE, f"the cluster could not finish the work ({error}). {advice}")
 
 
-def _dumped(value: object) -> bytes:
+def _serialise(value: object) -> bytes:
     import cloudpickle
 
     return bytes(cloudpickle.dumps((__version__, cloudpickle.dumps(value))))
 
 
-def _undumped(data: bytes) -> Any:
+def _deserialise(data: bytes) -> Any:
 
     version, inner = pickle.loads(data)
     if version != __version__:
@@ -120,6 +120,6 @@ def _undumped(data: bytes) -> Any:
 
 
 def _call(sent: bytes, token: str, piece: bytes) -> Any:
-    if getattr(_loaded, "token", None) != token:
-        _loaded.work, _loaded.token = _undumped(sent), token
-    return _loaded.work(_undumped(piece))
+    if getattr(_worker_state, "token", None) != token:
+        _worker_state.work, _worker_state.token = _deserialise(sent), token
+    return _worker_state.work(_deserialise(piece))

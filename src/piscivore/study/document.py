@@ -32,8 +32,8 @@ def read_document(path: Path, place: Place) -> tuple[dict[str, Any], str]:
     except RecursionError:
         raise InputError.at(place, "is nested too deeply.") from None
     except ValueError as error:
-        found = _POSITION.search(str(error))
-        line = text.split("\n")[int(found[1]) - 1] if found else ""
+        position = _POSITION.search(str(error))
+        line = text.split("\n")[int(position[1]) - 1] if position else ""
         advice = f" The line is {quoted(line.strip())}." if line.strip() else ""
         if "\\" in line:
             advice += " In double quotes a backslash is special: write paths with / instead."
@@ -41,9 +41,9 @@ def read_document(path: Path, place: Place) -> tuple[dict[str, Any], str]:
             advice += " It holds a no-break space, as pasted text may. Type the spaces again."
         elif re.search("[“”‘’]", line):
             advice += ' Use straight quotation marks ("), not curly ones.'
-        at = Place(place.file, key=f"line {found[1]}" if found else "")
+        line_place = Place(place.file, key=f"line {position[1]}" if position else "")
         raise InputError.at(
-            at, f"is not valid TOML: {_POSITION.sub('', str(error))}.{advice}"
+            line_place, f"is not valid TOML: {_POSITION.sub('', str(error))}.{advice}"
         ) from None
 
 
@@ -72,8 +72,8 @@ def value_at(data: Any, key: str) -> Any:
 
 
 def with_value(data: Mapping[str, Any], key: str, value: Any, place: Place) -> dict[str, Any]:
-    changed = copy.deepcopy(dict(data))
-    inner: Any = changed
+    updated = copy.deepcopy(dict(data))
+    inner: Any = updated
     *path, last = key_parts(key) or [""]
     for part in path:
         # A table named by its path alone may be given hints, as in tables.diet.decimal.
@@ -87,4 +87,4 @@ def with_value(data: Mapping[str, Any], key: str, value: Any, place: Place) -> d
                 place, f"{quoted(key)} cannot be set, as {part} has no keys within it."
             )
     inner[last] = value
-    return changed
+    return updated

@@ -10,7 +10,7 @@ import tomli_w
 
 from piscivore.errors import InputError, Place
 from piscivore.examples import example_folders
-from piscivore.study.folders import staged
+from piscivore.study.folders import staging_folder
 from piscivore.study.keys import FORMAT
 from piscivore.study.study import Study
 from piscivore.tables.checks import span_text
@@ -20,47 +20,47 @@ from piscivore.tables.writer import write_csv
 
 
 def write_editable(study: Study, folder: Path) -> None:
-    bundled = study.path.parent in [each.resolve() for each in example_folders().values()]
+    bundled = study.path.parent in [example.resolve() for example in example_folders().values()]
     if not bundled and study.converted is None:
         raise InputError.at(
             study.place, "is an editable study already. To start from it, copy its folder."
         )
     if folder.is_file() or (folder.is_dir() and any(folder.iterdir())):
         raise InputError.at(Place(str(folder)), "is in use. Name a new or an empty folder.")
-    with staged(folder) as draft:
+    with staging_folder(folder) as draft:
         if study.converted is None:
             for file in filter(Path.is_file, study.path.parent.iterdir()):
                 shutil.copyfile(file, draft / file.name)
         else:
             files = {name: f"{name}.csv" for name in study.converted.tables}
             for name, table in study.converted.tables.items():
-                write_csv(as_typed(table), draft / files[name])
+                write_csv(editable_frame(table), draft / files[name])
             keys = {"format": FORMAT, **study.converted.keys, "tables": files}
             # What the conversion left out cannot be seen in the tables.
             if warnings := study.converted.findings.warnings:
-                keys["notes"] = [f"Converted from {each}" for each in dict.fromkeys(warnings)]
+                keys["notes"] = [f"Converted from {warning}" for warning in dict.fromkeys(warnings)]
             (draft / "study.toml").write_text(tomli_w.dumps(keys), "utf-8")
         folder.mkdir(exist_ok=True)
         for file in sorted(draft.iterdir(), key=lambda file: file.name == "study.toml"):
             shutil.move(file, folder / file.name)
 
 
-def as_typed(table: Table) -> pd.DataFrame:
+def editable_frame(table: Table) -> pd.DataFrame:
     """Columns as a person would write them: whole numbers, yes and no, and no needless ranges."""
     columns: dict[str, Any] = {}
-    for column in (each for each in table.schema.columns if each.name in table):
+    for column in (column for column in table.schema.columns if column.name in table):
         values = table[column.name]
         if column.kind is Kind.FLAG:
             columns[column.name] = np.select([values > 0, values == 0], ["yes", "no"], "")
         elif column.span and np.isinf([values, table[column.last]]).any():
             ends = zip(values, table[column.last], strict=True)
             columns[column.name] = [
-                span_text(column, *each).replace("-", " to ") or "all" for each in ends
+                span_text(column, *span).replace("-", " to ") or "all" for span in ends
             ]
         elif column.kind in (Kind.WHOLE, Kind.DAY):
             columns[column.name] = pd.array(values, "Int64")
             ranged = column.span and (values != table[column.last]).any()
-            if ranged or (column.span and any(each.per_row for each in table.schema.columns)):
+            if ranged or (column.span and any(other.per_row for other in table.schema.columns)):
                 columns[column.last] = pd.array(table[column.last], "Int64")
         else:
             columns[column.name] = values

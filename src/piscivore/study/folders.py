@@ -1,4 +1,4 @@
-"""Puts a results folder in place whole or not at all, and loses nothing that was there."""
+"""Replaces a results folder atomically, and keeps any files that the user added to it."""
 
 import json
 import os
@@ -46,7 +46,7 @@ def check_destination(folder: Path) -> None:
             raise InputError.at(
                 place, "cannot be replaced while it is in use. Name a folder inside it."
             )
-        # Cut off between its two renames, a run leaves the earlier results under another name.
+        # A run interrupted between its two renames leaves the earlier results under another name.
         if _written_files(_previous(folder)) and not folder.exists():
             _previous(folder).rename(folder)
         if folder.is_file() or (
@@ -55,7 +55,7 @@ def check_destination(folder: Path) -> None:
             raise InputError.at(
                 place, "was not written by piscivore, so it is left alone. Name another."
             )
-        parent = next(each for each in folder.parents if each.exists())
+        parent = next(parent for parent in folder.parents if parent.exists())
         if not parent.is_dir() or not os.access(parent, os.W_OK):
             raise InputError.at(
                 place, f"cannot be made, as {parent} is not a folder that can be written to."
@@ -65,7 +65,7 @@ def check_destination(folder: Path) -> None:
 
 
 @contextmanager
-def staged(folder: Path) -> Iterator[Path]:
+def staging_folder(folder: Path) -> Iterator[Path]:
     """A hidden folder beside `folder` to write into. Whatever is left in it is removed."""
     beside = folder.resolve().parent
     draft = beside / f".piscivore-draft-{uuid.uuid4().hex[:12]}"

@@ -51,7 +51,7 @@ class Scenario(Settings):
     changes: list[Change] = Field([], description="Applied in order.")
 
 
-class Grid(Settings):
+class SweepGrid(Settings):
     first: float = Field(alias="from", description="The first number.")
     last: float = Field(alias="to", description="The last.")
     points: int = Field(11, ge=2, le=200, description="How many, evenly spaced.")
@@ -62,9 +62,9 @@ class Sweep(Target):
 
     description: str = Field(default="", description="What the report says of it.")
     based_on: str = Field(BASELINE, description="The scenario that it varies.")
-    times: Grid | list[float] | None = Field(None, description="Factors.")
-    plus: Grid | list[float] | None = Field(None, description="Additions.")
-    to: Grid | list[float] | None = Field(None, description="New values.")
+    times: SweepGrid | list[float] | None = Field(None, description="Factors.")
+    plus: SweepGrid | list[float] | None = Field(None, description="Additions.")
+    to: SweepGrid | list[float] | None = Field(None, description="New values.")
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -80,9 +80,9 @@ class Sweep(Target):
     @property
     def values(self) -> list[float]:
         grid = getattr(self, self.effect)
-        if isinstance(grid, Grid):
+        if isinstance(grid, SweepGrid):
             step = (grid.last - grid.first) / (grid.points - 1)
-            grid = [float(f"{grid.first + at * step:.12g}") for at in range(grid.points)]
+            grid = [float(f"{grid.first + point * step:.12g}") for point in range(grid.points)]
         return sorted(set(grid))
 
 

@@ -35,7 +35,7 @@ class Control(Settings):
 
 
 class Lever(Target):
-    """With a plain amount in place of a control, it is a switch."""
+    """A control in the web app. Given a single amount instead of a `Control`, it is a switch."""
 
     label: str = Field(min_length=1, description="The control's name.")
     description: str = Field("", description="A line below it.")
@@ -47,7 +47,7 @@ class Lever(Target):
     @field_validator(*EFFECTS, mode="before")
     @classmethod
     def _as_control(cls, given: Any, field: ValidationInfo) -> Any:
-        # What `to` sets may itself stand in braces, as a link does.
+        # What `to` sets may itself be a TOML table, such as a link.
         if isinstance(given, dict) and (field.field_name != "to" or {*given} & {*_CONTROL_KEYS}):
             return Control.model_validate(given)
         return given
@@ -66,19 +66,19 @@ class Lever(Target):
 
     @property
     def amounts(self) -> list[Any]:
-        """A slider's ends, every choice, or what a switch turns on."""
+        """The amounts to test: a slider's two ends, every choice, or a switch's one amount."""
         if self.control is None:
             return [getattr(self, self.effect)]
         return self.control.between or list(self.control.choices.values())
 
     def change(self, amount: Any, chosen: Mapping[str, Any] | None = None) -> dict[str, Any]:
-        """The keys of the change that it makes. A column chosen as None is not narrowed."""
+        """The scenario change for this amount. None in `chosen` selects all rows of that column."""
         where = {k: v for k, v in {**self.where, **(chosen or {})}.items() if v is not None}
         subject = {key: getattr(self, key) for key in _SUBJECT if getattr(self, key) is not None}
         return subject | ({"where": where} if where else {}) | {self.effect: amount}
 
-    def made(self, change: Mapping[str, Any]) -> bool:
-        """Whether some position of this lever gives the change."""
+    def produces(self, change: Mapping[str, Any]) -> bool:
+        """Whether some position of this lever produces the change."""
         where = change.get("where", {})
         fixed = {*where, *self.where} - {*self.choose}
         slides = self.control is not None and self.control.between is not None

@@ -1,4 +1,4 @@
-"""Reads the few numbers that sum up a scenario from its result tables."""
+"""Reads a study's measures, the few totals that sum up a scenario, from its result tables."""
 
 import re
 from collections.abc import Mapping
@@ -22,8 +22,8 @@ _MASS = re.compile(r"\((kg|g)(?=\)| a )")
 
 
 @dataclass(frozen=True)
-class Gauge:
-    """A measure, with the rows that it sums in one case."""
+class MeasureSelector:
+    """The rows of a result table that a measure sums, and the group that each belongs to."""
 
     measure: Measure
     groups: list[str]
@@ -35,52 +35,55 @@ class Gauge:
         return [": ".join(filter(None, [self.measure.name, group])) for group in self.groups]
 
     def read(self, tables: Mapping[str, pd.DataFrame], same_rows: bool = True) -> list[float]:
-        """A sum is NaN if a part of it is."""
+        """The sum for each group, NaN if any term is. Unless `same_rows`, rows are found anew."""
         frame = tables.get(self.measure.table)
         if frame is None or self.measure.column not in frame.columns:
             return [np.nan] * len(self.groups)
         if not same_rows:
-            own = _gauge(self.measure, frame)
-            found = dict(zip(own.groups, own.read(tables), strict=True))
-            return [found.get(group, np.nan) for group in self.groups]
+            reselected = _select_rows(self.measure, frame)
+            sums = dict(zip(reselected.groups, reselected.read(tables), strict=True))
+            return [sums.get(group, np.nan) for group in self.groups]
         values = frame[self.measure.column].to_numpy(float, na_value=np.nan)[self.rows]
         return list(np.bincount(self.codes, values, len(self.groups)).tolist())
 
 
-def gauges_of(study: Study, tables: Mapping[str, pd.DataFrame], strict: bool) -> list[Gauge]:
-    """The study's own measures, or else those of its analysis that its tables allow."""
-    found = []
+def measure_selectors(
+    study: Study, tables: Mapping[str, pd.DataFrame], strict: bool
+) -> list[MeasureSelector]:
+    """Selectors for the study's measures, or else for those of its analysis that apply."""
+    selectors = []
     for number, measure in enumerate(study.keys.measures or study.analysis.measures, 1):
         frame = tables.get(measure.table)
         fault = _fault(measure, frame, tables)
-        gauge = None if fault else _gauge(measure, frame)
-        if gauge and gauge.groups:
-            found.append(gauge)
+        selector = None if fault or frame is None else _select_rows(measure, frame)
+        if selector and selector.groups:
+            selectors.append(selector)
         elif strict and study.keys.measures:
             raise InputError.at(
                 study.at(f"measures[{number}]"), fault or "matches no row of its table."
             )
-    return found
+    return selectors
 
 
 def check_measures(study: Study) -> None:
-    """What can be told before the study has run."""
-    known, names = study.analysis.model.results, [each.name for each in study.keys.measures]
+    """Check the measures' names and tables, which is possible before the study has run."""
+    tables, names = study.analysis.model.results, [measure.name for measure in study.keys.measures]
     for number, measure in enumerate(study.keys.measures, 1):
         place: Place = study.at(f"measures[{number}]")
-        if measure.table not in known:
-            hint = suggestion(measure.table, known)
+        if measure.table not in tables:
+            hint = suggestion(measure.table, tables)
             raise InputError.at(place, f"there is no result table {quoted(measure.table)}. {hint}")
         if names.index(measure.name) < number - 1:
             raise InputError.at(place, "has the name of an earlier measure.")
 
 
-def _fault(measure: Measure, frame: pd.DataFrame, tables: Mapping[str, pd.DataFrame]) -> str:
+def _fault(measure: Measure, frame: pd.DataFrame | None, tables: Mapping[str, pd.DataFrame]) -> str:
     if frame is None:
         return f"the study gave no table {measure.table}. {suggestion(measure.table, tables)}"
     for name in (measure.column, *measure.by, *measure.where):
         if name not in frame.columns:
-            return f"{measure.table} has no column {quoted(name)}. {suggestion(name, frame)}"
+            hint = suggestion(name, frame.columns)
+            return f"{measure.table} has no column {quoted(name)}. {hint}"
     ranged = [name for name, each in measure.where.items() if isinstance(each, dict)]
     for name in (measure.column, *ranged):
         if not pd.api.types.is_numeric_dtype(frame[name]):
@@ -91,32 +94,32 @@ def _fault(measure: Measure, frame: pd.DataFrame, tables: Mapping[str, pd.DataFr
     return ""
 
 
-def _gauge(measure: Measure, frame: pd.DataFrame) -> Gauge:
+def _select_rows(measure: Measure, frame: pd.DataFrame) -> MeasureSelector:
     chosen = np.ones(len(frame), bool)
     for name, wanted in measure.where.items():
         chosen &= _matches(frame[name], wanted)
     rows = np.flatnonzero(chosen)
     codes, groups = pd.factorize(names_in(frame.iloc[rows], *measure.by))
-    return Gauge(measure, groups.tolist(), rows, codes)
+    return MeasureSelector(measure, groups.tolist(), rows, codes)
 
 
-def _matches(cells: Any, wanted: Any) -> Mask:
+def _matches(cells: pd.Series, wanted: Any) -> Mask:
     options = wanted if isinstance(wanted, list) else [wanted]
     if isinstance(wanted, dict):
-        found = cells.between(wanted.get("from", -np.inf), wanted.get("to", np.inf))
+        matching = cells.between(wanted.get("from", -np.inf), wanted.get("to", np.inf))
     elif pd.api.types.is_numeric_dtype(cells):
-        found = cells.isin([cells.max() if each == "last" else each for each in options])
+        matching = cells.isin([cells.max() if option == "last" else option for option in options])
     else:
-        names = {fold_name(str(each)) for each in options}
-        found = cells.isin([each for each in cells.unique() if fold_name(str(each)) in names])
-    chosen: Mask = found.to_numpy(bool, na_value=False)
+        names = {fold_name(str(option)) for option in options}
+        matching = cells.isin([each for each in cells.unique() if fold_name(str(each)) in names])
+    chosen: Mask = matching.to_numpy(bool, na_value=False)
     return chosen
 
 
 def in_units(name: str, size: float) -> tuple[str, float]:
     """A measure's name in the unit of mass that suits its size, and what to divide it by."""
-    if (found := _MASS.search(name)) is None or not size > 0:
+    if (unit := _MASS.search(name)) is None or not size > 0:
         return name, 1.0
-    own = 1.0 if found[1] == "kg" else 1e-3
-    scale = mass_scale(size * own)
-    return _MASS.sub(f"({scale.unit}", name, count=1), scale.kilograms / own
+    kg_per_unit = 1.0 if unit[1] == "kg" else 1e-3
+    scale = mass_scale(size * kg_per_unit)
+    return _MASS.sub(f"({scale.unit}", name, count=1), scale.kilograms / kg_per_unit

@@ -1,4 +1,4 @@
-"""What earlier runs read and worked out, for a later run of a study that changed a little."""
+"""Caches tables and scenario runs, so that a slightly changed study reruns only what changed."""
 
 from collections import OrderedDict
 from collections.abc import Hashable
@@ -6,25 +6,25 @@ from typing import Any
 
 
 class LruCache:
-    """Keys say exactly what went into a value. The least recently used are forgotten."""
+    """Drops the least recently used entry when full. A key must cover all inputs of its value."""
 
-    def __init__(self, most: int = 200) -> None:
-        self._most = most
-        self._kept: OrderedDict[Hashable, Any] = OrderedDict()
+    def __init__(self, max_size: int = 200) -> None:
+        self._max_size = max_size
+        self._entries: OrderedDict[Hashable, Any] = OrderedDict()
 
     def copy(self) -> "LruCache":
-        """For another thread, as one memory serves one run at a time."""
-        other = LruCache(self._most)
-        other._kept = self._kept.copy()
+        """A copy for another thread, since a cache is not thread-safe."""
+        other = LruCache(self._max_size)
+        other._entries = self._entries.copy()
         return other
 
     def get(self, key: Hashable) -> Any:
-        if key in self._kept:
-            self._kept.move_to_end(key)
-        return self._kept.get(key)
+        if key in self._entries:
+            self._entries.move_to_end(key)
+        return self._entries.get(key)
 
-    def keep(self, key: Hashable, value: Any) -> None:
-        self._kept[key] = value
-        self._kept.move_to_end(key)
-        if len(self._kept) > self._most:
-            self._kept.popitem(last=False)
+    def put(self, key: Hashable, value: Any) -> None:
+        self._entries[key] = value
+        self._entries.move_to_end(key)
+        if len(self._entries) > self._max_size:
+            self._entries.popitem(last=False)

@@ -14,11 +14,16 @@ from piscivore.models.interface import Check, Context, Outcome
 from piscivore.study.measures import Case
 from piscivore.study.memory import LruCache
 from piscivore.study.runner import Runner
+from piscivore.study.scenario_run import ScenarioRun, with_links
 from piscivore.study.stacking import results_of
-from piscivore.study.stage import ScenarioRun, with_links
 from piscivore.study.study import Study, load_study, locate, study_from_mapping
 from piscivore.study.sweeps import sweep_cases
-from piscivore.study.variation import RESULTS, Varied, matched_inputs, varied
+from piscivore.study.variation import (
+    RESULTS,
+    ExtendedResults,
+    resolve_uncertainty,
+    run_sweeps_and_draws,
+)
 from piscivore.tables.table import ORIGIN, Reading, Table
 
 _RANKS = ("pass", "warn", "fail")
@@ -26,42 +31,46 @@ _RANKS = ("pass", "warn", "fail")
 
 @dataclass(frozen=True)
 class StudyResult:
+    """A study with the run of each scenario and sweep point, and what reports derive from them."""
+
     study: Study
     stages: dict[str, ScenarioRun]  # by scenario
     overrides: Mapping[str, Any] = field(default_factory=dict)
-    swept: dict[Case, ScenarioRun] = field(default_factory=dict)  # by sweep and value
-    varied: Varied | None = None
+    sweep_runs: dict[Case, ScenarioRun] = field(default_factory=dict)  # by sweep and value
+    varied: ExtendedResults | None = None
 
     @property
     def cases(self) -> dict[Case, ScenarioRun]:
-        return {**self.stages, **self.swept}  # type: ignore[dict-item]
+        return dict([*self.stages.items(), *self.sweep_runs.items()])
 
     @cached_property
     def findings(self) -> Findings:
-        """Each finding once. One that the baseline does not share names its scenarios."""
+        """All findings without repeats. One that the baseline lacks names its scenarios."""
 
-        def merged(kind: str) -> list[Problem]:
-            found: dict[Problem, dict[str, None]] = {}
-            for case, stage in self.cases.items():
-                for problem in getattr(stage.findings, kind):
-                    found.setdefault(problem, {})[_named(case)] = None
+        def merge(kind: str) -> list[Problem]:
+            cases_of: dict[Problem, dict[str, None]] = {}
+            for case, run in self.cases.items():
+                for problem in getattr(run.findings, kind):
+                    cases_of.setdefault(problem, {})[_case_name(case)] = None
             return [
                 problem
                 if BASELINE in names or problem.place.key.startswith("scenarios.")
                 else replace(problem, message=f"{problem.message} (In scenario {listing(names)}.)")
-                for problem, names in found.items()
+                for problem, names in cases_of.items()
             ]
 
-        return Findings(*map(merged, ("errors", "failures", "warnings", "notes")))
+        return Findings(*map(merge, ("errors", "failures", "warnings", "notes")))
 
     @cached_property
     def outcomes(self) -> dict[str, Outcome]:
-        return {name: stage.outcome for name, stage in self.stages.items() if stage.outcome}
+        return {name: run.outcome for name, run in self.stages.items() if run.outcome}
 
     @cached_property
     def _results(self) -> Results[Any]:
-        solved = {name: (self.stages[name].settings, each) for name, each in self.outcomes.items()}
-        return results_of(self.study.analysis, solved, self.study.bases)
+        solutions = {
+            name: (self.stages[name].settings, outcome) for name, outcome in self.outcomes.items()
+        }
+        return results_of(self.study.analysis, solutions, self.study.bases)
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -78,23 +87,32 @@ class StudyResult:
 
     @cached_property
     def checks(self) -> list[Check]:
-        """Each check at its worst, with the scenarios and the linked study in which it was so."""
-        found: dict[str, dict[str, Check]] = {}
+        """The worst verdict of each check, naming the scenarios and linked study where it arose."""
+        by_name: dict[str, dict[str, Check]] = {}
         for case, top in self.cases.items():
-            for stage in with_links([top]):
-                linked = f" (in {stage.study.place})" if stage is not top else ""
-                for check in stage.outcome.checks if stage.outcome else ():
-                    own = found.setdefault(name := check.name + linked, {})
-                    old = own.get(_named(case), new := replace(check, name=name))
-                    own[_named(case)] = max(old, new, key=_rank)
+            for run in with_links([top]):
+                linked = f" (in {run.study.place})" if run is not top else ""
+                for check in run.outcome.checks if run.outcome else ():
+                    by_case = by_name.setdefault(name := check.name + linked, {})
+                    old = by_case.get(_case_name(case), new := replace(check, name=name))
+                    by_case[_case_name(case)] = max(old, new, key=_rank)
         more = self.varied.checks if self.varied else []
-        return [*map(_worst, found.values()), *self.summary.checks, *self._idle_scenarios(), *more]
+        return [
+            *map(_worst, by_name.values()),
+            *self.summary.checks,
+            *self._idle_scenarios(),
+            *more,
+        ]
 
     def _idle_scenarios(self) -> Iterator[Check]:
-        """A change outside the study's years or ages, or to an unused input, does nothing."""
+        """Warn of scenarios without effect, as when a change lies outside the study's years."""
         for name, scenario in self.study.keys.scenarios.items():
-            own, base = (self.outcomes[each].tables for each in (name, scenario.based_on))
-            same = own.keys() == base.keys() and all(own[key].equals(base[key]) for key in own)
+            tables, base = (
+                self.outcomes[scenario_name].tables for scenario_name in (name, scenario.based_on)
+            )
+            same = tables.keys() == base.keys() and all(
+                tables[key].equals(base[key]) for key in tables
+            )
             if scenario.changes and same:
                 yield Check(
                     f"Scenario {name} makes a difference",
@@ -122,20 +140,23 @@ class StudyResult:
     def studies(self) -> list[Study]:
         """This study, then those that it links to."""
         return list(
-            {each.study.path: each.study for each in with_links(self.stages.values())}.values()
+            {run.study.path: run.study for run in with_links(self.stages.values())}.values()
         )
 
     @cached_property
     def inputs(self) -> list[tuple[Reading, Table]]:
         """Each file or link that was read, with the rows that it gave, before any change."""
-        found: dict[object, tuple[Reading, Table]] = {}
-        for stage in with_links(self.stages.values()):
-            for table in stage.tables.values():
+        by_source: dict[object, tuple[Reading, Table]] = {}
+        for run in with_links(self.stages.values()):
+            for table in run.tables.values():
                 for rows in table.groups(ORIGIN):
                     reading = table.readings[table[ORIGIN][rows[0]]]
-                    if (key := (table.schema.name, reading.place)) not in found:
-                        found[key] = reading, table if len(rows) == len(table) else table.take(rows)
-        return list(found.values())
+                    if (key := (table.schema.name, reading.place)) not in by_source:
+                        by_source[key] = (
+                            reading,
+                            table if len(rows) == len(table) else table.take(rows),
+                        )
+        return list(by_source.values())
 
 
 def _rank(check: Check) -> int:
@@ -143,69 +164,73 @@ def _rank(check: Check) -> int:
 
 
 def _worst(by_scenario: Mapping[str, Check]) -> Check:
-    """The first that is as bad as any, naming the scenarios with other trouble of its kind."""
+    """The first check with the worst verdict, naming other scenarios in which it did not pass."""
     scenario, check = max(by_scenario.items(), key=lambda pair: _rank(pair[1]))
     others = [
         name
-        for name, each in by_scenario.items()
-        if each.verdict != "pass" and each.detail != check.detail
+        for name, other in by_scenario.items()
+        if other.verdict != "pass" and other.detail != check.detail
     ]
     where = f" (In scenario {scenario}.)" * (scenario != BASELINE)
     also = f" With other details, it is also so in {listing(others)}." * bool(others)
     return replace(check, detail=check.detail + where + also)
 
 
-def _named(case: Case) -> str:
+def _case_name(case: Case) -> str:
     return case if isinstance(case, str) else f"{case[0]} at {case[1]:g}"
 
 
 def open_study(study: str | Mapping[str, Any], overrides: Mapping[str, Any]) -> Study:
-    """By its path or an example's name, or from the keys that its file would have."""
+    """Load a study from a path, an example's name, or a mapping with a study file's keys."""
     if isinstance(study, Mapping):
         return study_from_mapping(study, overrides)
     path = locate(study, Path.cwd())
     return load_study(path, path.name, overrides)
 
 
-def _staged(
+def _evaluate_cases(
     study: Study, runner: Runner, execute: bool, overrides: Mapping[str, Any]
 ) -> StudyResult:
     scenarios = {name: partial(study.steps, name) for name in study.scenarios}
-    stages = runner.cases(study, scenarios | sweep_cases(study), execute)
-    swept = {case: stages.pop(case) for case in sweep_cases(study)}
-    return StudyResult(study, stages, overrides, swept)
+    runs = runner.cases(study, scenarios | sweep_cases(study), execute)
+    sweep_runs = {case: runs.pop(case) for case in sweep_cases(study)}
+    return StudyResult(study, runs, overrides, sweep_runs)
 
 
 def check_study(
     study: Study, runner: Runner | None = None, uncertainty: bool = True
 ) -> StudyResult:
-    """Read and validate everything that can be without running anything."""
+    """Read and validate all that can be checked without running a model."""
     runner = runner or Runner(Context())
-    record = _staged(study, runner, False, {})
-    if uncertainty and not record.findings.errors:
-        with record.findings.collecting():
-            matched_inputs(record.cases, runner, False)
-    return record
+    result = _evaluate_cases(study, runner, False, {})
+    if uncertainty and not result.findings.errors:
+        with result.findings.collecting():
+            resolve_uncertainty(result.cases, runner, False)
+    return result
 
 
 def run_study(
     study: Study,
     context: Context,
     overrides: Mapping[str, Any],
-    memory: LruCache | None = None,
+    cache: LruCache | None = None,
     check_first: bool = True,
 ) -> StudyResult:
-    """With a `memory`, only what changed since its earlier runs is read and run again.
+    """Run every scenario, sweep and draw of a study.
 
-    Without `check_first` the same faults are found, but only after linked studies have run.
+    With a `cache`, only what changed since an earlier run is read and run again. Without
+    `check_first` the same faults are found, but only after the linked studies have run.
     """
-    runner = Runner(context, memory)
+    runner = Runner(context, cache)
     if check_first:
         check_study(study, runner, bool(study.keys.draws)).findings.stop_on_errors()
-    record = _staged(study, runner, True, overrides)
-    record.findings.stop_on_errors()
+    result = _evaluate_cases(study, runner, True, overrides)
+    result.findings.stop_on_errors()
     if study.keys.sweeps or study.keys.draws:
         return replace(
-            record, varied=varied(record.cases, Varied(record.tables, record.summary), runner)
+            result,
+            varied=run_sweeps_and_draws(
+                result.cases, ExtendedResults(result.tables, result.summary), runner
+            ),
         )
-    return record
+    return result

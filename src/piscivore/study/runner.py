@@ -1,7 +1,7 @@
-"""Works out a study's scenarios, and the studies that they link to.
+"""Runs a study's scenarios, and the studies that they link to.
 
-Everything is remembered under a key that says exactly what went into it, so that a file is read
-once and a linked study runs again only if something in it changed.
+Tables and runs are cached under keys that cover all their inputs, so that a file is read once and
+a linked study runs again only if something in it changed.
 """
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -16,8 +16,8 @@ from piscivore.models.arguments import FrameEntry
 from piscivore.models.interface import Context, Outcome
 from piscivore.study.keys import File, Link
 from piscivore.study.memory import LruCache
+from piscivore.study.scenario_run import ScenarioRun, TablePart, prepare
 from piscivore.study.sources import file_version, read_file, read_result, sources_in
-from piscivore.study.stage import Part, ScenarioRun, prepare
 from piscivore.study.study import Step, Study, load_study, locate
 from piscivore.tables.schema import Schema
 from piscivore.tables.table import Table, empty_table, stack_tables
@@ -25,8 +25,8 @@ from piscivore.tables.table import Table, empty_table, stack_tables
 MOST_LINKS = 20
 
 
-class _Trail(NamedTuple):
-    """What a study passes down its links."""
+class _LinkContext(NamedTuple):
+    """Passed to a linked study: the changes still to apply, and the studies that led to it."""
 
     steps: list[Step]
     studies: tuple[Study, ...]
@@ -34,25 +34,25 @@ class _Trail(NamedTuple):
 
 
 class Runner:
-    def __init__(self, context: Context, memory: LruCache | None = None) -> None:
-        self.context, self.memory = context, memory or LruCache(0)
-        self.outlasts = memory is not None  # whether files may change while it is remembered
+    def __init__(self, context: Context, cache: LruCache | None = None) -> None:
+        self.context, self.cache = context, cache or LruCache(0)
+        self.files_may_change = cache is not None  # a shared cache outlives this run
         self.studies: dict[Path, Study] = {}
-        self.read: dict[Hashable, tuple[Table, Findings]] = {}
-        self.stages: dict[Hashable, ScenarioRun] = {}
+        self.tables_read: dict[Hashable, tuple[Table, Findings]] = {}
+        self.runs: dict[Hashable, ScenarioRun] = {}
         self.applied: set[Place] = set()
         self._versions: dict[tuple[Path, str], str] = {}
-        self._blanks: dict[tuple[str, str, Place], Table] = {}
+        self._empty_tables: dict[tuple[str, str, Place], Table] = {}
 
     def cases(
         self, study: Study, cases: Mapping[Any, Callable[[], list[Step]]], execute: bool
     ) -> dict[Any, ScenarioRun]:
-        """Without `execute` nothing is run, and the tables that links would give stay pending."""
+        """Prepare each case, and run it if `execute`. Otherwise linked tables stay pending."""
         self.studies[study.path] = study
-        stages = {name: self._case(study, steps, execute) for name, steps in cases.items()}
+        runs = {name: self._case(study, steps, execute) for name, steps in cases.items()}
         if execute:
-            self._execute(list(stages.values()))
-        return stages
+            self._execute(list(runs.values()))
+        return runs
 
     def table(
         self,
@@ -63,79 +63,83 @@ class Runner:
         schema: Schema,
         findings: Findings,
     ) -> Table:
-        """A table that is no input of an analysis."""
-        stage = ScenarioRun(owner, findings)
-        parts = self._parts(stage, entry, owner, place, schema, _Trail([], (owner,), execute), [])
+        """Read a table that is not an input of the analysis, such as one of posterior draws."""
+        run = ScenarioRun(owner, findings)
+        parts = self._parts(
+            run, entry, owner, place, schema, _LinkContext([], (owner,), execute), []
+        )
         return stack_tables([part.table for part in parts])
 
     def _case(self, study: Study, steps_of: Callable[[], list[Step]], execute: bool) -> ScenarioRun:
         try:
             steps = steps_of()
-            stage = self._stage(study, _Trail(steps, (), execute))
+            run = self._prepare_run(study, _LinkContext(steps, (), execute))
             unused = [step for step in steps if step.place not in self.applied]
-            if unused and not stage.findings.errors:
+            if unused and not run.findings.errors:
                 message = f"{quoted(unused[0].change.study)} is not linked to this study."
                 raise InputError.at(unused[0].place, message)
         except InputError as error:
             return ScenarioRun(study, Findings([*study.findings.errors, *error.problems]))
-        return stage
+        return run
 
-    def _execute(self, stages: Sequence[ScenarioRun]) -> None:
-        """These are stages of one study. A cluster takes each whole, unless it spreads its own."""
-        due = [s for s in dict.fromkeys(stages) if s.outcome is None and not s.findings.errors]
+    def _execute(self, runs: Sequence[ScenarioRun]) -> None:
+        """Run scenarios of one study. A cluster takes each whole, unless the model is parallel."""
+        due = [
+            run for run in dict.fromkeys(runs) if run.outcome is None and not run.findings.errors
+        ]
         if not due:
             return
-        study, plans = due[0].study, [stage.plan for stage in due]
+        study, plans = due[0].study, [run.plan for run in due]
         if self.context.cluster and not study.analysis.model.parallel:
-            work = partial(_outcome, study.keys.analysis, Context(seed=self.context.seed))
+            work = partial(_run_model, study.keys.analysis, Context(seed=self.context.seed))
             outcomes = self.context.map("Scenarios", work, plans)
         else:
-            outcomes = map(partial(_outcome, study.keys.analysis, self.context), plans)
-        for stage, outcome in zip(due, outcomes, strict=True):
-            stage.findings.extend(outcome.findings)
-            stage.outcome, stage.plan = None if outcome.findings.errors else outcome, None
+            outcomes = map(partial(_run_model, study.keys.analysis, self.context), plans)
+        for run, outcome in zip(due, outcomes, strict=True):
+            run.findings.extend(outcome.findings)
+            run.outcome, run.plan = None if outcome.findings.errors else outcome, None
 
-    def _stage(self, study: Study, trail: _Trail) -> ScenarioRun:
-        own = [step for step in trail.steps if step.target == study.path]
-        self.applied |= {step.place for step in own}
-        onward = [step for step in trail.steps if step.target != study.path]
-        trail = _Trail(onward, (*trail.studies, study), trail.execute)
+    def _prepare_run(self, study: Study, chain: _LinkContext) -> ScenarioRun:
+        own_steps = [step for step in chain.steps if step.target == study.path]
+        self.applied |= {step.place for step in own_steps}
+        onward = [step for step in chain.steps if step.target != study.path]
+        chain = _LinkContext(onward, (*chain.studies, study), chain.execute)
 
-        stage = ScenarioRun(study, Findings(), own)
-        stage.findings.extend(study.findings)
+        run = ScenarioRun(study, Findings(), own_steps)
+        run.findings.extend(study.findings)
         keys: list[Hashable] = [study.path, study.place, study.keys.analysis, self.context.seed]
         # Another program's model is converted anew at each opening.
-        keys += [repr(study.settings), study.converted and _Same(study.converted)]
-        keys += [(step.place, repr(step.change)) for step in own]
+        keys += [repr(study.settings), study.converted and _IdentityKey(study.converted)]
+        keys += [(step.place, repr(step.change)) for step in own_steps]
         for schema in study.analysis.model.schemas:
             try:
-                stage.tables[schema.name] = self._table(stage, schema, trail, keys)
+                run.tables[schema.name] = self._table(run, schema, chain, keys)
             except InputError as error:
-                stage.findings.errors += error.problems
-                stage.tables[schema.name] = empty_table(
+                run.findings.errors += error.problems
+                run.tables[schema.name] = empty_table(
                     schema, study.at(f"tables.{schema.name}"), True
                 )
-        stage.key = key = (*keys, *stage.findings.errors)
-        if key not in self.stages:
-            if earlier := self.memory.get(key):
+        run.key = key = (*keys, *run.findings.errors)
+        if key not in self.runs:
+            if earlier := self.cache.get(key):
                 findings = Findings()
                 findings.extend(earlier.findings)
-                stage = replace(earlier, study=study, findings=findings, parts=stage.parts)
+                run = replace(earlier, study=study, findings=findings, parts=run.parts)
             else:
-                prepare(stage)
-            self.stages[key] = stage
-            self.memory.keep(key, stage)
-        return self.stages[key]
+                prepare(run)
+            self.runs[key] = run
+            self.cache.put(key, run)
+        return self.runs[key]
 
     def _table(
-        self, stage: ScenarioRun, schema: Schema, trail: _Trail, keys: list[Hashable]
+        self, run: ScenarioRun, schema: Schema, chain: _LinkContext, keys: list[Hashable]
     ) -> Table:
-        study = owner = stage.study
+        study = owner = run.study
         entry, place = study.keys.tables.get(schema.name, []), study.at(f"tables.{schema.name}")
-        for step in stage.steps:
+        for step in run.steps:
             if step.change.replaces(schema.name):
                 entry, place, owner = step.change.to, step.place, step.owner
-        if parts := self._parts(stage, entry, owner, place, schema, trail, keys):
+        if parts := self._parts(run, entry, owner, place, schema, chain, keys):
             return stack_tables([part.table for part in parts])
         if study.converted and schema.name in study.converted.tables:
             return study.converted.tables[schema.name]
@@ -143,9 +147,9 @@ class Runner:
             raise InputError.at(
                 place, f'is missing ({schema.meaning}). Add {schema.name} = "file.csv".'
             )
-        if (key := (study.keys.analysis, schema.name, place)) not in self._blanks:
-            self._blanks[key] = empty_table(schema, place)
-        return self._blanks[key]
+        if (key := (study.keys.analysis, schema.name, place)) not in self._empty_tables:
+            self._empty_tables[key] = empty_table(schema, place)
+        return self._empty_tables[key]
 
     def _version(self, source: File, owner: Study) -> str:
         if (key := (owner.path, source.file)) not in self._versions:
@@ -154,57 +158,59 @@ class Runner:
 
     def _parts(
         self,
-        stage: ScenarioRun,
+        run: ScenarioRun,
         entry: Any,
         owner: Study,
         place: Place,
         schema: Schema,
-        trail: _Trail,
+        chain: _LinkContext,
         keys: list[Hashable],
-    ) -> list[Part]:
-        parts = stage.parts[schema.name] = []
+    ) -> list[TablePart]:
+        parts = run.parts[schema.name] = []
         sources = sources_in(entry, place)
         for number, source in enumerate(sources, 1):
             link, linked = None, None
             if isinstance(source, File):
-                version = self._version(source, owner) if self.outlasts else None
+                version = self._version(source, owner) if self.files_may_change else None
                 key: Hashable = (owner.path, owner.place, version)
                 read = partial(read_file, source, owner, schema)
             elif isinstance(source, FrameEntry):
                 key = name = place.key.removeprefix("tables.") + f"[{number}]" * (len(sources) > 1)
                 read = partial(source.read, name, schema)
             else:
-                link, linked = source, self._linked(source, owner, place, trail)
-                stage.findings.extend(_passed_down(linked.findings, place))
+                link, linked = source, self._follow_link(source, owner, place, chain)
+                run.findings.extend(_findings_from_link(linked.findings, place))
                 key = (linked.key, linked.outcome is None, place)
-                read = partial(_result, linked, source, place, schema)
-            keys.append(key := (key, stage.study.keys.analysis, schema.name, repr(source)))
-            table, findings = self._remembered(key, read, schema, place)
-            stage.findings.extend(findings)
-            parts.append(Part(table, link, linked))
+                read = partial(_read_linked_table, linked, source, place, schema)
+            keys.append(key := (key, run.study.keys.analysis, schema.name, repr(source)))
+            table, findings = self._read_cached(key, read, schema, place)
+            run.findings.extend(findings)
+            parts.append(TablePart(table, link, linked))
         return parts
 
-    def _remembered(
+    def _read_cached(
         self, key: Hashable, read: Callable[[Findings], Table], schema: Schema, place: Place
     ) -> tuple[Table, Findings]:
-        found = self.read.get(key) or self.memory.get(key)
-        if found is None:
-            own = Findings()
+        entry = self.tables_read.get(key) or self.cache.get(key)
+        if entry is None:
+            findings = Findings()
             try:
-                found = read(own), own
+                entry = read(findings), findings
             except InputError as error:
-                own.errors += error.problems
-                found = empty_table(schema, place, True), own
-        self.read[key] = found
+                findings.errors += error.problems
+                entry = empty_table(schema, place, True), findings
+        self.tables_read[key] = entry
         # A file that another program held open may be free the next time.
-        if not found[1].errors:
-            self.memory.keep(key, found)
-        return found
+        if not entry[1].errors:
+            self.cache.put(key, entry)
+        return entry
 
-    def _linked(self, link: Link, owner: Study, place: Place, trail: _Trail) -> ScenarioRun:
+    def _follow_link(
+        self, link: Link, owner: Study, place: Place, chain: _LinkContext
+    ) -> ScenarioRun:
         path = locate(link.study, owner.path.parent, place)
-        names = [study.place.file for study in trail.studies]
-        if any(study.path == path for study in trail.studies):
+        names = [study.place.file for study in chain.studies]
+        if any(study.path == path for study in chain.studies):
             circle = " → ".join([*names, self.studies[path].place.file])
             raise InputError.at(place, f"the links go in a circle: {circle}.")
         if len(names) > MOST_LINKS:
@@ -214,21 +220,21 @@ class Runner:
             label = owner.label(link.study if whole else f"{link.study}/{path.name}")
             self.studies[path] = load_study(path, label)
         study = self.studies[path]
-        for what, name, known in (
+        for what, name, options in (
             ("scenario", link.scenario, study.scenarios),
             ("result table", link.table, list(study.analysis.model.results)),
         ):
-            if name not in known:
-                message = f"{study.place} has no {what} {quoted(name)}. {suggestion(name, known)}"
+            if name not in options:
+                message = f"{study.place} has no {what} {quoted(name)}. {suggestion(name, options)}"
                 raise InputError.at(place, message)
-        steps = [*study.steps(link.scenario), *trail.steps]
-        stage = self._stage(study, trail._replace(steps=steps))
-        if trail.execute:
-            self._execute([stage])
-        return stage
+        steps = [*study.steps(link.scenario), *chain.steps]
+        run = self._prepare_run(study, chain._replace(steps=steps))
+        if chain.execute:
+            self._execute([run])
+        return run
 
 
-class _Same:
+class _IdentityKey:
     """A key that is equal only for the very same object."""
 
     def __init__(self, value: object) -> None:
@@ -238,17 +244,17 @@ class _Same:
         return id(self.value)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and other.value is self.value
+        return isinstance(other, _IdentityKey) and other.value is self.value
 
 
-def _outcome(analysis: str, context: Context, plan: Any) -> Outcome:
+def _run_model(analysis: str, context: Context, plan: Any) -> Outcome:
     try:
         return analysis_named(analysis).model.run(plan, context)
     except InputError as error:
         return Outcome({}, findings=Findings([*error.problems]))
 
 
-def _passed_down(findings: Findings, place: Place) -> Findings:
+def _findings_from_link(findings: Findings, place: Place) -> Findings:
     """A result with a failed part cannot serve as an input."""
     errors = [*findings.errors, *findings.failures]
     if findings.failures:
@@ -258,7 +264,7 @@ def _passed_down(findings: Findings, place: Place) -> Findings:
     return Findings(errors, [], [*findings.warnings], [*findings.notes])
 
 
-def _result(
+def _read_linked_table(
     linked: ScenarioRun, link: Link, place: Place, schema: Schema, findings: Findings
 ) -> Table:
     source = Place(f"{link.table} from {linked.study.place}")

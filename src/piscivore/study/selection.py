@@ -1,4 +1,4 @@
-"""Picks the rows that a `where` means. A row that covers more than is meant is split."""
+"""Selects the rows that match a `where`, splitting any whose range matches only in part."""
 
 import datetime
 import math
@@ -10,7 +10,7 @@ import numpy as np
 
 from piscivore.errors import InputError, Place, quoted, suggestion
 from piscivore.numerics.arrays import Mask
-from piscivore.study.breakpoints import with_knots
+from piscivore.study.breakpoints import add_breakpoints
 from piscivore.tables import dates
 from piscivore.tables.schema import Column, Kind
 from piscivore.tables.table import Cut, Table
@@ -27,23 +27,23 @@ def column_named(table: Table, name: str, place: Place) -> Column:
     return columns[name]
 
 
-def selected(table: Table, where: Mapping[str, Any], place: Place) -> tuple[Table, Mask]:
-    """The table, perhaps with more rows that say the same, and the rows that are meant."""
-    # Rows that are added to lines hold values that lie between others.
+def select_rows(table: Table, where: Mapping[str, Any], place: Place) -> tuple[Table, Mask]:
+    """The table, with ranges split where needed, and a mask of the rows that match."""
+    # A selection that depends on the values cannot be cached. Interpolated rows depend on them.
     by_value = where.keys() & table.values.keys() or (table.schema.lines and "day" in where)
     if table.memo is None or by_value:
-        return _selected(table, where, place)
+        return _select_rows(table, where, place)
 
-    def found() -> Cut:
+    def split_rows() -> Cut:
         numbered = table.with_columns(**{_SOURCE: np.arange(len(table))})
-        split = _selected(numbered, where, place)[0]
+        split = _select_rows(numbered, where, place)[0]
         return split[_SOURCE], table.values, split
 
-    split = table.renewed(*table.cached(("selected", repr(where)), found))
+    split = table.renewed(*table.cached(("selected", repr(where)), split_rows))
     return split, split[_CHOSEN]
 
 
-def _selected(table: Table, where: Mapping[str, Any], place: Place) -> tuple[Table, Mask]:
+def _select_rows(table: Table, where: Mapping[str, Any], place: Place) -> tuple[Table, Mask]:
     table = table.with_columns(**{_CHOSEN: np.ones(len(table), bool)})
     columns = [column_named(table, name, place) for name in where]
     for column in sorted(columns, key=lambda column: column.span):
@@ -54,11 +54,11 @@ def _selected(table: Table, where: Mapping[str, Any], place: Place) -> tuple[Tab
                 place, f"{table.place()} has no {column.name} column to choose rows by."
             )
         if column.is_text:
-            chosen = _named(table, column, options, place)
+            chosen = _rows_with_names(table, column, options, place)
         else:
             ranges = [_range(column, option, place) for option in options]
             if column.kind is Kind.DAY:
-                table = _ready_for_days(table, column, ranges, place)
+                table = _prepare_day_rows(table, column, ranges, place)
             for low, high in ranges if column.span else ():
                 table = _split(_split(table, column, low, place), column, high + 1, place)
             first = table.numbers(column.name, -np.inf if column.span else np.nan)
@@ -71,12 +71,15 @@ def _selected(table: Table, where: Mapping[str, Any], place: Place) -> tuple[Tab
     return table, table[_CHOSEN]
 
 
-def _ready_for_days(
+def _prepare_day_rows(
     table: Table, column: Column, ranges: list[tuple[float, float]], place: Place
 ) -> Table:
     ends = [day for pair in ranges for day in pair if math.isfinite(day)]
-    own = table.numbers(column.name)
-    kinds = {dates.is_date(day) for day in (*ends, *np.unique(own[np.isfinite(own)]).tolist())}
+    table_days = table.numbers(column.name)
+    kinds = {
+        dates.is_date(day)
+        for day in (*ends, *np.unique(table_days[np.isfinite(table_days)]).tolist())
+    }
     if len(kinds) > 1:
         message = (
             f"where.{column.name} and {table.place()} must both have dates, or both day numbers."
@@ -84,25 +87,25 @@ def _ready_for_days(
         raise InputError.at(place, message)
     if not table.schema.lines or column.name not in table:
         return table
-    return with_knots(
+    return add_breakpoints(
         table, [day for low, high in ranges for day in (low - 1, low, high, high + 1)]
     )
 
 
-def _named(table: Table, column: Column, options: list[Any], place: Place) -> Mask:
+def _rows_with_names(table: Table, column: Column, options: list[Any], place: Place) -> Mask:
     chosen = np.zeros(len(table), bool)
     for name in map(str, options):
-        if not (found := table.named(column.name, name)).any():
+        if not (matching := table.named(column.name, name)).any():
             hint = suggestion(name, table.names(column.name))
             message = f"matches no row of {table.place()}: no {column.name} is {quoted(name)}."
             raise InputError.at(place, f"{message} {hint}")
-        chosen |= found
+        chosen |= matching
     return chosen
 
 
 def _range(column: Column, option: Any, place: Place) -> tuple[float, float]:
-    if isinstance(option, str) and (found := _RANGE.fullmatch(option.strip())):
-        return float(found[1]), math.inf if found[3] else float(found[2] or found[1])
+    if isinstance(option, str) and (bounds := _RANGE.fullmatch(option.strip())):
+        return float(bounds[1]), math.inf if bounds[3] else float(bounds[2] or bounds[1])
     if not isinstance(option, dict):
         return (_number(column, option, place),) * 2
     if not option or option.keys() - {"from", "to"}:
@@ -127,18 +130,18 @@ def as_number(column: Column, value: Any) -> float:
     if column.kind is Kind.DAY and isinstance(value, datetime.date):
         return float(value.toordinal())
     if column.kind is Kind.DAY and isinstance(value, str):
-        found = dates.readings(value)
-        return found.dmy if found.dmy == found.mdy else math.nan
+        readings = dates.readings(value)
+        return readings.dmy if readings.dmy == readings.mdy else math.nan
     if not isinstance(value, int | float) or isinstance(value, bool) != (column.kind is Kind.FLAG):
         return math.nan
     usable = abs(value) < 1e300 and (column.kind is Kind.NUMBER or value % 1 == 0)
     return float(value) if usable else math.nan
 
 
-def _split(table: Table, column: Column, at: float, place: Place) -> Table:
-    """Cut each chosen row's range in two, so that the second part starts `at` this value."""
+def _split(table: Table, column: Column, start: float, place: Place) -> Table:
+    """Cut each chosen row's range in two, so that the second part begins at `start`."""
     first, last = table.span(column.name)
-    cut = table[_CHOSEN] & (first < at) & (last >= at) & math.isfinite(at)
+    cut = table[_CHOSEN] & (first < start) & (last >= start) & math.isfinite(start)
     if not cut.any():
         return table
     for other in table.schema.columns:
@@ -152,7 +155,7 @@ def _split(table: Table, column: Column, at: float, place: Place) -> Table:
     rows = np.repeat(np.arange(len(table)), 1 + cut)
     second = np.diff(rows, prepend=-1) == 0
     ends = {
-        column.name: np.where(second, at, first[rows]),
-        column.last: np.where(cut[rows] & ~second, at - 1, last[rows]),
+        column.name: np.where(second, start, first[rows]),
+        column.last: np.where(cut[rows] & ~second, start - 1, last[rows]),
     }
     return table.take(rows).with_columns(**ends)

@@ -52,7 +52,7 @@ def file_and_sheet(source: File, study: Study) -> tuple[str, str]:
 
 
 def file_version(source: File, study: Study) -> str:
-    """Differs whenever the file's content does. File times are too coarse to tell."""
+    """A hash of the file's content. Modification times are too coarse to detect an edit."""
     try:
         path = study.file(file_and_sheet(source, study)[0])
         if not path.is_file() or path.stat().st_size > MOST_BYTES:
@@ -80,7 +80,8 @@ def linked_rows(frame: pd.DataFrame, link: Link, place: Place) -> Indices:
     chosen = np.ones(len(frame), bool)
     for name, wanted in link.where.items():
         if name not in frame:
-            message = f"has no column {quoted(name)} to choose rows by. {suggestion(name, frame)}"
+            hint = suggestion(name, frame.columns)
+            message = f"has no column {quoted(name)} to choose rows by. {hint}"
             raise InputError.at(place, message)
         options = {
             fold_name(str(each)) for each in (wanted if isinstance(wanted, list) else [wanted])

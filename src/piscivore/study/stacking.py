@@ -9,14 +9,16 @@ from piscivore.analyses.interface import Analysis, Results
 from piscivore.models.interface import Outcome
 
 
-class Stacked(Mapping[str, pd.DataFrame]):
-    """Each table with a `scenario` column. It is put together when it is first asked for."""
+class StackedTables(Mapping[str, pd.DataFrame]):
+    """The scenarios' tables, stacked under a `scenario` column when each is first requested."""
 
     def __init__(
         self, scenarios: Mapping[str, Mapping[str, pd.DataFrame]], order: Iterable[str]
     ) -> None:
-        self._scenarios, self._made = scenarios, dict[str, pd.DataFrame]()
-        self._names = [name for name in order if any(name in own for own in scenarios.values())]
+        self._scenarios, self._stacked = scenarios, dict[str, pd.DataFrame]()
+        self._names = [
+            name for name in order if any(name in tables for tables in scenarios.values())
+        ]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)
@@ -30,14 +32,14 @@ class Stacked(Mapping[str, pd.DataFrame]):
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._names:
             raise KeyError(name)
-        if name not in self._made:
-            parts = {key: own[name] for key, own in self._scenarios.items() if name in own}
+        if name not in self._stacked:
+            parts = {key: tables[name] for key, tables in self._scenarios.items() if name in tables}
             frames = list(parts.values())
             frame = pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0][:]
-            labels = pd.array(list(parts), "str").repeat([len(each) for each in frames])
-            frame.insert(0, "scenario", labels)
-            self._made[name] = frame
-        return self._made[name]
+            labels = pd.array(list(parts), "str").repeat([len(frame) for frame in frames])
+            frame.insert(0, "scenario", pd.Series(labels, frame.index))
+            self._stacked[name] = frame
+        return self._stacked[name]
 
 
 def results_of(
@@ -45,14 +47,16 @@ def results_of(
     scenarios: Mapping[str, tuple[Any, Outcome]],
     bases: Mapping[str, str],
 ) -> Results[Any]:
-    """`scenarios` have their settings and their outcome."""
-    drawn = {name: outcome.figure_data for name, (_, outcome) in scenarios.items()}
+    """Stack the results of `scenarios`, which gives each one's settings and outcome."""
+    figure_data = {name: outcome.figure_data for name, (_, outcome) in scenarios.items()}
     return Results(
         {name: settings for name, (settings, _) in scenarios.items()},
-        Stacked(
+        StackedTables(
             {name: outcome.tables for name, (_, outcome) in scenarios.items()},
             analysis.model.results,
         ),
-        Stacked(drawn, dict.fromkeys(name for own in drawn.values() for name in own)),
+        StackedTables(
+            figure_data, dict.fromkeys(name for tables in figure_data.values() for name in tables)
+        ),
         bases,
     )

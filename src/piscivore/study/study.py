@@ -23,7 +23,7 @@ _NO_FILE = "study in memory"
 
 
 class Step(NamedTuple):
-    """A change, with the study that declares it and the one that it is for."""
+    """A change, with the study that declares it (`owner`) and the one that it changes."""
 
     change: Change
     place: Place
@@ -58,23 +58,23 @@ class Study:
         return self.unsaved.get(name) or found_in(self.path.parent, name)
 
     def label(self, name: str) -> str:
-        """A file that this study names, as messages name it: from the first study's folder."""
+        """A file's path for use in messages, relative to the top study's folder."""
         return Path(os.path.normpath(Path(self.place.file).parent / with_slashes(name))).as_posix()
 
     def steps(self, scenario: str) -> list[Step]:
         """A scenario's changes, after those of the scenarios that it is based on."""
         lineage, steps = [scenario], []
         while lineage[-1] != BASELINE:
-            base, at = (
+            base, key = (
                 self.keys.scenarios[lineage[-1]].based_on,
                 f"scenarios.{lineage[-1]}.based_on",
             )
             if base not in self.scenarios:
                 hint = suggestion(base, self.scenarios)
-                raise InputError.at(self.at(at), f"there is no scenario {quoted(base)}. {hint}")
+                raise InputError.at(self.at(key), f"there is no scenario {quoted(base)}. {hint}")
             if base in lineage:
                 raise InputError.at(
-                    self.at(at), f"goes in a circle: {' → '.join([*lineage, base])}."
+                    self.at(key), f"goes in a circle: {' → '.join([*lineage, base])}."
                 )
             lineage.append(base)
         for name in reversed(lineage[:-1]):
@@ -97,13 +97,13 @@ def locate(name: str, folder: Path, place: Place | None = None) -> Path:
         for option in (path, found_in(path, "study.toml"), bundled):
             if option.is_file():
                 return option.resolve()
-        found = (
+        fault = (
             "is a folder without a study.toml." if path.is_dir() else "is not a file or an example."
         )
     except OSError as error:
-        found = f"cannot be opened ({error.strerror})."
+        fault = f"cannot be opened ({error.strerror})."
     hint = suggestion(name, examples).replace("Expected one of", "The examples are")
-    raise InputError.at(place or Place("STUDY"), f"{quoted(name)} {found} {hint}")
+    raise InputError.at(place or Place("STUDY"), f"{quoted(name)} {fault} {hint}")
 
 
 def load_study(path: Path, label: str, overrides: Mapping[str, Any] | None = None) -> Study:
@@ -124,7 +124,7 @@ def study_from_mapping(data: Mapping[str, Any], overrides: Mapping[str, Any]) ->
 
 def _with_overrides(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> Mapping[str, Any]:
     for key, value in overrides.items():
-        data = with_value(data, key, _from_here(key, value), Place("--set"))
+        data = with_value(data, key, _resolve_table_path(key, value), Place("--set"))
     return data
 
 
@@ -141,9 +141,9 @@ def study_of(
         message = f"is {number}, and this version of piscivore reads format {FORMAT}.{advice}"
         raise InputError.at(replace(place, key="format"), message)
     if not isinstance(name := data.get("analysis"), str) or name not in ANALYSES:
-        found = "is missing." if name is None else f"is {quoted(name)}."
+        fault = "is missing." if name is None else f"is {quoted(name)}."
         raise InputError.at(
-            replace(place, key="analysis"), f"{found} {suggestion(str(name), ANALYSES)}"
+            replace(place, key="analysis"), f"{fault} {suggestion(str(name), ANALYSES)}"
         )
     analysis = analysis_named(name)
     common = {key: value for key, value in data.items() if key in StudyConfig.model_fields}
@@ -155,10 +155,10 @@ def study_of(
 
 
 def _schemas(analysis: str) -> dict[str, Schema]:
-    return {each.name: each for each in analysis_named(analysis).model.schemas}
+    return {schema.name: schema for schema in analysis_named(analysis).model.schemas}
 
 
-def _from_here(key: str, value: Any) -> Any:
+def _resolve_table_path(key: str, value: Any) -> Any:
     """A table's path on the command line means a file in the working folder, if there is one."""
     if key_parts(key)[:1] == ["tables"] and len(key_parts(key)) == 2 and isinstance(value, str):
         for name in (value, value.rpartition("#")[0]):
@@ -168,10 +168,10 @@ def _from_here(key: str, value: Any) -> Any:
 
 
 def _check_names(study: Study) -> None:
-    known = [schema.name for schema in study.analysis.model.schemas]
+    table_names = [schema.name for schema in study.analysis.model.schemas]
     for name in study.keys.tables:
-        if name not in known:
-            hint = suggestion(name, known)
+        if name not in table_names:
+            hint = suggestion(name, table_names)
             if (
                 name in study.analysis.model.settings.model_fields
                 or name in StudyConfig.model_fields
@@ -180,8 +180,8 @@ def _check_names(study: Study) -> None:
             message = f"is not a table of the analysis {study.keys.analysis}. {hint}"
             study.findings.error(study.at(f"tables.{name}"), message)
     for number, source in enumerate(study.keys.sources, 1):
-        for name in (name for name in source.tables if name not in known):
-            message = f"there is no table {quoted(name)}. {suggestion(name, known)}"
+        for name in (name for name in source.tables if name not in table_names):
+            message = f"there is no table {quoted(name)}. {suggestion(name, table_names)}"
             study.findings.error(study.at(f"sources[{number}].tables"), message)
     baseline = study.keys.scenarios.get(BASELINE)
     if baseline and (baseline.changes or baseline.based_on != BASELINE):

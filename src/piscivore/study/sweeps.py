@@ -12,8 +12,8 @@ from piscivore.models.interface import Check
 from piscivore.models.wording import plain, rounded
 from piscivore.study.changes import in_words
 from piscivore.study.keys import Change, Sweep
-from piscivore.study.measures import Case, Gauge, in_units
-from piscivore.study.stage import ScenarioRun
+from piscivore.study.measures import Case, MeasureSelector, in_units
+from piscivore.study.scenario_run import ScenarioRun
 from piscivore.study.study import Step, Study
 from piscivore.study.target import Target
 
@@ -46,14 +46,14 @@ def _change(sweep: Sweep, value: float) -> Change:
 
 
 def sweep_table(
-    study: Study, stages: Mapping[Case, ScenarioRun], gauges: Mapping[Case, list[Gauge]]
+    study: Study, runs: Mapping[Case, ScenarioRun], selectors: Mapping[Case, list[MeasureSelector]]
 ) -> pd.DataFrame:
     rows = [
-        (study.keys.sweeps[case[0]].based_on, *case, gauge.measure.name, group, estimate)
-        for case, stage in stages.items()
-        if isinstance(case, tuple) and stage.outcome
-        for gauge in gauges[case]
-        for group, estimate in zip(gauge.groups, gauge.read(stage.outcome.tables), strict=True)
+        (study.keys.sweeps[case[0]].based_on, *case, selector.measure.name, group, estimate)
+        for case, run in runs.items()
+        if isinstance(case, tuple) and run.outcome
+        for selector in selectors[case]
+        for group, estimate in zip(selector.groups, selector.read(run.outcome.tables), strict=True)
     ]
     return pd.DataFrame(
         rows, columns=["scenario", "sweep", "value", "measure", "group", "estimate"]
@@ -76,15 +76,17 @@ def with_sweeps(summary: Summary, study: Study, table: pd.DataFrame) -> Summary:
 def _charts(study: Study, table: pd.DataFrame) -> list[Chart]:
     charts = []
     for name, sweep in study.keys.sweeps.items():
-        own = table[table["sweep"] == name]
+        sweep_rows = table[table["sweep"] == name]
         subject = in_words(_change(sweep, 1), effect="")
         scale, axis = {"times": (100, "% of"), "plus": (1, "added to")}.get(sweep.effect, (1, ""))
         base = "the baseline" if sweep.based_on == BASELINE else plain(sweep.based_on)
         unit = f"{axis} {base}" if axis else sweep.column or sweep.setting
-        for measure, rows in list(own.groupby("measure", sort=False))[:_MOST_CHARTS]:
-            label, divisor = in_units(measure, rows["estimate"].abs().max())
+        for measure, rows in list(sweep_rows.groupby("measure", sort=False))[:_MOST_CHARTS]:
+            label, divisor = in_units(str(measure), rows["estimate"].abs().max())
             columns = {"y": "estimate", "low": "q05", "median": "q50", "high": "q95"}
-            data = {ours: rows[each] / divisor for ours, each in columns.items() if each in rows}
+            data = {
+                role: rows[column] / divisor for role, column in columns.items() if column in rows
+            }
             data |= {"x": rows["value"] * scale, "panel": rows["group"]}
             caption = f"{sweep.description} Varied in {base}: {subject}.".strip()
             caption += _BAND * ("low" in data)
@@ -97,8 +99,8 @@ def _charts(study: Study, table: pd.DataFrame) -> list[Chart]:
 
 
 def sweep_checks(study: Study, table: pd.DataFrame) -> list[Check]:
-    spread = table.groupby(["sweep", "measure", "group"])["estimate"].nunique()
-    moving = spread[spread > 1].index.get_level_values("sweep")
+    distinct = table.groupby(["sweep", "measure", "group"])["estimate"].nunique()
+    moving = distinct[distinct > 1].index.get_level_values("sweep")
     return [
         Check(
             f"Sweep {name} makes a difference",

@@ -11,7 +11,7 @@ EFFECTS: tuple[Effect, ...] = ("times", "plus", "to")
 
 
 class Target(Settings):
-    """Each subclass adds the three effects, of which one is given."""
+    """The setting or cells to change. Subclasses add `times`, `plus` and `to`; one is given."""
 
     study: str | None = Field(None, description="A linked study to change in place of this one.")
     setting: str | None = Field(None, description="A dotted key of the analysis.")
@@ -21,8 +21,8 @@ class Target(Settings):
 
     @property
     def effect(self) -> Effect:
-        return next(each for each in EFFECTS if getattr(self, each) is not None)
+        return next(effect for effect in EFFECTS if getattr(self, effect) is not None)
 
     def require_one_effect(self, what: str) -> None:
-        if sum(getattr(self, each) is not None for each in EFFECTS) != 1:
+        if sum(getattr(self, effect) is not None for effect in EFFECTS) != 1:
             raise ValueError(f"{what} has exactly one of times, plus and to")

@@ -9,9 +9,9 @@ import pandas as pd
 from piscivore.analyses.interface import BASELINE, Summary
 from piscivore.errors import InputError
 from piscivore.models.interface import Check
-from piscivore.study.measures import Case, Gauge, check_measures, gauges_of
+from piscivore.study.measures import Case, MeasureSelector, check_measures, measure_selectors
 from piscivore.study.runner import Runner
-from piscivore.study.stage import ScenarioRun, with_links
+from piscivore.study.scenario_run import ScenarioRun, with_links
 from piscivore.study.sweeps import sweep_checks, sweep_table, with_sweeps
 
 if TYPE_CHECKING:
@@ -28,86 +28,91 @@ RESULTS = {
 
 
 @dataclass(frozen=True)
-class Varied:
-    """What stands in place of the scenarios' own tables and summary."""
+class ExtendedResults:
+    """The scenarios' tables and summary, with what sweeps and draws add to them."""
 
     tables: dict[str, pd.DataFrame]
     summary: Summary
     checks: list[Check] = field(default_factory=list)
 
 
-def matched_inputs(
-    stages: Mapping[Case, ScenarioRun], runner: Runner, execute: bool
+def resolve_uncertainty(
+    runs: Mapping[Case, ScenarioRun], runner: Runner, execute: bool
 ) -> "Matches | None":
-    """Refuses measures and uncertainties that do not fit the study."""
-    study, chain = stages[BASELINE].study, list(with_links(stages.values()))
+    """Check the measures, and find what each uncertainty acts on. None if there is none."""
+    study, chain = runs[BASELINE].study, list(with_links(runs.values()))
     check_measures(study)
     if study.keys.draws and study.analysis.model.stochastic:
         message = f"does not apply to {study.keys.analysis}, which has uncertainty of its own."
         raise InputError.at(
             study.at("draws"), f"{message} Sample it or run trials with its settings."
         )
-    if not any(stage.study.keys.uncertainty for stage in chain):
+    if not any(run.study.keys.uncertainty for run in chain):
         if study.keys.draws:
             message = "needs something to draw, and no study of the chain has an [[uncertainty]]."
             raise InputError.at(study.at("draws"), message)
         return None
-    from piscivore.study.uncertainty.matching import matched
+    from piscivore.study.uncertainty.matching import match_uncertainties
 
-    return matched(chain, runner, execute)
+    return match_uncertainties(chain, runner, execute)
 
 
-def varied(stages: Mapping[Case, ScenarioRun], plain: Varied, runner: Runner) -> Varied:
-    study = stages[BASELINE].study
-    gauges = {
-        case: gauges_of(study, stage.outcome.tables if stage.outcome else {}, case == BASELINE)
-        for case, stage in stages.items()
+def run_sweeps_and_draws(
+    runs: Mapping[Case, ScenarioRun], base: ExtendedResults, runner: Runner
+) -> ExtendedResults:
+    study = runs[BASELINE].study
+    selectors = {
+        case: measure_selectors(study, run.outcome.tables if run.outcome else {}, case == BASELINE)
+        for case, run in runs.items()
     }
-    found = replace(plain, tables=dict(plain.tables), checks=[])
+    extended = replace(base, tables=dict(base.tables), checks=[])
     if study.keys.sweeps:
-        found.tables["sweeps"] = sweep_table(study, stages, gauges)
-        found.checks.extend(sweep_checks(study, found.tables["sweeps"]))
-    if study.keys.draws and (matches := matched_inputs(stages, runner, True)):
-        found = _with_draws(stages, gauges, matches, found, runner)
+        extended.tables["sweeps"] = sweep_table(study, runs, selectors)
+        extended.checks.extend(sweep_checks(study, extended.tables["sweeps"]))
+    if study.keys.draws and (matches := resolve_uncertainty(runs, runner, True)):
+        extended = _with_draws(runs, selectors, matches, extended, runner)
     if study.keys.sweeps:
-        found = replace(found, summary=with_sweeps(found.summary, study, found.tables["sweeps"]))
-    return found
+        extended = replace(
+            extended, summary=with_sweeps(extended.summary, study, extended.tables["sweeps"])
+        )
+    return extended
 
 
 def _with_draws(
-    stages: Mapping[Case, ScenarioRun],
-    gauges: dict[Case, list[Gauge]],
+    runs: Mapping[Case, ScenarioRun],
+    selectors: dict[Case, list[MeasureSelector]],
     matches: "Matches",
-    found: Varied,
+    base: ExtendedResults,
     runner: Runner,
-) -> Varied:
+) -> ExtendedResults:
     # SciPy's statistics take half a second to load, which a study without draws need not spend.
     from piscivore.study.uncertainty import summary, tables, verdicts
-    from piscivore.study.uncertainty.drawing import QUANTILES, drawn
+    from piscivore.study.uncertainty.drawing import QUANTILES, run_monte_carlo
 
-    draws = drawn(stages, gauges, matches, runner.context)
-    checks = [*found.checks, *verdicts.checks(draws, found.tables)]
+    draws = run_monte_carlo(runs, selectors, matches, runner.context)
+    checks = [*base.checks, *verdicts.checks(draws, base.tables)]
     failed = (
         {"failed_draws": tables.failed_draws(draws)} if len(draws.numbers) < draws.count else {}
     )
     if not len(draws.numbers):
-        return Varied(found.tables | failed, found.summary, checks)
+        return ExtendedResults(base.tables | failed, base.summary, checks)
 
-    results = tables.with_quantiles(found.tables, draws)
-    best = {case: stage.outcome.tables for case, stage in stages.items() if stage.outcome}
-    measured = tables.Measured(draws, best)
+    results = tables.with_quantiles(base.tables, draws)
+    best = {case: run.outcome.tables for case, run in runs.items() if run.outcome}
+    measures = tables.MeasureDraws(draws, best)
     if "sweeps" in results:
+        keys = results["sweeps"][["sweep", "value", "measure", "group"]]
         results["sweeps"][list(QUANTILES)] = [
-            tables.quantiles(measured.of((row.sweep, row.value), row.measure, row.group)[1:])
-            for row in results["sweeps"].itertuples()
+            tables.quantiles(measures.of((sweep, value), measure, group)[1:])
+            for sweep, value, measure, group in keys.itertuples(index=False)
         ]
-    intervals = measured.intervals()
-    ranked, sobol, needed = summary.by_interest(intervals), None, tables.draws_to_rank(draws)
+    intervals = measures.intervals()
+    ranked, sobol, needed = summary.rank_intervals(intervals), None, tables.draws_to_rank(draws)
     if len(ranked):
-        sobol = tables.sobol_table(measured, ranked) if len(draws.numbers) >= needed else None
+        sobol = tables.sobol_table(measures, ranked) if len(draws.numbers) >= needed else None
         checks += [verdicts.centring_check(ranked), verdicts.ranking_check(sobol, needed)]
-    more = {"intervals": intervals, "sobol": sobol, "drawn_measures": measured.by_draw()}
+    more = {"intervals": intervals, "sobol": sobol, "drawn_measures": measures.by_draw()}
     more |= {"drawn_inputs": tables.drawn_inputs(draws), **failed}
     results |= {name: frame for name, frame in more.items() if frame is not None and len(frame)}
-    banded = summary.with_bands(found.summary, draws)
-    return Varied(results, summary.with_intervals(banded, draws, ranked, sobol), checks)
+    banded = summary.with_bands(base.summary, draws)
+    return ExtendedResults(results, summary.with_intervals(banded, draws, ranked, sobol), checks)

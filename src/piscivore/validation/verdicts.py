@@ -1,7 +1,7 @@
 """Sets each computed figure beside the published one, and judges it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
@@ -114,8 +114,8 @@ def judge(comparison: Comparison, queries: Queries, as_test: bool = False) -> Ju
     return Judged(paper, comparison, figures)
 
 
-def _figure(comparison: Comparison, row: Mapping[str, Any]) -> Figure:
-    cells = {name: value for name, value in row.items() if pd.notna(value)}
+def _figure(comparison: Comparison, row: Mapping[Hashable, Any]) -> Figure:
+    cells = {str(name): value for name, value in row.items() if pd.notna(value)}
     item, stated = str(cells.pop("item", "")), comparison.published
     stated = stated.get(item) if isinstance(stated, dict) else stated
     published = cells.pop("published", math.nan if stated is None else stated)

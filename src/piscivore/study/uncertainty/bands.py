@@ -1,4 +1,4 @@
-"""The values of a report's charts, as tables that draws can be lined up with."""
+"""Extracts the points of a report's charts, so that draws can give them uncertainty bands."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -16,9 +16,11 @@ def charts_in(summary: Summary) -> list[Chart]:
 
 
 def charts_of(analysis: Analysis[Any], results: Results[Any]) -> dict[str, Chart]:
-    """Those that can take a band and have none, by title."""
+    """The charts that can take an uncertainty band and have none yet, by title."""
     charts = analysis.charts(results) if analysis.charts else charts_in(analysis.summarise(results))
-    return {each.title: each for each in charts if each.kind in _BANDED and "low" not in each.data}
+    return {
+        chart.title: chart for chart in charts if chart.kind in _BANDED and "low" not in chart.data
+    }
 
 
 def points_of(chart: Chart) -> pd.DataFrame:
@@ -26,20 +28,20 @@ def points_of(chart: Chart) -> pd.DataFrame:
     return chart.data if len(kept) == chart.data.shape[1] else chart.data[kept]
 
 
-def conversion(label: str, wanted: str) -> float | None:
-    """The factor from one axis's unit to another's. A report picks units to suit its numbers."""
+def unit_factor(label: str, wanted: str) -> float | None:
+    """The factor from one axis label's unit of mass to another's, which may differ by draw."""
     if label == wanted:
         return 1.0
     factors = (
-        ours / theirs
-        for (rest, ours) in _readings(label)
-        for (other, theirs) in _readings(wanted)
+        from_kg / to_kg
+        for (rest, from_kg) in _mass_units(label)
+        for (other, to_kg) in _mass_units(wanted)
         if rest == other
     )
     return next(factors, None)
 
 
-def _readings(label: str) -> Iterator[tuple[str, float]]:
+def _mass_units(label: str) -> Iterator[tuple[str, float]]:
     for scale in MASS_SCALES:
         if f"({scale.unit}" in label:
             yield label.replace(f"({scale.unit}", "(", 1), scale.kilograms

@@ -9,46 +9,50 @@ from piscivore.errors import Findings
 from piscivore.numerics.arrays import Array, Indices
 from piscivore.study.keys import Link
 from piscivore.study.sources import linked_rows
-from piscivore.study.uncertainty.layout import Keyed, columns_of
+from piscivore.study.uncertainty.layout import TableLayout, columns_of
 from piscivore.tables.checks import check_values
 from piscivore.tables.table import ORIGIN, ROW, Table
 
 
 @dataclass(eq=False)
 class Shortcut:
-    """Reading a table takes longer than most models. While the rows stay, only values move."""
+    """Copies a draw's linked values into the table that was read without draws.
 
-    keyed: Keyed
+    Reading a table takes longer than most models do, and is needless while the rows stay the same.
+    """
+
+    layout: TableLayout
     rows: Indices  # of the table
     positions: Indices  # of those rows in the result
     headers: dict[str, str]  # of the table's values
     origin: int
-    fixed: dict[str, Array] = field(default_factory=dict)  # numbers that became days or keys
+    fixed: dict[str, Array] = field(default_factory=dict)  # numeric columns read as days or keys
 
     @classmethod
     def of(cls, frame: pd.DataFrame, link: Link, table: Table, origin: int) -> "Shortcut | None":
-        """None unless it gives the very table that reading gave."""
-        reading, keyed = table.readings[origin], Keyed.of(frame)
+        """None unless copying reproduces exactly the table that the reader gave."""
+        reading, layout = table.readings[origin], TableLayout.of(frame)
         rows = np.flatnonzero(table[ORIGIN] == origin)
-        headers = {name: each for name, each in reading.headers.items() if name in table.values}
+        headers = {name: header for name, header in reading.headers.items() if name in table.values}
         used = {*reading.headers.values(), *link.where} - {*headers.values()}
-        fixed = {name: frame[name].to_numpy() for name in keyed.values if name in used}
+        fixed = {name: frame[name].to_numpy() for name in layout.values if name in used}
         unread = [
             n for n, v in table.values.items() if n not in headers and np.isfinite(v[rows]).any()
         ]
         if unread or not {*headers.values()} <= {*frame.columns}:
             return None
         positions = linked_rows(frame, link, reading.place)[table[ROW][rows] - 2]
-        found = cls(keyed, rows, positions, headers, origin, fixed)
-        again = found.taken(frame, table)
-        same = again is not None and all(
-            np.array_equal(again[name], table[name], equal_nan=True) for name in headers
+        shortcut = cls(layout, rows, positions, headers, origin, fixed)
+        copied = shortcut.update_table(frame, table)
+        same = copied is not None and all(
+            np.array_equal(copied[name], table[name], equal_nan=True) for name in headers
         )
-        return found if same else None
+        return shortcut if same else None
 
-    def taken(self, frame: pd.DataFrame, table: Table) -> Table | None:
+    def update_table(self, frame: pd.DataFrame, table: Table) -> Table | None:
+        """The table with the frame's values. None if the rows or the empty cells differ."""
         given = columns_of(frame)
-        if not self.keyed.same_rows(given) or not all(
+        if not self.layout.same_rows(given) or not all(
             np.array_equal(given[name], values, equal_nan=True)
             for name, values in self.fixed.items()
         ):

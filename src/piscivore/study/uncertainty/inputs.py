@@ -8,85 +8,95 @@ import numpy as np
 from piscivore.errors import Findings, InputError, Place, quoted
 from piscivore.numerics.arrays import Array, Indices
 from piscivore.study.document import value_at, with_value
-from piscivore.study.selection import selected
-from piscivore.study.uncertainty import distributions as laws
-from piscivore.study.uncertainty.keys import Dirichlet, Rows, Uncertainty
+from piscivore.study.selection import select_rows
+from piscivore.study.uncertainty import distributions
+from piscivore.study.uncertainty.keys import Dirichlet, ReplicateRows, Uncertainty
 from piscivore.tables.checks import check_values, span_text
 from piscivore.tables.names import fold_name
 from piscivore.tables.schema import Column, Kind
 from piscivore.tables.table import HEADER, ORIGIN, ROW, Table
 
-Label: TypeAlias = tuple[tuple[str, str], ...]  # columns and their cells
-Cell: TypeAlias = tuple[int, int, str]  # its file, its row there, and any header across the top
+Label: TypeAlias = tuple[tuple[str, str], ...]  # a group of rows, as (column, value) pairs
+Cell: TypeAlias = tuple[int, int, str]  # file, row, and column header in a wide table
 
 
 @dataclass(eq=False)
-class Input:
-    """Each label gets one number in a draw, in whichever study or scenario it stands."""
+class UncertainInput:
+    """One [[uncertainty]] of a study.
+
+    One random value is drawn for each label (such as each population), and is used in every
+    scenario and linked study.
+    """
 
     name: str
-    keys: Uncertainty
+    config: Uncertainty
     place: Place
     stream: int  # of random numbers; inputs that share a table of rows share one
     labels: dict[Label, int] = field(default_factory=dict)
-    words: dict[Label, tuple[str, str]] = field(default_factory=dict)  # its group's, and its own
+    label_names: dict[Label, tuple[str, str]] = field(default_factory=dict)  # group, full name
     replicates: Array | None = None  # [row, label]
-    lost: float = 0.0  # the largest share of the distribution that a limit cuts off
+    truncated_share: float = 0.0  # the most of the distribution that a limit cuts off
     studies: dict[str, None] = field(default_factory=dict)
 
 
 class Draw:
-    """One world. A draw's numbers depend on the seed, its number and the input's name alone."""
+    """The random values of one draw. They depend only on the seed, draw and input's name."""
 
-    def __init__(self, seed: int, number: int, inputs: list[Input]) -> None:
-        self.chances = {each: self._chances(each, seed, number) for each in inputs}
-        self.numbers = {each: np.full(len(each.labels), np.nan) for each in inputs}
+    def __init__(self, seed: int, number: int, inputs: list[UncertainInput]) -> None:
+        self.variates = {source: self._variates(source, seed, number) for source in inputs}
+        self.numbers = {source: np.full(len(source.labels), np.nan) for source in inputs}
 
     @staticmethod
-    def _chances(each: Input, seed: int, number: int) -> Array:
-        if each.replicates is None:
-            random = np.random.default_rng([seed, number, each.stream])
-            return np.clip(random.random(len(each.labels)), 1e-12, 1 - 1e-12)
-        # Every row has its turn before any comes again.
-        turn, position = divmod(number, len(each.replicates))
-        order = np.random.default_rng([seed, turn, each.stream]).permutation(len(each.replicates))
-        row: Array = each.replicates[order[position]]
+    def _variates(source: UncertainInput, seed: int, number: int) -> Array:
+        """One for each label: a uniform variate, or the value from a table of replicates."""
+        if source.replicates is None:
+            random = np.random.default_rng([seed, number, source.stream])
+            return np.clip(random.random(len(source.labels)), 1e-12, 1 - 1e-12)
+        # Sampling without replacement: every row is used once before any is used again.
+        turn, position = divmod(number, len(source.replicates))
+        random = np.random.default_rng([seed, turn, source.stream])
+        order = random.permutation(len(source.replicates))
+        row: Array = source.replicates[order[position]]
         return row
 
-    def record(self, each: Input, slots: Indices, numbers: Array) -> None:
-        """A label's number is that of its first cell."""
-        known = self.numbers[each]
-        first = known.copy()
+    def record(self, source: UncertainInput, slots: Indices, numbers: Array) -> None:
+        """Keep the factor, addition or value that was applied to the first cell of each label."""
+        recorded = self.numbers[source]
+        first = recorded.copy()
         first[slots[::-1]] = numbers[::-1]
-        self.numbers[each] = np.where(np.isnan(known), first, known)
+        self.numbers[source] = np.where(np.isnan(recorded), first, recorded)
 
 
 @dataclass(eq=False)
 class SettingUse:
-    source: Input
+    """Applies an uncertain input to a setting of one scenario."""
+
+    source: UncertainInput
     start: float  # its value where the study file gives none
     limits: tuple[float, float]
-    whole: bool
+    is_integer: bool
 
     def apply(self, settings: dict[str, Any], draw: Draw) -> dict[str, Any]:
-        source, key = self.source, self.source.keys.setting or ""
+        source, key = self.source, self.source.config.setting or ""
         given = value_at(settings, key)
         value = np.array([given if isinstance(given, int | float) else self.start], float)
-        found = moved(source, value, draw.chances[source], self.limits)
-        draw.record(source, np.zeros(1, np.int64), found.number)
-        new = float(found.value[0])
-        return with_value(settings, key, round(new) if self.whole else new, source.place)
+        sample = sample_input(source, value, draw.variates[source], self.limits)
+        draw.record(source, np.zeros(1, np.int64), sample.number)
+        new = float(sample.value[0])
+        return with_value(settings, key, round(new) if self.is_integer else new, source.place)
 
 
-class Cells(NamedTuple):
+class UncertainCells(NamedTuple):
     rows: Indices
     labels: list[Label]
-    wholes: Indices  # for shares, the same number for those that add up together
+    share_groups: Indices  # for a Dirichlet: equal for the shares that add up together
 
 
 @dataclass(eq=False)
 class CellUse:
-    source: Input
+    """Applies an uncertain input to cells of one scenario's table."""
+
+    source: UncertainInput
     column: Column
     where: dict[str, Any]
     origins: list[int] | None = None  # only the rows of these files
@@ -97,71 +107,86 @@ class CellUse:
         column = self.column
         return column.low + 1e-12 * max(abs(column.low), 1e-280) * column.above, column.high
 
-    def cells(self, table: Table) -> tuple[Table, Cells]:
-        table, chosen = selected(table, self.where, self.source.place)
+    def cells(self, table: Table) -> tuple[Table, UncertainCells]:
+        table, chosen = select_rows(table, self.where, self.source.place)
 
-        def found() -> Cells:
-            own = chosen if self.origins is None else chosen & np.isin(table[ORIGIN], self.origins)
-            rows, law = np.flatnonzero(own), self.source.keys.law
+        def find_cells() -> UncertainCells:
+            mask = chosen if self.origins is None else chosen & np.isin(table[ORIGIN], self.origins)
+            rows, distribution = np.flatnonzero(mask), self.source.config.distribution
             if self.only is not None:
                 rows = rows[[_cell(table, row) in self.only for row in rows.tolist()]]
-            names = self.source.keys.each
-            wholes: Indices = np.zeros(len(rows), np.int64)
-            if isinstance(law, Dirichlet):
-                others = [key for key in table.schema.keys if key.name != law.over]
-                names = [*(names or [key.name for key in others]), law.over]
-                wholes = table.group_codes(n for key in others for n in (key.name, key.last))[rows]
-            return Cells(rows, [label_of(table, row, names) for row in rows.tolist()], wholes)
+            names = self.source.config.each
+            share_groups: Indices = np.zeros(len(rows), np.int64)
+            if isinstance(distribution, Dirichlet):
+                others = [key for key in table.schema.keys if key.name != distribution.over]
+                names = [*(names or [key.name for key in others]), distribution.over]
+                columns = [name for key in others for name in (key.name, key.last)]
+                share_groups = table.group_codes(columns)[rows]
+            return UncertainCells(
+                rows, [label_of(table, row, names) for row in rows.tolist()], share_groups
+            )
 
-        return table, table.cached(self, found)
+        return table, table.cached(self, find_cells)
 
     def apply(self, table: Table, draw: Draw) -> Table:
         source, name = self.source, self.column.name
         table, cells = self.cells(table)
         slots = table.cached((self, "slots"), lambda: self._slots(cells))
-        values, law = np.array(table.numbers(name)), source.keys.law
-        old, chances = values[cells.rows], draw.chances[source][slots]
-        if isinstance(law, Dirichlet):
-            number = laws.dirichlet(np.nan_to_num(old), cells.wholes, law.sample_size, chances)
+        values, distribution = np.array(table.numbers(name)), source.config.distribution
+        old, variates = values[cells.rows], draw.variates[source][slots]
+        if isinstance(distribution, Dirichlet):
+            number = distributions.dirichlet(
+                np.nan_to_num(old), cells.share_groups, distribution.sample_size, variates
+            )
             new = np.minimum(number, self.column.high)
         else:
-            number, new, _ = moved(source, old, chances, self.limits)
+            number, new, _ = sample_input(source, old, variates, self.limits)
         draw.record(source, slots, number)
         new = new if self.column.kind is Kind.NUMBER else np.round(new)
-        values[cells.rows] = new if source.keys.is_absolute else np.where(np.isnan(old), old, new)
+        values[cells.rows] = new if source.config.is_absolute else np.where(np.isnan(old), old, new)
         table = table.with_columns(**{name: values})
-        if isinstance(law, Rows):
+        if isinstance(distribution, ReplicateRows):
             check_values(table, findings := Findings())
             findings.stop_on_errors()
         return table
 
-    def _slots(self, cells: Cells) -> Indices:
-        known = self.source.labels
-        for label in (each for each in cells.labels if each not in known):
+    def _slots(self, cells: UncertainCells) -> Indices:
+        slot_of = self.source.labels
+        for label in (label for label in cells.labels if label not in slot_of):
             words = quoted(" ".join(text for _, text in label))
-            raise InputError.at(self.source.place, f"meets {words}, which the best estimate lacks.")
-        return np.array([known[label] for label in cells.labels], np.int64)
+            raise InputError.at(
+                self.source.place,
+                f"a draw produced a row for {words} that the run without draws does not have, "
+                "so it cannot be given an interval.",
+            )
+        return np.array([slot_of[label] for label in cells.labels], np.int64)
 
 
-def moved(source: Input, values: Array, chances: Array, limits: tuple[float, float]) -> laws.Drawn:
-    """For a table of rows, `chances` are the row's own numbers."""
-    law, effect = source.keys.law, source.keys.effect
-    if isinstance(law, Rows | Dirichlet):
-        new = {"times": values * chances, "plus": values + chances, "to": chances}[effect]
-        return laws.Drawn(chances, new, np.ones(len(values)))
-    return laws.drawn(law, effect, values, chances, limits)
+def sample_input(
+    source: UncertainInput, values: Array, variates: Array, limits: tuple[float, float]
+) -> distributions.Sample:
+    """Apply one draw to `values`. `variates` are uniform, or the values of a replicate."""
+    distribution, effect = source.config.distribution, source.config.effect
+    if isinstance(distribution, ReplicateRows | Dirichlet):
+        new = {"times": values * variates, "plus": values + variates, "to": variates}[effect]
+        return distributions.Sample(variates, new, np.ones(len(values)))
+    return distributions.drawn(distribution, effect, values, variates, limits)
 
 
-def unchanged(table: Table, usual: list[Table], column: str) -> frozenset[Cell]:
-    """The cells of a replacement that say what the usual table says."""
-    keys = [each.name for each in table.schema.keys]
+def unchanged_cells(table: Table, usual: list[Table], column: str) -> frozenset[Cell]:
+    """The cells of a replacement table that have the same keys and value in the usual one."""
+    keys = [key.name for key in table.schema.keys]
 
-    def said(own: Table) -> list[tuple[Label, str]]:
-        values = own.numbers(column)
-        return [(label_of(own, row, keys), f"{values[row]:.12g}") for row in range(len(own))]
+    def contents(version: Table) -> list[tuple[Label, str]]:
+        values = version.numbers(column)
+        return [
+            (label_of(version, row, keys), f"{values[row]:.12g}") for row in range(len(version))
+        ]
 
-    known = {each for own in usual for each in said(own)}
-    return frozenset(_cell(table, row) for row, each in enumerate(said(table)) if each in known)
+    usual_cells = {cell for version in usual for cell in contents(version)}
+    return frozenset(
+        _cell(table, row) for row, cell in enumerate(contents(table)) if cell in usual_cells
+    )
 
 
 def _cell(table: Table, row: int) -> Cell:

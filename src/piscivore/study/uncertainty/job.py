@@ -11,99 +11,105 @@ from piscivore.analyses.registry import analysis_named
 from piscivore.errors import InputError, Place, Problem
 from piscivore.numerics.arrays import Array
 from piscivore.numerics.blas import one_blas_thread
-from piscivore.study.measures import Case, Gauge
+from piscivore.study.measures import Case, MeasureSelector
 from piscivore.study.stacking import results_of
-from piscivore.study.uncertainty.bands import charts_of, conversion, points_of
-from piscivore.study.uncertainty.chain import Node, Solved, World, kind_of
-from piscivore.study.uncertainty.inputs import Draw, Input
-from piscivore.study.uncertainty.layout import Keyed, columns_of
-from piscivore.study.uncertainty.store import Batch, Remark, packed
+from piscivore.study.uncertainty.bands import charts_of, points_of, unit_factor
+from piscivore.study.uncertainty.chain import DrawEvaluator, Node, Solution, kind_of
+from piscivore.study.uncertainty.inputs import Draw, UncertainInput
+from piscivore.study.uncertainty.layout import TableLayout, columns_of
+from piscivore.study.uncertainty.store import DrawBatch, Remark, pack_batch
 
 
 class Band(NamedTuple):
-    keyed: Keyed
+    layout: TableLayout
     label: str  # of the y axis
 
 
 @dataclass(eq=False)
 class Job:
-    """Called with a range of draws, it gives their batch as bytes."""
+    """A picklable task that runs a range of draws, and returns them as a packed batch."""
 
     seed: int
-    inputs: list[Input]
+    inputs: list[UncertainInput]
     nodes: dict[Case, Node]  # scenarios, then the points of sweeps
     bases: Mapping[str, str]
-    tables: dict[str, dict[str, Keyed]]  # by scenario and name
-    gauges: dict[Case, list[Gauge]]
+    tables: dict[str, dict[str, TableLayout]]  # by scenario and name
+    selectors: dict[Case, list[MeasureSelector]]
     bands: dict[str, Band]
     best: Array = field(default_factory=lambda: np.zeros(0))  # the cells of the best estimate
 
     @one_blas_thread()
     def __call__(self, draws: range) -> bytes:
         cells = np.empty((len(draws), len(self.best)), np.float32)
-        batch, kept = Batch(), 0
+        batch, kept = DrawBatch(), 0
         for number in draws:
-            world = World(Draw(self.seed, number, self.inputs), self.seed)
+            evaluator = DrawEvaluator(Draw(self.seed, number, self.inputs), self.seed)
             try:
-                solved = {case: world.solved(node) for case, node in self.nodes.items()}
+                solutions = {case: evaluator.evaluate(node) for case, node in self.nodes.items()}
                 with np.errstate(over="ignore"):
-                    measures = self.fill(cells[kept], solved)
+                    measures = self.fill(cells[kept], solutions)
             except (ValueError, ArithmeticError) as error:
                 batch.remarks.append(_failure(number, error))
                 continue
             kept += 1
             batch.draws.append(number)
             batch.measures.append(measures)
-            batch.inputs.append([x for each in world.draw.numbers.values() for x in each.tolist()])
+            batch.inputs.append(
+                [x for numbers in evaluator.draw.numbers.values() for x in numbers.tolist()]
+            )
             batch.remarks += [
-                Remark(number, False, *map(str, each)) for each in world.warnings.items()
+                Remark(number, False, *map(str, warning)) for warning in evaluator.warnings.items()
             ]
-        return packed(batch, cells[:kept], self.best)
+        return pack_batch(batch, cells[:kept], self.best)
 
     @property
     def size(self) -> int:
-        return sum(keyed.size for _, _, keyed, _ in self.blocks())
+        return sum(layout.size for _, _, layout, _ in self.blocks())
 
-    def blocks(self) -> Iterator[tuple[str | None, str, Keyed, slice]]:
-        """Where each scenario's tables stand among the cells, and then each chart."""
-        tables = [(s, name, each) for s, own in self.tables.items() for name, each in own.items()]
+    def blocks(self) -> Iterator[tuple[str | None, str, TableLayout, slice]]:
+        """The slice of the cell vector for each scenario's tables, then for each chart."""
+        tables = [
+            (scenario, name, layout)
+            for scenario, layouts in self.tables.items()
+            for name, layout in layouts.items()
+        ]
         start = 0
-        for scenario, name, keyed in [
+        for scenario, name, layout in [
             *tables,
-            *((None, t, b.keyed) for t, b in self.bands.items()),
+            *((None, title, band.layout) for title, band in self.bands.items()),
         ]:
-            yield scenario, name, keyed, slice(start, start := start + keyed.size)
+            yield scenario, name, layout, slice(start, start := start + layout.size)
 
-    def fill(self, cells: Array, solved: Mapping[Case, Solved]) -> list[float]:
-        """Writes the cells, and returns the measures."""
+    def fill(self, cells: Array, solutions: Mapping[Case, Solution]) -> list[float]:
+        """Write one draw's tables and charts into `cells`, and return its measures."""
         charts, same = {}, set()
         if self.bands:
-            own = {name: solved[name] for name in self.tables}
+            scenarios = {name: solutions[name] for name in self.tables}
             analysis = analysis_named(self.nodes[BASELINE].analysis)
-            charts = charts_of(analysis, results_of(analysis, own, self.bases))
-        for scenario, name, keyed, span in self.blocks():
+            charts = charts_of(analysis, results_of(analysis, scenarios, self.bases))
+        for scenario, name, layout, span in self.blocks():
             frame, factor = None, 1.0
             if scenario is not None:
-                frame = solved[scenario].outcome.tables.get(name)
+                frame = solutions[scenario].outcome.tables.get(name)
             elif name in charts:
                 frame = points_of(charts[name])
-                factor = conversion(charts[name].y_label, self.bands[name].label) or np.nan
+                factor = unit_factor(charts[name].y_label, self.bands[name].label) or np.nan
             columns = {} if frame is None else columns_of(frame)
-            if keyed.same_rows(columns):
+            if layout.same_rows(columns):
                 same.add((scenario, name))
-            numbers = keyed.numbers(columns, (scenario, name) in same).ravel()
+            numbers = layout.numbers(columns, (scenario, name) in same).ravel()
             cells[span] = numbers if factor == 1 else numbers * factor
         return [
             value
-            for case, gauges in self.gauges.items()
-            for gauge in gauges
-            for value in gauge.read(
-                solved[case].outcome.tables, (case, gauge.measure.table) in same
+            for case, selectors in self.selectors.items()
+            for selector in selectors
+            for value in selector.read(
+                solutions[case].outcome.tables, (case, selector.measure.table) in same
             )
         ]
 
 
 def _failure(number: int, error: Exception) -> Remark:
-    fault = Problem(Place("The model"), f"could not be worked out ({error!r}).")
+    fault = Problem(Place("The model"), f"could not be computed ({error!r}).")
     problem = error.problems[0] if isinstance(error, InputError) else fault
     return Remark(number, True, kind_of(problem), str(problem))

@@ -18,13 +18,15 @@ def _as_fraction(cv: float) -> float:
     return cv
 
 
-Spread = Annotated[float, Field(gt=0), AfterValidator(_as_fraction)]
+CoefficientOfVariation = Annotated[float, Field(gt=0), AfterValidator(_as_fraction)]
 
 
 class Normal(Settings):
     mean: float | None = None
     sd: float | None = Field(None, gt=0)
-    cv: Spread | None = Field(None, description="The standard deviation over the mean.")
+    cv: CoefficientOfVariation | None = Field(
+        None, description="The standard deviation over the mean."
+    )
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -34,7 +36,7 @@ class Normal(Settings):
 
 
 class Lognormal(Settings):
-    cv: Spread = Field(description="The standard deviation over the mean.")
+    cv: CoefficientOfVariation = Field(description="The standard deviation over the mean.")
     mean: float | None = Field(None, gt=0)
     median: float | None = Field(None, gt=0)
 
@@ -78,23 +80,23 @@ class Dirichlet(Settings):
     over: str = Field("prey", description="The column whose rows share one whole.")
 
 
-class Rows(Settings):
+class ReplicateRows(Settings):
     source: str | dict[str, Any] = Field(description="A file or a link, as under [tables].")
     column: str = Field("value", description="The header of the values.")
     where: dict[str, str | int] = Field({}, description="Only the rows with these cells.")
 
 
-Law = Normal | Lognormal | Uniform | Triangular | Beta
+Distribution = Normal | Lognormal | Uniform | Triangular | Beta
 
 
-class Distribution(Settings):
+class DistributionChoice(Settings):
     normal: Normal | None = None
     lognormal: Lognormal | None = None
     uniform: Uniform | None = None
     triangular: Triangular | None = None
     beta: Beta | None = None
     dirichlet: Dirichlet | None = None
-    rows: Rows | None = None
+    rows: ReplicateRows | None = None
 
     @model_validator(mode="after")
     def _single(self) -> Self:
@@ -104,14 +106,14 @@ class Distribution(Settings):
 
 
 class Uncertainty(Target):
-    """A change whose number is drawn."""
+    """A change whose factor, addition or new value is drawn from a distribution."""
 
     name: str = Field("", description="What the report calls it.")
     note: str = Field("", description="Where its size comes from.")
     each: list[str] = Field([], description="Columns whose values are drawn independently.")
-    times: Distribution | None = Field(None, description="That of a factor.")
-    plus: Distribution | None = Field(None, description="That of an addition.")
-    to: Distribution | None = Field(None, description="That of the new value.")
+    times: DistributionChoice | None = Field(None, description="That of a factor.")
+    plus: DistributionChoice | None = Field(None, description="That of an addition.")
+    to: DistributionChoice | None = Field(None, description="That of the new value.")
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -120,7 +122,7 @@ class Uncertainty(Target):
         self.require_one_effect("an uncertainty")
         if self.setting is not None and (self.column or self.where or self.each):
             raise ValueError("an uncertain setting has no column, where or each")
-        if isinstance(self.law, Dirichlet):
+        if isinstance(self.distribution, Dirichlet):
             if self.to is None or self.table is None:
                 raise ValueError("a dirichlet gives a table's shares, as to = { dirichlet = ... }")
         elif self.table is not None and self.column is None:
@@ -128,14 +130,14 @@ class Uncertainty(Target):
         return self
 
     @property
-    def law(self) -> Law | Dirichlet | Rows:
-        law: Law | Dirichlet | Rows = next(
+    def distribution(self) -> Distribution | Dirichlet | ReplicateRows:
+        distribution: Distribution | Dirichlet | ReplicateRows = next(
             v for _, v in getattr(self, self.effect) if v is not None
         )
-        return law
+        return distribution
 
     @property
     def is_absolute(self) -> bool:
-        """Whether a draw takes no account of the value that it replaces."""
-        located = {"mean", "median", "low", "alpha", "source"} & self.law.model_fields_set
+        """Whether the drawn value is independent of the value that it replaces."""
+        located = {"mean", "median", "low", "alpha", "source"} & self.distribution.model_fields_set
         return self.to is not None and bool(located)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from piscivore.errors import Findings, InputError, Place, listing, quoted, suggestion
-from piscivore.study.uncertainty.inputs import Input, label_of
-from piscivore.study.uncertainty.keys import Rows
+from piscivore.study.uncertainty.inputs import UncertainInput, label_of
+from piscivore.study.uncertainty.keys import ReplicateRows
 from piscivore.tables.checks import check_keys
 from piscivore.tables.schema import Column, Kind, Schema
 from piscivore.tables.table import ROW, Table
@@ -26,17 +26,25 @@ _DRAW = Column(
 )
 
 
-def read_replicates(source: Input, law: Rows, target: Schema | None, read: Reader) -> list[str]:
-    """Gives the input its values by [row, label]. Returns the names of the rows."""
-    keys, findings = source.keys, Findings()
-    entry: dict[str, Any] = {"file": law.source} if isinstance(law.source, str) else law.source
-    if "column" in law.model_fields_set and isinstance(hints := entry.get("columns", {}), dict):
-        entry = entry | {"columns": hints | {"value": law.column}}
-    table = read(entry, source.place, _schema(source, law, target), findings)
+def read_replicates(
+    source: UncertainInput, distribution: ReplicateRows, target: Schema | None, read: Reader
+) -> list[str]:
+    """Set the input's `replicates`, by [draw, label], and return the names of the draws."""
+    keys, findings = source.config, Findings()
+    entry: dict[str, Any] = (
+        {"file": distribution.source}
+        if isinstance(distribution.source, str)
+        else distribution.source
+    )
+    if "column" in distribution.model_fields_set and isinstance(
+        hints := entry.get("columns", {}), dict
+    ):
+        entry = entry | {"columns": hints | {"value": distribution.column}}
+    table = read(entry, source.place, _schema(source, distribution, target), findings)
     findings.stop_on_errors()
     if table.pending:
         return []
-    for name, wanted in law.where.items():
+    for name, wanted in distribution.where.items():
         if not (chosen := table.named(name, str(wanted))).any():
             message = f"no {name} of {table.place()} is {quoted(wanted)}."
             raise InputError.at(
@@ -60,17 +68,23 @@ def read_replicates(source: Input, law: Rows, target: Schema | None, read: Reade
     for label, slot in source.labels.items():
         if (gaps := np.isnan(values[:, slot])).any():
             which = "" if gaps.all() else f" in draw {listing(names[gaps], 5)}"
-            raise InputError.at(table.place(), f"has no value for {source.words[label][1]}{which}.")
+            raise InputError.at(
+                table.place(), f"has no value for {source.label_names[label][1]}{which}."
+            )
     reading = table.readings[0]
     origin = reading.digest or f"{reading.place}{entry.get('scenario', '')}"
     source.replicates, source.stream = values, zlib.crc32(origin.encode())
     return list(names.tolist())
 
 
-def _schema(source: Input, law: Rows, target: Schema | None) -> Schema:
-    keys = source.keys
+def _schema(source: UncertainInput, distribution: ReplicateRows, target: Schema | None) -> Schema:
+    keys = source.config
     like = target[keys.column or ""] if target and keys.to else None
     value = Column("value", Kind.NUMBER, "a drawn value", quantity=like.quantity if like else None)
-    chosen = [Column(name, Kind.NAME, "what a row is of") for name in law.where if name != "draw"]
-    own = [replace(target[name], required=True, key=True) for name in keys.each] if target else []
-    return Schema("a table of draws", "draws", (_DRAW, *chosen, *own, value), has_others=True)
+    chosen = [
+        Column(name, Kind.NAME, "what a row is of") for name in distribution.where if name != "draw"
+    ]
+    labels = (
+        [replace(target[name], required=True, key=True) for name in keys.each] if target else []
+    )
+    return Schema("a table of draws", "draws", (_DRAW, *chosen, *labels, value), has_others=True)

@@ -1,4 +1,4 @@
-"""Keeps finished draws on disk, so that memory stays bounded and a run can be taken up again.
+"""Keeps finished draws on disk, so that memory stays bounded and a run can be resumed.
 
 A batch is one file: the length of a JSON header, the header, one bit for each cell that differs
 from the best estimate, and those cells in single precision, by [cell, draw].
@@ -33,8 +33,8 @@ class Remark(NamedTuple):
 
 
 @dataclass
-class Batch:
-    """The draws that did not fail, and what is to be said of any."""
+class DrawBatch:
+    """The draws of a batch that succeeded, and the failures and warnings of all of them."""
 
     draws: list[int] = field(default_factory=list)
     measures: list[list[float]] = field(default_factory=list)
@@ -42,7 +42,7 @@ class Batch:
     remarks: list[Remark] = field(default_factory=list)
 
 
-def packed(batch: Batch, cells: Array, best: Array) -> bytes:
+def pack_batch(batch: DrawBatch, cells: Array, best: Array) -> bytes:
     """`cells` are by [draw, cell]."""
     with np.errstate(over="ignore"):
         single = best.astype(np.float32)
@@ -60,7 +60,7 @@ class Store:
         return self.folder / f"{draws.start}-{draws.stop}.draws"
 
     def has(self, draws: range, cells: int) -> bool:
-        """A machine that lost power may have left a file short."""
+        """Whether the batch is stored in full. A power cut may have truncated its file."""
         with suppress(OSError, ValueError), self._file(draws).open("rb") as file:
             count = len(json.loads(_header(file))["draws"])
             differing = int(_bits(file, cells).sum())
@@ -78,17 +78,17 @@ class Store:
             message = f"cannot hold the draws ({error.strerror}). {advice}"
             raise InputError.at(Place(str(self.folder)), message) from None
 
-    def batch(self, draws: range) -> Batch:
+    def batch(self, draws: range) -> DrawBatch:
         with self._file(draws).open("rb") as file:
-            batch = Batch(**json.loads(_header(file)))
-        batch.remarks = [Remark(*each) for each in batch.remarks]
+            batch = DrawBatch(**json.loads(_header(file)))
+        batch.remarks = [Remark(*remark) for remark in batch.remarks]
         return batch
 
     def cells(self, counts: Sequence[tuple[range, int]], best: Array, span: slice) -> Array:
         """Some cells of all the draws that did not fail, by [cell, draw]."""
-        found, start = np.empty((len(best[span]), sum(n for _, n in counts)), np.float32), 0
+        cells, start = np.empty((len(best[span]), sum(n for _, n in counts)), np.float32), 0
         with np.errstate(over="ignore"):
-            found[:] = best[span, None]
+            cells[:] = best[span, None]
         for draws, count in counts:
             with self._file(draws).open("rb") as file:
                 file.seek(int.from_bytes(file.read(8), "little"), 1)
@@ -96,9 +96,9 @@ class Store:
                 file.seek(4 * count * int(np.count_nonzero(differs[: span.start])), 1)
                 rows = np.flatnonzero(differs[span])
                 values = np.frombuffer(file.read(4 * count * len(rows)), "<f4")
-            found[rows, start : start + count] = values.reshape(len(rows), count)
+            cells[rows, start : start + count] = values.reshape(len(rows), count)
             start += count
-        return found
+        return cells
 
 
 def _header(file: BinaryIO) -> bytes:
@@ -111,7 +111,7 @@ def _bits(file: BinaryIO, cells: int) -> Array:
 
 @contextmanager
 def store_for(key: str) -> Iterator[Store]:
-    """The draws of an earlier run with this key are found again, unless it finished."""
+    """A store that holds the draws of an unfinished earlier run with this key, if any."""
     root = Path(user_cache_dir("piscivore", appauthor=False)) / "draws"
     with ExitStack() as stack:
         try:

@@ -12,18 +12,18 @@ from piscivore.models.wording import joined, plain, rounded
 from piscivore.study.changes import where_in_words
 from piscivore.study.measures import in_units
 from piscivore.study.uncertainty.drawing import Draws
-from piscivore.study.uncertainty.inputs import Input
+from piscivore.study.uncertainty.inputs import UncertainInput
 from piscivore.tables.header import bracketed
 
 _MOST_LISTED, _MOST_BARS, _MOST_COMPARED = 40, 10, 3
 
 
-def by_interest(intervals: pd.DataFrame) -> pd.DataFrame:
+def rank_intervals(intervals: pd.DataFrame) -> pd.DataFrame:
     """The rows that vary: by measure, and within one the least certain group first."""
     rows = intervals[intervals["q95"] > intervals["q05"]]
     keys = [rows["measure"], rows["group"].fillna("")]
     width = ((rows["q95"] - rows["q05"]) / rows[["q05", "q95"]].abs().max(axis=1)).groupby(keys)
-    order = {name: at for at, name in enumerate(intervals["measure"].unique())}
+    order = {name: rank for rank, name in enumerate(intervals["measure"].unique())}
     ranks = rows.assign(first=rows["measure"].map(order), second=-width.transform("first"))
     return rows.loc[ranks.sort_values(["first", "second"], kind="stable").index]
 
@@ -32,7 +32,7 @@ def with_bands(summary: Summary, draws: Draws) -> Summary:
     spans = {name: span for scenario, name, _, span in draws.job.blocks() if scenario is None}
     count = counted(len(draws.numbers), "draw")
 
-    def banded(item: Any) -> Any:
+    def add_band(item: Any) -> Any:
         if not isinstance(item, Chart) or item.title not in spans:
             return item
         low, median, high = draws.quantiles[:, spans[item.title]]
@@ -43,13 +43,15 @@ def with_bands(summary: Summary, draws: Draws) -> Summary:
         note = f"{marks} give the median and the middle 90% of {count}."
         return replace(item, data=data, caption=f"{item.caption} {note}".strip())
 
-    return replace(summary, figure=banded(summary.figure), details=[*map(banded, summary.details)])
+    return replace(
+        summary, figure=add_band(summary.figure), details=[*map(add_band, summary.details)]
+    )
 
 
 def with_intervals(
     summary: Summary, draws: Draws, rows: pd.DataFrame, sobol: pd.DataFrame | None
 ) -> Summary:
-    """`rows` are those of the intervals, by interest."""
+    """Add the intervals to a summary. `rows` come from `rank_intervals`."""
     first: list[Chart | Listing] = [] if sobol is None else _rankings(sobol)
     details = [*first, *summary.details, _inputs(draws.job.inputs)]
     if rows.empty:
@@ -59,12 +61,14 @@ def with_intervals(
     return replace(summary, answer=answer, headline=_headline(rows, draws), details=details)
 
 
-def _same_measure(rows: pd.DataFrame, row: Any) -> pd.DataFrame:
-    group = rows["group"].fillna("") == ("" if pd.isna(row["group"]) else row["group"])
-    return rows[(rows["measure"] == row["measure"]) & group]
+def _same_measure(rows: pd.DataFrame, row: pd.Series) -> pd.DataFrame:
+    group = (
+        rows["group"].astype(object).fillna("").eq("" if pd.isna(row["group"]) else row["group"])
+    )
+    return rows[rows["measure"].eq(row["measure"]) & group]
 
 
-def _named(rows: pd.DataFrame, row: Any) -> tuple[str, float]:
+def _measure_label(rows: pd.DataFrame, row: pd.Series) -> tuple[str, float]:
     name, divisor = in_units(row["measure"], _same_measure(rows, row)["q95"].abs().max())
     return (name if pd.isna(row["group"]) else f"{name}, {row['group']}"), divisor
 
@@ -74,18 +78,20 @@ def _number(value: float, signed: bool) -> str:
     return f"+{text}" if signed and value > 0 else text.replace("-", "−")
 
 
-def _range(row: Any, divisor: float) -> str:
+def _range(row: pd.Series, divisor: float) -> str:
     signed = not pd.isna(row["minus"])
     return " to ".join(_number(row[name] / divisor, signed) for name in ("q05", "q95"))
 
 
 def _answer(rows: pd.DataFrame, count: int) -> str:
     lead = rows.iloc[0]
-    own, (name, divisor) = _same_measure(rows, lead), _named(rows, lead)
-    where = f" in {'the ' * (_scenario(lead) == BASELINE)}{_scenario(lead)}" * (len(own) > 1)
+    same_measure, (name, divisor) = _same_measure(rows, lead), _measure_label(rows, lead)
+    where = f" in {'the ' * (_scenario(lead) == BASELINE)}{_scenario(lead)}" * (
+        len(same_measure) > 1
+    )
     answer = f"In 90% of {counted(count, 'draw')}, {name[0].lower()}{name[1:]} is "
     answer += f"{_range(lead, divisor)}{where}"
-    compared = own[(own["minus"] == BASELINE) & (own.index != lead.name)]
+    compared = same_measure[(same_measure["minus"] == BASELINE) & (same_measure.index != lead.name)]
     if not 0 < len(compared) <= _MOST_COMPARED:
         return f"{answer}."
     unit = "".join(f" {each}" for each in bracketed(name)[:1])
@@ -96,14 +102,14 @@ def _answer(rows: pd.DataFrame, count: int) -> str:
     return f"{answer}, and changes by {joined(phrases)}."
 
 
-def _scenario(row: Any) -> str:
+def _scenario(row: pd.Series) -> str:
     return " minus ".join(plain(each) for each in row[["scenario", "minus"]].dropna())
 
 
 def _headline(rows: pd.DataFrame, draws: Draws) -> Listing:
     cells = []
     for _, row in rows.head(_MOST_LISTED).iterrows():
-        (name, divisor), signed = _named(rows, row), not pd.isna(row["minus"])
+        (name, divisor), signed = _measure_label(rows, row), not pd.isna(row["minus"])
         best, median = (_number(row[each] / divisor, signed) for each in ("estimate", "q50"))
         cells.append((name, _scenario(row), best, median, _range(row, divisor)))
     data = pd.DataFrame(cells, columns=["Result", "Scenario", "Best", "Median", "90% interval"])
@@ -119,9 +125,14 @@ def _headline(rows: pd.DataFrame, draws: Draws) -> Listing:
 
 
 def _rankings(sobol: pd.DataFrame) -> list[Chart | Listing]:
-    """Of the leading measure: in the first scenario, and in each difference from a base."""
-    own = _same_measure(sobol, sobol.iloc[0])
-    parts = [rows for _, rows in own.groupby(["scenario", own["minus"].fillna("")], sort=False)]
+    """A chart of the first measure's Sobol indices, in the first scenario and in differences."""
+    leading = _same_measure(sobol, sobol.iloc[0])
+    parts = [
+        rows
+        for _, rows in leading.groupby(
+            ["scenario", leading["minus"].astype(object).fillna("")], sort=False
+        )
+    ]
     nearest = {rows["scenario"].iloc[0]: rows for rows in parts[1:] if rows["minus"].notna().all()}
     panels = []
     for rows in [parts[0], *list(nearest.values())[:_MOST_COMPARED]]:
@@ -131,8 +142,8 @@ def _rankings(sobol: pd.DataFrame) -> list[Chart | Listing]:
             "with other inputs": top["total_order"] - top["first_order"],
         }
         for series, values in shares.items():
-            data = {"x": top["input"], "y": 100 * values, "series": series}
-            panels.append(pd.DataFrame(data | {"panel": _scenario(rows.iloc[0])}))
+            bars = {"x": top["input"], "y": 100 * values, "series": series}
+            panels.append(pd.DataFrame(bars | {"panel": _scenario(rows.iloc[0])}))
     name = sobol["measure"].iloc[0].partition(" (")[0]
     name += "" if pd.isna(group := sobol["group"].iloc[0]) else f", {group}"
     caption = (
@@ -141,23 +152,27 @@ def _rankings(sobol: pd.DataFrame) -> list[Chart | Listing]:
     )
     data = pd.concat(panels, ignore_index=True)
     axis = "Share of the variance (%)"
-    chart = Chart("What to measure next", "stacked bars", data, "Input", axis, caption=caption)
+    chart = Chart(
+        "What to measure next", "stacked bars", data, "UncertainInput", axis, caption=caption
+    )
     return [chart] if len(data) else []
 
 
-def _inputs(inputs: list[Input]) -> Listing:
-    rows = [(each.name, _in_words(each), each.keys.note) for each in inputs]
-    data = pd.DataFrame(rows, columns=["Input", "How it is drawn", "Basis"])
+def _inputs(inputs: list[UncertainInput]) -> Listing:
+    rows = [(source.name, _in_words(source), source.config.note) for source in inputs]
+    data = pd.DataFrame(rows, columns=["UncertainInput", "How it is drawn", "Basis"])
     data = data if np.any(data["Basis"] != "") else data.drop(columns="Basis")
     return Listing("The uncertain inputs", data, "Any other input is taken as exact.")
 
 
-def _in_words(source: Input) -> str:
-    keys = source.keys
+def _in_words(source: UncertainInput) -> str:
+    keys = source.config
     ((kind, numbers),) = getattr(keys, keys.effect).model_dump(exclude_defaults=True).items()
     subject = keys.setting or ": ".join(filter(None, [keys.table, keys.column]))
     effect = {"times": "×", "plus": "+", "to": "from"}[keys.effect]
-    law = f"{kind} ({', '.join(f'{plain(name)} {value}' for name, value in numbers.items())})"
-    each = f", for each {joined(keys.each)}" if keys.each else ""
+    distribution = (
+        f"{kind} ({', '.join(f'{plain(name)} {value}' for name, value in numbers.items())})"
+    )
+    for_each = f", for each {joined(keys.each)}" if keys.each else ""
     studies = joined([*source.studies])
-    return f"{subject} {effect} {law}{where_in_words(keys.where)}{each}, in {studies}"
+    return f"{subject} {effect} {distribution}{where_in_words(keys.where)}{for_each}, in {studies}"

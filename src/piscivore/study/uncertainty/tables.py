@@ -1,4 +1,4 @@
-"""Lays out what the draws gave as result tables."""
+"""Turns the results of the draws into result tables."""
 
 from collections.abc import Iterator, Mapping
 
@@ -11,84 +11,90 @@ from piscivore.numerics.arrays import Array, Mask
 from piscivore.numerics.blas import one_blas_thread
 from piscivore.study.measures import Case
 from piscivore.study.uncertainty.drawing import QUANTILES, Draws
-from piscivore.study.uncertainty.inputs import Input
+from piscivore.study.uncertainty.inputs import UncertainInput
 from piscivore.study.uncertainty.sobol import DRAWS_PER_TERM, MOST_DRAWS, variance_shares
 
 _MOST_RANKED = 24  # results whose variance is shared out
 
 
 def with_quantiles(tables: Mapping[str, pd.DataFrame], draws: Draws) -> dict[str, pd.DataFrame]:
-    """A table with one value gains q05, q50 and q95. In others, each that varies gains its own."""
-    blocks = {(scenario, name): (keyed, span) for scenario, name, keyed, span in draws.job.blocks()}
+    """Add q05, q50 and q95 to a table with one value column; else COLUMN_q05, ... if it varies."""
+    blocks = {
+        (scenario, name): (layout, span) for scenario, name, layout, span in draws.job.blocks()
+    }
     widened = {}
     for name, frame in tables.items():
-        found: dict[str, Array] = {}
+        by_column: dict[str, Array] = {}
         varies: set[str] = set()
         for scenario in draws.job.tables:
             if (scenario, name) in blocks:
-                keyed, span = blocks[scenario, name]
+                layout, span = blocks[scenario, name]
                 rows = (frame["scenario"] == scenario).to_numpy()
-                own = draws.quantiles[:, span].reshape(len(QUANTILES), -1, keyed.length)
-                for column, values in zip(keyed.values, own.swapaxes(0, 1), strict=True):
-                    found.setdefault(column, np.full((len(own), len(frame)), np.nan))[:, rows] = (
-                        values
-                    )
+                block = draws.quantiles[:, span].reshape(len(QUANTILES), -1, layout.length)
+                for column, values in zip(layout.values, block.swapaxes(0, 1), strict=True):
+                    by_column.setdefault(column, np.full((len(block), len(frame)), np.nan))[
+                        :, rows
+                    ] = values
                     best = frame[column].to_numpy(float)[rows]
                     varies |= {column} if (np.abs(values - best) > 0).any() else set()
-        alone = len(found) == 1 and not QUANTILES.keys() & {*frame.columns}
+        single_column = len(by_column) == 1 and not QUANTILES.keys() & {*frame.columns}
         more = {
-            quantile if alone else f"{column}_{quantile}": cells
-            for column, values in found.items()
-            if alone or column in varies
+            quantile if single_column else f"{column}_{quantile}": cells
+            for column, values in by_column.items()
+            if single_column or column in varies
             for quantile, cells in zip(QUANTILES, values, strict=True)
         }
         widened[name] = pd.concat([frame, pd.DataFrame(more, frame.index)], axis=1)
     return widened
 
 
-class Measured:
+class MeasureDraws:
     """Each measure of each case: its best estimate, and its value in every draw."""
 
     def __init__(self, draws: Draws, best: Mapping[Case, Mapping[str, pd.DataFrame]]) -> None:
         self.draws = draws
         self.positions: dict[tuple[Case, str, str], int] = {}
         estimates: list[float] = []
-        for case, gauges in draws.job.gauges.items():
-            for gauge in gauges:
-                for group, value in zip(gauge.groups, gauge.read(best[case]), strict=True):
-                    self.positions[case, gauge.measure.name, group] = len(estimates)
+        for case, selectors in draws.job.selectors.items():
+            for selector in selectors:
+                for group, value in zip(selector.groups, selector.read(best[case]), strict=True):
+                    self.positions[case, selector.measure.name, group] = len(estimates)
                     estimates.append(value)
         self.estimates = np.array(estimates)
 
-    def of(self, case: Case, measure: str, group: str, less: str | None = None) -> Array:
-        """The best estimate, and then the draws; perhaps less those of another scenario."""
-        at = self.positions[case, measure, group]
-        values = np.append(self.estimates[at], self.draws.measures[:, at])
-        return values - self.of(less, measure, group) if less else values
+    def of(self, case: Case, measure: str, group: str, minus: str | None = None) -> Array:
+        """The best estimate, then each draw; with `minus`, as differences from that scenario."""
+        position = self.positions[case, measure, group]
+        values = np.append(self.estimates[position], self.draws.measures[:, position])
+        return values - self.of(minus, measure, group) if minus else values
 
     def intervals(self) -> pd.DataFrame:
         """Scenarios, and then their differences from the baseline and from their own bases."""
-        own = [key for key in self.positions if isinstance(key[0], str)]
-        pairs: list[tuple[Case, str, str, str | None]] = [(*key, None) for key in own]
-        for scenario, measure, group in own:
+        scenario_keys = [key for key in self.positions if isinstance(key[0], str)]
+        pairs: list[tuple[Case, str, str, str | None]] = [(*key, None) for key in scenario_keys]
+        for scenario, measure, group in scenario_keys:
             for other in dict.fromkeys(
                 [BASELINE, self.draws.job.bases.get(str(scenario), BASELINE)]
             ):
                 if other != scenario and (other, measure, group) in self.positions:
                     pairs.append((scenario, measure, group, other))
         rows = []
-        for scenario, measure, group, less in pairs:
-            values = self.of(scenario, measure, group, less)
-            above = np.mean(values[1:] > 0) if less and np.isfinite(values).all() else np.nan
+        for scenario, measure, group, minus in pairs:
+            values = self.of(scenario, measure, group, minus)
+            above = np.mean(values[1:] > 0) if minus and np.isfinite(values).all() else np.nan
             spread = (values[1:].mean(), values[1:].std(), *quantiles(values[1:]))
-            rows.append((scenario, less, measure, group or None, values[0], *spread, above))
+            rows.append((scenario, minus, measure, group or None, values[0], *spread, above))
         names = ["scenario", "minus", "measure", "group", "estimate", "mean", "sd", *QUANTILES]
         return pd.DataFrame(rows, columns=[*names, "share_above_zero"])
 
     def by_draw(self) -> pd.DataFrame:
-        own = {key: at for key, at in self.positions.items() if isinstance(key[0], str)}
-        names = pd.DataFrame(list(own), columns=["scenario", "measure", "group"]).replace("", None)
-        return _long(names, self.draws, self.draws.measures[:, list(own.values())])
+        positions = {
+            key: position for key, position in self.positions.items() if isinstance(key[0], str)
+        }
+        names = pd.DataFrame(list(positions), columns=["scenario", "measure", "group"]).replace(
+            "", None
+        )
+        return _long(names, self.draws, self.draws.measures[:, list(positions.values())])
 
 
 def quantiles(values: Array) -> list[float]:
@@ -96,17 +102,17 @@ def quantiles(values: Array) -> list[float]:
         return list(np.quantile(values, list(QUANTILES.values())).tolist())
 
 
-def _groups(inputs: list[Input]) -> Iterator[str]:
-    """Numbers from one table of rows move together, so they are ranked as one."""
-    for each in inputs:
-        together = [other.name for other in inputs if other.stream == each.stream]
-        for label in each.labels:
-            yield each.words[label][0] if each.replicates is None else joined(together)
+def _groups(inputs: list[UncertainInput]) -> Iterator[str]:
+    """The Sobol group of each label. Inputs from one table of replicates form a single group."""
+    for source in inputs:
+        together = [other.name for other in inputs if other.stream == source.stream]
+        for label in source.labels:
+            yield source.label_names[label][0] if source.replicates is None else joined(together)
 
 
 def drawn_inputs(draws: Draws) -> pd.DataFrame:
-    """Those of the first draws alone, since there may be hundreds in each."""
-    words = [each.words[label][1] for each in draws.job.inputs for label in each.labels]
+    """The inputs' values in the first 1,000 draws only, since each may have hundreds."""
+    words = [source.label_names[label][1] for source in draws.job.inputs for label in source.labels]
     names = pd.DataFrame({"scenario": BASELINE, "input": words})
     return _long(names, draws, draws.inputs[:1000])
 
@@ -118,7 +124,7 @@ def _long(names: pd.DataFrame, draws: Draws, values: Array) -> pd.DataFrame:
 
 
 def failed_draws(draws: Draws) -> pd.DataFrame:
-    rows = [(BASELINE, each.draw + 1, each.text) for each in draws.remarks if each.failed]
+    rows = [(BASELINE, remark.draw + 1, remark.text) for remark in draws.remarks if remark.failed]
     return pd.DataFrame(rows, columns=["scenario", "draw", "reason"])
 
 
@@ -133,16 +139,20 @@ def _varying(draws: Draws) -> Mask:
 
 
 @one_blas_thread()
-def sobol_table(measured: Measured, ranked: pd.DataFrame) -> pd.DataFrame:
-    """`ranked` are rows of the intervals, the most wanted first."""
-    draws, varying, parts = measured.draws, _varying(measured.draws), []
+def sobol_table(measures: MeasureDraws, ranked: pd.DataFrame) -> pd.DataFrame | None:
+    """Sobol indices for the first rows of `ranked`, from `rank_intervals`. None if none varies."""
+    draws, varying, parts = measures.draws, _varying(measures.draws), []
     groups, names = pd.factorize(np.array([*_groups(draws.job.inputs)], object)[varying])
-    for row in ranked.head(_MOST_RANKED).fillna({"minus": "", "group": ""}).itertuples():
-        values = measured.of(row.scenario, row.measure, row.group, row.minus)[1 : MOST_DRAWS + 1]
+    subjects = ranked.head(_MOST_RANKED)[["scenario", "minus", "measure", "group"]]
+    for _, subject in subjects.iterrows():
+        scenario, minus, measure, group = subject.fillna("")
+        values = measures.of(scenario, measure, group, minus)[1 : MOST_DRAWS + 1]
         if not np.ptp(values) > 0 or not len(names):
             continue
-        found = variance_shares(draws.inputs[:MOST_DRAWS, varying], groups, values, draws.job.seed)
-        subject = ranked.loc[row.Index, ["scenario", "minus", "measure", "group"]].to_dict()
-        part = pd.DataFrame({**subject, "input": names, **found._asdict()})
+        indices = variance_shares(
+            draws.inputs[:MOST_DRAWS, varying], groups, values, draws.job.seed
+        )
+        part = pd.DataFrame({"input": names, **indices._asdict()})
+        part = pd.DataFrame(subject.to_dict(), part.index).join(part)
         parts.append(part.sort_values("total_order", ascending=False, kind="stable"))
     return pd.concat(parts, ignore_index=True) if parts else None

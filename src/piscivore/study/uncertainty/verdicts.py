@@ -19,7 +19,7 @@ _SLACK = 1e-6  # draws are stored in single precision
 
 
 def checks(draws: Draws, tables: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
-    failed = [each for each in draws.remarks if each.failed]
+    failed = [remark for remark in draws.remarks if remark.failed]
     share, kept = len(failed) / draws.count, len(draws.numbers)
     yield Check(
         "Every draw finished",
@@ -28,18 +28,22 @@ def checks(draws: Draws, tables: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
         + f" The intervals leave out the others. {_commonest(failed, 3)}" * bool(failed),
         "The table failed_draws has each reason. Narrow the inputs that cause them.",
     )
-    if warned := [each for each in draws.remarks if not each.failed]:
+    if warned := [remark for remark in draws.remarks if not remark.failed]:
         count = counted(len({each.draw for each in warned}), "draw")
         yield Check(
             "Draws raise no new warnings",
             "warn",
-            f"{count} had a warning that the best estimate has not. {_commonest(warned, 1)}",
-            "They count in the intervals. If such worlds are impossible, narrow the inputs.",
+            f"{count} had a warning that the best estimate does not. {_commonest(warned, 1)}",
+            "They count in the intervals. If such draws are unrealistic, narrow the inputs.",
         )
     if 0 < kept < _FEW_DRAWS:
         detail = f"The ends of a 90% interval are rough with only {counted(kept, 'draw')}."
         yield Check("There are enough draws", "warn", detail, "Use 1,000 for a report.")
-    cut = [f"{each.name} ({each.lost:.0%})" for each in draws.job.inputs if each.lost > _MOST_CUT]
+    cut = [
+        f"{source.name} ({source.truncated_share:.0%})"
+        for source in draws.job.inputs
+        if source.truncated_share > _MOST_CUT
+    ]
     yield Check(
         "Distributions lie within their inputs' limits",
         "warn" if cut else "pass",
@@ -53,9 +57,9 @@ def checks(draws: Draws, tables: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
 
 
 def _commonest(remarks: list[Remark], most: int) -> str:
-    """Each kind in the words of its first draw."""
+    """The most frequent kinds of problem, each with the message of its first draw."""
     examples = {each.kind: each.text for each in reversed(remarks)}
-    kinds = Counter(each.kind for each in remarks).most_common(most)
+    kinds = Counter(remark.kind for remark in remarks).most_common(most)
     return " ".join(f"In {count:,} of them: {examples[kind]}" for kind, count in kinds)
 
 
@@ -81,7 +85,7 @@ def _coverage(draws: Draws, tables: Mapping[str, pd.DataFrame]) -> Iterator[Chec
 
 
 def centring_check(intervals: pd.DataFrame) -> Check:
-    """`intervals` are those that vary. A difference near zero may well lie outside its own."""
+    """Whether each best estimate lies in its interval. Differences, often near 0, are exempt."""
     rows = intervals[intervals["minus"].isna()]
     best = rows["estimate"]
     slack = _SLACK * best.abs()
@@ -106,5 +110,5 @@ def ranking_check(sobol: pd.DataFrame | None, needed: int) -> Check:
         name,
         "pass" if explained >= _LEAST_EXPLAINED else "warn",
         f"The surface on which inputs are ranked explains {explained:.1%} of the variance.",
-        "The rest may belong to any input. More draws may help, unless the model jumps.",
+        "The rest may belong to any input. More draws may help, unless the response has jumps.",
     )

@@ -1,4 +1,4 @@
-"""Works through batches of draws here and in further processes, one for each core."""
+"""Runs batches of draws in this process and in worker processes, one for each core."""
 
 import pickle
 import signal
@@ -13,10 +13,10 @@ from piscivore.study.uncertainty.store import Store
 
 _IDLE = 60  # [s] after which a process ends, as when its parent was killed
 
-_own: dict[str, Job] = {}  # in a further process
+_worker_state: dict[str, Job] = {}  # set in a worker process
 
 
-def worked(
+def run_batches(
     job: Job, store: Store, batches: Sequence[range], workers: int
 ) -> Generator[range, None, None]:
     """Yields each batch once it is stored. A process that dies leaves its batch to the others."""
@@ -25,14 +25,14 @@ def worked(
     for batch in batches:
         waiting.put(batch)
     count = min(workers, len(batches)) - 1
-    sent = pickle.dumps(job) if count > 0 else b""
-    hands = [_Hand(sent, store, waiting, finished) for _ in range(count)]
+    pickled_job = pickle.dumps(job) if count > 0 else b""
+    processes = [_WorkerProcess(pickled_job, store, waiting, finished) for _ in range(count)]
     try:
         for _ in batches:
             yield _next_done(job, store, waiting, finished)
     finally:
-        for hand in hands:
-            hand.stop()
+        for process in processes:
+            process.stop()
 
 
 def _next_done(
@@ -49,8 +49,8 @@ def _next_done(
         return batch
 
 
-class _Hand:
-    """A process, and the thread that hands it work once it has started."""
+class _WorkerProcess:
+    """A worker process, and the thread that feeds it batches once it has started."""
 
     def __init__(
         self, sent: bytes, store: Store, waiting: SimpleQueue[range], finished: SimpleQueue[range]
@@ -59,20 +59,20 @@ class _Hand:
         from loky import ProcessPoolExecutor
 
         self.pool = ProcessPoolExecutor(1, timeout=_IDLE)
-        ready = self.pool.submit(_take_up, sent)
+        ready = self.pool.submit(_start_worker, sent)
         arguments = (ready, store, waiting, finished)
         threading.Thread(target=self._serve, args=arguments, daemon=True).start()
 
     def _serve(
         self, ready: Any, store: Store, waiting: SimpleQueue[range], finished: SimpleQueue[range]
     ) -> None:
-        # It ends when no work waits. Any other trouble is the main process's to meet and report.
+        # Ends when the queue is empty. After an error, the main process reruns the batch.
         with suppress(Exception):
             ready.result()
             while True:
                 batch = waiting.get_nowait()
                 try:
-                    self.pool.submit(_work, store, batch).result()
+                    self.pool.submit(_run_batch, store, batch).result()
                 except BaseException:
                     waiting.put(batch)
                     raise
@@ -82,11 +82,11 @@ class _Hand:
         self.pool.shutdown(kill_workers=True)
 
 
-def _take_up(sent: bytes) -> None:
+def _start_worker(sent: bytes) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process answers Ctrl-C
-    _own["job"] = pickle.loads(sent)
-    _own["job"](range(1))  # loads the compiled kernels before it takes on a batch
+    _worker_state["job"] = pickle.loads(sent)
+    _worker_state["job"](range(1))  # loads the compiled kernels before it takes on a batch
 
 
-def _work(store: Store, batch: range) -> None:
-    store.write(batch, _own["job"](batch))
+def _run_batch(store: Store, batch: range) -> None:
+    store.write(batch, _worker_state["job"](batch))

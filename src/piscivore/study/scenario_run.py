@@ -8,15 +8,15 @@ from piscivore.analyses.interface import Analysis
 from piscivore.errors import Findings, InputError, Place, quoted, suggestion
 from piscivore.models.interface import Inputs, Outcome
 from piscivore.models.validation import validate_settings
-from piscivore.study.changes import changed_settings, changed_table
+from piscivore.study.changes import change_setting, change_table
 from piscivore.study.keys import Change, Link, StudyConfig
 from piscivore.study.study import Step, Study
 from piscivore.tables.checks import validate_tables
 from piscivore.tables.table import Table
 
 
-class Part(NamedTuple):
-    """Rows of a table: a file's, or those that a linked study gave."""
+class TablePart(NamedTuple):
+    """The rows of a table that came from one file or one link."""
 
     table: Table
     link: Link | None = None
@@ -25,12 +25,12 @@ class Part(NamedTuple):
 
 @dataclass(eq=False)
 class ScenarioRun:
-    """`tables` are as they were read, before the changes in `steps`."""
+    """A study under one scenario. `tables` are as read, before the changes in `steps`."""
 
     study: Study
     findings: Findings
     steps: list[Step] = field(default_factory=list)
-    parts: dict[str, list[Part]] = field(default_factory=dict)
+    parts: dict[str, list[TablePart]] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
     key: Hashable = None
     inputs: Inputs[Any] | None = None  # after the changes
@@ -47,21 +47,24 @@ class ScenarioRun:
 
     @property
     def changes(self) -> list[tuple[Change, Place]]:
-        """Replacing a table undoes the changes that were made to it before."""
+        """The changes that take effect. Replacing a table discards earlier changes to it."""
         return [
             (step.change, step.place)
-            for at, step in enumerate(self.steps)
-            if not any(later.change.replaces(step.change.table) for later in self.steps[at + 1 :])
+            for index, step in enumerate(self.steps)
+            if not any(
+                later.change.replaces(step.change.table) for later in self.steps[index + 1 :]
+            )
         ]
 
 
-def with_links(stages: Iterable[ScenarioRun]) -> Iterator[ScenarioRun]:
-    waiting, seen = list(stages), set()
+def with_links(runs: Iterable[ScenarioRun]) -> Iterator[ScenarioRun]:
+    """The runs, then those of all studies that they link to, each once."""
+    waiting, seen = list(runs), set()
     while waiting:
-        if (stage := waiting.pop(0)) not in seen:
-            seen.add(stage)
-            waiting += stage.links
-            yield stage
+        if (run := waiting.pop(0)) not in seen:
+            seen.add(run)
+            waiting += run.links
+            yield run
 
 
 def apply_changes(
@@ -70,18 +73,20 @@ def apply_changes(
     changes: Sequence[tuple[Change, Place]],
     findings: Findings,
 ) -> Inputs[Any]:
-    """`given` has settings as the study file has them. Those returned are validated."""
+    """Apply changes in order to unvalidated inputs, then validate the settings."""
     settings, tables = given.settings, dict(given.tables)
     for change, place in changes:
         with findings.collecting():
             if change.table is None:
-                now = Inputs(settings, tables, given.place)
-                settings = changed_settings(analysis, now, change, place)
+                current = Inputs(settings, tables, given.place)
+                settings = change_setting(analysis, current, change, place)
             elif change.column is not None:
-                own = Findings()
-                table = changed_table(table_named(tables, change.table, place), change, place, own)
-                findings.warnings += own.warnings
-                own.stop_on_errors()
+                change_findings = Findings()
+                table = change_table(
+                    table_named(tables, change.table, place), change, place, change_findings
+                )
+                findings.warnings += change_findings.warnings
+                change_findings.stop_on_errors()
                 tables[change.table] = table
             else:
                 table_named(tables, change.table, place)
@@ -97,15 +102,13 @@ def table_named(tables: Mapping[str, Table], name: str, place: Place) -> Table:
     return tables[name]
 
 
-def prepare(stage: ScenarioRun) -> None:
-    study, findings = stage.study, stage.findings
-    given: Inputs[Any] = Inputs(
-        study.settings, validate_tables(stage.tables, findings), study.place
-    )
+def prepare(run: ScenarioRun) -> None:
+    study, findings = run.study, run.findings
+    given: Inputs[Any] = Inputs(study.settings, validate_tables(run.tables, findings), study.place)
     with findings.collecting():
-        stage.inputs = inputs = apply_changes(study.analysis, given, stage.changes, findings)
+        run.inputs = inputs = apply_changes(study.analysis, given, run.changes, findings)
         linked = {
             name: [part.source.inputs for part in parts if part.source and part.source.inputs]
-            for name, parts in stage.parts.items()
+            for name, parts in run.parts.items()
         }
-        stage.plan = study.analysis.model.prepare(replace(inputs, linked=linked), findings)
+        run.plan = study.analysis.model.prepare(replace(inputs, linked=linked), findings)
