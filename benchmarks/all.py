@@ -11,6 +11,7 @@ BENCHMARKS = {
     "draws": "Uncertainty",
     "app": "The web app",
     "fits": "Fits to weight",
+    "one_fish": "One fish from Python",
     "reading": "Reading",
     "stocking": "Stocking",
     "assessment": "Prey assessment",

@@ -17,7 +17,8 @@ from scipy.optimize import brentq
 
 from piscivore.analyses.interface import BASELINE
 from piscivore.energetics.batch import grow
-from piscivore.energetics.parameters import SYMBOLS, bundled_sets
+from piscivore.energetics.library import bundled_sets
+from piscivore.energetics.parameters import SYMBOLS
 from piscivore.numerics.pool import available_cores
 from piscivore.study.record import check_study, open_study
 
@@ -83,7 +84,7 @@ def compare(folder, species, fb4):
     study = open_study(str(write_design(folder, 10_000, [species])), {})
     batch = check_study(study).stages[BASELINE].plan.batch
     outcomes, cores, name = grow(batch).outcomes, available_cores(), SPECIES[species]
-    assert (outcomes["fate"] == 0).all()
+    assert (outcomes["status"] == 0).all()
     assert np.allclose(plain_fits(name, batch.runs[:20]), outcomes["p"][:20], rtol=1e-3)
     one, every = (best_time(partial(grow, batch, workers)) / 10_000 for workers in (1, cores))
     plain = best_time(lambda: plain_fits(name, batch.runs[:20]), 3) / 20

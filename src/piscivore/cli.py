@@ -216,7 +216,8 @@ def species(search: str = "", /, *, table: str | None = None) -> int:
         A species table in FB4's format, in place of the bundled sets.
     """
     from piscivore import terminal
-    from piscivore.energetics.parameters import bundled_sets, matching, sets_in
+    from piscivore.energetics.library import bundled_sets
+    from piscivore.energetics.parameters import matching, sets_in
 
     if table is None and search.lower().endswith((".csv", ".xlsx", ".xls", ".ods")):
         search, table = "", search

@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose
 from piscivore.energetics.batch import Batch, daily_records, grow
 from piscivore.energetics.body import with_step
 from piscivore.energetics.layout import RUN, BatchOptions, DailySeries, Feeding, RunStatus
-from piscivore.energetics.parameters import ParameterSet, bundled_sets
+from piscivore.energetics.library import bundled_sets
+from piscivore.energetics.parameters import ParameterSet
 
 import plain_model
 
@@ -58,7 +59,7 @@ def test_a_fit_finds_the_p_that_gave_its_target(name, weight, p, by_weight):
         ("final_weight", Feeding.END_WEIGHT) if by_weight else ("eaten", Feeding.CONSUMPTION)
     )
     found = grow(batch(name, weight, reached[key], feeding)).outcomes[0]
-    assert found["fate"] == RunStatus.OK
+    assert found["status"] == RunStatus.OK
     assert found[key] == pytest.approx(reached[key], rel=1e-10)
     # Where lines do not meet at the cutoff, a range of p may give one weight.
     assert found["p"] == pytest.approx(
@@ -70,9 +71,9 @@ def test_a_fit_finds_the_p_that_gave_its_target(name, weight, p, by_weight):
 def test_energy_is_conserved_on_every_day(name, weight, p, spawning, by_weight):
     one = batch(name, weight, p, spawning=spawning, by_weight=by_weight)
     growth = grow(one)
-    if growth.outcomes["fate"][0] != RunStatus.STARVED:
+    if growth.outcomes["status"][0] != RunStatus.STARVED:
         ((_, days),) = daily_records(one, growth, np.array([0]))
-        losses = sum(days[key] for key in ("respiration", "digestion", "egestion", "excretion"))
+        losses = sum(days[key] for key in ("respiration", "sda", "egestion", "excretion"))
         change = (days["consumption"] - losses) * days["weight"] - days["shed"]
         assert_allclose(days["energy"] + change, days["end_energy"], rtol=1e-12)
         assert_allclose(days["end_energy"][:-1], days["energy"][1:], rtol=0)
@@ -114,7 +115,7 @@ def test_results_do_not_depend_on_neighbours_or_workers():
     starts = np.random.default_rng(1).uniform(50, 3000, 2000)
     targets = starts * np.tile([1.2, 1e-3, 1.5, 500], 500)
     together = grow(batch("chinook_huron", starts, targets, Feeding.END_WEIGHT), workers=3).outcomes
-    assert set(together["fate"]) >= {RunStatus.OK, RunStatus.TARGET_TOO_HIGH}
+    assert set(together["status"]) >= {RunStatus.OK, RunStatus.TARGET_TOO_HIGH}
     for run in (0, 2, 998, 1996):
         alone = grow(batch("chinook_huron", starts[run], targets[run], Feeding.END_WEIGHT)).outcomes
         assert alone[0] == together[run]
@@ -125,8 +126,8 @@ def test_a_target_just_below_the_best_possible_growth_is_found(name):
     """Growth peaks and falls again as p rises, so only a narrow range of p overshoots."""
     ps = np.linspace(0, 5, 501)
     reached = grow(batch(name, 300, ps)).outcomes
-    best = np.where(reached["fate"] == RunStatus.OK, reached["final_weight"], 0)
+    best = np.where(reached["status"] == RunStatus.OK, reached["final_weight"], 0)
     targets = best.max() * np.array([0.9, 0.99, 0.9999, 1.01])
     found = grow(batch(name, 300, targets, Feeding.END_WEIGHT)).outcomes
-    assert found["fate"].tolist() == [RunStatus.OK] * 3 + [RunStatus.TARGET_TOO_HIGH]
+    assert found["status"].tolist() == [RunStatus.OK] * 3 + [RunStatus.TARGET_TOO_HIGH]
     assert (found["p"][:3] < ps[best.argmax()]).all()

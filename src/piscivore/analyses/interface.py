@@ -34,11 +34,11 @@ class Results(Generic[OwnSettings]):
     bases: Mapping[str, str]  # the scenario that each is based on
 
     def baseline(self, name: str) -> pd.DataFrame:
-        """The baseline's rows of a table or of figure data; None if no scenario has it."""
-        frame = self.tables.get(name) if name in self.tables else self.figure_data.get(name)
-        if frame is None or len(self.settings) == 1:
-            return frame
-        return frame[frame["scenario"] == BASELINE]
+        """The baseline's rows of a table or of figure data; empty if no scenario has it."""
+        frame = self.tables[name] if name in self.tables else self.figure_data.get(name)
+        if frame is None:
+            return pd.DataFrame()
+        return frame if len(self.settings) == 1 else frame[frame["scenario"] == BASELINE]
 
     def phrase(self, scenario: str) -> str:
         """A scenario in a sentence, with the one that it builds on."""

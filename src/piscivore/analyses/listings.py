@@ -1,4 +1,4 @@
-"""Result tables, gathered row by row and then shown in a report."""
+"""Result tables as a report shows them."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,3 +1,6 @@
-"""Age-structured populations, what they produce and so what they eat."""
+"""Forage demand: what whole predator populations eat, and how that compares with their prey."""
 
-__all__: list[str] = []
+from piscivore.demand.api import forage_demand
+from piscivore.demand.consumption import consumption_from_production
+
+__all__ = ["consumption_from_production", "forage_demand"]

@@ -17,6 +17,13 @@ def legal_share(limit: Array, mean: Array, deviation: Array) -> Array:
     return np.where(limit > 0, share, 1.0)
 
 
-def released_deaths(legal: Array, hooking_mortality: Array) -> Array:
-    """Share of the fish caught that are too short to keep, and die after their release."""
-    return (1 - legal) * hooking_mortality
+def apply_size_limit(fishing: Array, legal: Array, hooking_mortality: Array) -> tuple[Array, Array]:
+    """Fishing mortality as that of the fish that are kept, and of those that die after release.
+
+    Parameters
+    ----------
+    fishing : the rate if every fish that is caught were kept
+    legal : the share of the fish that are long enough to keep
+    hooking_mortality : the share of released fish that die
+    """
+    return fishing * legal, fishing * ((1 - legal) * hooking_mortality)

@@ -31,6 +31,8 @@ from piscivore.numerics.vector import WIDTH
 # Few enough that cores share the work evenly; enough that Python's part is small.
 _BLOCKS_AT_A_TIME = 40
 _DAYS_AT_A_TIME = 200_000
+_FROM_BLOCKS = set(OUTCOME.names or ()) & set(BLOCK.names or ())
+_SPECIES_FIELDS = attrgetter(*(SPECIES.names or ()))
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Batch:
 
 @dataclass(frozen=True)
 class BatchResult:
-    """The results of a batch. Only those of runs whose fate is OK mean anything."""
+    """The results of a batch. Only those of runs whose status is OK mean anything."""
 
     outcomes: Records  # OUTCOME, one for each run
     by_prey: Array  # [run, prey, 3]: one fish's g and J; the population's g per starting fish
@@ -65,7 +67,7 @@ def grow(
     runs = batch.runs.copy() if np.isnan(batch.runs["start_weight"]).any() else batch.runs
     count, prey = len(runs), batch.conditions.diet.shape[1]
     growth = BatchResult(np.zeros(count, OUTCOME), np.zeros((count, prey, 3)))
-    growth.outcomes["fate"] = RunStatus.NOT_RUN
+    growth.outcomes["status"] = RunStatus.NOT_RUN
     simulate = _Simulator(batch, runs)
     spread = cluster or partial(in_parallel, workers=workers)
 
@@ -81,13 +83,41 @@ def grow(
             growth.outcomes[members], growth.by_prey[members] = found
             done += int(np.count_nonzero(np.diff(members, axis=1))) + len(members)
             progress(done, count)
-        wave = wave[(growth.outcomes["fate"][wave] == RunStatus.OK) & (wave < count - 1)] + 1
+        wave = wave[(growth.outcomes["status"][wave] == RunStatus.OK) & (wave < count - 1)] + 1
         wave = wave[batch.ready[wave] & np.isnan(runs["start_weight"][wave])]
         runs["start_weight"][wave] = growth.outcomes["final_weight"][wave - 1]
 
     growth.outcomes["start_weight"] = runs["start_weight"]
     _carry_on(growth.outcomes, runs["number"], follows, batch.ready)
     return growth
+
+
+def grow_one(batch: Batch) -> tuple[Records, Callable[[], Records]]:
+    """A batch of one run, without the sorting and chaining that many need.
+
+    Returns its OUTCOME record in an array, and a function that gives its DAILY records.
+    """
+    members = np.zeros((1, WIDTH), np.int64)
+    blocks, terms, days, _ = _Simulator(batch, batch.runs).simulate(members)
+    return _outcomes(blocks)[0, :1], partial(_days_of_lane, terms, days, 0)
+
+
+def _outcomes(blocks: Records) -> Records:
+    """By [block, lane]."""
+    outcomes = np.zeros((len(blocks), WIDTH), OUTCOME)
+    with np.errstate(over="ignore"):  # what only warnings need is kept in single precision
+        for name in _FROM_BLOCKS:
+            outcomes[name] = blocks[name]
+    return outcomes
+
+
+def _days_of_lane(terms: Records, days: Records, lane: int | slice) -> Records:
+    """The DAILY records of the block that was simulated last, with the day as the last axis."""
+    kept = np.zeros(days["weight"].T[lane].shape, DAILY)
+    for name in ("temperature", *DAILY_FIELDS):
+        kept[name] = days[name].T[lane]
+    kept["prey_energy"] = terms["prey_energy"][:-1].T[lane]
+    return kept
 
 
 def _at_fitted_p(batch: Batch, growth: BatchResult, chosen: Indices) -> Batch:
@@ -117,11 +147,11 @@ def daily_records(
 
 def _carry_on(outcomes: Records, numbers: Array, follows: Mask, ready: Mask) -> None:
     """Pass survivors to the runs that continue a run, and failure too."""
-    number, fate, survival = outcomes["number"], outcomes["fate"], outcomes["survival"]
+    number, status, survival = outcomes["number"], outcomes["status"], outcomes["survival"]
     number[:] = numbers
     for run in np.flatnonzero(ready & (follows | np.isnan(numbers))):
-        if run == 0 or fate[run - 1] != RunStatus.OK:
-            fate[run] = RunStatus.FOLLOWS_FAILURE
+        if run == 0 or status[run - 1] != RunStatus.OK:
+            status[run] = RunStatus.FOLLOWS_FAILURE
         elif np.isnan(number[run]):
             number[run] = number[run - 1] * survival[run - 1]
 
@@ -141,8 +171,7 @@ class _Simulator:
 
     def __init__(self, batch: Batch, runs: Records) -> None:
         self.runs = runs
-        values = attrgetter(*(SPECIES.names or ()))
-        self.species = np.array([values(fish) for fish in batch.species], SPECIES)
+        self.species = np.array([_SPECIES_FIELDS(fish) for fish in batch.species], SPECIES)
         self.conditions = DailySeries(*(np.ascontiguousarray(a, float) for a in batch.conditions))
         self.food = diet_means(self.conditions)
         floor, by_weight, highest_p = batch.options
@@ -162,22 +191,15 @@ class _Simulator:
         return np.array_split(blocks, -(-len(blocks) // _BLOCKS_AT_A_TIME))
 
     def __call__(self, members: Indices) -> tuple[Records, Array]:
-        blocks, _, _, by_prey = self._simulated(members)
-        outcomes = np.zeros(members.shape, OUTCOME)
-        with np.errstate(over="ignore"):  # what only warnings need is kept in single precision
-            for name in set(OUTCOME.names or ()) & set(BLOCK.names or ()):
-                outcomes[name] = blocks[name]
-        return outcomes, by_prey
+        blocks, _, _, by_prey = self.simulate(members)
+        return _outcomes(blocks), by_prey
 
     def days_of(self, members: Indices) -> dict[int, Records]:
-        _, terms, days, _ = self._simulated(members[None])
-        kept = np.zeros((WIDTH, len(days)), DAILY)
-        for name in ("temperature", *DAILY_FIELDS):
-            kept[name] = days[name].T
-        kept["prey_energy"] = terms["prey_energy"][:-1].T
+        _, terms, days, _ = self.simulate(members[None])
+        kept = _days_of_lane(terms, days, slice(None))
         return {int(run): kept[lane, : self.runs["days"][run]] for lane, run in enumerate(members)}
 
-    def _simulated(self, members: Indices) -> tuple[Records, Records, Records, Array]:
+    def simulate(self, members: Indices) -> tuple[Records, Records, Records, Array]:
         length = int(self.runs["days"][members].max())
         blocks = np.zeros(len(members), BLOCK)
         terms, days = _aligned(length + 1, BLOCK_TERMS), _aligned(length, BLOCK_DAY)

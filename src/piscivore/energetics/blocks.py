@@ -1,10 +1,10 @@
 """The compiled entry point: moves runs into blocks, simulates them and hands back the results."""
 
-from piscivore.energetics.fitting import fit
+from piscivore.energetics.fitting import fit_p
 from piscivore.energetics.layout import BatchOptions, DailySeries, DietMeans, Feeding, RunStatus
 from piscivore.energetics.rates import day_terms
 from piscivore.energetics.species import SWIMMING_RESPIRATION, Species
-from piscivore.energetics.stepping import add_up, step_through
+from piscivore.energetics.stepping import step_through, sum_days
 from piscivore.numerics.arrays import Array, Indices, Records
 from piscivore.numerics.compiled import kernel, subroutine
 from piscivore.numerics.lanes import filled, load, minimum, store, where
@@ -108,17 +108,17 @@ def _simulate(
     _work_out_terms(fish, block, terms, days, length, options.waste_floor)
     verdict = filled(load(block.target), RunStatus.OK.value)
     if feeding <= Feeding.CONSUMPTION.value:
-        verdict = fit(fish, feeding, block, terms, days, length, options)
+        verdict = fit_p(fish, feeding, block, terms, days, length, options)
     elif feeding == Feeding.P.value:
         store(block.p, load(block.target))
     step_through(fish, feeding, block, terms, days, length, options, True)
-    add_up(fish, block, terms, days, length)
+    sum_days(fish, block, terms, days, length)
 
     missed = verdict > RunStatus.OK.value
-    fate, day = where(missed, verdict, load(block.fate)), load(block.day)
+    status, day = where(missed, verdict, load(block.status)), load(block.day)
     lethal_day = load(block.lethal_day)
     lethal = (lethal_day < load(block.days)) & (missed | (lethal_day <= day))
-    store(block.fate, where(lethal, RunStatus.LETHAL_TEMPERATURE.value, fate))
+    store(block.status, where(lethal, RunStatus.LETHAL_TEMPERATURE.value, status))
     store(block.day, where(lethal, lethal_day, day))
 
 

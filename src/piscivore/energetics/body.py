@@ -2,7 +2,10 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from piscivore.energetics.species import POWER_ENERGY, TWO_LINE_ENERGY, Species
+from piscivore.numerics.arrays import Array
 from piscivore.numerics.compiled import inlined
 from piscivore.numerics.lanes import Lanes, exp, log, maximum, sqrt, where
 
@@ -55,3 +58,8 @@ def weight_from_energy(fish: Species, energy: Lanes, before: Lanes, given: Lanes
     if fish.energy_form == POWER_ENERGY:
         return exp(log(energy * (1 / fish.energy_scale)) * (1 / (1 + fish.energy_exponent)))
     return energy / given
+
+
+def next_day_energy(today: Array, yesterday: Array) -> Array:
+    """The energy density [J/g] at the end of a series' last day, which continues its last slope."""
+    return np.fmax(2 * today - yesterday, 1.0)

@@ -24,6 +24,12 @@ class Burden(NamedTuple):
     end: Array
 
 
+def dietary_uptake(meals: Array, concentration: Array, assimilation: Array) -> Array:
+    """What the food adds each day [µg], from meals [g] and their µg/g, each by [prey, day]."""
+    uptake: Array = (meals * (concentration * assimilation)).sum(axis=0)
+    return uptake
+
+
 def allometric_clearance(temperature: Array, weight: Array) -> Array:
     """Share of the burden that form 2 clears [1/d], at a temperature [°C] and weight [g]."""
     return np.exp(0.066 * temperature - 0.2 * np.log(weight) - 6.56)
@@ -41,6 +47,26 @@ def partition_coefficient(weight: float, kow: float, water_share: float) -> floa
     protein, ash = 10**-0.8068 * water**1.075, 10**-1.6765 * water**1.0384
     fat = max(weight - water - protein - ash, 0.0)
     return float(kow * (fat + 0.035 * (protein + ash)) / weight + water_share)
+
+
+def gill_exchange(
+    weight: Array,
+    temperature: Array,
+    oxygen_use: Array,
+    log_kow: float,
+    dissolved_mg_per_l: float,
+    oxygen_saturation: float,
+    water_share: float,
+) -> tuple[Array, Array]:
+    """Form 3's uptake from the water [µg/d] and its clearance [1/d], by day.
+
+    Weights are in g, temperatures in °C and the oxygen use in g/g/d.
+    """
+    kow = 10**log_kow
+    gills = gill_uptake(oxygen_use, temperature, kow, oxygen_saturation)
+    partition = partition_coefficient(weight[0], kow, water_share)
+    # 1000 is µg in a mg, and then g in the kg of the partition coefficient.
+    return 1000 * weight * gills * dissolved_mg_per_l, 1000 * gills / partition
 
 
 def accumulate(start: float, uptake: Array, clearance: Array) -> Burden:

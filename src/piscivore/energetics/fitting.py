@@ -40,17 +40,17 @@ class Trial(NamedTuple):
 
 
 @inlined
-def _miss(feeding: int, reached: Lanes, target: Lanes, fate: Lanes) -> Lanes:
+def _miss(feeding: int, reached: Lanes, target: Lanes, status: Lanes) -> Lanes:
     """The miss on a scale that is nearly straight in p, so that few trials are needed."""
     power = 1 / 3 if feeding == Feeding.END_WEIGHT.value else 1 / 2
     miss = (exp(power * log(maximum(reached / target, 1e-300))) - 1) * (1 / power)
     if feeding == Feeding.END_WEIGHT.value:
-        miss = where(fate == RunStatus.STARVED.value, -1 / power, miss)
-    return where(fate == RunStatus.NO_WEIGHT.value, 1 / power, miss)
+        miss = where(status == RunStatus.STARVED.value, -1 / power, miss)
+    return where(status == RunStatus.NO_WEIGHT.value, 1 / power, miss)
 
 
 @inlined
-def _interpolated(new: Trial, old: Trial, older: Trial, passes: int) -> Lanes:
+def _interpolate_root(new: Trial, old: Trial, older: Trial, passes: int) -> Lanes:
     """Where the miss is zero, by a line through two trials or a parabola through three."""
     if passes == 1:
         return new.p + where(new.miss < 0, 0.1, -0.1)
@@ -64,7 +64,7 @@ def _interpolated(new: Trial, old: Trial, older: Trial, passes: int) -> Lanes:
 
 
 @inlined
-def _safeguarded(guess: Lanes, low: Lanes, high: Lanes, stalled: Mask, highest: float) -> Lanes:
+def _keep_in_bracket(guess: Lanes, low: Lanes, high: Lanes, stalled: Mask, highest: float) -> Lanes:
     """The next trial. `low` is negative and `high` above `highest` until trials have set them."""
     inside = (guess > low) & (guess < high) & ~stalled
     ceiling = minimum(low + _LONGEST_STEP, highest)
@@ -75,7 +75,7 @@ def _safeguarded(guess: Lanes, low: Lanes, high: Lanes, stalled: Mask, highest: 
 
 
 @subroutine
-def fit(
+def fit_p(
     fish: Species,
     feeding: int,
     block: Records,
@@ -84,7 +84,7 @@ def fit(
     length: int,
     options: BatchOptions,
 ) -> Lanes:
-    """Set `block.p`. Returns each fit's fate, and sets `block.nearest` for those that miss."""
+    """Set `block.p`. Returns each fit's status, and sets `block.nearest` for those that miss."""
     target, highest = load(block.target), options.highest_p
     p = minimum(filled(target, 0.5), highest)
     low, high = filled(p, -1.0), filled(p, highest + 1)
@@ -98,7 +98,7 @@ def fit(
         store(block.p, p)
         step_through(fish, feeding, block, terms, days, length, options, False)
         reached = load(block.final_weight if feeding == Feeding.END_WEIGHT.value else block.eaten)
-        new = Trial(p, _miss(feeding, reached, target, load(block.fate)))
+        new = Trial(p, _miss(feeding, reached, target, load(block.status)))
         size = abs(new.miss)
         counts = where(searching, passes, counts)
         nearest, smallest = where(size < smallest, reached, nearest), minimum(smallest, size)
@@ -117,8 +117,8 @@ def fit(
             break
 
         stalled = (size > 0.5 * abs(older.miss)) & (high <= highest)
-        guess = _interpolated(new, old, older, passes)
-        p = where(searching, _safeguarded(guess, low, high, stalled, highest), p)
+        guess = _interpolate_root(new, old, older, passes)
+        p = where(searching, _keep_in_bracket(guess, low, high, stalled, highest), p)
         old, older = new, old
 
     store(block.nearest, nearest)

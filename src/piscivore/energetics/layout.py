@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from piscivore.energetics.rates import Budget, DayTerms
+from piscivore.energetics.rates import WASTE_FLOOR, Budget, DayTerms
 from piscivore.energetics.species import Species
 from piscivore.numerics.arrays import Array, Mask
 from piscivore.numerics.vector import WIDTH
@@ -60,7 +60,7 @@ class DietMeans(NamedTuple):
 class BatchOptions(NamedTuple):
     """Choices that hold for every run of a batch."""
 
-    waste_floor: float = 0.1  # °C
+    waste_floor: float = WASTE_FLOOR
     spawning_by_weight: bool = False  # the share shed is one of weight, not of body energy
     highest_p: float = 5.0
 
@@ -98,7 +98,7 @@ OUTCOME = _dtype(
     _record("p start_weight final_weight number", "f8"),
     _record(tuple(name for name in SUMS if name not in _FOR_WARNINGS), "f8"),
     _record(_FOR_WARNINGS, "f4"),
-    _record("fate day passes floored_days", "i4"),
+    _record("status day passes floored_days", "i4"),
 )
 
 # Rates are per gram, as in Budget. Weights and `alive` are at the day's start unless named `end_`.
@@ -112,7 +112,7 @@ _LANES = ("f8", (WIDTH,))
 # A block is WIDTH runs of one species and one kind of feeding, simulated together.
 BLOCK = _dtype(
     _record("start_weight target days preferred_temperature oxycalorific", _LANES),
-    _record("p final_weight fate day nearest slope lethal_day floored_days passes", _LANES),
+    _record("p final_weight status day nearest slope lethal_day floored_days passes", _LANES),
     _record(SUMS, _LANES),
 )
 BLOCK_TERMS = _dtype(_record((*DayTerms._fields, "spawning", "body_energy"), _LANES))

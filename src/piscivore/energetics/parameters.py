@@ -3,12 +3,15 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from piscivore.energetics.species import Species
 from piscivore.errors import Findings, Place, listing
+from piscivore.numerics.arrays import Array, Mask
 from piscivore.tables.names import fold_name
 from piscivore.tables.numbers import numeral
 from piscivore.tables.reader import read_table
@@ -125,6 +128,10 @@ class ParameterSet:
 
     def species(self) -> Species:
         """Raises a ValueError that says what is missing or impossible."""
+        return self._species
+
+    @cached_property
+    def _species(self) -> Species:
         used = self.used
         if missing := [symbol for symbol in used if symbol not in self.values]:
             raise ValueError(f"{self.name} has no {listing(missing)}, which its equations need")
@@ -178,9 +185,9 @@ def sets_in(file: str) -> list[ParameterSet]:
     return parameter_sets(read_table(Path(file), Place(file), SPECIES_TABLE, Findings()))
 
 
-@cache
-def bundled_sets() -> list[ParameterSet]:
-    return sets_in(str(Path(__file__).with_name("species.csv")))
+def is_usable_energy_density(value: Array | float) -> Mask:
+    """Whether a set's `ED` is a fish's in J/g. Published tables also hold kJ/g and placeholders."""
+    return np.logical_and(value >= 300, value <= 40_000)
 
 
 def matching(sets: list[ParameterSet], search: str) -> list[tuple[int, ParameterSet]]:

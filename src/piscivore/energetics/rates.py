@@ -21,6 +21,9 @@ from piscivore.energetics.species import (
 from piscivore.numerics.compiled import inlined
 from piscivore.numerics.lanes import Lanes, exp, filled, log, maximum, where
 
+OXYCALORIFIC = 13_560.0  # [J/g O2], for carnivorous fish (Elliott and Davison 1975)
+WASTE_FLOOR = 0.1  # [°C] the waste terms hold powers of T, which diverge at 0
+
 
 class DayTerms(NamedTuple):
     """What a day's temperature and food fix, whatever the fish weighs or eats."""
@@ -39,7 +42,7 @@ class Budget(NamedTuple):
 
     consumption: Lanes
     respiration: Lanes
-    digestion: Lanes
+    sda: Lanes  # specific dynamic action, the cost of digestion
     egestion: Lanes
     excretion: Lanes
     growth: Lanes
@@ -146,7 +149,7 @@ def day_terms(
 
 @inlined
 def maximum_ration(fish: Species, day: DayTerms, log_weight: Lanes) -> Lanes:
-    """What the fish would eat at p = 1 [g/g/d]."""
+    """Maximum consumption, Cmax = CA W^CB f(T), which is the ration at p = 1 [g/g/d]."""
     return day.ration * exp(fish.ration_exponent * log_weight)
 
 
@@ -165,17 +168,40 @@ def waste_factors(fish: Species, p: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inlined
+def respiration_rate(fish: Species, day: DayTerms, log_weight: Lanes) -> Lanes:
+    """Standard metabolism and activity, R = RA W^RB f(T) × activity [J/g/d]."""
+    exponent = fish.respiration_exponent * log_weight + log_activity(fish, day, log_weight)
+    return day.respiration * exp(exponent)
+
+
+@inlined
+def egestion_rate(day: DayTerms, consumption: Lanes, ration_factor: Lanes) -> Lanes:
+    """The energy lost in faeces, F = FA T^FB exp(FG p) C, in the unit of `consumption`."""
+    return consumption * (day.egestion_fixed + day.egestion_varying * ration_factor)
+
+
+@inlined
+def excretion_rate(day: DayTerms, assimilated: Lanes, ration_factor: Lanes) -> Lanes:
+    """The energy lost in urine and across the gills, U = UA T^UB exp(UG p) (C - F)."""
+    return assimilated * (day.excretion * ration_factor)
+
+
+@inlined
+def specific_dynamic_action(fish: Species, assimilated: Lanes) -> Lanes:
+    """The cost of digestion, S = SDA (C - F)."""
+    return assimilated * fish.sda
+
+
+@inlined
 def budget(
     fish: Species, day: DayTerms, log_weight: Lanes, ration: Lanes, wastes: tuple[Lanes, Lanes]
 ) -> Budget:
-    """The day's energy budget of a fish that eats `ration` [g/g/d]."""
+    """The energy balance, G = C - F - U - S - R, of a fish that eats `ration` [g/g/d]."""
     consumption = ration * day.prey_energy
-    egestion = consumption * (day.egestion_fixed + day.egestion_varying * wastes[0])
+    egestion = egestion_rate(day, consumption, wastes[0])
     assimilated = consumption - egestion
-    excretion = assimilated * (day.excretion * wastes[1])
-    digestion = assimilated * fish.sda
-    respiration = day.respiration * exp(
-        fish.respiration_exponent * log_weight + log_activity(fish, day, log_weight)
-    )
-    growth = assimilated - excretion - digestion - respiration
-    return Budget(consumption, respiration, digestion, egestion, excretion, growth)
+    excretion = excretion_rate(day, assimilated, wastes[1])
+    sda = specific_dynamic_action(fish, assimilated)
+    respiration = respiration_rate(fish, day, log_weight)
+    growth = assimilated - excretion - sda - respiration
+    return Budget(consumption, respiration, sda, egestion, excretion, growth)

@@ -39,7 +39,7 @@ def _terms(day: Records) -> DayTerms:
 
 
 @inlined
-def _grown(
+def _add_growth(
     fish: Species, body: BodyState, growth: Lanes, spawning: Lanes, given: Lanes, by_weight: bool
 ) -> tuple[BodyState, Lanes, Lanes]:
     """The body after a day, the gametes shed [g] and their energy [J]."""
@@ -58,10 +58,10 @@ def _grown(
 
 
 @inlined
-def _keep(day: Records, rates: Budget, before: BodyState, after: BodyState) -> None:
+def _record_day(day: Records, rates: Budget, before: BodyState, after: BodyState) -> None:
     store(day.consumption, rates.consumption)
     store(day.respiration, rates.respiration)
-    store(day.digestion, rates.digestion)
+    store(day.sda, rates.sda)
     store(day.egestion, rates.egestion)
     store(day.excretion, rates.excretion)
     store(day.growth, rates.growth)
@@ -84,36 +84,36 @@ def step_through(
 ) -> None:
     """Run a block at `block.p`, or at its fixed rations, and keep each day's record if asked.
 
-    Sets the block's final weight, food eaten, fate and last day. A fish that fails stays as it
+    Sets the block's final weight, food eaten, status and last day. A fish that fails stays as it
     was that morning while the others go on.
     """
     p, target, last = load(block.p), load(block.target), load(block.days)
     weight = load(block.start_weight)
     body = BodyState(weight, weight * energy_density(fish, weight, load(terms[0].body_energy)))
-    eaten, fate = filled(p, 0.0), filled(p, RunStatus.OK.value)
+    eaten, status = filled(p, 0.0), filled(p, RunStatus.OK.value)
     wastes = waste_factors(fish, p)
     needs_p = fish.egestion_ration != 0 or fish.excretion_ration != 0
 
     for d in range(length):
         today = _terms(terms[d])
         log_weight = log(body.weight)
-        most = maximum_ration(fish, today, log_weight)
+        max_ration = maximum_ration(fish, today, log_weight)
         running = last > d
         if feeding >= Feeding.RATION_SHARE.value:
             ration = target if feeding == Feeding.RATION_SHARE.value else target / body.weight
-            p = where(ration > 0, ration / most, 0.0)
+            p = where(ration > 0, ration / max_ration, 0.0)
             if needs_p:
                 wastes = waste_factors(fish, p)
                 blocked = running & ~(p < 1e6)
-                fate, last = (
-                    where(blocked, RunStatus.CANNOT_FEED.value, fate),
+                status, last = (
+                    where(blocked, RunStatus.CANNOT_FEED.value, status),
                     where(blocked, d, last),
                 )
                 running = running & ~blocked
         else:
-            ration = p * most
+            ration = p * max_ration
         rates = budget(fish, today, log_weight, ration, wastes)
-        after, gametes, shed = _grown(
+        after, gametes, shed = _add_growth(
             fish,
             body,
             rates.growth,
@@ -122,7 +122,7 @@ def step_through(
             options.spawning_by_weight,
         )
         if keep:
-            _keep(days[d], rates, body, after)
+            _record_day(days[d], rates, body, after)
             store(days[d].p, p)
             store(days[d].ration, ration)
             store(days[d].gametes, gametes)
@@ -132,7 +132,7 @@ def step_through(
         if anywhere(~(running & sound)):
             failed = running & ~sound
             cause = where(after.energy <= 0, RunStatus.STARVED.value, RunStatus.NO_WEIGHT.value)
-            fate, last = where(failed, cause, fate), where(failed, d, last)
+            status, last = where(failed, cause, status), where(failed, d, last)
             going = running & sound
             ration = where(going, ration, 0.0)
             after = BodyState(
@@ -143,7 +143,7 @@ def step_through(
 
     store(block.final_weight, body.weight)
     store(block.eaten, eaten)
-    store(block.fate, fate)
+    store(block.status, status)
     store(block.day, last)
 
 
@@ -156,7 +156,7 @@ def _add(total: Lanes, counts: Lanes, amount: Lanes) -> None:
 def _energy_error(fish: Species, day: Records, given: Lanes) -> tuple[Lanes, Lanes]:
     """How far the day's flows are from the energy of the new weight; and whether it is held."""
     weight, end_weight, energy = load(day.weight), load(day.end_weight), load(day.energy)
-    losses = load(day.respiration) + load(day.digestion) + load(day.egestion) + load(day.excretion)
+    losses = load(day.respiration) + load(day.sda) + load(day.egestion) + load(day.excretion)
     expected = energy + (load(day.consumption) - losses) * weight - load(day.shed)
     error: Lanes = abs(end_weight * energy_density(fish, end_weight, given) - expected)
     held = filled(weight, 0.0)
@@ -168,7 +168,7 @@ def _energy_error(fish: Species, day: Records, given: Lanes) -> tuple[Lanes, Lan
 
 
 @subroutine
-def add_up(fish: Species, block: Records, terms: Records, days: Records, length: int) -> None:
+def sum_days(fish: Species, block: Records, terms: Records, days: Records, length: int) -> None:
     """Sum the kept days into the block's totals, which start at zero, and check each balance."""
     last = load(block.day)
     alive = filled(last, 1.0)
@@ -177,7 +177,7 @@ def add_up(fish: Species, block: Records, terms: Records, days: Records, length:
         weight, gametes = load(day.weight), load(day.gametes)
         _add(block.consumption, left, load(day.consumption) * weight)
         _add(block.respiration, left, load(day.respiration) * weight)
-        _add(block.digestion, left, load(day.digestion) * weight)
+        _add(block.sda, left, load(day.sda) * weight)
         _add(block.egestion, left, load(day.egestion) * weight)
         _add(block.excretion, left, load(day.excretion) * weight)
         _add(block.growth, left, load(day.growth) * weight)

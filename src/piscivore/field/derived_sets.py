@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from piscivore.energetics.parameters import SYMBOLS, ParameterSet, bundled_sets, parameter_sets
+from piscivore.energetics.library import bundled_sets
+from piscivore.energetics.parameters import SYMBOLS, ParameterSet, parameter_sets
 from piscivore.errors import InputError, Place, quoted, suggestion
 from piscivore.tables.names import fold_name
 from piscivore.tables.table import Table

@@ -17,7 +17,7 @@ from piscivore.tables.schema import Schema
 from piscivore.tables.table import Table
 
 # A data frame, or one with hints for its reader: {"frame": frame, "units": {...}}.
-TableInput: TypeAlias = "pd.DataFrame | pd.Series[Any] | Mapping[str, Any]"
+TableInput: TypeAlias = pd.DataFrame | pd.Series | Mapping[str, Any]
 
 
 class ReadingHints(Settings):

@@ -3,8 +3,10 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from piscivore.tables.dates import day_text
 from piscivore.tables.names import fold_name, one_slip_apart
 from piscivore.tables.schema import Column, Kind
 from piscivore.tables.table import ORIGIN, Table, categorical, empty_table
+from piscivore.tables.units import Unit
 
 _MOST_REPORTED = 5
 _WHOLE = re.compile(r"z|all(?:causes|ages|stages)?|both|combined|overall.*|total.*|.*total")
@@ -33,40 +36,64 @@ def _check_range(table: Table, column: Column, findings: Findings) -> None:
             message = f"the last {column.name} comes before the first."
             findings.error(table.place(backwards, column.name), message)
         values = np.where(np.isinf(values), np.nan, values)
+    if fault := range_fault(values, column, partial(_unit_at, table, column)):
+        report = findings.error if fault.is_error else findings.warn
+        report(table.place(fault.rows, column.name), fault.message)
+
+
+def _unit_at(table: Table, column: Column, row: int) -> Unit | None:
+    return table.readings[int(table[ORIGIN][row])].units.get(column.name)
+
+
+class RangeFault(NamedTuple):
+    rows: Mask
+    is_error: bool  # the values are impossible, and not only unlikely
+    message: str
+
+
+def range_fault(
+    values: Array,
+    column: Column,
+    unit_at: Callable[[int], Unit | None] = lambda row: None,
+    advice: str = "say so in the header",
+) -> RangeFault | None:
+    """`unit_at` gives the unit in which a row was typed, and `advice` is for a mistaken unit."""
+
+    def first_of(rows: Mask, limits: tuple[float, float]) -> tuple[str, str]:
+        found, units = _odd_value(values[rows], column, unit_at(int(rows.argmax())), limits)
+        return found, f" Is it in {' or '.join(units[:2])}? If so, {advice}." if units else ""
+
     under = values <= column.low if column.above else values < column.low
-    wrong = under | (values > column.high) | np.isinf(values)
-    if wrong.any():
+    if (wrong := under | (values > column.high) | np.isinf(values)).any():
         low = f"{'more than' if column.above else 'at least'} {column.low:g}"
         limits = [low] * math.isfinite(column.low)
         limits += [f"at most {column.high:g}"] * math.isfinite(column.high)
         expected = f"expected {' and '.join(limits) or 'a number'} for {column.meaning}."
-        found, guess = _found(table, column, wrong, (column.low, column.high))
-        findings.error(table.place(wrong, column.name), f"{found}, {expected}{guess}")
-    elif column.likely and (odd := (values < column.likely[0]) | (values > column.likely[1])).any():
-        found, guess = _found(table, column, odd, column.likely)
+        found, guess = first_of(wrong, (column.low, column.high))
+        return RangeFault(wrong, True, f"{found}, {expected}{guess}")
+    if column.likely and (odd := (values < column.likely[0]) | (values > column.likely[1])).any():
+        found, guess = first_of(odd, column.likely)
         usual = f"{column.likely[0]:,g} to {column.likely[1]:,g}"
         message = f"{found}, which is unlikely for {column.meaning} (usually {usual}).{guess}"
-        findings.warn(table.place(odd, column.name), message)
+        return RangeFault(odd, False, message)
+    return None
 
 
-def _found(
-    table: Table, column: Column, rows: Mask, limits: tuple[float, float]
-) -> tuple[str, str]:
+def _odd_value(
+    values: Array, column: Column, unit: Unit | None, limits: tuple[float, float]
+) -> tuple[str, list[str]]:
     """The first odd value in words, and the other units that would make all of them usual."""
-    values, quantity = table[column.name][rows], column.quantity
-    if quantity is None:
-        return f"is {values[0]:g}", ""
+    if (quantity := column.quantity) is None:
+        return f"is {values[0]:g}", []
     ours = quantity.units[0]
-    unit = table.readings[table[ORIGIN][rows][0]].units.get(column.name, ours)
-    typed = (values - unit.offset) / unit.factor
+    typed = (values - (unit or ours).offset) / (unit or ours).factor
     others = [
         other.label
         for other in quantity.units
         if np.all((other.convert(typed) >= limits[0]) & (other.convert(typed) <= limits[1]))
     ]
     label = "" if ours.label in ("fraction", "times", "fish") else f" {ours.label}"
-    guess = f" Is it in {' or '.join(others[:2])}? If so, say so in the header." if others else ""
-    return f"is {values[0]:g}{label}", guess if values[0] > 0 else ""
+    return f"is {values[0]:g}{label}", others if values[0] > 0 else []
 
 
 def check_keys(table: Table, findings: Findings) -> None:

@@ -27,7 +27,7 @@ def past_details(results: Results[DemandSettings]) -> list[Chart | Listing]:
     tables, details = results.tables, list[Chart | Listing]()
     if "impact" in tables:
         details.append(_demand_and_supply(tables["impact"]))
-    if len(balance := tables.get("predator_prey", ())):
+    if len(balance := tables.get("predator_prey", pd.DataFrame())):
         details += [_ratio(balance, results), _balance(balance)]
     if "harvest_factors" in tables:
         details.append(_factors(tables["harvest_factors"]))
@@ -37,7 +37,7 @@ def past_details(results: Results[DemandSettings]) -> list[Chart | Listing]:
 
 
 def _demand_and_supply(impact: pd.DataFrame) -> Chart:
-    scale = mass_scale(impact[["consumption_kg", "supply_kg"]].max(axis=None))
+    scale = mass_scale(impact[["consumption_kg", "supply_kg"]].to_numpy().max())
     several = impact["scenario"].nunique() > 1
     labels = ", " + impact["scenario"] if several else ""
     shared = impact.groupby(["prey", "year"])["supply_kg"].nunique().max() == 1
@@ -51,7 +51,9 @@ def _demand_and_supply(impact: pd.DataFrame) -> Chart:
 
 
 def _ratio(balance: pd.DataFrame, results: Results[DemandSettings]) -> Chart:
-    rows = list(balance[["year", "predator_prey_ratio", "scenario"]].itertuples(index=False))
+    rows = list(
+        zip(balance["year"], balance["predator_prey_ratio"], balance["scenario"], strict=True)
+    )
     lines = [line for each in results.settings.values() for line in each.reference_ratios.items()]
     for name, level in dict.fromkeys(lines):
         ends = (balance["year"].min(), balance["year"].max())

@@ -1,5 +1,7 @@
 """Words and figures for a demand study's report."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -117,7 +119,7 @@ def _period_means(
 
 
 def _answer(
-    results: Results[DemandSettings], eaten: pd.DataFrame, scale: MassScale, period: str
+    results: Results[DemandSettings], eaten: pd.Series, scale: MassScale, period: str
 ) -> str:
     baseline, others = eaten[BASELINE], eaten.drop(BASELINE)
     answer = f"Over {period}, predators eat {scale.text(baseline)} of prey a year"
@@ -125,10 +127,10 @@ def _answer(
         return f"{answer}."
     lead = "That becomes"
     if len(others) > _MOST_IN_ANSWER:
-        lead, others = "The extremes are", others[[others.idxmin(), others.idxmax()]]
+        lead, others = "The extremes are", others.iloc[[int(others.argmin()), int(others.argmax())]]
     phrases = [
         f"{scale.text(value)} ({change(value, baseline) or 'up from none'}) with "
-        f"{results.phrase(name)}"
+        f"{results.phrase(str(name))}"
         for name, value in others.items()
     ]
     return f"{answer} in the baseline. {lead} {joined(phrases)}."
@@ -136,7 +138,7 @@ def _answer(
 
 def _headline(means: pd.DataFrame, scale: MassScale, period: str) -> Listing:
     eaten = means["consumption_kg"]
-    columns = {
+    columns: dict[str, Iterable[str]] = {
         "Scenario": means.index.map(plain),
         f"Prey eaten ({scale.unit} a year)": eaten.map(scale.number),
     }
@@ -167,7 +169,7 @@ def _breakdown(title: str, means: pd.DataFrame, key: str, scale: MassScale, peri
     return Listing(title, data, f"In {scale.unit} a year, mean of {period}.")
 
 
-def _by_scenario(frame: pd.DataFrame, keys: pd.DataFrame, column: str) -> pd.DataFrame:
+def _by_scenario(frame: pd.DataFrame, keys: pd.Series, column: str) -> pd.DataFrame:
     """A row for each key, which a scenario has once. It is far quicker than a pivot table."""
     (rows, names), (columns, scenarios) = pd.factorize(keys), pd.factorize(frame["scenario"])
     cells = np.full((len(names), len(scenarios)), np.nan)

@@ -12,7 +12,7 @@ from piscivore.models.wording import mass_scale
 
 MOST_SHOWN = 24
 _MOST_POINTS, _MOST_LINES, _MOST_MAPPED = 2000, 10, 4
-_FATES = {
+_ENERGY_USES = {
     "growth_j": "growth and gametes",
     "respiration_j": "respiration",
     "digestion_j": "digestion",
@@ -22,8 +22,9 @@ _FATES = {
 
 
 def labels(runs: pd.DataFrame) -> list[str]:
-    """The runs' names, with their numbers unless the names tell them apart."""
-    names = [each if isinstance(each, str) else "" for each in runs["name"].tolist()]
+    """The runs' names or else their series, with their numbers unless the names tell them apart."""
+    given = runs["name"].fillna(runs["series"]) if "series" in runs else runs["name"]
+    names = [name if isinstance(name, str) else "" for name in given.tolist()]
     if all(names) and len(set(names)) == len(names):
         return names
     return [f"{run} {name}".strip() for run, name in zip(runs["run"].tolist(), names, strict=True)]
@@ -50,7 +51,7 @@ def figures(results: Results[EnergeticsSettings]) -> list[Chart]:
 def banded_figures(results: Results[EnergeticsSettings]) -> list[Chart]:
     runs, finished = _finished(results)
     return [
-        *_efficiency(results.baseline("conversion_efficiency") if finished > MOST_SHOWN else None),
+        *(_efficiency(results.baseline("conversion_efficiency")) if finished > MOST_SHOWN else ()),
         *_growth(runs, results.baseline("growth"), results.baseline("lives")),
         *_sensitivity(results.baseline("sensitivity")),
     ]
@@ -80,7 +81,7 @@ def _budget(runs: pd.DataFrame) -> Chart:
     fed = runs[runs["consumption_j"] > 0]
     parts = [
         pd.DataFrame({"x": labels(fed), "y": 100 * fed[key] / fed["consumption_j"], "series": name})
-        for key, name in _FATES.items()
+        for key, name in _ENERGY_USES.items()
     ]
     caption = "Growth is negative where the fish lives on its reserves."
     label = "Share of the energy eaten (%)"
@@ -90,11 +91,7 @@ def _budget(runs: pd.DataFrame) -> Chart:
 
 
 def _efficiency(table: pd.DataFrame) -> Iterator[Chart]:
-    if (
-        table is not None
-        and table["age"].nunique() > 1
-        and table["population"].nunique() <= _MOST_LINES
-    ):
+    if len(table) and table["age"].nunique() > 1 and table["population"].nunique() <= _MOST_LINES:
         table = table.sort_values("age", kind="stable")
         efficiency = 100 * table["conversion_efficiency"]
         data = pd.DataFrame({"x": table["age"], "y": efficiency, "series": table["population"]})
@@ -114,27 +111,26 @@ def _cloud(runs: pd.DataFrame, finished: int) -> Chart:
     )
 
 
-def _growth(runs: pd.DataFrame, drawn: pd.DataFrame, lives: pd.DataFrame) -> Iterator[Chart]:
+def _growth(runs: pd.DataFrame, curves: pd.DataFrame, lives: pd.DataFrame) -> Iterator[Chart]:
     """Runs that follow one another are drawn end to end."""
-    if drawn is None:
+    if curves.empty:
         return
     lines = dict(zip(runs["run"].tolist(), labels(runs), strict=True))
-    for life in lives.itertuples() if lives is not None else ():
-        chain = lines.keys() & range(life.first_run, life.last_run + 1)
-        lines |= dict.fromkeys(chain, f"runs {life.first_run}–{life.last_run}")
+    for first, last in lives[["first_run", "last_run"]].to_numpy() if len(lives) else ():
+        lines |= dict.fromkeys(lines.keys() & range(first, last + 1), f"runs {first}–{last}")
     if len({*lines.values()}) > _MOST_LINES:
         return
-    numbers, days = drawn["run"].to_numpy(), drawn["days"].to_numpy(copy=True)
+    numbers, days = curves["run"].to_numpy(), curves["days"].to_numpy(copy=True)
     series, ends = np.empty(len(days), object), dict.fromkeys(lines.values(), 0)
     for run, line in lines.items():
         own = numbers == run
         days[own] += ends[line]
         series[own], ends[line] = line, days[own].max()
-    weights, time = drawn["end_weight_g"].to_numpy(), "Time from the start (days)"
+    weights, time = curves["end_weight_g"].to_numpy(), "Time from the start (days)"
     data = pd.DataFrame({"x": days, "y": weights, "series": series})
     yield Chart("Growth", "lines", data, time, "Weight (g)")
     if (runs["final_number"].to_numpy() < runs["start_number"].to_numpy()).any():
-        biomass = weights * drawn["end_number"].to_numpy() / 1000
+        biomass = weights * curves["end_number"].to_numpy() / 1000
         scale = mass_scale(biomass.max())
         data, label = data.assign(y=biomass / scale.kilograms), f"Biomass ({scale.unit})"
         yield Chart("Biomass of the survivors", "lines", data, time, label)
@@ -150,7 +146,7 @@ def _stocked(table: pd.DataFrame) -> Chart:
 
 
 def _sensitivity(table: pd.DataFrame) -> Iterator[Chart]:
-    if table is None or not len(table):
+    if table.empty:
         return
     table = table[table["species"].isin(table["species"].unique()[:_MOST_MAPPED])]
     order = table["consumption_up"].abs().sort_values(ascending=False).index

@@ -19,7 +19,7 @@ def summarise(results: Results[EnergeticsSettings]) -> Summary:
     listings = [_runs(runs)]
     if len(results.settings) > 1:
         listings.insert(0, _compared(comparison))
-    if lives is not None and len(lives):
+    if len(lives):
         listings.append(_lives(lives))
     return Summary(answer, charts[0] if charts else None, listings[0], [*listings[1:], *charts[1:]])
 
@@ -32,10 +32,14 @@ def _answer(runs: pd.DataFrame, lives: pd.DataFrame) -> str:
     finished = int((runs["status"] == OK).sum())
     if not finished:
         return "No run finished. The problems below say why."
-    whole = lives is not None and len(lives) == 1 and finished == len(runs)
+    whole = len(lives) == 1 and finished == len(runs)
     if len(runs) == 1:
         fish = runs.iloc[0]
-        level = f", {fish['p']:.0%} of the most that it could" if pd.notna(fish["p"]) else ""
+        level = (
+            f", {fish['p']:.0%} of its maximum ration (p = {fish['p']:.2f})"
+            if pd.notna(fish["p"])
+            else ""
+        )
         return f"{_growing(fish)} {_mass(fish['consumption_g'])}{level}.{_population(fish)}"
     if whole and lives.iloc[0]["last_run"] - lives.iloc[0]["first_run"] + 1 == len(runs):
         life = lives.iloc[0]
@@ -52,19 +56,19 @@ def _answer(runs: pd.DataFrame, lives: pd.DataFrame) -> str:
     )
 
 
-def _growing(fish: pd.DataFrame) -> str:
+def _growing(fish: pd.Series) -> str:
     weights = f"{_mass(fish['start_weight_g'])} to {_mass(fish['final_weight_g'])}"
     return f"A fish that goes from {weights} eats"
 
 
-def _population(fish: pd.DataFrame) -> str:
+def _population(fish: pd.Series) -> str:
     if fish["start_number"] == 1:
         return ""
     eaten = _mass(fish["population_consumption_g"])
     return f" The {rounded(fish['start_number'])} fish that start out eat {eaten} in all."
 
 
-def _comparison(results: Results[EnergeticsSettings]) -> tuple[str, pd.DataFrame]:
+def _comparison(results: Results[EnergeticsSettings]) -> tuple[str, pd.Series]:
     """What the scenarios are compared by, and its value in each [kg]."""
     if "stocked_consumption" in results.tables:
         stocked = results.tables["stocked_consumption"]
@@ -75,18 +79,19 @@ def _comparison(results: Results[EnergeticsSettings]) -> tuple[str, pd.DataFrame
     return "prey eaten in all runs together", runs.sum(skipna=False) / 1000
 
 
-def _scenarios(results: Results[EnergeticsSettings], comparison: tuple[str, pd.DataFrame]) -> str:
+def _scenarios(results: Results[EnergeticsSettings], comparison: tuple[str, pd.Series]) -> str:
     what, eaten = comparison
     if not 1 < len(eaten) <= _MOST_IN_ANSWER + 1 or eaten.isna().any():
         return ""
     scale = mass_scale(eaten.max())
     phrases = [
-        f"{scale.text(each)} with {results.phrase(name)}" for name, each in eaten.iloc[1:].items()
+        f"{scale.text(each)} with {results.phrase(str(name))}"
+        for name, each in eaten.iloc[1:].items()
     ]
     return f"The {what} is {joined([f'{scale.text(eaten[BASELINE])} in the baseline', *phrases])}."
 
 
-def _compared(comparison: tuple[str, pd.DataFrame]) -> Listing:
+def _compared(comparison: tuple[str, pd.Series]) -> Listing:
     what, eaten = comparison
     scale = mass_scale(eaten.max())
     columns = {

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from piscivore.demand.forage.yearly import PopulationTables
-from piscivore.demand.size_limits import legal_share, released_deaths
+from piscivore.demand.size_limits import apply_size_limit, legal_share
 from piscivore.errors import InputError, quoted, suggestion
 from piscivore.numerics.arrays import Array
 from piscivore.population.growth import von_bertalanffy
@@ -69,10 +69,12 @@ def _limit(causes: Causes, cause: str, limits: Table, yearly: PopulationTables) 
     legal = legal_share(
         values_at(limits, "minimum_length_mm", rows, 0.0), *_lengths(yearly, limits)
     )
-    released = released_deaths(legal, values_at(limits, "hooking_mortality", rows, 0.0))
-    causes.released[cause] = causes.rates[cause] * released
-    causes.rates[cause] = causes.rates[cause] * legal
-    causes.limit_factors[cause] = np.where(rows < 0, np.nan, legal + released)
+    hooking = values_at(limits, "hooking_mortality", rows, 0.0)
+    causes.rates[cause], causes.released[cause] = apply_size_limit(
+        causes.rates[cause], legal, hooking
+    )
+    kept, released = apply_size_limit(np.ones(()), legal, hooking)
+    causes.limit_factors[cause] = np.where(rows < 0, np.nan, kept + released)
 
 
 def _lengths(yearly: PopulationTables, limits: Table) -> tuple[Array, Array]:

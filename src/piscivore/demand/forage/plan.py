@@ -23,7 +23,7 @@ from piscivore.demand.forage.yearly import PopulationTables
 from piscivore.errors import Findings, Place, listing, quoted, ranges, suggestion
 from piscivore.models.interface import Inputs
 from piscivore.numerics.arrays import Array, Indices
-from piscivore.population.growth import interpolate_weight
+from piscivore.population.growth import end_of_year_weight, interpolate_weight
 from piscivore.tables.checks import check_sums, describe
 from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
 from piscivore.tables.names import match_name
@@ -192,10 +192,11 @@ def _weights(yearly: PopulationTables, pulse_time: float) -> Weights:
     table = yearly.own("weights")
     rows = yearly.rows(table)
     start = values_at(table, "weight_kg", rows)
-    later = rows_at(table, year=yearly.years + 1, age=yearly.ages)
-    next_start = values_at(table, "weight_kg", np.where(later < 0, rows, later))
+    after = values_at(
+        table, "weight_kg", rows_at(table, year=yearly.years[-1:] + 1, age=yearly.ages)
+    )
     end = values_at(table, "end_weight_kg", rows)
-    end = np.where(np.isnan(end), np.column_stack([next_start[:, 1:], start[:, -1]]), end)
+    end = np.where(np.isnan(end), end_of_year_weight(np.vstack([start, after]))[:-1], end)
     pulse = values_at(table, "pulse_weight_kg", rows)
     pulse = np.where(np.isnan(pulse), interpolate_weight(start, end, pulse_time), pulse)
     shrinking = ((pulse < start) | (end < pulse))[1:]

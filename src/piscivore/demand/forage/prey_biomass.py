@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from piscivore.demand.consumption import predator_prey_ratio, share_eaten
 from piscivore.demand.forage.schemas import DemandSettings
 from piscivore.errors import Findings, InputError, quoted, ranges, suggestion
 from piscivore.models.interface import Check, Inputs
@@ -73,7 +74,7 @@ def forage_tables(
             "year": eaten.index,
             "consumption_kg": own,
             "supply_kg": each.biomass,
-            "share_eaten": ratio(own, each.biomass),
+            "share_eaten": share_eaten(own, each.biomass),
             "exceeds_supply": own > each.biomass,
         }
         parts.append(pd.DataFrame(columns).dropna(subset="supply_kg"))
@@ -85,7 +86,7 @@ def forage_tables(
         "predator_biomass_kg": predators,
         "prey_biomass_kg": prey,
         "consumption_kg": demand,
-        "predator_prey_ratio": ratio(predators, prey),
+        "predator_prey_ratio": predator_prey_ratio(predators, prey),
         "consumption_per_predator_biomass": ratio(demand, predators),
     }
     return {

@@ -8,6 +8,11 @@ import numpy as np
 
 from piscivore.demand import cohorts
 from piscivore.demand.cohorts import Removals, Weights
+from piscivore.demand.consumption import (
+    consumption_by_prey,
+    consumption_from_production,
+    fishery_yield,
+)
 from piscivore.demand.forage.harvests import sustaining, tuned
 from piscivore.demand.forage.layout import TableBlock, block
 from piscivore.demand.forage.mortality import PULSES
@@ -39,8 +44,9 @@ class Projection:
         self.numbers, self.survival = stock.numbers()[1:], removals.survival
         self.weights = Weights(weights.start[1:], weights.pulse[1:], weights.end[1:])
         self.flows = cohorts.flows(self.numbers, self.weights, removals)
-        production = self.flows.production
-        self.consumption = np.where(production > 0, production / population.efficiency[1:], 0.0)
+        self.consumption = consumption_from_production(
+            self.flows.production, population.efficiency[1:]
+        )
 
     def mismatch(self) -> Array:
         """From the second year, the share of given biomass that survival does not explain."""
@@ -62,7 +68,10 @@ class Projection:
     @cached_property
     def blocks(self) -> dict[str, list[TableBlock]]:
         population, flows = self.population, self.flows
-        biomass, caught = self.numbers * self.weights.start, flows.dead_biomass[self.landed].sum(0)
+        biomass, caught = (
+            self.numbers * self.weights.start,
+            fishery_yield(flows.dead_biomass, self.landed),
+        )
         totals = {
             "number": self.numbers,
             "biomass_kg": biomass,
@@ -78,7 +87,9 @@ class Projection:
         }
         annual = {"wild_recruits": self.wild[1:], "stocked_recruits": population.stocked[1:]}
         annual |= {name: values.sum(axis=1) for name, values in totals.items()}
-        eaten = self.consumption * np.array([*population.diet.values()])[:, 1:]
+        eaten = consumption_by_prey(
+            self.consumption, np.stack([*population.diet.values()], axis=-1)[1:]
+        )
         has_pulse = [population.harvest.any(), population.maturation.any()]
         acting = np.array([*[True] * (len(self.causes) - 2), *has_pulse])
         deaths = {"number": flows.deaths, "biomass_kg": flows.dead_biomass}
@@ -88,7 +99,7 @@ class Projection:
         ages = years | {"age": _span(population.ages)}
         prey, causes = tuple(population.diet), tuple(compress(self.causes, acting))
         return {
-            "consumption": [block({"consumption_kg": eaten.transpose(1, 2, 0)}, **ages, prey=prey)],
+            "consumption": [block({"consumption_kg": eaten}, **ages, prey=prey)],
             "annual": [block(annual, **years)],
             "cohorts": [block(totals | rates, **ages)],
             "deaths": [block(deaths, **ages, cause=causes)],

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from piscivore.energetics.parameters import SYMBOLS, ParameterSet, bundled_sets, parameter_sets
+from piscivore.energetics.library import bundled_sets, set_named, with_symbols
+from piscivore.energetics.parameters import SYMBOLS, ParameterSet, parameter_sets
 from piscivore.energetics.runs.settings import EnergeticsSettings
 from piscivore.errors import Findings, InputError, Place, quoted, suggestion
 from piscivore.models.interface import Inputs
@@ -24,12 +25,10 @@ class Catalogue:
                 self.sets[fold_name(name)] = self._inline(name, given, inputs.at(f"species.{name}"))
 
     def named(self, name: str, place: Place) -> ParameterSet:
-        if fold_name(name) not in self.sets:
-            hint = suggestion(name, (each.name for each in self.sets.values()))
-            raise InputError.at(place, f"there is no species named {quoted(name)}. {hint}")
-        if len(rows := self.rows.get(fold_name(name), [])) > 1:
+        chosen = set_named(name, self.sets.values(), place)
+        if len(rows := self.rows.get(fold_name(chosen.name), [])) > 1:
             raise InputError.at(self.table.place(rows), f"{quoted(name)} is given more than once.")
-        return self.sets[fold_name(name)]
+        return chosen
 
     def check_used(self, names: list[str], findings: Findings) -> None:
         """An override under a misspelt name would be a new set that nothing uses."""
@@ -44,21 +43,10 @@ class Catalogue:
         base = ParameterSet(name, {})
         if "based_on" in given or fold_name(name) in self.sets:
             base = self.named(str(given.get("based_on", name)), place)
-        values = dict(base.values)
-        for key, value in given.items():
-            if key in ("based_on", "source"):
-                continue
-            at, symbol = replace(place, key=f"{place.key}.{key}"), match_name(key, SYMBOLS)
-            if symbol is None:
-                hint = suggestion(key, [*SYMBOLS, "based_on", "source"])
-                raise InputError.at(at, f"is not a parameter. {hint}")
-            if isinstance(value, str):
-                raise InputError.at(
-                    at, f"is {quoted(value)}, expected a number without quotation marks."
-                )
-            values[symbol] = value
+        symbols = {key: value for key, value in given.items() if key not in ("based_on", "source")}
+        base = with_symbols(base, symbols, place)
         changed = f"{base.source}, changed in the study file" if base.source else "the study file"
-        return replace(base, name=name, values=values, source=str(given.get("source", changed)))
+        return replace(base, name=name, source=str(given.get("source", changed)))
 
 
 def parameter_in_force(inputs: Inputs[EnergeticsSettings], key: list[str]) -> float | None:

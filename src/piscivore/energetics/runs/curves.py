@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from piscivore.energetics.populations import daily_mortality
 from piscivore.energetics.runs.timeline import Timeline
 from piscivore.errors import Findings, InputError
 from piscivore.numerics.arrays import Array, Indices
@@ -95,8 +96,7 @@ class DailyInterpolator:
             raise InputError.at(
                 table.place(), "has a day column, so it needs last_day to end each period."
             )
-        with np.errstate(divide="ignore"):
-            spread = -np.log1p(-share) / (last - first + 1)
+        spread = daily_mortality(share, last - first + 1)
         rates = np.fmax(np.fmax(yearly / self.timeline.settings.year_days, daily), spread)
         return np.exp(-self._summed(table, rates))
 

@@ -1,6 +1,7 @@
 """Follows finished runs day by day: for daily output, nutrients and contaminants."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from piscivore.energetics import contaminants
 from piscivore.energetics.batch import BatchResult, daily_records
+from piscivore.energetics.daily import daily_columns
 from piscivore.energetics.nutrients import nutrient_flows
 from piscivore.energetics.runs.fb4_columns import under_fb4_names
 from piscivore.energetics.runs.plan import Plan
@@ -27,8 +29,11 @@ class Days:
     parts: defaultdict[str, list[dict[str, Any]]] = field(default_factory=lambda: defaultdict(list))
     files: dict[tuple[str, str], pd.DataFrame] = field(default_factory=dict)
 
-    def frame(self, name: str) -> pd.DataFrame:
-        """The runs' parts one below the other. A column that a run lacks is empty for it."""
+    def frame(self, name: str, labels: Mapping[str, Any]) -> pd.DataFrame:
+        """The runs' parts one below the other. A column that a run lacks is empty for it.
+
+        `labels` have a cell for each run, and stand beside its number.
+        """
         parts = self.parts[name]
         names = dict.fromkeys(column for part in parts for column in part)
         blanks = [np.broadcast_to(np.nan, len(part["run"])) for part in parts]
@@ -36,10 +41,12 @@ class Days:
         columns = {
             key: np.concatenate([part.get(key, blank) for part, blank in pairs]) for key in names
         }
-        return pd.DataFrame(columns, copy=False)
+        run = columns.pop("run")
+        labelled = {name: cells[run - 1] for name, cells in labels.items()}
+        return pd.DataFrame({"run": run} | labelled | columns, copy=False)
 
 
-def follow(plan: Plan, growth: BatchResult, ok: Mask, figures: bool) -> Days:
+def follow_days(plan: Plan, growth: BatchResult, ok: Mask, figures: bool) -> Days:
     days = Days(defaultdict(lambda: np.full(len(ok), np.nan)))
     drawn = ok & (figures and ok.sum() <= _MOST_DRAWN)
     wanted = plan.daily | drawn | (plan.runs.numbers("contaminant_form") > 0)
@@ -58,11 +65,11 @@ def follow(plan: Plan, growth: BatchResult, ok: Mask, figures: bool) -> Days:
             part = {key: columns[key][chosen] for key in ("run", "end_weight_g", "end_number")}
             days.parts["growth"].append(part | {"days": chosen + 1})
         if plan.daily[run]:
-            _write_down(days, one, columns)
+            _add_daily_rows(days, one, columns)
     return days
 
 
-def _write_down(days: Days, one: "_Run", columns: dict[str, Any]) -> None:
+def _add_daily_rows(days: Days, one: "_Run", columns: dict[str, Any]) -> None:
     plan, record = one.plan, one.record
     energy = plan.batch.conditions.prey_energy[record["food"], :, one.span]
     eaten = np.flatnonzero(one.meals.any(axis=1))
@@ -96,25 +103,14 @@ class _Run:
         self.meals: Array = diet * (days["ration"] * days["weight"])
 
     def budget(self) -> dict[str, Any]:
-        days, weight, timeline = self.days, self.days["weight"].copy(), self.plan.timeline
+        days, weight, timeline = self.days, self.days["weight"], self.plan.timeline
         alive = self.number * days["alive"]
         survival = self.plan.batch.conditions.survival[self.record["survival"], self.span]
-        flows = ("consumption", "respiration", "digestion", "egestion", "excretion", "growth")
         when = timeline.column(np.arange(self.span.start, self.span.stop))
         return {
             "run": np.full(len(days), self.run + 1),
             "date" if timeline.dated else "day": when,
-            "temperature_c": days["temperature"].copy(),
-            "weight_g": weight,
-            "end_weight_g": days["end_weight"].copy(),
-            "p": np.where(np.isfinite(days["p"]), days["p"], np.nan),
-            "consumption_g": days["ration"] * weight,
-            **{f"{name}_j": days[name] * weight for name in flows},
-            "gametes_g": days["gametes"].copy(),
-            "gametes_j": days["shed"].copy(),
-            "energy_density_j_per_g": days["energy"] / weight,
-            "end_energy_density_j_per_g": days["end_energy"] / days["end_weight"],
-            "prey_energy_j_per_g": days["prey_energy"].copy(),
+            **daily_columns(days),
             "number": alive,
             "end_number": alive * survival,
             "population_consumption_g": alive * days["ration"] * weight,
@@ -137,18 +133,18 @@ class _Run:
     def contaminant(self, finals: Array) -> dict[str, Array]:
         """`finals` holds the earlier runs' last concentrations, and takes this one's."""
         days, weight, chemistry = self.days, self.days["weight"], self.plan.settings.contaminant
-        in_food = self._trace("prey_contaminant") * self._trace("contaminant_assimilation")
-        uptake = (self.meals * in_food).sum(axis=0)
+        uptake = contaminants.dietary_uptake(
+            self.meals, self._trace("prey_contaminant"), self._trace("contaminant_assimilation")
+        )
         clearance: Array = np.zeros(len(days))
         if self.form == 2:
             clearance = contaminants.allometric_clearance(days["temperature"], weight)
         elif self.form == 3 and chemistry:
-            kow, saturation = 10**chemistry.log_kow, chemistry.oxygen_saturation
-            oxygen = (days["respiration"] + days["digestion"]) / self.record["oxycalorific"]
-            gills = contaminants.gill_uptake(oxygen, days["temperature"], kow, saturation)
-            uptake = uptake + 1000 * weight * gills * chemistry.dissolved_mg_per_l
-            partition = contaminants.partition_coefficient(weight[0], kow, chemistry.water_share)
-            clearance = 1000 * gills / partition
+            oxygen = (days["respiration"] + days["sda"]) / self.record["oxycalorific"]
+            from_water, clearance = contaminants.gill_exchange(
+                weight, days["temperature"], oxygen, **chemistry.model_dump()
+            )
+            uptake = uptake + from_water
         given = self.plan.runs.numbers(f"start_{CONTAMINANT}")[self.run]
         start = finals[self.run - 1] if np.isnan(given) else given
         burden = contaminants.accumulate(start * weight[0], uptake, clearance)

@@ -1,5 +1,6 @@
 """The energetics model."""
 
+from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
@@ -8,16 +9,16 @@ from piscivore.energetics.batch import grow
 from piscivore.energetics.parameters import SYMBOLS
 from piscivore.energetics.runs import totals
 from piscivore.energetics.runs.catalogue import parameter_in_force
-from piscivore.energetics.runs.days import follow
+from piscivore.energetics.runs.days import follow_days
 from piscivore.energetics.runs.plan import Plan, prepare
 from piscivore.energetics.runs.quirks import warn_of_quirks
 from piscivore.energetics.runs.schemas import SCHEMAS
-from piscivore.energetics.runs.sensitivity import sensitivity_table
+from piscivore.energetics.runs.sensitivities import sensitivity_table
 from piscivore.energetics.runs.settings import EnergeticsSettings
 from piscivore.energetics.runs.stocked import stocked_consumption
 from piscivore.energetics.runs.surfaces import surface_table
 from piscivore.energetics.runs.timing import timing_table
-from piscivore.energetics.runs.verdicts import checks, judge
+from piscivore.energetics.runs.verdicts import checks, record_outcomes
 from piscivore.errors import Findings
 from piscivore.models.interface import Context, Model, Outcome
 
@@ -41,22 +42,28 @@ def run(plan: Plan, context: Context) -> Outcome:
     settings, remarks, findings = plan.settings, plan.remarks.copy(), Findings()
     progress = partial(context.progress, "Growing fish")
     growth = grow(plan.batch, context.workers, progress, context.cluster)
-    judge(plan, growth, remarks)
+    record_outcomes(plan, growth, remarks)
     if settings.fb4:
         warn_of_quirks(plan, growth, remarks)
     remarks.report(plan.runs, findings)
     ok = remarks.ok
 
-    days = follow(plan, growth, ok, context.wants("growth"))
+    days = follow_days(plan, growth, ok, context.wants("growth"))
     runs = totals.runs_table(plan, growth, remarks, days.totals)
-    more = {
+    more: dict[str, Callable[[], pd.DataFrame | None]] = {
         "consumption_by_prey": partial(totals.by_prey_table, plan, growth, ok, runs),
         "conversion_efficiency": partial(totals.efficiency_table, plan, runs),
         "lives": partial(totals.lives_table, plan, runs),
         "stocked_consumption": partial(
             stocked_consumption, plan.stocking, plan.runs, growth, ok, plan.prey
         ),
-        **{name: partial(days.frame, name) for name in days.parts if name in RESULTS},
+        **{
+            name: partial(
+                days.frame, name, {} if name == "daily_fb4" else totals.series_label(plan)
+            )
+            for name in days.parts
+            if name in RESULTS
+        },
         "species": partial(_species_table, plan),
     }
     if settings.timing:
@@ -69,9 +76,9 @@ def run(plan: Plan, context: Context) -> Outcome:
             surface_table(each, settings.surfaces, settings.waste_floor_c) for each in plan.mapped
         ]
         tables["surfaces"] = pd.concat(grids, ignore_index=True)
-    drawn = {"growth": days.frame("growth")} if "growth" in days.parts else {}
+    figure_data = {"growth": days.frame("growth", {})} if "growth" in days.parts else {}
     given = {name: table for name, table in tables.items() if table is not None}
-    return Outcome(given, checks(growth, remarks), findings, days.files, drawn)
+    return Outcome(given, checks(growth, remarks), findings, days.files, figure_data)
 
 
 def _species_table(plan: Plan) -> pd.DataFrame:

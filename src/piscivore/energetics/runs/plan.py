@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from piscivore.energetics.batch import Batch
-from piscivore.energetics.body import with_step
+from piscivore.energetics.body import next_day_energy, with_step
 from piscivore.energetics.layout import RUN, BatchOptions, DailySeries
-from piscivore.energetics.parameters import ParameterSet
+from piscivore.energetics.parameters import ParameterSet, is_usable_energy_density
+from piscivore.energetics.rates import OXYCALORIFIC
 from piscivore.energetics.runs.catalogue import Catalogue
 from piscivore.energetics.runs.curves import DailyInterpolator
 from piscivore.energetics.runs.remarks import Remarks
@@ -23,7 +24,6 @@ from piscivore.models.interface import Inputs
 from piscivore.numerics.arrays import Array, Indices, Mask, Records
 from piscivore.tables.table import Table
 
-OXYCALORIFIC = 13_560.0  # [J/g O2], for carnivorous fish (Elliott and Davison 1975)
 MOST_DAILY_ROWS = 2_000_000
 
 
@@ -224,16 +224,15 @@ def _body_energy(
     """From the table if it has rows for a run, else the species' constant ED."""
     series = matcher.series("predator_energy", matcher.curves.line)
     constants = np.array([each.values.get("ED", np.nan) for each in sets] or [np.nan])
-    usable = (constants >= 300) & (constants <= 40_000)
+    usable = is_usable_energy_density(constants)
     constant = needed & (series.of_run == 0) & usable[records["species"]]
     if not len(series.table) and not series.table.pending:
         reason = "PREDEDEQ 1 needs the table predator_energy, or an ED of 300 to 40,000 J/g"
         matcher.remarks.fail(needed & ~constant, reason)
     matcher.require(series, needed & ~constant)
-    # The last day's growth needs the next day's value, which continues the last day's slope.
     values = series.values
     before = np.column_stack([values[:, :1], values[:, :-2]])
-    onward = np.fmax(2 * values[:, :-1] - np.where(np.isnan(before), values[:, :-1], before), 1.0)
+    onward = next_day_energy(values[:, :-1], np.where(np.isnan(before), values[:, :-1], before))
     values[:, 1:] = np.where(np.isnan(values[:, 1:]), onward, values[:, 1:])
     values = np.vstack([values, np.repeat(constants[:, None], values.shape[1], axis=1)])
     of_run = np.where(constant, len(series.values) + records["species"], series.of_run)

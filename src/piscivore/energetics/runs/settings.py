@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from piscivore.energetics.rates import WASTE_FLOOR
 from piscivore.models.interface import Settings
 
 Positive = Annotated[float, Field(gt=0)]
@@ -45,7 +46,7 @@ class EnergeticsSettings(Settings):
         description="The year whose 1 January is day 1, to mix days and dates.",
     )
     waste_floor_c: float = Field(
-        0.1, gt=0, le=10, description="Lowest temperature in the waste terms."
+        WASTE_FLOOR, gt=0, le=10, description="Lowest temperature in the waste terms."
     )
     spawning_loss: Literal["energy", "weight"] = Field(
         "energy", description="What a spawning share is a share of."

@@ -1,14 +1,10 @@
-"""Prey eaten each year by all the year classes of a stocking history.
-
-References
-----------
-Stewart et al. (1983), who multiply the fate of a million stocked fish by each year's stocking.
-"""
+"""Lays out the prey eaten each year under a stocking history."""
 
 import numpy as np
 import pandas as pd
 
 from piscivore.energetics.batch import BatchResult
+from piscivore.energetics.populations import consumption_of_year_classes
 from piscivore.errors import Findings, InputError, quoted, suggestion
 from piscivore.numerics.arrays import Array, Indices, Mask
 from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
@@ -51,7 +47,7 @@ def _history(stocking: Table, name: str) -> tuple[Indices, Array]:
 
 def stocked_consumption(
     stocking: Table, runs: Table, growth: BatchResult, ok: Mask, prey: list[str]
-) -> pd.DataFrame:
+) -> pd.DataFrame | None:
     """No fish are stocked before the table's first year. A life with a failed run is left out."""
     parts = []
     for name in stocking.names("population"):
@@ -63,9 +59,7 @@ def stocked_consumption(
         since = (runs["age"][rows] - runs["age"][rows[0]]).astype(int)
         per_fish = np.zeros((since[-1] + 1, len(prey)))
         np.add.at(per_fish, since, growth.by_prey[rows, :, 2] * alive[:, None] / 1000)
-        eaten = np.array([np.convolve(stocked, each)[: len(years)] for each in per_fish.T])
+        eaten = consumption_of_year_classes(stocked, per_fish)
         columns = {"year": np.repeat(years, len(prey)), "prey": prey * len(years)}
-        parts.append(
-            pd.DataFrame({"population": name, **columns, "consumption_kg": eaten.T.ravel()})
-        )
+        parts.append(pd.DataFrame({"population": name, **columns, "consumption_kg": eaten.ravel()}))
     return pd.concat(parts, ignore_index=True) if parts else None

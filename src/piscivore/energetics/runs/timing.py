@@ -1,47 +1,46 @@
-"""How much one fish of each age eats in a year, and when.
-
-References
-----------
-Dobiesz (2003), appendix of chapter 4, for the day of average consumption.
-"""
+"""Lays out how much one fish of each age eats in a year, and when."""
 
 import numpy as np
 import pandas as pd
 
 from piscivore.energetics.batch import BatchResult, daily_records
+from piscivore.energetics.populations import mean_day_of_consumption
 from piscivore.energetics.runs.plan import Plan
-from piscivore.numerics.arrays import Mask, ratio
+from piscivore.numerics.arrays import Array, Indices, Mask
 
 
-def timing_table(plan: Plan, growth: BatchResult, ok: Mask) -> pd.DataFrame:
+def timing_table(plan: Plan, growth: BatchResult, ok: Mask) -> pd.DataFrame | None:
     """Runs that share a day are averaged. A failed run leaves its years' figures empty."""
-    runs, timeline, parts = plan.runs, plan.timeline, []
-    when = pd.DataFrame({"day": (timeline.days - 1) % plan.settings.year_days + 1})
+    runs, timeline, rows = plan.runs, plan.timeline, []
+    years = np.zeros(len(timeline.days), np.int32)
+    days = ((timeline.days - 1) % plan.settings.year_days).astype(int) + 1
     if timeline.dated:
-        dates = pd.to_datetime(timeline.column(np.arange(len(when))))
-        when = pd.DataFrame({"year": dates.year, "day": dates.day_of_year})
-    years = [key for key in when if key == "year"]
+        dates = pd.DatetimeIndex(timeline.column(np.arange(len(days))))
+        years, days = dates.year.to_numpy(), dates.day_of_year.to_numpy()
     keys = [key for key in ("population", "age") if key in runs]
     for members in runs.groups(*keys):
-        eaten, count = np.zeros((2, len(when)))
-        found = daily_records(plan.batch, growth, members[ok[members]])
-        for run in members:
-            record = plan.batch.runs[run]
-            span = slice(record["first"], record["first"] + record["days"])
-            days = next(found)[1] if ok[run] else None
-            eaten[span] += np.nan if days is None else days["ration"] * days["weight"]
-            count[span] += 1
-        daily = when.assign(eaten=eaten, count=count)[count > 0]
-        daily = daily.groupby(list(when), as_index=False).sum(skipna=False)
-        grams = daily["eaten"] / daily["count"]
-        sums = daily[years].assign(days=1, consumption_g=grams, mean_day=grams * daily["day"])
-        sums = sums.groupby(years or np.zeros(len(sums))).sum(skipna=False)
-        labels = {key: runs[key][members[0]] for key in keys}
-        parts.append(sums.reset_index(drop=not years).assign(**labels))
-    if not parts:
-        return None
-    table = pd.concat(parts, ignore_index=True)[
-        [*keys, *years, "days", "consumption_g", "mean_day"]
-    ]
-    table["mean_day"] = ratio(table["mean_day"].to_numpy(), table["consumption_g"].to_numpy())
-    return table.astype({"age": "Int64"} if "age" in table else {})
+        eaten, count = _daily_sums(plan, growth, members, ok)
+        for year in np.unique(years[count > 0]):
+            chosen = (years == year) & (count > 0)
+            covered, position = np.unique(days[chosen], return_inverse=True)
+            grams = np.bincount(position, eaten[chosen]) / np.bincount(position, count[chosen])
+            rows.append(
+                {key: runs[key][members[0]] for key in keys}
+                | ({"year": year} if timeline.dated else {})
+                | {"days": len(covered), "consumption_g": grams.sum()}
+                | {"mean_day": mean_day_of_consumption(covered.astype(float), grams)}
+            )
+    return pd.DataFrame(rows).astype({"age": "Int64"} if "age" in runs else {}) if rows else None
+
+
+def _daily_sums(plan: Plan, growth: BatchResult, members: Indices, ok: Mask) -> Array:
+    """For each day of the timeline, the grams that these runs eat, and how many runs there are."""
+    eaten, count = sums = np.zeros((2, len(plan.timeline.days)))
+    finished = daily_records(plan.batch, growth, members[ok[members]])
+    for run in members:
+        record = plan.batch.runs[run]
+        span = slice(record["first"], record["first"] + record["days"])
+        days = next(finished)[1] if ok[run] else None
+        eaten[span] += np.nan if days is None else days["ration"] * days["weight"]
+        count[span] += 1
+    return sums

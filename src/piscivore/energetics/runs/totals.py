@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from piscivore.energetics.batch import BatchResult
+from piscivore.energetics.daily import BUDGET_COLUMNS
+from piscivore.energetics.efficiency import conversion_efficiency
 from piscivore.energetics.layout import Feeding
 from piscivore.energetics.runs.plan import Plan
 from piscivore.energetics.runs.remarks import Remarks
-from piscivore.numerics.arrays import Array, Mask, ratio
-
-_FLOWS = ("consumption", "respiration", "digestion", "egestion", "excretion", "growth")
+from piscivore.energetics.runs.schemas import DAILY_TABLES
+from piscivore.numerics.arrays import Array, Mask
 
 
 def runs_table(
@@ -32,6 +33,9 @@ def runs_table(
         "status": remarks.statuses(),
         "species": _texts(runs["species"]),
     }
+    columns |= series_label(plan)
+    chosen_series = (f"{schema.name}_series" for schema in DAILY_TABLES)
+    columns |= {name: _texts(runs[name]) for name in chosen_series if name in runs}
     columns |= {"population": _texts(runs["population"])} if "population" in runs else {}
     columns |= {"age": pd.array(runs["age"], "Int64")} if "age" in runs else {}
     columns |= {
@@ -41,10 +45,10 @@ def runs_table(
         "start_weight_g": start,
         "final_weight_g": final,
         "consumption_g": eaten,
-        **{f"{name}_j": result(name) for name in _FLOWS},
+        **{column: result(flow) for column, flow in BUDGET_COLUMNS.items()},
         "gametes_g": gametes,
         "gametes_j": result("shed"),
-        "conversion_efficiency": ratio(final - start + gametes, eaten),
+        "conversion_efficiency": conversion_efficiency(final - start, eaten, gametes),
         "start_number": number,
         "final_number": survivors,
         "population_consumption_g": number * outcomes["population_eaten"],
@@ -57,6 +61,11 @@ def runs_table(
     return pd.DataFrame(columns | more | {"warnings": remarks.warnings()}, copy=False)
 
 
+def series_label(plan: Plan) -> dict[str, Any]:
+    """The runs' `series`, if they have one. Every table of single runs repeats it."""
+    return {"series": _texts(plan.runs["series"])} if "series" in plan.runs else {}
+
+
 def _texts(values: Any) -> Any:
     return np.array([text or None for text in values.categories.tolist()], object)[values.codes]
 
@@ -67,7 +76,11 @@ def by_prey_table(plan: Plan, growth: BatchResult, ok: Mask, table: pd.DataFrame
     counts, sums = eaten.sum(axis=1), growth.by_prey.reshape(-1, 3)
     # As in the runs table, a long batch is spared a copy.
     sums = sums if eaten.all() else sums[eaten.ravel()]
-    keys = [key for key in ("run", "population", "age", "first_day", "last_day") if key in table]
+    keys = [
+        key
+        for key in ("run", "series", "population", "age", "first_day", "last_day")
+        if key in table
+    ]
     columns = {key: table[key].array.repeat(counts) for key in keys} | {
         "prey": np.broadcast_to(np.array(plan.prey, object), eaten.shape)[eaten],
         "consumption_g": sums[:, 0],
@@ -77,7 +90,7 @@ def by_prey_table(plan: Plan, growth: BatchResult, ok: Mask, table: pd.DataFrame
     return pd.DataFrame(columns, copy=False)
 
 
-def efficiency_table(plan: Plan, runs: pd.DataFrame) -> pd.DataFrame:
+def efficiency_table(plan: Plan, runs: pd.DataFrame) -> pd.DataFrame | None:
     """Growth and gametes over consumption, pooled over the runs of a population and age."""
     given = plan.runs
     if "population" not in given or "age" not in given:
@@ -93,10 +106,12 @@ def efficiency_table(plan: Plan, runs: pd.DataFrame) -> pd.DataFrame:
     eaten, gametes, grown = sums
     columns = {key: runs[key].array[first] for key in ("population", "age")}
     columns |= {"consumption_g": eaten, "gametes_g": gametes, "growth_g": grown}
-    return pd.DataFrame(columns | {"conversion_efficiency": ratio(grown + gametes, eaten)})
+    return pd.DataFrame(
+        columns | {"conversion_efficiency": conversion_efficiency(grown, eaten, gametes)}
+    )
 
 
-def lives_table(plan: Plan, runs: pd.DataFrame) -> pd.DataFrame:
+def lives_table(plan: Plan, runs: pd.DataFrame) -> pd.DataFrame | None:
     """The budget of each chain of runs. One failed run leaves its chain's figures empty."""
     lives = plan.lives
     chained = np.bincount(lives - lives.min())[lives - lives.min()] > 1
@@ -107,26 +122,24 @@ def lives_table(plan: Plan, runs: pd.DataFrame) -> pd.DataFrame:
     groups = rows.groupby(lives[chained])
     first, last = groups.head(1).reset_index(), groups.tail(1).reset_index()
     summed = ["days", "growth_g", "gametes_g", "consumption_g", "gametes_j"]
-    summed += [f"{name}_j" for name in _FLOWS] + [
-        key for key in runs if key.startswith("population_")
-    ]
+    summed += [*BUDGET_COLUMNS, *runs.columns[runs.columns.str.startswith("population_")]]
     sums = groups[summed].sum(skipna=False).reset_index(drop=True)
     gamete_energy = plan.settings.gamete_energy_j_per_g
     gametes = sums["gametes_g"] * gamete_energy if gamete_energy else sums["gametes_j"]
-    stored = sums["growth_j"] - sums["gametes_j"] + gametes
+    stored = sums["growth_j"] - sums["gametes_j"]
     return pd.DataFrame(
         {
             "first_run": first["run"],
             "last_run": last["run"],
-            **{key: first[key] for key in ("species", "population") if key in runs},
+            **{key: first[key] for key in ("species", "series", "population") if key in runs},
             "start_weight_g": first["start_weight_g"],
             "final_weight_g": last["final_weight_g"],
             "start_number": first["start_number"],
             "final_number": last["final_number"],
             **sums,
-            "conversion_efficiency": ratio(
-                (sums["growth_g"] + sums["gametes_g"]).to_numpy(), sums["consumption_g"].to_numpy()
+            "conversion_efficiency": conversion_efficiency(
+                sums["growth_g"], sums["consumption_g"], sums["gametes_g"]
             ),
-            "energy_efficiency": ratio(stored.to_numpy(), sums["consumption_j"].to_numpy()),
+            "energy_efficiency": conversion_efficiency(stored, sums["consumption_j"], gametes),
         }
     )
