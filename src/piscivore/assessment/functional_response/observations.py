@@ -14,7 +14,9 @@ from piscivore.assessment.functional_response.cases import (
 from piscivore.assessment.functional_response.schemas import FunctionalResponseSettings
 from piscivore.errors import Findings, InputError, quoted, ranges, suggestion
 from piscivore.models.interface import Inputs
+from piscivore.models.length_weight import length_weight_of
 from piscivore.numerics.arrays import Array, Indices, Mask
+from piscivore.population.growth import length_from_weight, weight_from_length
 from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
 from piscivore.tables.table import Table
 
@@ -77,7 +79,7 @@ def cases_of(
         message = "growth is left out where no survey of each prey comes both before and after it:"
         findings.warn(tables["prey_numbers"].place(), f"{message} {grid.named(grown & ~used)}.")
     weight = between(start[used], end[used], (day / days)[used])
-    length = settings.length_at_1kg_mm * weight**settings.length_exponent
+    length = length_from_weight(1000 * weight, *settings.length_weight)
     curves = tables["maximum_consumption"]
     coefficient = grid.values(curves, "coefficient_kg", used)[used]
     at_year, at_age = np.nonzero(used)
@@ -154,7 +156,8 @@ def _prey(grid: Grid, times: Array) -> tuple[Bins, Array]:
         numbers.append(abundance_at(times, days, surveys))
         lengths.append(sizes)
     prey, length = np.repeat(np.arange(len(kinds)), list(map(len, lengths))), np.hstack(lengths)
-    weight = kinds["weight_at_1mm_g"][prey] * length ** kinds["exponent"][prey] / 1000
+    weight_a, weight_b = length_weight_of(kinds)
+    weight = weight_from_length(length, weight_a[prey], weight_b[prey]) / 1000
     shape = (kinds.numbers(column, usual)[prey] for column, usual in _PREFERENCE.items())
     return Bins(prey, length, weight, *shape), np.hstack(numbers)
 

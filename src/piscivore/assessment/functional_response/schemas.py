@@ -3,16 +3,20 @@
 from dataclasses import replace
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from piscivore.fitting.schemas import BOUNDS, FitSettings
 from piscivore.models.columns import AGE, NUMBER, OLDEST_AGE, PREY, YEAR, optional
 from piscivore.models.interface import Settings
+from piscivore.models.length_weight import from_length_at_1kg, length_weight_columns
 from piscivore.models.samples import length, positive
+from piscivore.population.growth import length_from_weight
 from piscivore.tables.schema import Column, Kind, Schema
 from piscivore.tables.units import GRAMS, KILOGRAMS, SHARE, YEARLY_KILOGRAMS, Quantity
 
 Age = Annotated[int, Field(ge=0, le=OLDEST_AGE)]
+_SUPERSEDED = "Superseded by weight_a and weight_b."
 
 
 class FunctionalResponseSettings(Settings):
@@ -21,9 +25,17 @@ class FunctionalResponseSettings(Settings):
         None, description="The ages at which a new age group starts; the second age."
     )
     survey_day: int = Field(ge=1, le=366, description="The day of the year of the prey survey.")
-    length_at_1kg_mm: float = Field(ge=100, le=2000, description="The predator's length at 1 kg.")
-    length_exponent: float = Field(
-        gt=0, le=1, description="The power of weight that gives the predator's length."
+    weight_a: float | None = Field(
+        None, gt=0, description="The predator's a in grams = a × millimetres^b. Required."
+    )
+    weight_b: float | None = Field(
+        None, ge=1, le=10, description="The predator's b in that relation. Required."
+    )
+    length_at_1kg_mm: float | None = Field(
+        None, ge=100, le=2000, description=f"The predator's length at 1 kg. {_SUPERSEDED}"
+    )
+    length_exponent: float | None = Field(
+        None, gt=0, le=1, description=f"The power of weight that gives its length. {_SUPERSEDED}"
     )
     hypothesis: Literal["one_rate", "by_prey", "by_age", "by_prey_and_age"] | None = Field(
         None, description="The search rates to report; those with the lowest AIC."
@@ -42,6 +54,32 @@ class FunctionalResponseSettings(Settings):
                 "fit.profiles needs a hypothesis, which says what parameters there are"
             )
         return self
+
+    @model_validator(mode="after")
+    def _plausible_length(self) -> Self:
+        length = float(length_from_weight(1000, *self.length_weight))
+        if self.weight_a and not 100 <= length <= 2000:
+            raise ValueError(
+                f"weight_a and weight_b make a predator of 1 kg {length:.3g} mm long, expected 100 "
+                "to 2000. They must be for grams and millimetres"
+            )
+        return self
+
+    @property
+    def length_weight(self) -> tuple[float, float]:
+        """The predator's `weight_a` and `weight_b`, from whichever pair of keys is given."""
+        match self.weight_a, self.weight_b, self.length_at_1kg_mm, self.length_exponent:
+            case float(a), float(b), None, None:
+                return a, b
+            case None, None, float(length), float(exponent):
+                pair = from_length_at_1kg(np.array(length), np.array(exponent))
+                return float(pair[0]), float(pair[1])
+            case (_, _, None, None) | (None, None, _, _):
+                raise ValueError("the predator needs weight_a and weight_b, for g = a × mm^b")
+        raise ValueError(
+            "weight_a and weight_b take the place of length_at_1kg_mm and length_exponent. "
+            "Give one pair alone"
+        )
 
 
 def _blank(column: Column) -> Column:
@@ -90,16 +128,23 @@ SCHEMAS = (
         "The prey's weight at length, and the predator's preference for their sizes",
         (
             _PREY,
-            replace(
-                positive("weight_at_1mm_g", "a in weight = a · length^b", "weight at 1mm,a", GRAMS),
-                likely=(1e-7, 1e-3),
+            *length_weight_columns(
+                replace(
+                    positive(
+                        "weight_at_1mm_g", "a in weight = a · length^b", "weight at 1mm,a", GRAMS
+                    ),
+                    likely=(1e-7, 1e-3),
+                ),
+                replace(
+                    positive("exponent", "the power of length", "exponent,b", None), low=1, high=5
+                ),
             ),
-            replace(positive("exponent", "the power of length", "exponent,b", None), low=1, high=5),
             _blank(replace(_RATIO, high=1)),
             _blank(positive("preference_width", "the width of the size preference", "", None)),
             _blank(_amount("preference_tilt", "the added preference for small prey", "")),
         ),
         required=True,
+        one_of=("weight_a", "weight_at_1mm_g"),
     ),
     Schema(
         "prey_numbers",

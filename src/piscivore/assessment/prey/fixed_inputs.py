@@ -9,7 +9,9 @@ import numpy as np
 from piscivore.assessment.prey.lake import Lake, Predators, Stock
 from piscivore.assessment.prey.schemas import AssessmentSettings
 from piscivore.errors import Findings, quoted, suggestion
+from piscivore.models.length_weight import length_weight_of
 from piscivore.numerics.arrays import Array, Indices, Mask
+from piscivore.population.growth import length_from_weight
 from piscivore.tables.checks import span_text
 from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
 from piscivore.tables.names import match_name
@@ -53,8 +55,10 @@ class YearAgeTables:
         lengths, curve = values_at(own, "length_mm", rows), self.own("length_weight", name)
         lacking = np.isnan(lengths) & (rows >= 0)
         if len(curve):
-            scaled = values_at(own, "weight_kg", rows) ** curve["exponent"][0]
-            lengths = np.where(lacking, curve["length_at_1kg_mm"][0] * scaled, lengths)
+            weight_g = 1000 * values_at(own, "weight_kg", rows)
+            with self.findings.collecting():
+                from_weight = length_from_weight(weight_g, *length_weight_of(curve))
+                lengths = np.where(lacking, from_weight, lengths)
         elif lacking.any():
             message = f"{name} has no length. Add length_mm here, or a row to length_weight."
             self.findings.error(own.place(rows[lacking]), message)

@@ -9,6 +9,7 @@ from piscivore.fitting.schemas import BOUNDS, FitSettings
 from piscivore.models import columns
 from piscivore.models.columns import AGE, DIET_SHARE, LAST_YEAR, NUMBER, YEAR, optional, relative
 from piscivore.models.interface import Settings
+from piscivore.models.length_weight import length_weight_columns
 from piscivore.tables.schema import Column, Kind, Schema
 from piscivore.tables.units import (
     KILOGRAMS,
@@ -135,11 +136,15 @@ SCHEMAS = (
         "Length from weight, where no length is given",
         (
             _POPULATION,
-            replace(_LENGTH, name="length_at_1kg_mm", headers="length at 1kg"),
-            replace(
-                _positive("exponent", "the power of weight, 1/b if W = a L^b", "exponent"), high=1
+            *length_weight_columns(
+                replace(_LENGTH, name="length_at_1kg_mm", headers="length at 1kg"),
+                replace(
+                    _positive("exponent", "the power of weight, 1/b if W = a L^b", "exponent"),
+                    high=1,
+                ),
             ),
         ),
+        one_of=("weight_a", "length_at_1kg_mm"),
     ),
     Schema(
         "mortality",
