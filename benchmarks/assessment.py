@@ -14,8 +14,9 @@ from piscivore.assessment.prey.likelihood import PreyModel
 from piscivore.fitting.mode import find_mode
 from piscivore.fitting.sampling import mixing
 from piscivore.fitting.unbounded import Unbounded
-from piscivore.numerics.jax_setup import compiled, jax, jit, jnp, limit_threads
+from piscivore.numerics.jax_setup import compiled, jax, jnp
 from piscivore.numerics.pool import in_parallel
+from piscivore.numerics.threads import limit_threads
 from piscivore.study.record import check_study, open_study
 
 from measuring import best_time, command, figure
@@ -67,7 +68,7 @@ def metropolis(target, centre, root):
         logits = jax.lax.scan(lambda state, each: stretch(state, *each), first, (keys, tuning))[1]
         return target.point(logits[-KEPT:])
 
-    return jit(chain).lower(0).compile()
+    return compiled(chain)
 
 
 def report(name, model, points, seconds):
@@ -90,8 +91,9 @@ def random_walk():
     target = Unbounded(model.objective, model.space)
     _, peak = target.approximation(mode.point)
     chain = metropolis(target, peak.point, np.linalg.cholesky(peak.covariance))
+    chain(0)  # compiles
     start = time.process_time()
-    points = np.stack(list(in_parallel(lambda seed: np.array(chain(seed)), [1, 2], WORKERS)))
+    points = np.stack(list(in_parallel(chain, [1, 2], WORKERS)))
     report("Metropolis on the same density", model, points, time.process_time() - start)
 
 

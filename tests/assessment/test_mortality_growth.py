@@ -12,7 +12,7 @@ from piscivore.assessment.mortality_growth.year_effects import (
     YearEffects,
     next_ln_effect,
 )
-from piscivore.numerics.jax_setup import jax, jnp
+from piscivore.numerics.jax_setup import compiled
 
 from support import refusal, study
 
@@ -56,7 +56,7 @@ def example():
 def test_one_year_by_hand_in_numpy_and_jax():
     expected = 1 + 0.6 * -2 - 4 * np.log(3) + 0.5 * 1.5
     assert next_ln_effect(TRUTH, -2, np.log(3), 1.5) == pytest.approx(expected)
-    assert jax.jit(next_ln_effect)(TRUTH, -2.0, jnp.log(3.0), 1.5) == pytest.approx(expected)
+    assert compiled(next_ln_effect)(TRUTH, -2.0, np.log(3.0), 1.5) == pytest.approx(expected)
 
 
 def test_the_example_does_not_claim_an_effect_of_growth(example):
@@ -92,7 +92,7 @@ def test_the_filter_is_the_joint_density_with_gaps_and_errors(process):
     spread = carry * shocks @ carry.T + np.diag(error**2 + link.variance * (1 - process))
     used = np.flatnonzero(seen)[1:]
     exact = -multivariate_normal(mean[used], spread[np.ix_(used, used)]).logpdf(y[used])
-    assert objective(point, series) == pytest.approx(exact, rel=1e-12)
+    assert compiled(objective)(point, series) == pytest.approx(exact, rel=1e-12)
 
 
 @pytest.mark.parametrize("count", [50, pytest.param(100, marks=pytest.mark.recovery)])

@@ -22,7 +22,7 @@ from piscivore.fitting.mode import Mode
 from piscivore.fitting.objective import Objective, derivatives
 from piscivore.fitting.parameters import ParameterBounds
 from piscivore.numerics.arrays import Array, Mask
-from piscivore.numerics.jax_setup import Traced, jax
+from piscivore.numerics.jax_setup import Traced, call_numpy, jax
 
 # Twice the gain of a Newton step. The Hessian of the parameters is a difference of gradients, which
 # must therefore be good to about nine digits.
@@ -133,15 +133,9 @@ class Laplace:
 
     def _traced(self, point: Traced, data: Any) -> Traced:
         """The objective for the sampler, which calls back here from compiled code."""
-        shapes = jax.eval_shape(lambda: (point[0], point))
-
-        def both(each: Array) -> tuple[Array, Array]:
-            value, gradient = self.objective(data)(np.asarray(each))
-            return np.array(value), gradient
-
         still = jax.lax.stop_gradient(point)
-        value, gradient = jax.pure_callback(both, shapes, still, vmap_method="sequential")
-        return value + gradient @ (point - still)
+        both = call_numpy(lambda at: np.append(*self.objective(data)(at)), still, len(point) + 1)
+        return both[0] + both[1:] @ (point - still)
 
 
 def _value(block: Block, point: Array, data: Any, effects: Effects, integrated: bool) -> float:

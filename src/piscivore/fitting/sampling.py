@@ -16,7 +16,7 @@ from piscivore.fitting.multistart import neighbours
 from piscivore.fitting.objective import Objective
 from piscivore.fitting.unbounded import Unbounded
 from piscivore.numerics.arrays import Array
-from piscivore.numerics.jax_setup import Traced, compiled, jit
+from piscivore.numerics.jax_setup import Traced, compiled
 from piscivore.numerics.pool import ParallelMap, in_parallel
 
 _BATCH = 20  # iterations between reports of progress, which are also chances to interrupt
@@ -145,7 +145,9 @@ class _Kernel:
             options = {"adapt_mass_matrix": False, "model_args": (None,), "rng_key": key}
             return initial(first, tuned, **options, **_TUNING)
 
-        return cls(potential, jumps, jit(start), jit(lambda state, root: step(state, (root,))))
+        return cls(
+            potential, jumps, compiled(start), compiled(lambda state, root: step(state, (root,)))
+        )
 
     def first(self, root: Array, logits: Array, random: np.random.Generator) -> _Place:
         place = _Place(root, np.linalg.inv(root), None, random)

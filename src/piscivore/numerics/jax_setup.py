@@ -1,50 +1,126 @@
-"""JAX in double precision. Every module that computes with JAX takes it from here."""
+"""JAX in double precision, with none of the user's own settings of JAX changed.
+
+JAX rounds to single precision unless told otherwise, and does so silently. Every module therefore
+takes JAX from here and runs it through `compiled`, which turns double precision on for the length
+of one call, in the calling thread. Anywhere else, `jnp` refuses to work.
+"""
 
 import os
 from collections.abc import Callable
-from functools import cache
-from typing import Any, TypeAlias
+from contextlib import AbstractContextManager
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 
-__all__ = ["Traced", "compiled", "jax", "jit", "jnp", "limit_threads"]
+from piscivore.numerics.arrays import Array
+from piscivore.numerics.threads import ASYNC_DISPATCH, limit_threads
+
+__all__ = [
+    "Traced",
+    "call_numpy",
+    "compiled",
+    "double_precision",
+    "jax",
+    "jit",
+    "jnp",
+    "limit_threads",
+]
 
 Traced: TypeAlias = Any  # an array of NumPy or JAX, or the tracer that stands for one
 
-# A loop over years then becomes one piece of machine code, which saves a third of a gradient.
-_FLAG = "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=1000000"
-os.environ["XLA_FLAGS"] = f"{_FLAG} {os.environ.get('XLA_FLAGS', '').replace(_FLAG, '')}".strip()
 
-_configure: Callable[[str, bool], None] = jax.config.update
-_configure("jax_enable_x64", True)
-# Work then runs in the thread that asks for it, so that our own pool decides how many cores work.
-_configure("jax_cpu_enable_async_dispatch", False)
+class _GuardedNumpy:
+    """`jax.numpy`, where double precision is on."""
 
-
-def limit_threads(workers: int) -> None:
-    """JAX sizes its thread pools once, at the first computation in a process."""
-    os.environ["PJRT_NPROC"] = str(workers)
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name not in ("add", "maximum") and jax.dtypes.canonicalize_dtype(float) != np.float64:
+            raise RuntimeError(f"jnp.{name} would round to float32 here. Call it by `compiled`.")
+        return getattr(jax.numpy, name)
 
 
-def jit(function: Callable[..., Any]) -> Any:
-    """`jax.jit` for many small arrays. The result cannot be called inside another traced one."""
-    return jax.jit(function, compiler_options=_options())
+if TYPE_CHECKING:
+    import jax.numpy as jnp
+else:
+    jnp = _GuardedNumpy()
 
 
-def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compiled at its first call, and giving NumPy arrays."""
-    inner = jit(function)
-    return lambda *arguments: jax.tree.map(np.array, inner(*arguments))
+def double_precision() -> AbstractContextManager[None]:
+    """For JAX's work outside `compiled`. It holds in this thread alone."""
+    scope: AbstractContextManager[None] = jax.enable_x64(True)
+    return scope
+
+
+class _Compiled:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = function
+
+    def __call__(self, *arguments: Any) -> Any:
+        with double_precision():
+            return jax.tree.map(np.array, self._jitted(*arguments))
+
+    def lower(self, *arguments: Any) -> "_Compiled":
+        self(*arguments)
+        return self
+
+    def compile(self) -> "_Compiled":
+        return self
+
+    @cached_property
+    def _jitted(self) -> Callable[..., Any]:
+        # Not before the first call, since asking for the options starts JAX's backend.
+        function = self.function
+        return jax.jit(
+            lambda *arguments: _refuse_float32(function(*_refuse_float32(arguments))),
+            compiler_options=_compiler_options(),
+        )
+
+
+def compiled(function: Callable[..., Any]) -> _Compiled:
+    """`jax.jit` in double precision. It gives NumPy arrays, so no traced function can call it.
+
+    JAX's own arrays would be rounded by the next operation on them, or by a journey to a cluster.
+    """
+    return _Compiled(function)
+
+
+jit = compiled
+
+
+def call_numpy(function: Callable[[Array], Array], vector: Traced, size: int) -> Traced:
+    """From compiled code, call a NumPy function of a vector that gives a vector of this size.
+
+    JAX may call back from a thread of its own, where it would round floats, so they travel as bits.
+    """
+
+    def on_bits(bits: Traced) -> Traced:
+        values = function(np.array(bits).view(np.float64).ravel())
+        return np.array(values, np.float64).view(np.uint32).reshape(size, 2)
+
+    shape = jax.eval_shape(lambda: jnp.zeros((size, 2), np.uint32))
+    bits = jax.lax.bitcast_convert_type(vector, np.uint32)
+    bits = jax.pure_callback(on_bits, shape, bits, vmap_method="sequential")
+    return jax.lax.bitcast_convert_type(bits, np.float64)
+
+
+def _refuse_float32(arrays: Any) -> Any:
+    if any(jax.numpy.result_type(leaf) == np.float32 for leaf in jax.tree.leaves(arrays)):
+        raise TypeError("A compiled function took or gave float32, expected float64.")
+    return arrays
 
 
 @cache
-def _options() -> dict[str, Any]:
+def _compiler_options() -> dict[str, Any]:
+    if os.environ.get(ASYNC_DISPATCH) == "false":
+        configure: Callable[[str, bool], None] = jax.config.update
+        configure(ASYNC_DISPATCH.lower(), False)
     # Handing small sums to a library costs a third of a gradient. Not every release has the switch.
     options = {"xla_cpu_experimental_ynn_fusion_type": ""}
     try:
-        jax.jit(jnp.negative, compiler_options=options)(0.0)
+        jax.jit(jax.numpy.negative, compiler_options=options)(0.0)
     except jax.errors.JaxRuntimeError:
         return {}
     return options

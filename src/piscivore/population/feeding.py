@@ -1,5 +1,7 @@
 """The multi-species functional response. Arrays end in [predator], [prey] or [predator, prey].
 
+The functions serve arrays of NumPy and of JAX alike.
+
 References
 ----------
 Szalai (2003), eq. T2.5-T2.8, with a negative exponent in T2.8 and mid-year numbers in T2.5.
@@ -7,9 +9,11 @@ Dobiesz (2003), Table 4.2, for the tilt of the size preference, whose printed fo
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
-from piscivore.numerics.jax_setup import Traced, jnp
+from piscivore.numerics.arrays import array_namespace
+
+Values: TypeAlias = Any  # a number, or an array of NumPy or JAX
 
 # Keeps a predator without food from dividing by zero, and is lost in rounding beside any food.
 NOTHING = 1e-30
@@ -18,13 +22,13 @@ MOST_PREDATION = 100.0
 
 
 def relative_attack(
-    predator_length: Traced,
-    prey_length: Traced,
-    overlap: Traced,
-    optimum: Traced,
-    width: Traced,
-    tilt: Traced = None,
-) -> Traced:
+    predator_length: Values,
+    prey_length: Values,
+    overlap: Values,
+    optimum: Values,
+    width: Values,
+    tilt: Values = None,
+) -> Values:
     """Attack rates for a search rate of 1: length times a bell-shaped preference times overlap.
 
     Parameters
@@ -36,8 +40,9 @@ def relative_attack(
     """
     length = predator_length[..., :, None]
     excess = prey_length[..., None, :] / length - optimum
-    bell = jnp.exp(-(excess**2) / width)
-    return length * (bell if tilt is None else jnp.maximum(bell - tilt * excess, 0)) * overlap
+    xp = array_namespace(excess, width, tilt)
+    bell = xp.exp(-(excess**2) / width)
+    return length * (bell if tilt is None else xp.maximum(bell - tilt * excess, 0)) * overlap
 
 
 class Response(NamedTuple):
@@ -46,13 +51,13 @@ class Response(NamedTuple):
     No field depends on the search rate or on the numbers of prey, n.
     """
 
-    capture: Traced
-    handling: Traced
-    searching: Traced
+    capture: Values
+    handling: Values
+    searching: Values
 
 
 def response(
-    attack: Traced, weight: Traced, max_consumption_kg: Traced, type_two: Traced = True
+    attack: Values, weight: Values, max_consumption_kg: Values, type_two: Values = True
 ) -> Response:
     """Type II predators, and others that always eat their maximum, divided as they meet their prey.
 
@@ -62,17 +67,18 @@ def response(
     weight : of one prey [kg]
     max_consumption_kg : a predator's maximum consumption [kg/yr]
     """
-    weight, chosen = weight[..., None, :], jnp.asarray(type_two)[..., None]
+    xp = array_namespace(attack, weight, max_consumption_kg, type_two)
+    weight, chosen = weight[..., None, :], xp.asarray(type_two)[..., None]
     best = attack.max(axis=-1, keepdims=True)
-    choice = attack / jnp.where(best > 0, best, 1)
+    choice = attack / xp.where(best > 0, best, 1)
     return Response(
-        max_consumption_kg[..., None] * jnp.where(chosen, attack, choice / weight),
-        jnp.where(chosen, attack * weight, choice),
-        jnp.where(type_two, max_consumption_kg, 0.0),
+        max_consumption_kg[..., None] * xp.where(chosen, attack, choice / weight),
+        xp.where(chosen, attack * weight, choice),
+        xp.where(type_two, max_consumption_kg, 0.0),
     )
 
 
-def with_known_prey(whole: Response, search_rate: Traced, known: Traced) -> Response:
+def with_known_prey(whole: Response, search_rate: Values, known: Values) -> Response:
     """The response to the first prey, with the search rate and the last prey's numbers built in."""
     count = whole.capture.shape[-1] - known.shape[-1]
     busy = (whole.handling[..., count:] * known[..., None, :]).sum(axis=-1)
@@ -80,15 +86,15 @@ def with_known_prey(whole: Response, search_rate: Traced, known: Traced) -> Resp
     return Response(whole.capture[..., :count], whole.handling[..., :count], searching)
 
 
-def saturation_factor(feeding: Response, numbers: Traced, search_rate: Traced = 1.0) -> Traced:
+def saturation_factor(feeding: Response, numbers: Values, search_rate: Values = 1.0) -> Values:
     """The factor by which `capture * numbers` becomes the prey that one predator eats in a year."""
     busy = (feeding.handling * numbers[..., None, :]).sum(axis=-1)
     return 1 / (feeding.searching / search_rate + busy + NOTHING)
 
 
 def predation(
-    feeding: Response, predators: Traced, numbers: Traced, other_mortality: Traced, passes: int
-) -> tuple[Traced, Traced]:
+    feeding: Response, predators: Values, numbers: Values, other_mortality: Values, passes: int
+) -> tuple[Values, Values]:
     """Predation mortality [1/yr], and the mid-year numbers of prey that it was worked out from.
 
     Each depends on the other. The first pass takes `numbers`, those of the year's first day, and
@@ -98,20 +104,30 @@ def predation(
 
 
 def joint_predation(
-    groups: Sequence[tuple[Response, Traced]], numbers: Traced, other_mortality: Traced, passes: int
-) -> tuple[Traced, Traced]:
+    groups: Sequence[tuple[Response, Values]], numbers: Values, other_mortality: Values, passes: int
+) -> tuple[Values, Values]:
     """As `predation`, for several groups of predators, each with its response and numbers."""
     middle = numbers
     for remaining in reversed(range(passes)):
-        rate = jnp.minimum(
-            sum(predation_mortality(*each, middle) for each in groups), MOST_PREDATION
-        )
+        unlimited = sum(predation_mortality(*group, middle) for group in groups)
+        xp = array_namespace(unlimited, other_mortality)
+        rate = xp.minimum(unlimited, MOST_PREDATION)
         if remaining:
-            middle = numbers * jnp.exp(-(other_mortality + rate) / 2)
+            middle = numbers * xp.exp(-(other_mortality + rate) / 2)
     return rate, middle
 
 
-def predation_mortality(feeding: Response, predators: Traced, numbers: Traced) -> Traced:
+def predation_cap_factor(unlimited_predation: Values) -> Values:
+    """The share of what predators would eat that they get, so that no more is eaten than dies.
+
+    It is 1 unless `unlimited_predation` [1/yr], from `predation_mortality`, is above the limit
+    `MOST_PREDATION` at which the prey's mortality is held.
+    """
+    xp = array_namespace(unlimited_predation)
+    return MOST_PREDATION / xp.maximum(unlimited_predation, MOST_PREDATION)
+
+
+def predation_mortality(feeding: Response, predators: Values, numbers: Values) -> Values:
     """The predation mortality [1/yr] of each prey at these numbers of them."""
     return ((predators * saturation_factor(feeding, numbers))[..., None] * feeding.capture).sum(
         axis=-2

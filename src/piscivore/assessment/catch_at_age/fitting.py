@@ -16,13 +16,12 @@ from piscivore.fitting.objective import Objective
 from piscivore.fitting.search import FittedModel
 from piscivore.models.interface import Context, Outcome
 from piscivore.numerics.arrays import Array
-from piscivore.numerics.jax_setup import compiled, limit_threads
+from piscivore.numerics.jax_setup import compiled
 
 Outputs = Callable[[Array], dict[str, Array]]
 
 
 def assess(plan: Plan, context: Context) -> Outcome:
-    limit_threads(context.workers)
     outputs = compiled(partial(model.outputs, plan.stock))
     fitted = fit(model_of(plan, outputs), plan.settings.fit, context)
     mode = fitted.found.mode

@@ -16,12 +16,10 @@ from piscivore.fitting.search import SAME_MODE, best_of_starts
 from piscivore.models.interface import Context, Outcome
 from piscivore.numerics.arrays import Array
 from piscivore.numerics.blas import one_blas_thread
-from piscivore.numerics.jax_setup import limit_threads
 
 
 @one_blas_thread()
 def estimate(plan: Plan, context: Context) -> Outcome:
-    limit_threads(context.workers)
     foraging = foraging_of(plan, plan.cases)
     foragers = {name: Forager(plan, foraging, name) for name in plan.hypotheses}
     modes: dict[str, Mode] = {}

@@ -21,12 +21,10 @@ from piscivore.fitting.search import SAME_MODE, Derived, FittedModel
 from piscivore.models.interface import Context, Outcome
 from piscivore.numerics.arrays import Array
 from piscivore.numerics.blas import one_blas_thread
-from piscivore.numerics.jax_setup import limit_threads
 
 
 @one_blas_thread()
 def fit_growth(plan: Plan, context: Context) -> Outcome:
-    limit_threads(context.workers)
     growth = GrowthModel(plan.design, plan.space)
     (space, collapsed), variants = _explored(plan, growth, context)
     model = model_of(GrowthModel(plan.design, space), plan.samples)

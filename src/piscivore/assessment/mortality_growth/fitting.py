@@ -23,7 +23,7 @@ from piscivore.models.interface import Check, Context, Outcome
 from piscivore.models.rows import Rows
 from piscivore.models.wording import p_value
 from piscivore.numerics.arrays import Array
-from piscivore.numerics.jax_setup import compiled, limit_threads
+from piscivore.numerics.jax_setup import compiled
 
 _SLOPE, _VARIANCE = map(MortalityGrowthLink._fields.index, ("growth_slope", "variance"))
 _COLLAPSED = 1e-4  # a variance of logarithms, so departures of 1%
@@ -34,7 +34,6 @@ _OBJECTIVE, _forecasts = Objective.of(objective, None), compiled(forecasts)
 
 
 def relate(plan: Plan, context: Context) -> Outcome:
-    limit_threads(context.workers)
     model = _model_of(plan)
     fitted = fit(model, plan.settings.fit, context)
     mode, checks = fitted.found.mode, []

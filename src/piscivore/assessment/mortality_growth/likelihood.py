@@ -17,7 +17,7 @@ from piscivore.assessment.mortality_growth.year_effects import (
     expected_ln_effect,
     next_ln_effect,
 )
-from piscivore.numerics.arrays import Array
+from piscivore.numerics.arrays import Array, array_namespace
 from piscivore.numerics.jax_setup import Traced, jax, jnp
 
 
@@ -27,7 +27,8 @@ def link_at(point: Traced, series: YearEffects) -> MortalityGrowthLink:
     The intercept itself lies on a curved ridge with the slope, along which a sampler diverges.
     A flat prior on the one is a flat prior on the other.
     """
-    link = MortalityGrowthLink(0.0, *(jnp.exp(point[..., at]) for at in (1, 2, 3)))
+    xp = array_namespace(point)
+    link = MortalityGrowthLink(0.0, *(xp.exp(point[..., at]) for at in (1, 2, 3)))
     return link._replace(intercept=point[..., 0] - expected_ln_effect(link, *series.centre))
 
 

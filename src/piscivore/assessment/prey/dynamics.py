@@ -11,8 +11,9 @@ import numpy as np
 
 from piscivore.assessment.prey.lake import Lake
 from piscivore.assessment.prey.parameters import Unknowns, stable_ages
-from piscivore.numerics.jax_setup import Traced, compiled, jax, jnp
+from piscivore.numerics.jax_setup import Traced, jax, jnp
 from piscivore.population import feeding
+from piscivore.population.mortality import mean_survival
 
 
 class History(NamedTuple):
@@ -26,14 +27,9 @@ class History(NamedTuple):
 
 def response_of(lake: Lake) -> feeding.Response:
     """By year. It holds all that does not depend on a parameter."""
-
-    def build() -> feeding.Response:
-        fish, bell = lake.predators, (lake.optimal_ratio, lake.preference_width)
-        attack = feeding.relative_attack(fish.length, lake.food_length, lake.overlap, *bell)
-        return feeding.response(attack / lake.volume, lake.food_weight, fish.most, fish.type_two)
-
-    found: feeding.Response = compiled(build)()
-    return found
+    fish, bell = lake.predators, (lake.optimal_ratio, lake.preference_width)
+    attack = feeding.relative_attack(fish.length, lake.food_length, lake.overlap, *bell)
+    return feeding.response(attack / lake.volume, lake.food_weight, fish.most, fish.type_two)
 
 
 def history(unknowns: Unknowns, lake: Lake, whole: feeding.Response) -> History:
@@ -57,24 +53,21 @@ def history(unknowns: Unknowns, lake: Lake, whole: feeding.Response) -> History:
     _, (numbers, rate, middle) = jax.lax.scan(step, first, years)
 
     mortality, weight = other_mortality + rate, lake.weight(0.5)
-    effort = feeding.saturation_factor(own, middle)
-    mean_biomass = numbers * weight * -jnp.expm1(-mortality) / mortality
-    # Where mortality is held at its limit, predators must not eat more than dies.
-    wanted = ((effort * lake.predators.numbers)[..., None] * own.capture).sum(axis=1)
-    within_reach = (
-        mean_biomass * feeding.MOST_PREDATION / jnp.maximum(wanted, feeding.MOST_PREDATION)
-    )
+    saturation = feeding.saturation_factor(own, middle)
+    mean_biomass = numbers * weight * mean_survival(mortality)
+    unlimited = feeding.predation_mortality(own, lake.predators.numbers, middle)
+    within_reach = mean_biomass * feeding.predation_cap_factor(unlimited)
     taken = (own.capture * within_reach[:, None]).sum(axis=2)
     met = (own.capture * (middle * weight)[:, None]).sum(axis=2)
     # Other prey have no catch equation, so they keep their share of the feeding rate.
     others = whole.capture[..., len(ageing) :] * (lake.other_numbers * lake.other_weight)[:, None]
-    scale = effort * (taken + feeding.NOTHING) / (met + feeding.NOTHING)
+    scale = saturation * (taken + feeding.NOTHING) / (met + feeding.NOTHING)
     eaten = (
         rate * mean_biomass,
         ((scale * lake.predators.numbers)[..., None] * others).sum(axis=1),
     )
     rate_of_feeding = met + others.sum(axis=2)
-    ration = effort * rate_of_feeding / (lake.predators.most + feeding.NOTHING)
+    ration = saturation * rate_of_feeding / (lake.predators.most + feeding.NOTHING)
     return History(numbers, rate, mortality, jnp.hstack(eaten), scale * rate_of_feeding, ration)
 
 

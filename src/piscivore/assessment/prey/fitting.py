@@ -16,7 +16,7 @@ from piscivore.fitting.objective import Objective
 from piscivore.fitting.search import Derived, FittedModel
 from piscivore.models.interface import Context, Outcome
 from piscivore.numerics.arrays import Array
-from piscivore.numerics.jax_setup import compiled, limit_threads
+from piscivore.numerics.jax_setup import compiled
 from piscivore.population.recruitment import Ricker, ricker_draws, ricker_fit
 
 Outputs = Callable[[Array], dict[str, Array]]
@@ -26,7 +26,6 @@ _LEAST_PRECISION = 1.0
 
 
 def assess(plan: Plan, context: Context) -> Outcome:
-    limit_threads(context.workers)
     prey = PreyModel(plan.lake, plan.design)
     outputs = compiled(prey.outputs)
     fitted = fit(model_of(plan, prey, outputs), plan.settings.fit, context)

@@ -26,10 +26,6 @@ class PreyModel:
     lake: Lake
     design: Design
 
-    def __post_init__(self) -> None:
-        # It must be worked out before any method is traced.
-        _ = self.response
-
     @cached_property
     def response(self) -> Response:
         return response_of(self.lake)
