@@ -8,7 +8,7 @@ import numpy as np
 from simulate_samples import EXAMPLES, stomach_samples, true_diet, write
 
 import piscivore
-from piscivore.field.energy_density.segments import weight_line
+from piscivore.field.energy_density.segments import fit_weight_line
 
 
 def diet_coverage(folder, stomachs, surveys):
@@ -24,7 +24,7 @@ def diet_coverage(folder, stomachs, surveys):
 def false_segments(lines=2000):
     random = np.random.default_rng(0)
     weights = (random.lognormal(7, 0.7, 100) for _ in range(lines))
-    fits = (weight_line(each, 5000 + each + random.normal(0, 700, 100)) for each in weights)
+    fits = (fit_weight_line(each, 5000 + each + random.normal(0, 700, 100)) for each in weights)
     return np.mean([np.isfinite(fit.cutoff) for fit in fits])
 
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from piscivore.field.energy_density.segments import best_cutoff, weight_line
+from piscivore.field.energy_density.segments import best_cutoff, fit_weight_line
 
 
 def sse(weight, energy, cutoff):
@@ -25,7 +25,7 @@ def test_the_simplest_shape_that_fits_is_chosen():
     weight = np.linspace(100, 4000, 40)
     scatter = 50.0 * (-1) ** np.arange(40)
     flat, line, bent = (
-        weight_line(weight, 5000 + rise + scatter)
+        fit_weight_line(weight, 5000 + rise + scatter)
         for rise in (0, weight, 2 * np.minimum(weight, 1550))
     )
     assert (flat.intercept, flat.slope) == pytest.approx((5000, 0))
@@ -36,5 +36,5 @@ def test_the_simplest_shape_that_fits_is_chosen():
 
 
 def test_fish_of_one_weight_give_a_constant():
-    line = weight_line(np.full(12, 50.0), np.arange(12.0))
+    line = fit_weight_line(np.full(12, 50.0), np.arange(12.0))
     assert (line.intercept, line.slope) == pytest.approx((5.5, 0))

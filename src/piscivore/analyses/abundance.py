@@ -1,10 +1,10 @@
 """Words and figures for an abundance study's report."""
 
-import numpy as np
 import pandas as pd
 
 from piscivore.analyses.interface import Analysis, Chart, Listing, Measure, Results, Summary
 from piscivore.analyses.listings import baseline, format_listing
+from piscivore.field.abundance.catch_rates import relative_index
 from piscivore.field.abundance.model import MODEL
 from piscivore.field.abundance.schemas import AbundanceSettings
 from piscivore.models.wording import joined, mass_scale, plain, rounded
@@ -14,18 +14,18 @@ _KEYS = {"Species": "species", "Year": "year", "Tows": "tows"}
 
 
 def summarise(results: Results[AbundanceSettings]) -> Summary:
-    own = baseline(results.tables)
+    tables = baseline(results.tables)
     sentences, charts, latest, listings = [], [], [], []
     for name, say, draw, show in (
         ("swept_area", _total_sentence, _total_chart, _totals),
         ("indices", _index_sentence, _index_chart, _indices),
     ):
-        if name in own:
-            every, year = results.tables[name], own[name]["year"].max()
-            sentences.append(say(own[name], year))
-            charts += draw(own[name])
+        if name in tables:
+            every, year = results.tables[name], tables[name]["year"].max()
+            sentences.append(say(tables[name], year))
+            charts += draw(tables[name])
             latest.append(show(every[every["year"] == year], f"in {year}"))
-            listings += [show(own[name], "by year")] * (own[name]["year"].nunique() > 1)
+            listings += [show(tables[name], "by year")] * (tables[name]["year"].nunique() > 1)
     figure = charts.pop() if charts else None
     return Summary(" ".join(sentences), figure, latest[0], [*charts, *listings])
 
@@ -34,7 +34,9 @@ def _total_sentence(totals: pd.DataFrame, year: int) -> str:
     column = "number" if "number" in totals else "biomass_kg"
     last = totals[totals["year"] == year].dropna(subset=column).nlargest(_MOST_IN_ANSWER, column)
     amounts = last[column].map(_count if column == "number" else _mass)
-    phrases = [f"{each} {plain(name)}" for each, name in zip(amounts, last["species"], strict=True)]
+    phrases = [
+        f"{amount} {plain(name)}" for amount, name in zip(amounts, last["species"], strict=True)
+    ]
     return f"The area swept in {year} gives {joined(phrases) or 'no total'}."
 
 
@@ -46,9 +48,9 @@ def _mass(kilograms: float) -> str:
     return f"{mass_scale(kilograms).text(kilograms)} of"
 
 
-def _relative(indices: pd.DataFrame) -> pd.DataFrame:
-    logs = indices["log_index"]
-    return np.exp(logs - logs.groupby(indices["species"]).transform("mean"))
+def _relative(indices: pd.DataFrame) -> "pd.Series[float]":
+    by_species = indices.groupby("species")["log_index"]
+    return by_species.transform(lambda log_index: relative_index(log_index.to_numpy()))
 
 
 def _index_sentence(indices: pd.DataFrame, year: int) -> str:
@@ -78,12 +80,12 @@ def _total_chart(totals: pd.DataFrame) -> list[Chart]:
     column, label = (
         ("number", "Number of fish") if "number" in totals else ("biomass_kg", "Biomass (kg)")
     )
-    known = totals.dropna(subset=column)
+    estimated = totals.dropna(subset=column)
     if totals["year"].nunique() == 1:
-        data = pd.DataFrame({"x": known["species"], "y": known[column]})
-        return [Chart("Swept-area total", "bars", data, "", label)] * bool(len(known))
+        data = pd.DataFrame({"x": estimated["species"], "y": estimated[column]})
+        return [Chart("Swept-area total", "bars", data, "", label)] * bool(len(estimated))
     data = pd.DataFrame({"x": totals["year"], "y": totals[column], "series": totals["species"]})
-    return [Chart("Swept-area total", "lines", data, "Year", label)] * bool(len(known))
+    return [Chart("Swept-area total", "lines", data, "Year", label)] * bool(len(estimated))
 
 
 def _totals(totals: pd.DataFrame, when: str) -> Listing:

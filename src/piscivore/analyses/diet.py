@@ -18,12 +18,12 @@ def summarise(results: Results[DietSettings]) -> Summary:
         name: frame.assign(group=names_in(frame, "population", "age").replace("", "all fish"))
         for name, frame in results.tables.items()
     }
-    own = baseline(tables)
-    diet = own["diet"].drop_duplicates(["group", "period", "prey"])
+    baseline_tables = baseline(tables)
+    diet = baseline_tables["diet"].drop_duplicates(["group", "period", "prey"])
     bars = {"x": "period", "series": "prey", "panel": "group"}
     data = pd.DataFrame({key: diet[name] for key, name in bars.items()})
     return Summary(
-        _answer(own["mean_diet"], own["samples"]),
+        _answer(baseline_tables["mean_diet"], baseline_tables["samples"]),
         Chart(
             "Diet in each period",
             "stacked bars",
@@ -42,7 +42,7 @@ def summarise(results: Results[DietSettings]) -> Summary:
             _intervals(diet),
             format_listing(
                 "Stomachs",
-                own["samples"],
+                baseline_tables["samples"],
                 {
                     "Predators": "group",
                     "Period": "period",

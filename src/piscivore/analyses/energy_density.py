@@ -16,10 +16,10 @@ _SPECIES = {"Species": "species"}
 
 
 def summarise(results: Results[EnergyDensitySettings]) -> Summary:
-    own = baseline(results.tables)
-    means = own["summary"].sort_values(_ENERGY, ascending=False)
+    tables = baseline(results.tables)
+    means = tables["summary"].sort_values(_ENERGY, ascending=False)
     return Summary(
-        _answer(means, own.get("effects")),
+        _answer(means, tables.get("effects")),
         Chart("Mean energy density", "bars", _data(means, x="species", y=_ENERGY), "", _LABEL),
         format_listing(
             "Mean energy density",
@@ -28,7 +28,7 @@ def summarise(results: Results[EnergyDensitySettings]) -> Summary:
             "The standard error reflects differences between fish, not the error of the line on "
             "water content.",
         ),
-        [*_on_water(own), *_by_season(own), *_on_weight(own)],
+        [*_on_water(tables), *_by_season(tables), *_on_weight(tables)],
     )
 
 
@@ -39,44 +39,44 @@ def _data(frame: pd.DataFrame, **columns: str) -> pd.DataFrame:
 def _answer(means: pd.DataFrame, effects: pd.DataFrame | None) -> str:
     high, low = (
         f"{rounded(row[_ENERGY])} J/g in {plain(row['species'])}"
-        for row in means.iloc[[0, -1]].iloc
+        for row in (means.iloc[0], means.iloc[-1])
     )
     answer = f"Mean energy density {f'runs from {low} to {high}' if high != low else f'is {low}'}."
     if effects is None:
         return answer
-    found = effects[effects["p"] < SIGNIFICANCE]
+    significant = effects[effects["p"] < SIGNIFICANCE]
     phrases = [
         f"with {term} in {joined(list(map(plain, names)))}"
         for term in ("month", "region")
-        if len(names := found.loc[found["effect"] == term, "species"])
+        if len(names := significant.loc[significant["effect"] == term, "species"])
     ]
     return f"{answer} It varies {'; and '.join(phrases)}." if phrases else answer
 
 
-def _on_water(own: dict[str, pd.DataFrame]) -> Iterator[Chart | Listing]:
-    points = _data(own["samples"], x="water_percent", y="measured_j_per_g", series="species")
+def _on_water(tables: dict[str, pd.DataFrame]) -> Iterator[Chart | Listing]:
+    points = _data(tables["samples"], x="water_percent", y="measured_j_per_g", series="species")
     if len(points):
         yield Chart("Fish that were dried and burnt", "points", points, "Water (%)", _LABEL)
-    if "models" in own:
+    if "models" in tables:
         yield format_listing(
             "Regressions on water content",
-            own["models"],
+            tables["models"],
             {"Model": "model", "Parameters": "parameters", "R²": ("r_squared", percent)}
             | {"Against": "compared_with", "F": "f", "p": ("p", p_value)}
             | {"Chosen": ("chosen", lambda chosen: "yes" if chosen else "")},
         )
-    if "equations" in own:
+    if "equations" in tables:
         yield format_listing(
             "Lines on water content",
-            own["equations"],
+            tables["equations"],
             _SPECIES
             | {"Intercept (J/g)": "intercept_j_per_g"}
             | {"Slope (J/g for each 1%)": "slope_j_per_g_per_percent", "From": "basis"},
         )
 
 
-def _by_season(own: dict[str, pd.DataFrame]) -> Iterator[Chart | Listing]:
-    series = own["prey_energy"]
+def _by_season(tables: dict[str, pd.DataFrame]) -> Iterator[Chart | Listing]:
+    series = tables["prey_energy"]
     filled = series[series["basis"].str.startswith("other")].drop_duplicates("prey")
     ratios = [f"{plain(row.prey)} ({row.basis})" for row in filled.itertuples()]
     yield Chart(
@@ -87,14 +87,14 @@ def _by_season(own: dict[str, pd.DataFrame]) -> Iterator[Chart | Listing]:
         _LABEL,
         caption=f"Months without samples are filled for {joined(ratios)}." if ratios else "",
     )
-    if "effects" in own:
+    if "effects" in tables:
         yield format_listing(
             "Effects of region, month and weight",
-            own["effects"],
+            tables["effects"],
             _SPECIES | {"Effect": "effect", "df": "df", "F": "f", "p": ("p", p_value)},
             "Each is tested with the others in the model. An empty test could not be made.",
         )
-    if "comparisons" in own and len(pairs := own["comparisons"].query(f"p < {SIGNIFICANCE}")):
+    if "comparisons" in tables and len(pairs := tables["comparisons"].query(f"p < {SIGNIFICANCE}")):
         yield format_listing(
             "Regions and months that differ",
             pairs,
@@ -105,14 +105,14 @@ def _by_season(own: dict[str, pd.DataFrame]) -> Iterator[Chart | Listing]:
         )
 
 
-def _on_weight(own: dict[str, pd.DataFrame]) -> Iterator[Chart | Listing]:
-    if "weight_lines" in own:
-        points = _data(own["samples"], x="weight_g", y=_ENERGY, panel="species")
-        points = points[points["panel"].isin(own["weight_lines"]["species"])]
+def _on_weight(tables: dict[str, pd.DataFrame]) -> Iterator[Chart | Listing]:
+    if "weight_lines" in tables:
+        points = _data(tables["samples"], x="weight_g", y=_ENERGY, panel="species")
+        points = points[points["panel"].isin(tables["weight_lines"]["species"])]
         yield Chart("Energy density and weight", "points", points, "Weight (g)", _LABEL)
         yield format_listing(
             "Lines on weight",
-            own["weight_lines"],
+            tables["weight_lines"],
             _SPECIES
             | {"Intercept (J/g)": "intercept_j_per_g", "Slope (J/g²)": "slope_j_per_g_per_g"}
             | {"Cutoff (g)": "cutoff_g", "Intercept above": "large_intercept_j_per_g"}

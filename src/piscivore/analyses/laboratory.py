@@ -17,25 +17,15 @@ _AXES = {
 
 
 def summarise(results: Results[LaboratorySettings]) -> Summary:
-    own = baseline(results.tables)
-    experiments = dict(list(own["trials"].groupby("experiment")))
-    curves = baseline(results.figure_data)["curves"].groupby(["experiment", "variable"], sort=False)
+    tables, curves = baseline(results.tables), baseline(results.figure_data)["curves"]
     charts = [
-        Chart(
-            f"{kind.capitalize()} by {variable}",
-            "points",
-            data[["x", "y", "series"]],
-            _AXES[variable],
-            _LABELS[kind],
-            caption="Trials are scaled to the medians of the other variables.",
-        )
-        for (kind, variable), data in curves
-        if data["x"].nunique() > 1
+        _chart(curve)
+        for _, curve in curves.groupby(["experiment", "variable"], sort=False)
+        if curve["x"].nunique() > 1
     ]
-    values = [
-        f"{row.parameter}\xa0=\xa0{rounded(row.estimate)}" for row in own["parameters"].itertuples()
-    ]
-    reach = [_reach(kind, trials) for kind, trials in experiments.items()]
+    estimates = tables["parameters"].set_index("parameter")["estimate"]
+    values = [f"{symbol}\xa0=\xa0{rounded(value)}" for symbol, value in estimates.items()]
+    reach = [_reach(str(kind), trials) for kind, trials in tables["trials"].groupby("experiment")]
     return Summary(
         f"For {plain(results.settings[BASELINE].name)}, the trials give {joined(values)}. "
         f"They cover {'; and '.join(reach)}.",
@@ -48,6 +38,18 @@ def summarise(results: Results[LaboratorySettings]) -> Summary:
             "the trials, the curves are a guess.",
         ),
         charts[1:],
+    )
+
+
+def _chart(curve: pd.DataFrame) -> Chart:
+    kind, variable = curve["experiment"].iloc[0], curve["variable"].iloc[0]
+    return Chart(
+        f"{kind.capitalize()} by {variable}",
+        "points",
+        curve[["x", "y", "series"]],
+        _AXES[variable],
+        _LABELS[kind],
+        caption="Trials are scaled to the medians of the other variables.",
     )
 
 

@@ -1,6 +1,7 @@
 """Words and figures for a predation study's report."""
 
 import math
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -21,14 +22,19 @@ from piscivore.models.wording import MassScale, change, joined, mass_scale, plai
 _MOST_IN_ANSWER = 4
 _CHANGE = "Change from baseline"
 
+_Totals: TypeAlias = dict[tuple[str, str], float]  # by scenario and case
+
 
 def summarise(results: Results[PredationSettings]) -> Summary:
-    tables, keys = results.tables, ["scenario", "case"]
-    numbers = tables["abundance"].groupby(keys, sort=False)["number"].sum()
-    eaten = tables["consumption"].groupby(keys, sort=False)["consumption_kg"].sum()
-    scale = mass_scale(eaten.max())
-    own = {name: frame[frame["scenario"] == BASELINE] for name, frame in tables.items()}
-    consumption, impact = own["consumption"], own.get("impact", pd.DataFrame())
+    tables = results.tables
+    numbers = _totals(tables["abundance"], "number")
+    eaten = _totals(tables["consumption"], "consumption_kg")
+    scale = mass_scale(max(eaten.values()))
+    baseline_tables = {name: frame[frame["scenario"] == BASELINE] for name, frame in tables.items()}
+    consumption, impact = (
+        baseline_tables["consumption"],
+        baseline_tables.get("impact", pd.DataFrame()),
+    )
     season = results.figure_data["season"]["label"].iloc[0]
     where = " In the baseline." if len(results.settings) > 1 else ""
     label = f"Prey eaten ({scale.unit})"
@@ -36,16 +42,17 @@ def summarise(results: Results[PredationSettings]) -> Summary:
     by_prey = consumption.pivot_table("consumption_kg", "prey", "case", "sum")[list(CASES)]
     by_prey = by_prey.sort_values("mean", ascending=False)
     bars = (by_prey / scale.kilograms).add_suffix(" demand").stack().reset_index()
+    rank = {prey: position for position, prey in enumerate(by_prey.index)}
     mean = consumption[consumption["case"] == "mean"]
 
-    def stacked(title: str, names: pd.DataFrame) -> Chart:
+    def stacked(title: str, names: "pd.Series[str]") -> Chart:
         sums = mean.groupby([names, "prey"], sort=False)["consumption_kg"].sum() / scale.kilograms
         data = sums.reset_index().set_axis(["x", "series", "y"], axis=1)
-        data = data.sort_values("series", key=by_prey.index.get_indexer, kind="stable")
+        data = data.sort_values("series", key=lambda prey: prey.map(rank), kind="stable")
         return Chart(title, "stacked bars", data, "", label, caption=f"At mean demand.{where}")
 
     return Summary(
-        _answer(numbers[BASELINE], eaten[BASELINE], scale, season) + _verdict(impact),
+        _answer(numbers, eaten, scale, season) + _verdict(impact),
         Chart(
             "Prey eaten in the season",
             "bars",
@@ -60,9 +67,14 @@ def summarise(results: Results[PredationSettings]) -> Summary:
             _amounts(mean, by_prey.index, where),
             stacked("What each age eats", "age " + mean["age"].astype(str)),
             stacked("What is eaten each month", mean["month"].map(MONTH_NAMES.__getitem__)),
-            _abundance(own["abundance"], where),
+            _abundance(baseline_tables["abundance"], where),
         ],
     )
+
+
+def _totals(table: pd.DataFrame, column: str) -> _Totals:
+    sums = table.groupby(["scenario", "case"], sort=False)[column].sum()
+    return dict(zip(sums.index, sums, strict=True))
 
 
 def _fish(number: float) -> str:
@@ -73,13 +85,13 @@ def _percent(share: float) -> str:
     return f"{rounded(100 * share, 2)}%" if math.isfinite(share) else "no supply"
 
 
-def _answer(numbers: pd.DataFrame, eaten: pd.DataFrame, scale: MassScale, season: str) -> str:
-    answer = (
-        f"From {season}, {_fish(numbers['mean'])} predators eat {scale.text(eaten['mean'])} of prey"
-    )
-    if numbers["minimum"] == numbers["maximum"]:
+def _answer(numbers: _Totals, eaten: _Totals, scale: MassScale, season: str) -> str:
+    fewest, predators, most = (numbers[BASELINE, case] for case in CASES)
+    low, mean, high = (eaten[BASELINE, case] for case in CASES)
+    answer = f"From {season}, {_fish(predators)} predators eat {scale.text(mean)} of prey"
+    if fewest == most:
         return f"{answer}."
-    reach = f"{scale.number(eaten['minimum'])} to {scale.text(eaten['maximum'])}"
+    reach = f"{scale.number(low)} to {scale.text(high)}"
     return f"{answer} ({reach} over the range of exploitation rates)."
 
 
@@ -103,8 +115,8 @@ def _verdict(impact: pd.DataFrame) -> str:
 
 def _headline(
     results: Results[PredationSettings],
-    numbers: pd.DataFrame,
-    eaten: pd.DataFrame,
+    numbers: _Totals,
+    eaten: _Totals,
     scale: MassScale,
 ) -> Listing:
     rows = [
@@ -139,7 +151,7 @@ def _pairings(impact: pd.DataFrame, where: str) -> Listing:
     return Listing("Share of each prey eaten in the season", data, f"{caption}{stocked}.{where}")
 
 
-def _amounts(mean: pd.DataFrame, order: pd.DataFrame, where: str) -> Listing:
+def _amounts(mean: pd.DataFrame, order: "pd.Index[str]", where: str) -> Listing:
     sums = mean.groupby("prey")[["consumption_kg", "number_eaten"]].sum(skipna=False).loc[order]
     kilograms, count = sums["consumption_kg"], sums["number_eaten"]
     data = pd.DataFrame(

@@ -15,31 +15,31 @@ _POPULATION = {"Population": "population"}
 
 
 def summarise(results: Results[SizeSettings]) -> Summary:
-    own = baseline(results.tables)
+    tables = baseline(results.tables)
     sentences, charts, listings = [], [], []
-    if "size_at_age" in own:
-        sentences.append(_growth(own["size_at_age"]))
-        charts += _size_charts(own["size_at_age"])
+    if "size_at_age" in tables:
+        sentences.append(_growth(tables["size_at_age"]))
+        charts += _size_charts(tables["size_at_age"])
         listings.append(_sizes(results.tables["size_at_age"]))
-    if "gears" in own:
-        differ = own["gear_tests"].query(f"p < {SIGNIFICANCE}")["population"].map(plain)
+    if "gears" in tables:
+        differ = tables["gear_tests"].query(f"p < {SIGNIFICANCE}")["population"].map(plain)
         sentences.append(
             f"Gears differ in the mean length of {joined(list(differ))}."
             if len(differ)
             else "No difference in mean length between gears is shown."
         )
-        gears = own["gears"]
+        gears = tables["gears"]
         data = {"x": gears["gear"], "y": gears["length_mm"], "series": gears["population"]}
         charts.append(Chart("Mean length by gear", "bars", pd.DataFrame(data), "", "Length (mm)"))
-        listings += _gears(own)
+        listings += _gears(tables)
     return Summary(" ".join(sentences), charts[0], listings[0], [*charts[1:], *listings[1:]])
 
 
 def _growth(sizes: pd.DataFrame) -> str:
     phrases = []
-    for name, own in sizes.groupby("population"):
-        ends = own.groupby("age")["length_mm"].mean().iloc[[0, -1]].to_dict()
-        lengths = joined([f"{each:,.0f} mm at age {age}" for age, each in ends.items()])
+    for name, population in sizes.groupby("population"):
+        ends = population.groupby("age")["length_mm"].mean().iloc[[0, -1]].to_dict()
+        lengths = joined([f"{length:,.0f} mm at age {age}" for age, length in ends.items()])
         phrases.append(f"{lengths} for {plain(name)}")
     return f"Mean length is {'; '.join(phrases[:_MOST_IN_ANSWER])}."
 
@@ -68,17 +68,17 @@ def _sizes(sizes: pd.DataFrame) -> Listing:
     )
 
 
-def _gears(own: dict[str, pd.DataFrame]) -> list[Listing]:
+def _gears(tables: dict[str, pd.DataFrame]) -> list[Listing]:
     return [
         format_listing(
             "Lengths by gear",
-            own["gears"],
+            tables["gears"],
             _POPULATION
             | {"Gear": "gear", "Fish": ("fish", whole), "Mean (mm)": "length_mm", "SE": "se_mm"},
         ),
         format_listing(
             "Differences between gears",
-            own["gear_comparisons"],
+            tables["gear_comparisons"],
             _POPULATION
             | {"Gear": "gear", "Minus": "other_gear", "Difference (mm)": "difference_mm"}
             | {"SE": "se_mm", "p": ("p", p_value)},

@@ -11,27 +11,29 @@ from piscivore.tables.names import fold_name
 from piscivore.tables.table import Table
 
 
-def base_set(name: str, table: Table, place: Place) -> ParameterSet:
+def find_base_set(name: str, table: Table, place: Place) -> ParameterSet:
     """The set of this name in a species table, or else the bundled one."""
-    for sets in (parameter_sets(table), bundled_sets()):
-        found = [row for row, each in enumerate(sets) if fold_name(each.name) == fold_name(name)]
-        if len(found) > 1:
-            raise InputError.at(table.place(found), f"{quoted(name)} is given more than once.")
-        if found:
-            return sets[found[0]]
-    hint = suggestion(name, (each.name for each in (*parameter_sets(table), *bundled_sets())))
+    given, bundled = parameter_sets(table), bundled_sets()
+    for sets in (given, bundled):
+        rows = [row for row, entry in enumerate(sets) if fold_name(entry.name) == fold_name(name)]
+        if len(rows) > 1:
+            raise InputError.at(table.place(rows), f"{quoted(name)} is given more than once.")
+        if rows:
+            return sets[rows[0]]
+    hint = suggestion(name, (entry.name for entry in (*given, *bundled)))
     raise InputError.at(place, f"there is no parameter set named {quoted(name)}. {hint}")
 
 
-def usable(chosen: ParameterSet, place: Place, advice: str) -> ParameterSet:
+def require_usable(parameters: ParameterSet, place: Place, advice: str) -> ParameterSet:
+    """The set itself, or an InputError if the energetics model could not run it."""
     try:
-        chosen.species()
+        parameters.species()
     except ValueError as error:
         raise InputError.at(place, f"{error}. {advice}") from None
-    return chosen
+    return parameters
 
 
-def species_row(chosen: ParameterSet) -> dict[str, Any]:
-    described = {"species": chosen.name, "scientific_name": chosen.scientific_name or None}
-    values = {symbol: chosen.values.get(symbol, np.nan) for symbol in SYMBOLS}
-    return described | {"source": chosen.source} | values
+def species_row(parameters: ParameterSet) -> dict[str, Any]:
+    described = {"species": parameters.name, "scientific_name": parameters.scientific_name or None}
+    values = {symbol: parameters.values.get(symbol, np.nan) for symbol in SYMBOLS}
+    return described | {"source": parameters.source} | values

@@ -1,6 +1,7 @@
-"""Least squares that knows which quantities the samples cannot determine."""
+"""Linear least squares for designs of any rank, with F tests between nested models."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -33,19 +34,19 @@ class FTest(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Fit:
-    """The singular value decomposition of a design whose columns were divided by `scales`."""
+class LinearFit:
+    """A fit, with the singular value decomposition of its design divided by `scales`."""
 
     coefficients: Array  # one solution of many, if columns are redundant
-    sse: float
-    df: float
-    scales: Array
-    directions: Array  # [rank, column]
-    strengths: Array  # [rank]
+    sse: float  # the residual sum of squares
+    df: float  # the residual degrees of freedom
+    scales: Array  # [column]
+    right_vectors: Array  # [rank, column]
+    singular_values: Array  # [rank]
 
     @property
     def rank(self) -> int:
-        return len(self.strengths)
+        return len(self.singular_values)
 
     @property
     def variance(self) -> float:
@@ -54,27 +55,30 @@ class Fit:
     def estimate(self, rows: Array) -> Estimate:
         """Each row's weighted sum of the coefficients, if that sum is estimable."""
         scaled = rows / self.scales
-        along = scaled @ self.directions.T
-        beside = np.linalg.norm(scaled - along @ self.directions, axis=1)
-        known = beside <= 10 * _NEGLIGIBLE * np.linalg.norm(scaled, axis=1)
-        se = np.linalg.norm(along / self.strengths, axis=1) * math.sqrt(self.variance)
-        return Estimate(*(np.where(known, each, np.nan) for each in (rows @ self.coefficients, se)))
+        in_row_space = scaled @ self.right_vectors.T
+        outside_row_space = np.linalg.norm(scaled - in_row_space @ self.right_vectors, axis=1)
+        estimable = outside_row_space <= 10 * _NEGLIGIBLE * np.linalg.norm(scaled, axis=1)
+        se = np.linalg.norm(in_row_space / self.singular_values, axis=1) * math.sqrt(self.variance)
+        value = rows @ self.coefficients
+        return Estimate(np.where(estimable, value, np.nan), np.where(estimable, se, np.nan))
 
 
-def least_squares(design: Array, values: Array, counts: Array | None = None) -> Fit:
+def least_squares(design: Array, values: Array, counts: Array | None = None) -> LinearFit:
     """Regress `values` on the columns of `design`. Each row stands for `counts` observations."""
     counts = np.ones(len(values)) if counts is None else counts
     design, values = design * np.sqrt(counts)[:, None], values * np.sqrt(counts)
     scales = np.linalg.norm(design, axis=0)
     scales[scales == 0] = 1
-    left, strengths, directions = np.linalg.svd(design / scales, full_matrices=False)
-    kept = strengths > _NEGLIGIBLE * strengths[0]
-    left, strengths, directions = left[:, kept], strengths[kept], directions[kept]
-    coefficients = (values @ left / strengths) @ directions / scales
+    left, singular_values, right_vectors = np.linalg.svd(design / scales, full_matrices=False)
+    kept = singular_values > _NEGLIGIBLE * singular_values[0]
+    left, singular_values, right_vectors = left[:, kept], singular_values[kept], right_vectors[kept]
+    coefficients = (values @ left / singular_values) @ right_vectors / scales
     sse = float(np.sum((values - design @ coefficients) ** 2))
     # The ratio of two rounding errors must not pass for an F statistic.
     sse *= bool(sse > 1e-24 * (values @ values))
-    return Fit(coefficients, sse, float(counts.sum() - kept.sum()), scales, directions, strengths)
+    return LinearFit(
+        coefficients, sse, float(counts.sum() - kept.sum()), scales, right_vectors, singular_values
+    )
 
 
 def extra_sum_of_squares(reduced_sse: float, reduced_df: float, sse: float, df: float) -> FTest:
@@ -91,11 +95,38 @@ def extra_sum_of_squares(reduced_sse: float, reduced_df: float, sse: float, df: 
     return FTest(f, extra, df, float(fdtrc(extra, df, f)))
 
 
-def compare(reduced: Fit, full: Fit) -> FTest:
+def compare_fits(reduced: LinearFit, full: LinearFit) -> FTest:
     return extra_sum_of_squares(reduced.sse, reduced.df, full.sse, full.df)
 
 
-def indicators(codes: Indices) -> Array:
+def select_model(fits: Mapping[str, LinearFit]) -> tuple[str, dict[str, tuple[str, FTest]]]:
+    """Forward selection among nested models, which are given from the simplest on.
+
+    Each is tested against the best so far, and replaces it if significantly better. Returns the
+    best, and for each model but the first, the one that it was tested against and that test.
+    """
+    best, *larger = fits
+    tests = {}
+    for name in larger:
+        test = compare_fits(fits[best], fits[name])
+        tests[name] = best, test
+        if test.significant:
+            best = name
+    return best, tests
+
+
+def r_squared(fit: LinearFit, values: Array) -> float:
+    """The share of the variance of `values` that the fit explains; NaN if they are all alike."""
+    total = float(np.sum((values - values.mean()) ** 2))
+    return 1 - fit.sse / total if total else math.nan
+
+
+def standard_error(values: Array) -> float:
+    """Of the mean of a simple random sample; NaN for fewer than two values."""
+    return float(values.std(ddof=1)) / math.sqrt(len(values)) if len(values) > 1 else math.nan
+
+
+def indicator_columns(codes: Indices) -> Array:
     """A column of ones and zeros for each code from 0 to the largest."""
     columns: Array = (codes[:, None] == np.arange(codes.max() + 1)).astype(float)
     return columns

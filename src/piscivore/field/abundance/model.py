@@ -3,10 +3,16 @@
 import numpy as np
 
 from piscivore.errors import Findings, listing
-from piscivore.field.abundance.catch_rates import swept_area_total, yearly_index
+from piscivore.field.abundance.catch_rates import (
+    depth_classes,
+    fit_yearly_index,
+    log_catch_rate,
+    swept_area_density,
+    swept_area_total,
+)
 from piscivore.field.abundance.plan import Plan, prepare
 from piscivore.field.abundance.schemas import SCHEMAS, AbundanceSettings
-from piscivore.field.effects import Additive
+from piscivore.field.effects import AdditiveModel
 from piscivore.models.interface import Context, Model, Outcome
 from piscivore.models.rows import Rows
 from piscivore.models.samples import levels_of, parts_of, place_of
@@ -34,16 +40,16 @@ def run(plan: Plan, context: Context) -> Outcome:
 
 def _add_index(plan: Plan, name: str, tows: Table, rows: Rows, findings: Findings) -> None:
     settings, (codes, years) = plan.inputs.settings, levels_of(tows["year"])
-    depths = tows.numbers("depth_m", 0)
-    if settings.depth_class_m:
-        depths = np.floor(depths / settings.depth_class_m + 0.5)
+    depths = depth_classes(tows.numbers("depth_m", 0), settings.depth_class_m)
     if (classes := len(np.unique(depths))) > _MOST_DEPTHS:
         message = f"must be set or raised: the tows fall into {classes:,} classes of depth."
         findings.error(plan.inputs.at("depth_class_m"), message)
         return
     others = {"location": levels_of(tows.texts("location"))[0], "depth": levels_of(depths)[0]}
-    model = Additive(np.log(tows["rate"] + settings.add_to_catch_rate), {"year": codes} | others)
-    means, correlation = yearly_index(model, "year", tows.group_codes(["year", "location"]))
+    model = AdditiveModel(
+        log_catch_rate(tows["rate"], settings.add_to_catch_rate), {"year": codes} | others
+    )
+    means, correlation = fit_yearly_index(model, "year", tows.group_codes(["year", "location"]))
     counts = np.bincount(codes)
     if np.isnan(means.value).any():
         findings.error(
@@ -70,25 +76,27 @@ def _add_index(plan: Plan, name: str, tows: Table, rows: Rows, findings: Finding
 
 
 def _add_totals(plan: Plan, name: str, tows: Table, rows: Rows, findings: Findings) -> None:
-    areas = plan.inputs.tables["areas"]
-    places = np.array(areas.names("location") or ["the lake"])
-    for year, own in parts_of(tows.take(np.argsort(tows["year"], kind="stable")), "year"):
-        strata = np.zeros(len(own), int)
+    areas, catchability = plan.inputs.tables["areas"], plan.inputs.settings.catchability
+    locations = np.array(areas.names("location") or ["the lake"])
+    for year, year_tows in parts_of(tows.take(np.argsort(tows["year"], kind="stable")), "year"):
+        strata = np.zeros(len(year_tows), int)
         if "location" in areas:
-            strata = (np.asarray(own["location"])[:, None] == places).argmax(axis=1)
-        counts = np.bincount(strata, minlength=len(places))
+            strata = (np.asarray(year_tows["location"])[:, None] == locations).argmax(axis=1)
+        counts = np.bincount(strata, minlength=len(locations))
         cells: dict[str, float] = {}
         if counts.min() < 2:
             has, lacks = ("one", "standard error") if counts.min() else ("no", "total")
-            where = listing(places[counts == counts.min()])
+            where = listing(locations[counts == counts.min()])
             message = f"{year['year']} has {has} tow in {where}, so it gets no swept-area {lacks}."
-            findings.warn(place_of(own), message)
+            findings.warn(place_of(year_tows), message)
         for column in _TOTALS:
-            if column in own:
-                density = own[column] / own["swept_area_ha"] / plan.inputs.settings.catchability
-                found = swept_area_total(density, strata, areas["area_ha"])
-                cells |= dict(zip(_TOTALS[column], found, strict=True))
-        rows.add("swept_area", species=name, **year, tows=len(own), **cells)
+            if column in year_tows:
+                density = swept_area_density(
+                    year_tows[column], year_tows["swept_area_ha"], catchability
+                )
+                total_and_se = swept_area_total(density, strata, areas["area_ha"])
+                cells |= dict(zip(_TOTALS[column], total_and_se, strict=True))
+        rows.add("swept_area", species=name, **year, tows=len(year_tows), **cells)
 
 
 MODEL = Model(AbundanceSettings, SCHEMAS, RESULTS, prepare, run)

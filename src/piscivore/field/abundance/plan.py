@@ -16,7 +16,7 @@ class Plan:
     inputs: Inputs[AbundanceSettings]
     # By species, a row for every tow, with `rate` as its catch per unit of effort.
     tows: dict[str, Table] = field(default_factory=dict)
-    indexed: bool = False
+    indexed: bool = False  # whether there are several years to compare
 
 
 def prepare(inputs: Inputs[AbundanceSettings], findings: Findings) -> Plan:
@@ -36,29 +36,37 @@ def prepare(inputs: Inputs[AbundanceSettings], findings: Findings) -> Plan:
         message = "has one year, which makes no index. For a swept-area total, add the table areas."
         findings.error(table.place(), message)
     by_species = {
-        name: _every_tow(table, codes, tows, name, findings) for name in table.names("species")
+        name: _catch_by_tow(table, codes, tows, name, findings) for name in table.names("species")
     }
-    for name, own in by_species.items():
-        if indexed and not inputs.settings.add_to_catch_rate and (none := own["rate"] == 0).any():
-            rates = own["rate"][~none]
-            usual = f", such as {rates.min() / 2:.2g} (half its lowest rate)" if len(rates) else ""
+    for name, species_tows in by_species.items():
+        if (
+            indexed
+            and not inputs.settings.add_to_catch_rate
+            and (none := species_tows["rate"] == 0).any()
+        ):
+            rates = species_tows["rate"][~none]
+            example = (
+                f", such as {rates.min() / 2:.2g} (half its lowest rate)" if len(rates) else ""
+            )
             findings.error(
                 inputs.at("add_to_catch_rate"),
                 f"is needed: {counted(none.sum(), 'tow')} caught no {name}, and zero has no "
-                f"logarithm. Set it to a small catch rate{usual}.",
+                f"logarithm. Set it to a small catch rate{example}.",
             )
             break
     return Plan(inputs, by_species, indexed)
 
 
-def _every_tow(table: Table, codes: Indices, tows: Table, name: str, findings: Findings) -> Table:
-    own, caught = table.named("species", name), {}
+def _catch_by_tow(
+    table: Table, codes: Indices, tows: Table, name: str, findings: Findings
+) -> Table:
+    listed, caught = table.named("species", name), {}
     for column in CATCHES:
         if column in table:
-            caught[column] = np.bincount(codes[own], table[column][own], len(tows))
-    if (absent := ~np.isin(np.arange(len(tows)), codes[own])).any():
+            caught[column] = np.bincount(codes[listed], table[column][listed], len(tows))
+    if (absent := ~np.isin(np.arange(len(tows)), codes[listed])).any():
         message = f"{name} is not listed for {counted(absent.sum(), 'tow')}, and counts as 0 there."
-        never = np.setdiff1d(tows["year"], table["year"][own]).astype(int).tolist()
+        never = np.setdiff1d(tows["year"], table["year"][listed]).astype(int).tolist()
         if never:
             message += f" That includes all of {ranges(never)}: was it recorded then?"
         (findings.warn if never else findings.note)(tows.place(absent), message)
@@ -71,8 +79,10 @@ def _check_areas(tows: Table, areas: Table, findings: Findings) -> None:
         findings.error(tows.place(), f"needs a swept_area_ha column to expand to {areas.place()}.")
     if "location" in areas and "location" not in tows:
         findings.error(areas.place(), f"is by location, so {tows.place()} needs that column too.")
-    known = areas.names("location")
-    for name in tows.names("location") if known else ():
-        if name not in known:
-            message = f"{quoted(name)} has no area in {areas.place()}. {suggestion(name, known)}"
+    locations = areas.names("location")
+    for name in tows.names("location") if locations else ():
+        if name not in locations:
+            message = (
+                f"{quoted(name)} has no area in {areas.place()}. {suggestion(name, locations)}"
+            )
             findings.error(tows.place(tows.named("location", name), "location"), message)

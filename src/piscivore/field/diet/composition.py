@@ -5,6 +5,7 @@ References
 Jovanovic (2013), Methods.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from piscivore.numerics.arrays import Array, Indices, Mask, ratio
 _MOST_CELLS = 2_000_000  # of a block of resamples held at once
 
 
-class Contents(NamedTuple):
+class StomachContents(NamedTuple):
     """By [row, prey], where a row is one stomach or a sum of several."""
 
     weight: Array  # of the prey that were weighed or measured [g]
@@ -24,61 +25,65 @@ class Contents(NamedTuple):
     unidentified_weight: Array  # [row, 1], of unidentified fish that were weighed [g]
     unidentified: Array  # [row, 1], the number of the others
 
-    def take(self, rows: Indices | Mask) -> "Contents":
-        return Contents(*(each[rows] for each in self))
+    def take(self, rows: Indices | Mask) -> "StomachContents":
+        return StomachContents(*(field[rows] for field in self))
 
-    def summed(self, times: Array | None = None) -> "Contents":
+    def sum_stomachs(self, times: Array | None = None) -> "StomachContents":
         """Sums in which each stomach counts `times`, by [sum, stomach]; once by default."""
         times = np.ones((1, len(self.weight))) if times is None else times
-        return Contents(*(times @ each for each in self))
+        return StomachContents(*(times @ field for field in self))
 
     @property
     def has_food(self) -> Mask:
-        found: Mask = sum(each.sum(axis=1) for each in self) > np.zeros(len(self.weight))
-        return found
+        fed: Mask = np.hstack(self).sum(axis=1) > 0
+        return fed
 
-
-def weight_at_capture(length: Array, scale: Array, exponent: Array) -> Array:
-    """Weight [g] from total length [mm]."""
-    return scale * length**exponent
+    @property
+    def has_unidentified(self) -> bool:
+        return bool(self.unidentified.any() or self.unidentified_weight.any())
 
 
 @dataclass(frozen=True)
-class Usual:
-    """By prey, what stands in where one period's stomachs do not tell."""
+class ImputationDefaults:
+    """By prey, the values to impute from where a period has no measured prey or identified fish."""
 
     is_fish: Mask
     mean_weight: Array  # [g]; NaN if unknown
     fish_weight: Array  # of the identified fish in all periods [g]
-    fish_number: float
+    fish_number: float  # of those fish
 
     @classmethod
-    def of(cls, stomachs: Contents, is_fish: Mask, given_weight: Array) -> "Usual":
+    def from_stomachs(
+        cls, stomachs: StomachContents, is_fish: Mask, given_weight: Array
+    ) -> "ImputationDefaults":
         """From all of a predator group's stomachs, or else from the given mean weights [g]."""
-        sums = stomachs.summed()
+        sums = stomachs.sum_stomachs()
         mean = ratio(sums.weight, sums.measured, given_weight)[0]
         fish = (sums.measured + sums.unmeasured)[0] * is_fish
         return cls(is_fish, mean, np.nan_to_num(fish * mean), float(fish.sum()))
 
 
-def eaten(sums: Contents, usual: Usual) -> tuple[Array, Array]:
+def impute_weights(sums: StomachContents, defaults: ImputationDefaults) -> tuple[Array, Array]:
     """The weight of each prey, and the mean weight of one, by [row, prey] [g].
 
     An unmeasured prey has the mean weight of its kind. Unidentified fish are shared out as the
     identified ones are by number, and so at their mean weights; weighed remains, by weight.
     """
-    mean = ratio(sums.weight, sums.measured, usual.mean_weight)
+    mean = ratio(sums.weight, sums.measured, defaults.mean_weight)
     weight = sums.weight + np.where(sums.unmeasured > 0, sums.unmeasured * mean, 0)
-    number = ((sums.measured + sums.unmeasured) * usual.is_fish).sum(axis=1, keepdims=True)
-    fish = np.where(number > 0, weight * usual.is_fish, usual.fish_weight)
-    number = np.where(number > 0, number, usual.fish_number)
+    number = ((sums.measured + sums.unmeasured) * defaults.is_fish).sum(axis=1, keepdims=True)
+    fish = np.where(number > 0, weight * defaults.is_fish, defaults.fish_weight)
+    number = np.where(number > 0, number, defaults.fish_number)
     weight += ratio(sums.unidentified, number, 0) * fish
     weight += ratio(sums.unidentified_weight, fish.sum(axis=1, keepdims=True), 0) * fish
     return weight, mean
 
 
-def resampled_weights(
-    stomachs: Contents, usual: Usual, resamples: int, random: np.random.Generator
+def bootstrap_weights(
+    stomachs: StomachContents,
+    defaults: ImputationDefaults,
+    resamples: int,
+    random: np.random.Generator,
 ) -> Array:
     """The weight of each prey, by [resample, prey], with whole stomachs drawn with replacement.
 
@@ -89,14 +94,49 @@ def resampled_weights(
     blocks = np.array_split(np.arange(resamples), -(-resamples * count // _MOST_CELLS))
     even = np.full(count, 1 / count)
     times = (random.multinomial(count, even, len(block)).astype(float) for block in blocks)
-    return np.vstack([eaten(stomachs.summed(each), usual)[0] for each in times])
+    return np.vstack([impute_weights(stomachs.sum_stomachs(block), defaults)[0] for block in times])
 
 
-def pooled_periods(counts: Indices, distances: Array, least: int) -> Mask:
+def shares_by_weight(weights: Array) -> Array:
+    """Each prey's weight over the sum for all prey, which lie along the last axis."""
+    return ratio(weights, weights.sum(axis=-1, keepdims=True))
+
+
+def percentile_interval(resampled_shares: Array) -> Array:
+    """The 95% bootstrap interval, by [lower or upper, prey], from shares by [resample, prey]."""
+    limits: Array = np.nanquantile(resampled_shares, [0.025, 0.975], axis=0)
+    return limits
+
+
+def mean_diet(shares: Array, days: Array) -> Array:
+    """Shares by [period, prey], averaged with each period weighted by its days."""
+    return shares_by_weight(days @ shares)
+
+
+def group_mean_weight(weight: Array, mean_weight: Array, in_group: Array) -> Array:
+    """The weight of one prey in each group of prey [g]: their total weight over their number.
+
+    `weight` and `mean_weight` are by prey [g], and `in_group` is 1 or 0 by [prey, group].
+    """
+    return ratio(weight @ in_group, ratio(weight, mean_weight, 0) @ in_group)
+
+
+def share_inferred(sums: StomachContents, weight: Array) -> float:
+    """The share of a diet's weight that is of unmeasured prey and unidentified fish."""
+    return max(float(1 - sums.weight.sum() / weight.sum()), 0.0)
+
+
+def months_apart(periods: Sequence[Indices]) -> Array:
+    """The months between each two periods where they come nearest, going round the year."""
+    gaps = [[np.abs(one[:, None] - other) for other in periods] for one in periods]
+    return np.array([[np.minimum(gap, 12 - gap).min() for gap in row] for row in gaps])
+
+
+def pool_periods(counts: Indices, distances: Array, least: int) -> Mask:
     """The nearest periods that together hold `least` stomachs, or else all that hold any.
 
     Periods that are equally near join together, so that neither side is favoured.
     """
-    enough = [each for each in np.unique(distances) if counts[distances <= each].sum() >= least]
+    enough = [reach for reach in np.unique(distances) if counts[distances <= reach].sum() >= least]
     chosen: Mask = (distances <= min(enough, default=np.inf)) & (counts > 0)
     return chosen

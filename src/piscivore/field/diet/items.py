@@ -5,21 +5,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from piscivore.errors import Findings, quoted, suggestion
-from piscivore.field.diet.composition import Contents, weight_at_capture
+from piscivore.field.diet.composition import StomachContents
+from piscivore.field.diet.prey_size import fulton_condition, total_length
 from piscivore.field.diet.schemas import PARTIAL_LENGTHS
 from piscivore.numerics.arrays import Array, Indices, Mask
+from piscivore.population.growth import weight_from_length
 from piscivore.tables.names import fold_name
 from piscivore.tables.table import Table
 
 _EMPTY = ("", "empty", "none", "nothing")
-_LENGTHS = tuple(f"{each}_length_mm" for each in ("prey", *PARTIAL_LENGTHS))
+_LENGTHS = tuple(f"{kind}_length_mm" for kind in ("prey", *PARTIAL_LENGTHS))
 # Fulton's condition, 100,000 × g/mm³, is about 1 for most fish and 0.1 for the thinnest eels.
 # A rule for centimetres, read as one for millimetres, gives about 1,000.
 _CONDITION = (0.02, 30)
 
 
 @dataclass(frozen=True)
-class Items:
+class PreyRecords:
     """The rows of the stomachs table, beside the prey table's rules for them."""
 
     table: Table
@@ -38,14 +40,18 @@ class Items:
 
     def positions(self) -> Indices:
         """Each row's place among the identified prey; -1 if unidentified, -2 if empty."""
-        known, cells = {name: at for at, name in enumerate(self.prey)}, self.table["prey"]
-        found = [
-            known.get(name, -2 if fold_name(name) in _EMPTY else -1) for name in cells.categories
+        identified, cells = (
+            {name: position for position, name in enumerate(self.prey)},
+            self.table["prey"],
+        )
+        by_name = [
+            identified.get(name, -2 if fold_name(name) in _EMPTY else -1)
+            for name in cells.categories
         ]
-        positions: Indices = np.array(found)[cells.codes]
+        positions: Indices = np.array(by_name)[cells.codes]
         return positions
 
-    def contents(self, stomachs: Indices, findings: Findings) -> Contents:
+    def contents(self, stomachs: Indices, findings: Findings) -> StomachContents:
         """`stomachs` numbers each row's stomach from 0."""
         table, prey = self.table, self.positions()
         number, weighed = table.numbers("number", 1), table.numbers("prey_weight_g")
@@ -56,9 +62,9 @@ class Items:
         if (wrong := (number == 0) & (has_length | (weighed > 0))).any():
             message = "is 0, but the row has a prey's size. Leave it empty for one prey or lot."
             findings.error(table.place(wrong, "number"), message)
-        rebuilt = number * self._from_length(prey, has_length, findings)
-        weight = np.where(np.isnan(rebuilt), weighed, rebuilt)
-        known = np.isfinite(weight)
+        from_length = number * self._weight_at_capture(prey, has_length, findings)
+        weight = np.where(np.isnan(from_length), weighed, from_length)
+        measured = np.isfinite(weight)
 
         def total(values: Array, rows: Mask, columns: Indices, width: int) -> Array:
             sums = np.zeros((stomachs.max() + 1, width))
@@ -66,37 +72,39 @@ class Items:
             return sums
 
         named, unnamed = (prey, len(self.prey)), (np.zeros_like(prey), 1)
-        return Contents(
-            total(weight, (prey >= 0) & known, *named),
-            total(number, (prey >= 0) & known, *named),
-            total(number, (prey >= 0) & ~known, *named),
-            total(weight, (prey == -1) & known, *unnamed),
-            total(number, (prey == -1) & ~known, *unnamed),
+        return StomachContents(
+            total(weight, (prey >= 0) & measured, *named),
+            total(number, (prey >= 0) & measured, *named),
+            total(number, (prey >= 0) & ~measured, *named),
+            total(weight, (prey == -1) & measured, *unnamed),
+            total(number, (prey == -1) & ~measured, *unnamed),
         )
 
-    def _from_length(self, prey: Indices, has_length: Mask, findings: Findings) -> Array:
+    def _weight_at_capture(self, prey: Indices, has_length: Mask, findings: Findings) -> Array:
         """The weight of one prey at capture [g], by the most complete length that has a rule."""
         table = self.table
 
         def rule(column: str) -> Array:
-            found: Array = np.append(self.rule(column), [np.nan, np.nan])[prey]
-            return found
+            by_row: Array = np.append(self.rule(column), [np.nan, np.nan])[prey]
+            return by_row
 
         total = table.numbers("prey_length_mm")
         for kind in PARTIAL_LENGTHS:
             intercept = np.nan_to_num(rule(f"{kind}_intercept_mm"))
-            whole = intercept + rule(f"{kind}_slope") * table.numbers(f"{kind}_length_mm")
+            whole = total_length(
+                table.numbers(f"{kind}_length_mm"), intercept, rule(f"{kind}_slope")
+            )
             total = np.where(np.isnan(total), whole, total)
         if (wrong := total <= 0).any():
             findings.error(table.place(wrong), "the prey's rule gives it a length of 0 or less.")
         total = np.where(wrong, 1, total)
-        weight = weight_at_capture(total, rule("weight_a"), rule("weight_b"))
-        condition = 1e5 * weight / total**3
+        weight = weight_from_length(total, rule("weight_a"), rule("weight_b"))
+        condition = fulton_condition(weight, total)
         odd = ((condition < _CONDITION[0]) | (condition > _CONDITION[1])) & (rule("is_fish") != 0)
-        for at, name in enumerate(self.prey):
-            if (rows := (prey == at) & has_length & np.isnan(weight)).any():
+        for position, name in enumerate(self.prey):
+            if (rows := (prey == position) & has_length & np.isnan(weight)).any():
                 self._report_no_rule(name, rows, np.isnan(total), findings)
-            if (rows := (prey == at) & odd).any():
+            if (rows := (prey == position) & odd).any():
                 findings.error(
                     self.rules.place(self.rules.named("prey", name), "weight_a"),
                     f"makes a {name} of {total[rows][0]:.0f} mm weigh {weight[rows][0]:.3g} g. "
@@ -110,9 +118,9 @@ class Items:
         if (rows & no_total).any():
             rows = rows & no_total
             kind = next(
-                each
-                for each in PARTIAL_LENGTHS
-                if np.isfinite(table.numbers(f"{each}_length_mm")[rows]).any()
+                partial
+                for partial in PARTIAL_LENGTHS
+                if np.isfinite(table.numbers(f"{partial}_length_mm")[rows]).any()
             )
             lacking = f"rule for total length from {kind} length ({kind}_slope)"
         message = f"{quoted(name)} has a length, but the prey table gives it no {lacking}."
@@ -120,6 +128,6 @@ class Items:
         if not unweighed.any():
             findings.warn(table.place(rows), f"{message} Its weight in the stomach is used.")
             return
-        hint = "" if name in (known := self.rules.names("prey")) else suggestion(name, known)
+        hint = "" if name in (listed := self.rules.names("prey")) else suggestion(name, listed)
         advice = hint if hint.startswith("Did") else "Add the rule, or give the prey's weight."
         findings.error(table.place(unweighed), f"{message} {advice}")

@@ -3,13 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from piscivore.field.diet.composition import eaten, resampled_weights
-from piscivore.field.diet.plan import Group, Plan, prepare
+from piscivore.field.diet.composition import (
+    bootstrap_weights,
+    group_mean_weight,
+    impute_weights,
+    mean_diet,
+    percentile_interval,
+    share_inferred,
+    shares_by_weight,
+)
+from piscivore.field.diet.plan import Plan, PredatorGroup, prepare
 from piscivore.field.diet.schemas import SCHEMAS, DietSettings
 from piscivore.models.interface import Check, Context, Model, Outcome
 from piscivore.models.rows import Rows, names_in
 from piscivore.models.samples import month_runs
-from piscivore.numerics.arrays import Array, ratio
 from piscivore.tables.dates import MONTH_STARTS
 
 RESULTS = {
@@ -25,59 +32,56 @@ def run(plan: Plan, context: Context) -> Outcome:
     for group in plan.groups:
         _add_group(plan, group, context.seed, rows)
     tables = rows.frames()
-    return Outcome(tables, [_mostly_measured(tables["samples"])])
+    return Outcome(tables, [_check_mostly_measured(tables["samples"])])
 
 
-def _add_group(plan: Plan, group: Group, seed: int, rows: Rows) -> None:
+def _add_group(plan: Plan, group: PredatorGroup, seed: int, rows: Rows) -> None:
     prey = list(dict.fromkeys(plan.reported))
-    lumps = (np.array(plan.reported)[:, None] == np.array(prey)).astype(float)
-    fed, names, mean = group.stomachs.has_food, np.array(list(plan.periods)), np.zeros(len(prey))
-    for at, (period, months) in enumerate(plan.periods.items()):
-        used = group.stomachs.take(fed & group.pools[at][group.periods])
-        sums = used.summed()
-        (weight,), (each,) = eaten(sums, group.usual)
-        share, number = _shares(weight @ lumps), ratio(weight, each, 0) @ lumps
+    reported_as = (np.array(plan.reported)[:, None] == np.array(prey)).astype(float)
+    fed, period_names = group.stomachs.has_food, np.array(list(plan.periods))
+    shares = np.zeros((len(plan.periods), len(prey)))
+    for position, (period, months) in enumerate(plan.periods.items()):
+        pool = group.pools[position]
+        used = group.stomachs.take(fed & pool[group.periods])
+        sums = used.sum_stomachs()
+        (weight,), (mean_weight,) = impute_weights(sums, group.defaults)
+        shares[position] = shares_by_weight(weight @ reported_as)
         low = high = np.full(len(prey), np.nan)
         if len(used.weight) > 1:
             # A generator of its own keeps one period's interval from moving with another's data.
             random = np.random.default_rng(seed)
-            drawn = resampled_weights(used, group.usual, plan.settings.resamples, random)
-            low, high = np.nanquantile(_shares(drawn @ lumps), [0.025, 0.975], axis=0)
-        for part in month_runs(months):
-            first, stop = MONTH_STARTS[[part[0], part[-1] + 1]]
-            mean += share * (stop - first)
+            resampled = bootstrap_weights(used, group.defaults, plan.settings.resamples, random)
+            low, high = percentile_interval(shares_by_weight(resampled @ reported_as))
+        for consecutive in month_runs(months):
             rows.add(
                 "diet",
                 **group.keys,
                 period=period,
-                first_day=first,
-                last_day=stop - 1,
+                first_day=MONTH_STARTS[consecutive[0]],
+                last_day=MONTH_STARTS[consecutive[-1] + 1] - 1,
                 prey=prey,
-                share=share,
+                share=shares[position],
                 share_q025=low,
                 share_q975=high,
-                mean_prey_weight_g=ratio(weight @ lumps, number),
+                mean_prey_weight_g=group_mean_weight(weight, mean_weight, reported_as),
             )
-        own = fed[group.periods == at]
+        empty = ~fed[group.periods == position]
         rows.add(
             "samples",
             **group.keys,
             period=period,
-            stomachs=len(own),
-            empty=int(np.sum(~own)),
-            share_empty=np.mean(~own) if len(own) else np.nan,
+            stomachs=len(empty),
+            empty=int(empty.sum()),
+            share_empty=empty.mean() if len(empty) else np.nan,
             stomachs_used=len(used.weight),
-            periods_used="+".join(names[group.pools[at]]),
-            share_inferred=max(1 - sums.weight.sum() / weight.sum(), 0.0),
+            periods_used="+".join(period_names[pool]),
+            share_inferred=share_inferred(sums, weight),
         )
-    rows.add("mean_diet", **group.keys, prey=prey, share=_shares(mean))
+    days = np.array([np.diff(MONTH_STARTS)[months].sum() for months in plan.periods.values()])
+    rows.add("mean_diet", **group.keys, prey=prey, share=mean_diet(shares, days))
 
 
-def _shares(weights: Array) -> Array:
-    return ratio(weights, weights.sum(axis=-1, keepdims=True))
-
-
-def _mostly_measured(samples: pd.DataFrame) -> Check:
+def _check_mostly_measured(samples: pd.DataFrame) -> Check:
     worst = samples.nlargest(1, "share_inferred")
     share, who = worst["share_inferred"].item(), names_in(worst, "population", "age", "period")
     return Check(

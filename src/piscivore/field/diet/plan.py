@@ -6,22 +6,30 @@ from typing import Any
 import numpy as np
 
 from piscivore.errors import Findings, counted, listing, quoted
-from piscivore.field.diet.composition import Contents, Usual, eaten, pooled_periods
-from piscivore.field.diet.items import Items
+from piscivore.field.diet.composition import (
+    ImputationDefaults,
+    StomachContents,
+    impute_weights,
+    months_apart,
+    pool_periods,
+)
+from piscivore.field.diet.items import PreyRecords
 from piscivore.field.diet.schemas import DietSettings
 from piscivore.models.interface import Inputs
 from piscivore.models.samples import MONTH_NAMES, label, month_list, months_of, place_of
-from piscivore.numerics.arrays import Array, Indices, Mask
+from piscivore.numerics.arrays import Indices, Mask
 from piscivore.tables.table import Table
 
 
 @dataclass(frozen=True)
-class Group:
+class PredatorGroup:
+    """The predators of one population and age group."""
+
     keys: dict[str, Any]
-    stomachs: Contents
+    stomachs: StomachContents
     periods: Indices  # by stomach
     pools: Mask  # [period, each period whose stomachs it uses]
-    usual: Usual
+    defaults: ImputationDefaults
 
 
 @dataclass(frozen=True)
@@ -29,7 +37,7 @@ class Plan:
     settings: DietSettings
     periods: dict[str, Indices]  # the months of each, from 0
     reported: list[str]  # by prey, the name that it is reported under
-    groups: list[Group]
+    groups: list[PredatorGroup]
 
 
 def prepare(inputs: Inputs[DietSettings], findings: Findings) -> Plan:
@@ -41,30 +49,30 @@ def prepare(inputs: Inputs[DietSettings], findings: Findings) -> Plan:
         findings.error(table.place(undated), "has neither a date nor a month.")
     if settings.age_groups and "age" not in table:
         findings.error(inputs.at("age_groups"), f"needs an age column in {table.place()}.")
-    items = Items(table.with_columns(month=months), rules, settings.unidentified)
-    _check_repeated(items.table, findings)
-    stomachs = items.table.group_codes(["population", "fish", "date", "month", "age"])
-    contents = items.contents(stomachs, findings)
-    _check_fish(items, contents, findings)
+    records = PreyRecords(table.with_columns(month=months), rules, settings.unidentified)
+    _check_repeated(records.table, findings)
+    stomachs = records.table.group_codes(["population", "fish", "date", "month", "age"])
+    contents = records.contents(stomachs, findings)
+    _check_fish(records, contents, findings)
     findings.stop_on_errors()
 
     # From here on, a stomach is represented by its first row.
-    first = items.table.take(np.unique(stomachs, return_index=True)[1])
-    periods = _periods(settings, first["month"].astype(int))
+    first = records.table.take(np.unique(stomachs, return_index=True)[1])
+    periods = _list_periods(settings, first["month"].astype(int))
     first = first.with_columns(
-        period=_period_of(first, periods, findings), group=_age_group(first, inputs, findings)
+        period=_period_of(first, periods, findings), group=_age_group_of(first, inputs, findings)
     )
     groups = []
     for rows in sorted(first.groups("population", "group"), key=lambda r: first["group"][r[0]]):
         rows = rows[(first["period"][rows] >= 0) & (first["group"][rows] >= 0)]
         if len(rows):
-            own, held = first.take(rows), contents.take(rows)
-            groups += _group(own, held, items, periods, settings, findings)
+            members, member_contents = first.take(rows), contents.take(rows)
+            groups += _build_group(members, member_contents, records, periods, settings, findings)
     if not groups:
         findings.error(table.place(), "has no stomach with food in any group and period.")
-    named = dict(zip(rules["prey"], rules.texts("group"), strict=True))
+    prey_groups = dict(zip(rules["prey"], rules.texts("group"), strict=True))
     groups.sort(key=lambda group: group.keys.get("population", ""))
-    return Plan(settings, periods, [named.get(name) or name for name in items.prey], groups)
+    return Plan(settings, periods, [prey_groups.get(name) or name for name in records.prey], groups)
 
 
 def _check_repeated(table: Table, findings: Findings) -> None:
@@ -75,50 +83,50 @@ def _check_repeated(table: Table, findings: Findings) -> None:
         findings.error(table.place(wrong, "age"), message)
 
 
-def _check_fish(items: Items, contents: Contents, findings: Findings) -> None:
-    unsaid = np.array(items.prey, object)[np.isnan(items.rule("is_fish"))]
-    if len(unsaid) and (contents.unidentified.any() or contents.unidentified_weight.any()):
+def _check_fish(records: PreyRecords, contents: StomachContents, findings: Findings) -> None:
+    unclassified = np.array(records.prey, object)[np.isnan(records.rule("is_fish"))]
+    if len(unclassified) and contents.has_unidentified:
         findings.error(
-            items.table.place(items.positions() == -1, "prey"),
+            records.table.place(records.positions() == -1, "prey"),
             "unidentified fish are shared among the identified ones, so the prey table must say "
-            f"yes or no under is_fish for: {listing(unsaid)}.",
+            f"yes or no under is_fish for: {listing(unclassified)}.",
         )
 
 
-def _periods(settings: DietSettings, months: Indices) -> dict[str, Indices]:
-    named = {name: np.array(sorted(each)) - 1 for name, each in settings.periods.items()}
-    reach = range(months.min(), months.max() + 1)
-    return named or {MONTH_NAMES[month]: np.array([month]) for month in reach}
+def _list_periods(settings: DietSettings, months: Indices) -> dict[str, Indices]:
+    named = {name: np.array(sorted(numbers)) - 1 for name, numbers in settings.periods.items()}
+    sampled = range(months.min(), months.max() + 1)
+    return named or {MONTH_NAMES[month]: np.array([month]) for month in sampled}
 
 
 def _period_of(stomachs: Table, periods: dict[str, Indices], findings: Findings) -> Indices:
     by_month, months = np.full(12, -1), stomachs["month"].astype(int)
-    for position, own in enumerate(periods.values()):
-        by_month[own] = position
-    found: Indices = by_month[months]
-    if (outside := found < 0).any():
+    for position, period_months in enumerate(periods.values()):
+        by_month[period_months] = position
+    positions: Indices = by_month[months]
+    if (outside := positions < 0).any():
         names = month_list(np.unique(months[outside]))
         message = f"no period holds {names}, which leaves out {counted(outside.sum(), 'stomach')}."
         findings.warn(stomachs.place(outside), message)
-    return found
+    return positions
 
 
-def _age_group(stomachs: Table, inputs: Inputs[DietSettings], findings: Findings) -> Indices:
+def _age_group_of(stomachs: Table, inputs: Inputs[DietSettings], findings: Findings) -> Indices:
     starts = inputs.settings.age_groups
     if not starts:
         if "age" in stomachs:
             findings.note(inputs.at("age_groups"), "is not set, so all ages are pooled.")
         return np.zeros(len(stomachs), int)
-    found = np.searchsorted(starts, stomachs.numbers("age", -1), side="right") - 1
-    if (outside := found < 0).any():
+    positions = np.searchsorted(starts, stomachs.numbers("age", -1), side="right") - 1
+    if (outside := positions < 0).any():
         findings.warn(
             stomachs.place(outside, "age"),
             f"is empty or below {starts[0]}, which leaves out {counted(outside.sum(), 'stomach')}.",
         )
-    return found
+    return positions
 
 
-def _keys(stomachs: Table, starts: list[int]) -> dict[str, Any]:
+def _group_keys(stomachs: Table, starts: list[int]) -> dict[str, Any]:
     keys = {"population": stomachs["population"][0]} if "population" in stomachs else {}
     if starts:
         first, *later = starts[stomachs["group"][0] :]
@@ -128,38 +136,35 @@ def _keys(stomachs: Table, starts: list[int]) -> dict[str, Any]:
     return keys
 
 
-def _months_apart(periods: dict[str, Indices]) -> Array:
-    """Between each two periods' nearest months, round the year."""
-    gaps = [[np.abs(a[:, None] - b) for b in periods.values()] for a in periods.values()]
-    return np.array([[np.minimum(each, 12 - each).min() for each in row] for row in gaps])
-
-
-def _group(
+def _build_group(
     stomachs: Table,
-    held: Contents,
-    items: Items,
+    contents: StomachContents,
+    records: PreyRecords,
     periods: dict[str, Indices],
     settings: DietSettings,
     findings: Findings,
-) -> list[Group]:
-    keys, place = _keys(stomachs, settings.age_groups), place_of(stomachs)
+) -> list[PredatorGroup]:
+    keys, place = _group_keys(stomachs, settings.age_groups), place_of(stomachs)
     who, least, names = label(keys), settings.minimum_stomachs, np.array(list(periods))
-    counts = np.bincount(stomachs["period"][held.has_food], minlength=len(periods))
+    counts = np.bincount(stomachs["period"][contents.has_food], minlength=len(periods))
     if not counts.any():
         findings.warn(place, f"{who} has no stomach with food, so it gets no diet.")
         return []
-    usual = Usual.of(held, items.rule("is_fish") == 1, items.rule("mean_weight_g"))
-    for at in np.flatnonzero(np.isnan(usual.mean_weight) & held.unmeasured.any(axis=0)):
+    is_fish, given_weight = records.rule("is_fish") == 1, records.rule("mean_weight_g")
+    defaults = ImputationDefaults.from_stomachs(contents, is_fish, given_weight)
+    unweighable = np.isnan(defaults.mean_weight) & contents.unmeasured.any(axis=0)
+    for position in np.flatnonzero(unweighable):
         findings.error(
-            items.table.place(items.positions() == at, "prey"),
-            f"no {quoted(items.prey[at])} eaten by {who} was weighed or measured. Head "
+            records.table.place(records.positions() == position, "prey"),
+            f"no {quoted(records.prey[position])} eaten by {who} was weighed or measured. Head "
             "those columns prey_weight_g or prey_length_mm, or give its mean_weight_g in the prey "
             "table. If it is fish of unknown kind, list it under unidentified in the study file.",
         )
-    if not usual.fish_number and (held.unidentified.any() or held.unidentified_weight.any()):
+    if not defaults.fish_number and contents.has_unidentified:
         message = f"{who} ate unidentified fish, but no identified ones to share them among."
         findings.error(place, f"{message} Join it to another age group.")
-    pools = np.array([pooled_periods(counts, each, least) for each in _months_apart(periods)])
+    distances = months_apart(list(periods.values()))
+    pools = np.array([pool_periods(counts, row, least) for row in distances])
     if counts.sum() < least:
         few = "one stomach, and no interval" if counts.sum() == 1 else f"{counts.sum()} stomachs"
         findings.warn(
@@ -169,11 +174,13 @@ def _group(
         )
     elif len(thin := np.flatnonzero(counts < least)):
         uses = [
-            f"{names[at]} ({counts[at] or 'none'}) uses {'+'.join(names[pools[at]])}" for at in thin
+            f"{name} ({count or 'none'}) uses {'+'.join(names[pool])}"
+            for name, count, pool in zip(names[thin], counts[thin], pools[thin], strict=True)
         ]
         message = f"{who} has fewer than {least} stomachs with food in some periods"
         findings.warn(place, f"{message}: {'; '.join(uses)}.")
-    weights = eaten(held.summed((pools[:, stomachs["period"]]).astype(float)), usual)[0]
+    pooled = contents.sum_stomachs(pools[:, stomachs["period"]].astype(float))
+    weights = impute_weights(pooled, defaults)[0]
     if not findings.errors and (weightless := weights.sum(axis=1) == 0).any():
         findings.error(place, f"all prey of {who} in {listing(names[weightless])} weigh 0 g.")
-    return [Group(keys, held, stomachs["period"], pools, usual)]
+    return [PredatorGroup(keys, contents, stomachs["period"], pools, defaults)]

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from piscivore.models.columns import NUMBER, OLDEST_AGE, PREY, optional
 from piscivore.models.interface import Settings
+from piscivore.models.length_weight import WEIGHT_A, WEIGHT_B
 from piscivore.models.samples import AGE, DATE, MONTH, POPULATION, length, positive
 from piscivore.tables.schema import Column, Kind, Schema
 from piscivore.tables.units import GRAMS, MILLIMETRES
@@ -36,14 +37,14 @@ class DietSettings(Settings):
     def _distinct(self) -> Self:
         if self.age_groups != sorted(set(self.age_groups)):
             raise ValueError("age_groups must rise, as in [1, 2, 3] for ages 1, 2 and 3+")
-        months = [month for each in self.periods.values() for month in each]
+        months = [month for period in self.periods.values() for month in period]
         if len(months) != len(set(months)):
             raise ValueError("periods may hold each month only once")
         return self
 
 
 def _optional(*columns: Column) -> tuple[Column, ...]:
-    return tuple(optional(each, True) for each in columns)
+    return tuple(optional(column, True) for column in columns)
 
 
 STOMACHS = Schema(
@@ -98,12 +99,8 @@ RULES = Schema(
                     ),
                 )
             ),
-            positive("weight_a", "a in grams = a × millimetres^b", "weight a,a", None),
-            replace(
-                positive("weight_b", "b in grams = a × millimetres^b", "weight b,b", None),
-                high=10,
-                likely=(1.5, 4),
-            ),
+            WEIGHT_A,
+            WEIGHT_B,
             positive(
                 "mean_weight_g", "the weight of one, if none is measured", "mean weight", GRAMS
             ),

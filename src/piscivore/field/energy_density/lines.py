@@ -8,8 +8,8 @@ import numpy as np
 
 from piscivore.errors import Findings, InputError, Place, listing, quoted, suggestion
 from piscivore.field.energy_density.schemas import EQUATIONS, EnergyDensitySettings
-from piscivore.field.energy_density.water import Grouping
-from piscivore.field.linear import Fit, FTest, compare
+from piscivore.field.energy_density.water import SpeciesGrouping
+from piscivore.field.linear import FTest, r_squared, select_model
 from piscivore.models.interface import Inputs
 from piscivore.models.rows import Rows
 from piscivore.models.samples import levels_of, place_of
@@ -21,8 +21,8 @@ _ONE_LINE = "one_line"
 _NUMBERS = [column.name for column in EQUATIONS.columns if not column.is_text]
 
 
-class Line(NamedTuple):
-    """Under the names of the result table's columns."""
+class WaterLine(NamedTuple):
+    """Energy density on water content. The fields are the columns of the result `equations`."""
 
     basis: str
     intercept_j_per_g: float
@@ -33,7 +33,7 @@ class Line(NamedTuple):
     slope_se_j_per_g_per_percent: float = np.nan
 
 
-def given_lines(table: Table, findings: Findings) -> dict[str, Line]:
+def read_given_lines(table: Table, findings: Findings) -> dict[str, WaterLine]:
     path, schema = Path(__file__).with_name("equations.csv"), EQUATIONS
     schema = replace(schema, columns=schema.columns[1:])
     ready, lines = read_table(path, Place(path.name), schema, Findings()), {}
@@ -45,9 +45,11 @@ def given_lines(table: Table, findings: Findings) -> dict[str, Line]:
             message = "needs either an equation's name, or both an intercept and a slope."
             findings.error(table.place([row]), message)
         elif not name:
-            lines[species] = Line("given", *numbers)
-        elif len(found := ready.where(equation=name)):
-            lines[species] = Line(found["equation"][0], *(found[each][0] for each in _NUMBERS))
+            lines[species] = WaterLine("given", *numbers)
+        elif len(match := ready.where(equation=name)):
+            lines[species] = WaterLine(
+                match["equation"][0], *(match[field][0] for field in _NUMBERS)
+            )
         else:
             hint = suggestion(name, ready.names("equation"))
             message = f"there is no ready equation named {quoted(name)}. {hint}"
@@ -55,7 +57,7 @@ def given_lines(table: Table, findings: Findings) -> dict[str, Line]:
     return lines
 
 
-def fitted_lines(inputs: Inputs[EnergyDensitySettings], rows: Rows) -> dict[str, Line]:
+def fit_water_lines(inputs: Inputs[EnergyDensitySettings], rows: Rows) -> dict[str, WaterLine]:
     """The chosen model's lines, for the species that it determines. Adds the table of models."""
     samples, table = inputs.tables["samples"], inputs.tables["groupings"]
     water, energy = samples.numbers("water_percent"), samples.numbers("energy_density_j_per_g")
@@ -63,14 +65,13 @@ def fitted_lines(inputs: Inputs[EnergyDensitySettings], rows: Rows) -> dict[str,
     if both.sum() < 3:
         return {}
     (codes, species), water, energy = levels_of(samples["species"]), water[both], energy[both]
-    codes, models = codes[both], _groupings(table, species)
-    fits = {name: each.fit(codes, water, energy) for name, each in models.items()}
-    tests, chosen = _compared(fits)
+    codes, models = codes[both], _read_groupings(table, species)
+    fits = {name: candidate.fit(codes, water, energy) for name, candidate in models.items()}
+    chosen, tests = select_model(fits)
     named = inputs.settings.model or chosen
     if not (chosen := match_name(named, models) or ""):
         message = f"there is no model {quoted(named)}. {suggestion(named, models)}"
         raise InputError.at(inputs.at("model"), message)
-    total = np.sum((energy - energy.mean()) ** 2)
     for name, fit in fits.items():
         against, test = tests.get(name, (None, FTest(np.nan, 0, 0, np.nan)))
         rows.add(
@@ -80,47 +81,43 @@ def fitted_lines(inputs: Inputs[EnergyDensitySettings], rows: Rows) -> dict[str,
             parameters=fit.rank,
             residual_df=int(fit.df),
             residual_sum_of_squares=fit.sse,
-            r_squared=1 - fit.sse / total if total else np.nan,
+            r_squared=r_squared(fit, energy),
             compared_with=against,
             f=test.f,
             p=test.p,
         )
     grouping, lines = models[chosen], {}
     intercept, slope = grouping.lines(fits[chosen])
-    for at in np.flatnonzero(np.isfinite(intercept.value + slope.value)):
-        own = water[grouping.intercepts[codes] == grouping.intercepts[at]]
-        numbers = intercept.value[at], slope.value[at], own.min(), own.max()
-        lines[species[at]] = Line(chosen, *numbers, intercept.se[at], slope.se[at])
+    for code in np.flatnonzero(np.isfinite(intercept.value + slope.value)):
+        group_water = water[grouping.intercepts[codes] == grouping.intercepts[code]]
+        numbers = intercept.value[code], slope.value[code], group_water.min(), group_water.max()
+        lines[species[code]] = WaterLine(chosen, *numbers, intercept.se[code], slope.se[code])
     return lines
 
 
-def _groupings(table: Table, species: list[str]) -> dict[str, Grouping]:
+def _read_groupings(table: Table, species: list[str]) -> dict[str, SpeciesGrouping]:
     together = np.zeros(len(species), int)
-    models = {_ONE_LINE: Grouping(together, together)}
+    models = {_ONE_LINE: SpeciesGrouping(together, together)}
     for name in table.names("model"):
-        own, before = table.where(model=name), list(models)[-1]
+        groups, previous = table.where(model=name), list(models)[-1]
         if match_name(name, models):
             message = f"{quoted(name)} stands for a single line, which is always fitted."
-            raise InputError.at(place_of(own, "model"), f"{message} Give this model another name.")
-        listed = list(own["species"])
-        if missing := [each for each in species if each not in listed]:
-            raise InputError.at(place_of(own), f"{quoted(name)} has no row for {listing(missing)}.")
-        own = own.take(np.array([listed.index(each) for each in species]))
-        models[name] = Grouping(*(levels_of(own[f"{n}_group"])[0] for n in ("intercept", "slope")))
-        if not models[name].refines(models[before]):
             raise InputError.at(
-                place_of(own),
-                f"{quoted(name)} joins species that {quoted(before)} keeps apart, so the two "
+                place_of(groups, "model"), f"{message} Give this model another name."
+            )
+        listed = list(groups["species"])
+        if missing := [sampled for sampled in species if sampled not in listed]:
+            raise InputError.at(
+                place_of(groups), f"{quoted(name)} has no row for {listing(missing)}."
+            )
+        groups = groups.take(np.array([listed.index(sampled) for sampled in species]))
+        models[name] = SpeciesGrouping(
+            *(levels_of(groups[f"{n}_group"])[0] for n in ("intercept", "slope"))
+        )
+        if not models[name].refines(models[previous]):
+            raise InputError.at(
+                place_of(groups),
+                f"{quoted(name)} joins species that {quoted(previous)} keeps apart, so the two "
                 "cannot be compared. List the models from the fewest groups to the most.",
             )
     return models
-
-
-def _compared(fits: dict[str, Fit]) -> tuple[dict[str, tuple[str, FTest]], str]:
-    """Each model is tested against the best so far, and replaces it if significantly better."""
-    chosen, *others = fits
-    tests = {}
-    for name in others:
-        tests[name] = chosen, compare(fits[chosen], fits[name])
-        chosen = name if tests[name][1].significant else chosen
-    return tests, chosen

@@ -8,6 +8,7 @@ from piscivore.field.energy_density.effects import add_effects
 from piscivore.field.energy_density.model_inputs import add_seasons, add_weight_line
 from piscivore.field.energy_density.plan import Plan, prepare
 from piscivore.field.energy_density.schemas import SCHEMAS, EnergyDensitySettings
+from piscivore.field.linear import standard_error
 from piscivore.models.interface import Check, Context, Model, Outcome
 from piscivore.models.rows import Rows
 from piscivore.models.samples import month_list, place_of
@@ -40,17 +41,17 @@ def run(plan: Plan, context: Context) -> Outcome:
             fish=len(fish),
             measured=np.isfinite(fish.numbers("energy_density_j_per_g")).sum(),
             energy_density_j_per_g=energy.mean(),
-            se_j_per_g=energy.std(ddof=1) / len(fish) ** 0.5 if len(fish) > 1 else np.nan,
+            se_j_per_g=standard_error(energy),
         )
         monthly = add_effects(fish, plan.inputs.settings.effects, rows, findings)
         add_seasons(plan, name, monthly, rows, findings)
         add_weight_line(plan, name, rows, findings)
     tables = plan.tables | rows.frames()
     least = plan.inputs.settings.minimum_fish
-    return Outcome(tables, [_every_month(tables["prey_energy"], least)], findings)
+    return Outcome(tables, [_check_every_month(tables["prey_energy"], least)], findings)
 
 
-def _every_month(series: pd.DataFrame, least: int) -> Check:
+def _check_every_month(series: pd.DataFrame, least: int) -> Check:
     gaps = [
         f"{name} ({month_list(np.setdiff1d(np.arange(12), months - 1))})"
         for name, months in series.groupby("prey", sort=False)["month"]

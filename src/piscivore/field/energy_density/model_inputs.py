@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from piscivore.errors import Findings
-from piscivore.field.derived_sets import species_row, usable
+from piscivore.field.derived_sets import require_usable, species_row
 from piscivore.field.energy_density.plan import Plan
-from piscivore.field.energy_density.seasons import filled_by_ratio
-from piscivore.field.energy_density.segments import WeightLine, weight_line
+from piscivore.field.energy_density.seasons import fill_by_ratio, monthly_means
+from piscivore.field.energy_density.segments import WeightLine, fit_weight_line
 from piscivore.models.rows import Rows
 from piscivore.models.samples import month_list, place_of
 from piscivore.numerics.arrays import Array
@@ -21,29 +21,28 @@ _LINE_SYMBOLS = ("Alpha1", "Beta1", "Cutoff", "Alpha2", "Beta2")
 def add_seasons(plan: Plan, name: str, adjusted: Array, rows: Rows, findings: Findings) -> None:
     """`adjusted` holds the months' least-squares means, where there are any."""
     fish, least = plan.fish[name], plan.inputs.settings.minimum_fish
-    within = fish["month"] == np.arange(12)[:, None]
-    counts, place = within.sum(axis=1), place_of(fish)
-    enough = counts >= least
-    own, basis = adjusted, "least-squares mean"
+    plain_means, counts = monthly_means(fish["month"], fish["energy"])
+    enough, place = counts >= least, place_of(fish)
+    means, basis = adjusted, "least-squares mean"
     if np.isnan(adjusted[enough]).any():
-        own, basis = within @ fish["energy"] / np.maximum(counts, 1), "mean"
-    own = np.where(enough, own, np.nan)
+        means, basis = plain_means, "mean"
+    means = np.where(enough, means, np.nan)
     if "month" not in plan.inputs.settings.effects or not enough.any():
-        own, basis = np.full(12, fish["energy"].mean()), "mean of all months"
+        means, basis = np.full(12, fish["energy"].mean()), "mean of all months"
         if name in plan.other_lake:
             message = f"{name} has no monthly means, so other_lake is not used and it is constant."
             findings.warn(place, message)
-    series, ratio = filled_by_ratio(own, plan.other_lake.get(name, np.full(12, np.nan)))
+    series, ratio = fill_by_ratio(means, plan.other_lake.get(name, np.full(12, np.nan)))
     if name in plan.other_lake and np.isnan(ratio):
         message = f"other_lake has none of the months in which {name} was sampled enough"
         findings.warn(place, f"{message} ({month_list(enough)}), so it cannot fill the others.")
-    known = np.isfinite(series)
+    has_value = np.isfinite(series)
     cells = {
-        "month": np.arange(1, 13)[known],
-        "day": _MIDDLES[known],
-        "energy_density_j_per_g": series[known],
-        "fish": counts[known],
-        "basis": np.where(np.isnan(own), f"other lake × {ratio:.3f}", basis)[known],
+        "month": np.arange(1, 13)[has_value],
+        "day": _MIDDLES[has_value],
+        "energy_density_j_per_g": series[has_value],
+        "fish": counts[has_value],
+        "basis": np.where(np.isnan(means), f"other lake × {ratio:.3f}", basis)[has_value],
     }
     rows.add("prey_energy", prey=name, **cells)
     rows.add("predator_energy", species=name, **cells)
@@ -55,8 +54,8 @@ def add_weight_line(plan: Plan, name: str, rows: Rows, findings: Findings) -> No
     line = WeightLine(float(fish["energy"].mean()))
     if weighed.sum() > 2:
         weight = fish["weight_g"][weighed]
-        found = weight_line(weight, fish["energy"][weighed])
-        line = found if found.slope else replace(found, intercept=line.intercept)
+        fitted = fit_weight_line(weight, fish["energy"][weighed])
+        line = fitted if fitted.slope else replace(fitted, intercept=line.intercept)
         rows.add(
             "weight_lines",
             species=name,
@@ -71,16 +70,18 @@ def add_weight_line(plan: Plan, name: str, rows: Rows, findings: Findings) -> No
             segments_p=line.segments_p,
         )
     if base := plan.bases.get(name):
-        kept = {key: each for key, each in base.values.items() if key not in ("ED", *_LINE_SYMBOLS)}
+        kept = {
+            key: value for key, value in base.values.items() if key not in ("ED", *_LINE_SYMBOLS)
+        }
         source = f"{base.source or base.name}; energy density from {fish.place().file}"
-        changed = replace(base, name=name, values=kept | _symbols(line), source=source)
+        changed = replace(base, name=name, values=kept | _line_as_symbols(line), source=source)
         advice = "Check the fish's weights and energy densities, or take it out of based_on."
         with findings.collecting():
-            usable(changed, plan.inputs.at(f"based_on.{name}"), advice)
+            require_usable(changed, plan.inputs.at(f"based_on.{name}"), advice)
             rows.add("species", **species_row(changed))
 
 
-def _symbols(line: WeightLine) -> dict[str, float]:
+def _line_as_symbols(line: WeightLine) -> dict[str, float]:
     if not line.slope:
         return {"PREDEDEQ": 1, "ED": line.intercept}
     if np.isnan(line.cutoff):

@@ -7,9 +7,10 @@ import pandas as pd
 
 from piscivore.energetics.parameters import ParameterSet
 from piscivore.errors import Findings, InputError, quoted, suggestion
-from piscivore.field.derived_sets import base_set
-from piscivore.field.energy_density.lines import Line, fitted_lines, given_lines
+from piscivore.field.derived_sets import find_base_set
+from piscivore.field.energy_density.lines import WaterLine, fit_water_lines, read_given_lines
 from piscivore.field.energy_density.schemas import EnergyDensitySettings
+from piscivore.field.energy_density.water import energy_density_from_water
 from piscivore.models.interface import Inputs
 from piscivore.models.rows import Rows
 from piscivore.models.samples import months_of, parts_of, place_of
@@ -42,25 +43,29 @@ def prepare(inputs: Inputs[EnergyDensitySettings], findings: Findings) -> Plan:
                 message = f"{quoted(name)} was not sampled, so its rows are not used."
                 place = table.place(table.named("species", name), "species")
                 findings.warn(place, f"{message} {suggestion(name, species)}")
-    lines = fitted_lines(inputs, rows) | given_lines(inputs.tables["equations"], findings)
+    lines = fit_water_lines(inputs, rows) | read_given_lines(inputs.tables["equations"], findings)
     findings.stop_on_errors()
-    for keys, own in parts_of(samples.with_columns(month=months_of(samples)), "species"):
+    for keys, sample in parts_of(samples.with_columns(month=months_of(samples)), "species"):
         line = lines.get(keys["species"])
-        fish[keys["species"]] = _with_energy(own, line, inputs.settings.predict_all, rows, findings)
+        fish[keys["species"]] = _with_energy(
+            sample, line, inputs.settings.predict_all, rows, findings
+        )
         if line:
             rows.add("equations", **keys, **line._asdict())
-    other = _other_lake(inputs.tables["other_lake"])
-    return Plan(inputs, fish, other, _bases(inputs, species, findings), rows.frames())
+    other = _read_other_lake(inputs.tables["other_lake"])
+    return Plan(inputs, fish, other, _find_bases(inputs, species, findings), rows.frames())
 
 
 def _with_energy(
-    fish: Table, line: Line | None, predict_all: bool, rows: Rows, findings: Findings
+    fish: Table, line: WaterLine | None, predict_all: bool, rows: Rows, findings: Findings
 ) -> Table:
     name = fish["species"][0]
     water, measured = fish.numbers("water_percent"), fish.numbers("energy_density_j_per_g")
     predicted = np.full(len(fish), np.nan)
     if line:
-        predicted = line.intercept_j_per_g + line.slope_j_per_g_per_percent * water
+        predicted = energy_density_from_water(
+            water, line.intercept_j_per_g, line.slope_j_per_g_per_percent
+        )
     uses_line = np.isfinite(water) & (np.isnan(measured) | predict_all)
     energy = np.where(uses_line, predicted, measured)
     if (neither := np.isnan(water) & np.isnan(measured)).any():
@@ -79,7 +84,7 @@ def _with_energy(
     rows.add(
         "samples",
         species=name,
-        region=[each or None for each in fish.texts("region")],
+        region=[region or None for region in fish.texts("region")],
         month=fish["month"] + 1,
         weight_g=fish.numbers("weight_g"),
         water_percent=water,
@@ -90,7 +95,7 @@ def _with_energy(
     return fish.with_columns(energy=energy)
 
 
-def _check_line(fish: Table, line: Line, predicted: Array, findings: Findings) -> None:
+def _check_line(fish: Table, line: WaterLine, predicted: Array, findings: Findings) -> None:
     water, name = fish["water_percent"], fish["species"][0]
     low, high = line.lowest_water_percent, line.highest_water_percent
     if (wrong := predicted <= 0).any():
@@ -105,17 +110,17 @@ def _check_line(fish: Table, line: Line, predicted: Array, findings: Findings) -
         )
 
 
-def _other_lake(table: Table) -> dict[str, Array]:
+def _read_other_lake(table: Table) -> dict[str, Array]:
     series = {}
-    for keys, own in parts_of(table, "species"):
+    for keys, months in parts_of(table, "species"):
         series[keys["species"]] = np.full(12, np.nan)
-        series[keys["species"]][months_of(own).astype(int)] = own["energy_density_j_per_g"]
-        if np.isfinite(series[keys["species"]]).sum() < len(own):
-            raise InputError.at(place_of(own, "month"), "gives one month in two spellings.")
+        series[keys["species"]][months_of(months).astype(int)] = months["energy_density_j_per_g"]
+        if np.isfinite(series[keys["species"]]).sum() < len(months):
+            raise InputError.at(place_of(months, "month"), "gives one month in two spellings.")
     return series
 
 
-def _bases(
+def _find_bases(
     inputs: Inputs[EnergyDensitySettings], species: list[str], findings: Findings
 ) -> dict[str, ParameterSet]:
     bases = {}
@@ -125,5 +130,5 @@ def _bases(
             findings.error(place, f"{quoted(name)} was not sampled. {suggestion(name, species)}")
         else:
             with findings.collecting():
-                bases[sampled] = base_set(base, inputs.tables["species"], place)
+                bases[sampled] = find_base_set(base, inputs.tables["species"], place)
     return bases

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from piscivore.field.linear import compare, extra_sum_of_squares, least_squares
+from piscivore.field.linear import compare_fits, extra_sum_of_squares, least_squares
 from piscivore.numerics.arrays import Array
 
 FEWEST_ON_A_SEGMENT = 5
@@ -29,7 +29,7 @@ class WeightLine:
     segments_p: float = math.nan  # two lines against one
 
 
-def weight_line(weight: Array, energy: Array) -> WeightLine:
+def fit_weight_line(weight: Array, energy: Array) -> WeightLine:
     """Two segments if they fit significantly better than one; else one, if it beats a constant.
 
     The second segment is charged two degrees of freedom, for its slope and the cutoff. That test
@@ -37,7 +37,7 @@ def weight_line(weight: Array, energy: Array) -> WeightLine:
     """
     design = np.column_stack([np.ones(len(weight)), weight])
     flat, line = least_squares(design[:, :1], energy), least_squares(design, energy)
-    sloping = compare(flat, line)
+    sloping = compare_fits(flat, line)
     chosen = WeightLine(*(line if sloping.significant else flat).coefficients.tolist())
     cutoff = best_cutoff(weight, energy)
     if math.isnan(cutoff):

@@ -7,10 +7,15 @@ import numpy as np
 from piscivore.energetics.parameters import ParameterSet
 from piscivore.energetics.species import Species
 from piscivore.errors import Findings, InputError, listing
-from piscivore.field.derived_sets import species_row, usable
-from piscivore.field.laboratory.plan import Experiment, Plan, prepare
+from piscivore.field.derived_sets import require_usable, species_row
+from piscivore.field.laboratory.plan import Plan, RateExperiment, prepare
 from piscivore.field.laboratory.schemas import SCHEMAS, LaboratorySettings
-from piscivore.field.laboratory.trials import RateFit, Trials, fit_rate, fit_ration_in_steps
+from piscivore.field.laboratory.trials import (
+    RateFit,
+    fit_rate,
+    fit_ration_in_steps,
+    rates_at_medians,
+)
 from piscivore.models.interface import Check, Context, Model, Outcome
 from piscivore.models.rows import Rows
 from piscivore.models.wording import p_value
@@ -25,11 +30,11 @@ _BEND_SIGNIFICANCE = 0.01
 
 
 def run(plan: Plan, context: Context) -> Outcome:
-    rows, drawn, findings, base, checks = Rows(), Rows(), Findings(), plan.base, []
+    rows, curves, findings, base, checks = Rows(), Rows(), Findings(), plan.base, []
     fitted: dict[str, float] = {}
     for experiment in plan.experiments:
         with findings.collecting():
-            fit = _fit(base, experiment)
+            fit = _fit_experiment(base, experiment)
             trials, kind = experiment.trials, experiment.table.schema.name
             for symbol in experiment.symbols:
                 fitted[symbol] = getattr(fit.fish, base.used[symbol])
@@ -44,19 +49,19 @@ def run(plan: Plan, context: Context) -> Outcome:
                 observed_g_per_g_d=trials.rate,
                 fitted_g_per_g_d=experiment.rate(fit.fish, trials),
             )
-            _draw(experiment, fit.fish, drawn)
-            checks += _curvature(kind, fit)
+            _add_curves(experiment, fit.fish, curves)
+            checks += _check_curvature(kind, fit)
     source = f"{listing(fitted)} fitted to laboratory trials; the rest from {base.name}"
     result = replace(
         base, name=plan.inputs.settings.name, values={**base.values, **fitted}, source=source
     )
     with findings.collecting():
         advice = "Set it under parameters and leave it out of fit, or use another form."
-        rows.add("species", **species_row(usable(result, plan.inputs.at("fit"), advice)))
-    return Outcome(rows.frames(), checks, findings, figure_data=drawn.frames())
+        rows.add("species", **species_row(require_usable(result, plan.inputs.at("fit"), advice)))
+    return Outcome(rows.frames(), checks, findings, figure_data=curves.frames())
 
 
-def _fit(base: ParameterSet, experiment: Experiment) -> RateFit:
+def _fit_experiment(base: ParameterSet, experiment: RateExperiment) -> RateFit:
     names = {base.used[symbol]: symbol for symbol in experiment.symbols}
     fish, trials, place = base.species(), experiment.trials, experiment.table.place()
     if experiment.weight_series is None:
@@ -66,7 +71,7 @@ def _fit(base: ParameterSet, experiment: Experiment) -> RateFit:
     if fit.undetermined:
         raise InputError.at(
             place,
-            f"{listing(names[each] for each in fit.undetermined)} cannot be estimated, because "
+            f"{listing(names[name] for name in fit.undetermined)} cannot be estimated, because "
             "weight, temperature or speed does not vary enough, or varies only with another. "
             "List fewer parameters under fit; the others keep their values.",
         )
@@ -79,21 +84,20 @@ def _fit(base: ParameterSet, experiment: Experiment) -> RateFit:
     return fit
 
 
-def _draw(experiment: Experiment, fish: Species, drawn: Rows) -> None:
+def _add_curves(experiment: RateExperiment, fish: Species, curves: Rows) -> None:
     """The curve along each variable, and the trials scaled to the other variables' medians."""
     trials, rate = experiment.trials, experiment.rate
     misfit = trials.rate / rate(fish, trials)
     for variable in ("temperature", "weight", "speed"):
-        own = getattr(trials, variable)
-        curve = np.linspace(own.min(), own.max(), 200)
-        for series, x, factor in (("fitted", curve, 1), ("observed", own, misfit)):
-            usual = Trials(*(np.full(len(x), np.median(each)) for each in trials))
-            y = factor * rate(fish, usual._replace(**{variable: x}))
+        tried = getattr(trials, variable)
+        curve = np.linspace(tried.min(), tried.max(), 200)
+        for series, x, factor in (("fitted", curve, 1), ("observed", tried, misfit)):
+            y = factor * rates_at_medians(rate, fish, trials, variable, x)
             keys = {"experiment": experiment.table.schema.name, "variable": variable}
-            drawn.add("curves", **keys, series=series, x=x, y=y)
+            curves.add("curves", **keys, series=series, x=x, y=y)
 
 
-def _curvature(kind: str, fit: RateFit) -> list[Check]:
+def _check_curvature(kind: str, fit: RateFit) -> list[Check]:
     if np.isnan(p := fit.curvature.p):
         return []
     return [

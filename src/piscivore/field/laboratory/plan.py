@@ -6,16 +6,16 @@ import numpy as np
 
 from piscivore.energetics.parameters import SYMBOLS, ParameterSet
 from piscivore.errors import Findings, InputError, counted, listing, quoted, suggestion
-from piscivore.field.derived_sets import base_set, usable
+from piscivore.field.derived_sets import find_base_set, require_usable
 from piscivore.field.laboratory.schemas import LaboratorySettings
-from piscivore.field.laboratory.trials import Rate, Trials, maximum_ration, respiration
+from piscivore.field.laboratory.trials import RateEquation, RateTrials, maximum_ration, respiration
 from piscivore.models.interface import Inputs
 from piscivore.numerics.arrays import Mask
 from piscivore.tables.names import match_name
 from piscivore.tables.table import Table
 
 # By table: its rate, its form's symbol, and for each form what is usually fitted and what may be.
-_EQUATIONS: dict[str, tuple[Rate, str, dict[int, tuple[str, str]]]] = {
+_EQUATIONS: dict[str, tuple[RateEquation, str, dict[int, tuple[str, str]]]] = {
     "feeding": (
         maximum_ration,
         "CEQ",
@@ -35,10 +35,10 @@ _SAME_TEMPERATURE_C = 0.5
 
 
 @dataclass(frozen=True)
-class Experiment:
+class RateExperiment:
     table: Table
-    rate: Rate
-    trials: Trials
+    rate: RateEquation
+    trials: RateTrials
     symbols: list[str]
     weight_series: Mask | None
 
@@ -47,28 +47,28 @@ class Experiment:
 class Plan:
     inputs: Inputs[LaboratorySettings]
     base: ParameterSet
-    experiments: list[Experiment] = field(default_factory=list)
+    experiments: list[RateExperiment] = field(default_factory=list)
 
 
 def prepare(inputs: Inputs[LaboratorySettings], findings: Findings) -> Plan:
     settings = inputs.settings
     if any(table.pending for table in inputs.tables.values()):
         return Plan(inputs, ParameterSet(settings.name, {}))
-    base = _base(inputs)
+    base = _starting_set(inputs)
     tables = [inputs.tables[name] for name in _EQUATIONS if len(inputs.tables[name])]
     if not tables:
         message = 'names no trials. Add feeding = "file.csv", respiration = "file.csv", or both.'
         raise InputError.at(inputs.at("tables"), message)
-    experiments = [_experiment(inputs, base, table, findings) for table in tables]
-    fitted = [symbol for each in experiments for symbol in each.symbols]
+    experiments = [_plan_experiment(inputs, base, table, findings) for table in tables]
+    fitted = [symbol for experiment in experiments for symbol in experiment.symbols]
     if spare := [name for name in settings.fit or () if not match_name(name, fitted)]:
         message = f"{listing(spare)} cannot be fitted to these trials in the forms of {base.name}."
         findings.error(inputs.at("fit"), message)
     return Plan(inputs, base, experiments)
 
 
-def _base(inputs: Inputs[LaboratorySettings]) -> ParameterSet:
-    base = base_set(inputs.settings.based_on, inputs.tables["species"], inputs.at("based_on"))
+def _starting_set(inputs: Inputs[LaboratorySettings]) -> ParameterSet:
+    base = find_base_set(inputs.settings.based_on, inputs.tables["species"], inputs.at("based_on"))
     values, changes = dict(base.values), {}
     for name, value in inputs.settings.parameters.items():
         if (symbol := match_name(name, SYMBOLS)) is None:
@@ -76,22 +76,24 @@ def _base(inputs: Inputs[LaboratorySettings]) -> ParameterSet:
             raise InputError.at(inputs.at("parameters"), message)
         changes[symbol] = value
         if value != base.values.get(symbol):
-            for own in _OF_ONE_FORM.get(symbol, "").split():
-                values.pop(own, None)
+            for stale in _OF_ONE_FORM.get(symbol, "").split():
+                values.pop(stale, None)
     changed = replace(base, values=values | changes)
-    return usable(changed, inputs.at("based_on"), "Set it under parameters.")
+    return require_usable(changed, inputs.at("based_on"), "Set it under parameters.")
 
 
-def _experiment(
+def _plan_experiment(
     inputs: Inputs[LaboratorySettings], base: ParameterSet, table: Table, findings: Findings
-) -> Experiment:
+) -> RateExperiment:
     rate, form, options = _EQUATIONS[table.schema.name]
     (specific, whole), weight = table.schema.one_of, table["weight_g"]
     observed = table[specific] if specific in table else table[whole] / weight
-    trials = Trials(weight, table["temperature_c"], table.numbers("speed_cm_per_s", 0), observed)
-    usual, more = (each.split() for each in options[base.form(form)])
+    trials = RateTrials(
+        weight, table["temperature_c"], table.numbers("speed_cm_per_s", 0), observed
+    )
+    usual, optional = (listed.split() for listed in options[base.form(form)])
     if form == "REQ" and not trials.speed.any():
-        usual = [each for each in usual if each != "RTO"]
+        usual = [symbol for symbol in usual if symbol != "RTO"]
     elif form == "REQ" and base.form(form) != 1:
         findings.error(
             table.place(trials.speed > 0, "speed_cm_per_s"),
@@ -99,7 +101,7 @@ def _experiment(
             "trials only, or base the fit on a set of form 1.",
         )
     wanted = inputs.settings.fit
-    symbols = [each for each in (*usual, *more) if match_name(each, wanted or usual)]
+    symbols = [symbol for symbol in (*usual, *optional) if match_name(symbol, wanted or usual)]
     if not symbols:
         findings.error(inputs.at("fit"), f"names no parameter for {table.place()} to estimate.")
     if len(table) <= len(symbols):
@@ -114,11 +116,11 @@ def _experiment(
             f"Raise {'CTM' if form == 'CEQ' else 'RTM'} under parameters.",
         )
     series = _weight_series(inputs, trials, symbols) if form == "CEQ" else None
-    return Experiment(table, rate, trials, symbols, series)
+    return RateExperiment(table, rate, trials, symbols, series)
 
 
 def _weight_series(
-    inputs: Inputs[LaboratorySettings], trials: Trials, symbols: list[str]
+    inputs: Inputs[LaboratorySettings], trials: RateTrials, symbols: list[str]
 ) -> Mask | None:
     if (celsius := inputs.settings.weight_series_c) is None:
         return None

@@ -17,35 +17,36 @@ from scipy import optimize
 
 from piscivore.energetics.rates import consumption_temperature_factor, oxygen_demand
 from piscivore.energetics.species import Species
-from piscivore.field.linear import FTest, compare, least_squares
+from piscivore.field.linear import FTest, compare_fits, least_squares
 from piscivore.numerics.arrays import Array, Mask
 
 
-class Trials(NamedTuple):
+class RateTrials(NamedTuple):
     weight: Array  # [g]
     temperature: Array  # [°C]
     speed: Array  # [cm/s]
     rate: Array  # food or oxygen [g/g/d]
 
-    def take(self, rows: Mask) -> "Trials":
-        return Trials(*(each[rows] for each in self))
+    def take(self, rows: Mask) -> "RateTrials":
+        return RateTrials(*(field[rows] for field in self))
 
 
-Rate: TypeAlias = Callable[[Species, Trials], Array]
+RateEquation: TypeAlias = Callable[[Species, RateTrials], Array]
 
 
-def maximum_ration(fish: Species, trials: Trials) -> Array:
-    effect = consumption_temperature_factor(fish, trials.temperature)
-    found: Array = fish.ration_scale * trials.weight**fish.ration_exponent * effect
-    return found
+def maximum_ration(fish: Species, trials: RateTrials) -> Array:
+    """Maximum consumption, CA × W^CB × f(T) [g/g/d]."""
+    temperature_factor = consumption_temperature_factor(fish, trials.temperature)
+    ration: Array = fish.ration_scale * trials.weight**fish.ration_exponent * temperature_factor
+    return ration
 
 
-def respiration(fish: Species, trials: Trials) -> Array:
-    """At the trial's own speed, and without the multiplier for activity in the wild."""
+def respiration(fish: Species, trials: RateTrials) -> Array:
+    """Oxygen used [g/g/d] at the trial's speed, without the multiplier for activity in the wild."""
     resting = oxygen_demand(replace(fish, activity=1.0), trials.temperature)
     swimming = np.exp(fish.swimming_cost * trials.speed)
-    found: Array = resting * trials.weight**fish.respiration_exponent * swimming
-    return found
+    oxygen: Array = resting * trials.weight**fish.respiration_exponent * swimming
+    return oxygen
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,9 @@ class RateFit:
     curvature: FTest  # whether residuals bend with temperature
 
 
-def fit_rate(rate: Rate, fish: Species, names: Sequence[str], trials: Trials) -> RateFit:
+def fit_rate(
+    rate: RateEquation, fish: Species, names: Sequence[str], trials: RateTrials
+) -> RateFit:
     """Least squares on the log scale, for these fields of Species, starting from `fish`."""
     # Scales are searched as logarithms, which makes the exponential forms linear.
     logged = np.array([name.endswith("_scale") for name in names])
@@ -77,24 +80,34 @@ def fit_rate(rate: Rate, fish: Species, names: Sequence[str], trials: Trials) ->
     start[logged] = np.log(start[logged])
     with np.errstate(all="ignore"):
         try:
-            found = optimize.least_squares(residuals, start, "3-point", ftol=1e-13, xtol=1e-13)
+            optimum = optimize.least_squares(residuals, start, "3-point", ftol=1e-13, xtol=1e-13)
         except (ValueError, np.linalg.LinAlgError):  # it ended at the edge of the possible curves
             return RateFit(fish, {}, [], False, FTest(np.nan, 0, 0, np.nan))
-    local = least_squares(found.jac, found.fun)
-    step, se = local.estimate(np.eye(len(names)))
-    se = se * np.where(logged, np.exp(found.x * logged), 1)
-    bent = least_squares(np.column_stack([found.jac, trials.temperature**2]), found.fun)
+    linearised = least_squares(optimum.jac, optimum.fun)
+    step, se = linearised.estimate(np.eye(len(names)))
+    se = se * np.where(logged, np.exp(optimum.x * logged), 1)
+    with_curvature = least_squares(
+        np.column_stack([optimum.jac, trials.temperature**2]), optimum.fun
+    )
     return RateFit(
-        species(found.x),
+        species(optimum.x),
         dict(zip(names, se.tolist(), strict=True)),
-        [name for name, each in zip(names, step, strict=True) if np.isnan(each)],
-        bool(found.success),
-        compare(local, bent),
+        [name for name, change in zip(names, step, strict=True) if np.isnan(change)],
+        bool(optimum.success),
+        compare_fits(linearised, with_curvature),
     )
 
 
+def rates_at_medians(
+    rate: RateEquation, fish: Species, trials: RateTrials, variable: str, values: Array
+) -> Array:
+    """The rate at these values of one field of the trials, with the others at their medians."""
+    medians = RateTrials(*(np.full(len(values), np.median(field)) for field in trials))
+    return rate(fish, medians._replace(**{variable: values}))
+
+
 def fit_ration_in_steps(
-    fish: Species, names: Sequence[str], trials: Trials, weight_series: Mask
+    fish: Species, names: Sequence[str], trials: RateTrials, weight_series: Mask
 ) -> RateFit:
     """The weight exponent from trials at one temperature, then the rest from the other trials.
 
@@ -107,14 +120,14 @@ def fit_ration_in_steps(
         return first
     rest, others = [name for name in names if name != exponent], trials.take(~weight_series)
 
-    def given(change: float) -> RateFit:
+    def fit_rest(change: float) -> RateFit:
         held = replace(fish, ration_exponent=first.fish.ration_exponent + change)
         return fit_rate(maximum_ration, held, rest, others)
 
     step = 1e-4
-    second, shifted = given(0), given(step).fish
+    second, shifted = fit_rest(0), fit_rest(step).fish
     se = {exponent: first.se[exponent]}
-    for name, own in second.se.items():
+    for name, conditional_se in second.se.items():
         slope = (getattr(shifted, name) - getattr(second.fish, name)) / step
-        se[name] = float(np.hypot(own, slope * se[exponent]))
+        se[name] = float(np.hypot(conditional_se, slope * se[exponent]))
     return replace(second, se=se)

@@ -6,7 +6,11 @@ import numpy as np
 import pandas as pd
 
 from piscivore.errors import Findings, ranges
-from piscivore.field.sizes.age_length_key import expansion, length_bins, mean_size
+from piscivore.field.sizes.age_length_key import (
+    expansion_factors,
+    length_bins,
+    stratified_mean_size,
+)
 from piscivore.field.sizes.schemas import STRATA, SizeSettings
 from piscivore.models.interface import Inputs
 from piscivore.models.rows import Rows
@@ -20,7 +24,7 @@ _FEW_UNAGED = 0.02
 
 def size_tables(inputs: Inputs[SizeSettings], findings: Findings) -> dict[str, pd.DataFrame]:
     lengths, width, rows = inputs.tables["lengths"], inputs.settings.bin_mm, Rows()
-    measured = {tuple(keys.values()): own for keys, own in parts_of(lengths, *STRATA)}
+    measured = {tuple(keys.values()): part for keys, part in parts_of(lengths, *STRATA)}
     for keys, fish in parts_of(inputs.tables["aged_fish"], *STRATA):
         sample = measured.pop(tuple(keys.values()), None)
         if sample is None or not sample.numbers("number", 1).any():
@@ -28,7 +32,7 @@ def size_tables(inputs: Inputs[SizeSettings], findings: Findings) -> dict[str, p
             message = f"{label(keys)} has no lengths, so its aged fish count as a random sample."
             report(place_of(fish), message)
             sample = fish
-        shares = _shares(label(keys), fish, sample, width, findings)
+        shares = _expand_to_lengths(label(keys), fish, sample, width, findings)
         _add_ages(keys, fish, shares, width, rows, findings)
     for stratum, sample in measured.items():
         if stratum[0] in inputs.tables["aged_fish"].names("population"):
@@ -39,7 +43,7 @@ def size_tables(inputs: Inputs[SizeSettings], findings: Findings) -> dict[str, p
         return {}
     samples = [name for name in STRATA[:2] if name in regional]
     regional = regional.sort_values([*samples, "age"], kind="stable", ignore_index=True)
-    sizes = _over_regions(regional, samples)
+    sizes = _average_regions(regional, samples)
     tables = {"size_at_age": sizes} | ({"regional": regional} if "region" in regional else {})
     if len(weighed := sizes.dropna(subset="weight_g")):
         means = weighed.groupby(["population", "age"], as_index=False)["weight_g"].mean()
@@ -47,9 +51,11 @@ def size_tables(inputs: Inputs[SizeSettings], findings: Findings) -> dict[str, p
     return tables
 
 
-def _shares(who: str, fish: Table, sample: Table, width: float, findings: Findings) -> Array:
-    bins, aged = (length_bins(each["length_mm"], width) for each in (sample, fish))
-    shares = expansion(aged, bins, sample.numbers("number", 1))
+def _expand_to_lengths(
+    who: str, fish: Table, sample: Table, width: float, findings: Findings
+) -> Array:
+    bins, aged = (length_bins(table["length_mm"], width) for table in (sample, fish))
+    shares = expansion_factors(aged, bins, sample.numbers("number", 1))
     if (lost := 1 - shares.sum()) > 1e-9:
         report = findings.warn if lost > _FEW_UNAGED else findings.note
         report(
@@ -70,31 +76,36 @@ def _add_ages(
     keys: dict[str, Any], fish: Table, shares: Array, width: float, rows: Rows, findings: Findings
 ) -> None:
     fish = fish.with_columns(share=shares, bin=length_bins(fish["length_mm"], width))
-    alone, partly = [], []
-    for age, own in parts_of(fish.take(shares > 0), "age"):
-        length, weight = own["length_mm"], own.numbers("weight_g")
-        weighed = own["bin"][np.isfinite(weight)]
-        alone += [age["age"]] * (len(own) == 1)
-        partly += [age["age"]] * ("weight_g" in own and not np.isin(own["bin"], weighed).all())
+    ages_of_one_fish, partly_weighed_ages = [], []
+    for age, of_age in parts_of(fish.take(shares > 0), "age"):
+        length, weight = of_age["length_mm"], of_age.numbers("weight_g")
+        weighed = of_age["bin"][np.isfinite(weight)]
+        if len(of_age) == 1:
+            ages_of_one_fish.append(age["age"])
+        if "weight_g" in of_age and not np.isin(of_age["bin"], weighed).all():
+            partly_weighed_ages.append(age["age"])
         rows.add(
             "regional",
             **keys,
             **age,
-            fish_aged=len(own),
-            share=own["share"].sum() / shares.sum(),
-            length_mm=mean_size(length, own["bin"], own["share"]),
-            weight_g=mean_size(weight, own["bin"], own["share"]),
+            fish_aged=len(of_age),
+            share=of_age["share"].sum() / shares.sum(),
+            length_mm=stratified_mean_size(length, of_age["bin"], of_age["share"]),
+            weight_g=stratified_mean_size(weight, of_age["bin"], of_age["share"]),
         )
     for ages, fault in (
-        (alone, "rests on one fish"),
-        (partly, "has length bins without a weighed fish, which its mean weight leaves out"),
+        (ages_of_one_fish, "rests on one fish"),
+        (
+            partly_weighed_ages,
+            "has length bins without a weighed fish, which its mean weight leaves out",
+        ),
     ):
         if ages:
             place = fish.place(np.isin(fish["age"], ages))
             findings.warn(place, f"{label(keys)} age {ranges(ages)} {fault}.")
 
 
-def _over_regions(regional: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+def _average_regions(regional: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """Regions count alike. An age that a region lacks has no size there, and a share of zero."""
     sizes = regional.groupby([*keys, "age"], as_index=False).agg(
         fish_aged=("fish_aged", "sum"),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from piscivore.errors import Findings, listing
-from piscivore.field.effects import Additive
+from piscivore.field.effects import AdditiveModel
 from piscivore.models.rows import Rows
 from piscivore.models.samples import label, levels_of, parts_of, place_of
 from piscivore.tables.table import Table
@@ -17,8 +17,12 @@ def gear_tables(table: Table, findings: Findings) -> dict[str, pd.DataFrame]:
         if len(gears) < 2:
             continue
         names, counts = np.array(gears), fish.numbers("number", 1)
-        model = Additive(fish["length_mm"], {"gear": codes}, counts=counts)
-        means, test, pairs = model.means("gear"), model.test("gear"), model.pairs("gear")
+        model = AdditiveModel(fish["length_mm"], {"gear": codes}, counts=counts)
+        means, test, pairs = (
+            model.least_squares_means("gear"),
+            model.test_term("gear"),
+            model.tukey_comparisons("gear"),
+        )
         caught = np.bincount(codes, counts)
         if (alone := caught <= 1).any():
             message = f"the mean length of {label(keys)} in {listing(names[alone])} is of one fish."
