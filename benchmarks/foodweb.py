@@ -21,9 +21,9 @@ import foodweb_numpy
 import numpy as np
 from scipy.linalg import block_diag
 
-from piscivore.foodweb.conditions import Behaviour, Conditions, Driver, Lever
-from piscivore.foodweb.dynamics import simulate, simulate_many
-from piscivore.foodweb.mass_balance import balance
+from piscivore.foodweb.conditions import Behaviour, Driver, ForcingTarget, RunConditions
+from piscivore.foodweb.dynamics import integrate_web, integrate_webs
+from piscivore.foodweb.mass_balance import solve_mass_balance
 from piscivore.numerics.pool import available_cores
 from piscivore.study.record import check_study, open_study
 
@@ -56,9 +56,9 @@ def timed(work, tries=1, runs=1, clock=time.process_time):
 
 
 def fished(web, years=YEARS, vulnerability=2.0):
-    efforts = [Lever(Driver.EFFORT, fleet) for fleet in range(len(web.fleets))]
+    efforts = [ForcingTarget(Driver.EFFORT, fleet) for fleet in range(len(web.fleets))]
     forcing = dict.fromkeys(efforts, np.full(12 * years, EFFORT))
-    return Conditions(12 * years, vulnerability, Behaviour(feeding_time_rate=0.0), forcing)
+    return RunConditions(12 * years, vulnerability, Behaviour(feeding_time_rate=0.0), forcing)
 
 
 def repeated(web, copies):
@@ -81,17 +81,23 @@ def rpath_time(library, model, method):
 
 def cases(solved):
     web, cores = solved.web, available_cores()
-    usual, longer, larger = fished(web), fished(web, 10 * YEARS), balance(repeated(web, 10))
+    usual, longer, larger = (
+        fished(web),
+        fished(web, 10 * YEARS),
+        solve_mass_balance(repeated(web, 10)),
+    )
     runs = [(solved, fished(web, vulnerability=each)) for each in np.linspace(1.5, 3, BATCH)]
     return {
-        "one run": timed(lambda: simulate(solved, usual), tries=20),
-        f"A run in a batch of {BATCH}, all results": timed(lambda: simulate_many(runs), 1, BATCH),
-        "The same, biomass only": timed(lambda: simulate_many(runs, 1, False), 1, BATCH),
+        "one run": timed(lambda: integrate_web(solved, usual), tries=20),
+        f"A run in a batch of {BATCH}, all results": timed(lambda: integrate_webs(runs), 1, BATCH),
+        "The same, biomass only": timed(lambda: integrate_webs(runs, 1, False), 1, BATCH),
         f"The same on {cores} cores, by the wall clock": timed(
-            lambda: simulate_many(runs, cores, False), 1, BATCH, time.perf_counter
+            lambda: integrate_webs(runs, cores, False), 1, BATCH, time.perf_counter
         ),
-        "Ten times the years": timed(lambda: simulate(solved, longer), 3),
-        "Ten times the links and groups": timed(lambda: simulate(larger, fished(larger.web)), 3),
+        "Ten times the years": timed(lambda: integrate_web(solved, longer), 3),
+        "Ten times the links and groups": timed(
+            lambda: integrate_web(larger, fished(larger.web)), 3
+        ),
         "The same equations in NumPy": timed(
             lambda: foodweb_numpy.simulate(solved, EFFORT, 12 * YEARS)
         ),
@@ -120,7 +126,7 @@ def main():
     for label, seconds in list(zip(timers, least, strict=True))[1:]:
         figure(label, f"{1000 * seconds:,.1f} ms; {seconds / least[0]:.3g} times one run")
     theirs = foodweb_numpy.simulate(solved, EFFORT, 12 * YEARS)
-    gap = np.abs(simulate(solved, conditions).biomass[1:] / theirs - 1).max()
+    gap = np.abs(integrate_web(solved, conditions).biomass[1:] / theirs - 1).max()
     assert gap < 1e-12, f"NumPy and the kernel differ by {gap:.0e}"
     return None
 

@@ -6,7 +6,7 @@ with feeding time fixed and Ecosim's other defaults.
 
 import numpy as np
 
-MOST_QB, MOST_PB, FREE_NUTRIENTS = 1000, 2, 0.9999
+MAX_QB, MAX_PB, FREE_NUTRIENTS = 1000, 2, 0.9999
 VULNERABILITY = 2 + 1e-10  # the kernel adds as much, so that a vulnerability of 1 is finite
 
 
@@ -15,15 +15,15 @@ def simulate(balance, effort, months):
     web, flows = balance.web, balance.flows
     start, other = web.biomass, balance.other_mortality
     exchange = VULNERABILITY * flows / start[:, None]
-    search = MOST_QB / (MOST_QB - 1) * 2 * exchange / ((VULNERABILITY - 1) * start)
+    search = MAX_QB / (MAX_QB - 1) * 2 * exchange / ((VULNERABILITY - 1) * start)
     qb = np.where(web.consumer, web.qb, np.inf)
-    handling_time, efficiency = 1 / (MOST_QB * qb), web.pb / qb
+    handling_time, efficiency = 1 / (MAX_QB * qb), web.pb / qb
     fishing = effort * web.killed.sum(axis=0) / start
     discarded = (
         effort * (web.discards * web.discard_mortality).T @ web.discard_fate / start[:, None]
     )
     nutrients = start.sum() / (1 - FREE_NUTRIENTS)
-    handling, outflow = np.full(len(start), MOST_QB / (MOST_QB - 1)), np.zeros(len(start))
+    handling, outflow = np.full(len(start), MAX_QB / (MAX_QB - 1)), np.zeros(len(start))
     offered, diluted = search * exchange, np.where(flows > 0, 2 * exchange, 1)
 
     def rates(biomass):
@@ -34,7 +34,7 @@ def simulate(balance, effort, months):
         eats, eaten = biomass @ each * searching, each @ searching * biomass
         free = nutrients - biomass.sum()
         limit = 2 * free / (free + nutrients - start.sum())
-        pb = web.producer * limit * MOST_PB * web.pb / (1 + (MOST_PB - 1) * biomass / start)
+        pb = web.producer * limit * MAX_PB * web.pb / (1 + (MAX_PB - 1) * biomass / start)
         gain = pb * biomass + efficiency * eats
         dead = web.unassimilated * eats + other * biomass
         gain[web.pools] = dead @ web.detritus_fate + biomass @ discarded

@@ -15,8 +15,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 
-from piscivore.foodweb.balancing import balanced_draws, nearest_balanced
-from piscivore.foodweb.fitting import Problem, fitted
+from piscivore.foodweb.balancing import find_nearest_balance
+from piscivore.foodweb.fitting import WebFitProblem, fit_web
+from piscivore.foodweb.monte_carlo import sample_balanced_webs
 from piscivore.study.record import check_study, open_study
 
 from measuring import figure
@@ -44,7 +45,7 @@ def timed(label, work, tries, remark=lambda done: "", target=""):
 
 
 def fit(label, request, tries, target):
-    problem = Problem(request.plan.balance, request.plan.conditions, request.plan.observed)
+    problem = WebFitProblem(request.plan.balance, request.plan.conditions, request.plan.observed)
     start = problem.start(request.blocks, request.knots)
     before = (problem.residuals([start]) ** 2).sum()
 
@@ -53,7 +54,7 @@ def fit(label, request, tries, target):
         return f"; sum of squares from {before:.3f} to {found.sum_of_squares:.3f}{fault}"
 
     label = f"Fitting {label}, {len(start.point)} parameters"
-    found = timed(label, lambda: fitted(problem, start), tries, remark, target)
+    found = timed(label, lambda: fit_web(problem, start), tries, remark, target)
     return problem, found
 
 
@@ -68,16 +69,18 @@ def main():
         "simulated series", request_of("huron-web-invasions", EVERYTHING), 1, "30 s"
     )
     truth = runpy.run_path(str(ROOT / "scripts/simulate_web_series.py"))["simulated"]()[1]
-    ours, true = (problem.log_anomalies(each) for each in (found.guess, truth))
+    ours, true = (problem.log_anomalies(each) for each in (found.parameters, truth))
     measured = f"Sum of squares {(problem.residuals([truth]) ** 2).sum():.3f}; "
     figure("Their true parameters", f"{measured}log anomalies differ by {np.std(ours - true):.3f}")
 
-    doubts = request_of("huron-web-1999", {}, "trusting_consumption").doubts
+    pedigree = request_of("huron-web-1999", {}, "trusting_consumption").pedigree
     for trust in ("consumption", "production"):
-        label = f"Balancing {len(doubts.spans)} inputs, trusting {trust}"
-        point = timed(label, lambda trust=trust: nearest_balanced(doubts, trust), 2).point
+        label = f"Balancing {len(pedigree.spans)} inputs, trusting {trust}"
+        point = timed(label, lambda trust=trust: find_nearest_balance(pedigree, trust), 2).point
     random = np.random.default_rng(1)
-    timed("Drawing 100 balanced webs", lambda: balanced_draws(doubts, point, 100, random), 1)
+    timed(
+        "Drawing 100 balanced webs", lambda: sample_balanced_webs(pedigree, point, 100, random), 1
+    )
 
 
 if __name__ == "__main__":

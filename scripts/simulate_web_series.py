@@ -11,8 +11,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from piscivore.foodweb.dynamics import simulate
-from piscivore.foodweb.fitting import Block, Guess, Problem, anomaly_basis
+from piscivore.foodweb.dynamics import integrate_web
+from piscivore.foodweb.fitting import (
+    FitParameters,
+    VulnerabilityBlock,
+    WebFitProblem,
+    anomaly_basis,
+)
 from piscivore.foodweb.misfit import MID_YEAR
 from piscivore.study.record import check_study, open_study
 
@@ -50,14 +55,14 @@ def simulated(seed=SEED):
     plan, random = record.stages["baseline"].plan.plan, np.random.default_rng(seed)
     names, years = plan.entered.names, np.array(plan.years)
     predators = np.flatnonzero(plan.entered.diet.any(axis=0)).tolist()
-    logs = {Block(at): random.normal(0, 0.5) for at in predators}
-    logs |= {Block(names.index(name)): np.log(k - 1) for name, k in INVADERS.items()}
+    logs = {VulnerabilityBlock(at): random.normal(0, 0.5) for at in predators}
+    logs |= {VulnerabilityBlock(names.index(name)): np.log(k - 1) for name, k in INVADERS.items()}
     anomalies = 0.2 * np.sin(2 * np.pi * (years - years[0]) / 20) + random.normal(
         0, 0.1, len(years)
     )
-    truth = Guess(logs, anomalies @ anomaly_basis(len(years), len(years)))
-    problem = Problem(plan.balance, plan.conditions, [])
-    biomass = simulate(plan.balance, problem.applied(truth)).biomass[MID_YEAR - 1 :: 12]
+    truth = FitParameters(logs, anomalies @ anomaly_basis(len(years), len(years)))
+    problem = WebFitProblem(plan.balance, plan.conditions, [])
+    biomass = integrate_web(plan.balance, problem.conditions_for(truth)).biomass[MID_YEAR - 1 :: 12]
     parts = []
     for name, count in (ABSOLUTE | RELATIVE).items():
         values = biomass[-count:, names.index(name)] * random.lognormal(0, NOISE, count)

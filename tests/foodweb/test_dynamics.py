@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from piscivore.foodweb.conditions import Behaviour, Conditions, Driver, Lever, Mediation
-from piscivore.foodweb.dynamics import simulate, simulate_many
-from piscivore.foodweb.mass_balance import balance
+from piscivore.foodweb.conditions import Behaviour, Driver, ForcingTarget, Mediation, RunConditions
+from piscivore.foodweb.dynamics import integrate_web, integrate_webs
+from piscivore.foodweb.mass_balance import solve_mass_balance
 from piscivore.foodweb.network import network_indices
 from piscivore.foodweb.trophic import trophic_levels
-from piscivore.foodweb.web import Species, Web
+from piscivore.foodweb.web import StanzaSpecies, WebArrays
 
 COUNT, MONTHS = 10, 120
 SEEDS = st.integers(0, 2**32)
@@ -32,7 +32,7 @@ def random_web(chance):
     landings[0, 0], landings[1, 2] = chance.uniform(0.05, 0.2, 2)
     fate = chance.dirichlet([1, 1], COUNT)
     fate[8:] = [[0, 0.5], [0, 0]]
-    return Web(
+    return WebArrays(
         names=tuple("abcdefghij"),
         fleets=("hooks", "nets"),
         producer=kind == 7,
@@ -58,7 +58,9 @@ def random_web(chance):
         detritus_fate=fate,
         discard_fate=np.eye(2),
         species=(
-            Species("a", np.array([1, 0]), np.array([0, 12]), np.ones(2), chance.uniform(0.2, 0.6)),
+            StanzaSpecies(
+                "a", np.array([1, 0]), np.array([0, 12]), np.ones(2), chance.uniform(0.2, 0.6)
+            ),
         ),
     )
 
@@ -75,8 +77,8 @@ def random_conditions(chance, effort=1.0):
         "additive_predation_share": (0.7, 1),
     }
     behaviour = Behaviour(**{name: chance.uniform(*ends, COUNT) for name, ends in ranges.items()})
-    forcing = {Lever(Driver.EFFORT, 0): np.full(MONTHS, effort)}
-    return Conditions(MONTHS, chance.uniform(1.2, 3, (COUNT, COUNT)), behaviour, forcing)
+    forcing = {ForcingTarget(Driver.EFFORT, 0): np.full(MONTHS, effort)}
+    return RunConditions(MONTHS, chance.uniform(1.2, 3, (COUNT, COUNT)), behaviour, forcing)
 
 
 def indices(solved):
@@ -87,8 +89,8 @@ def indices(solved):
 @given(SEEDS)
 def test_a_balanced_web_stays_put(seed):
     chance = np.random.default_rng(seed)
-    solved = balance(random_web(chance))
-    history = simulate(solved, random_conditions(chance))
+    solved = solve_mass_balance(random_web(chance))
+    history = integrate_web(solved, random_conditions(chance))
     # Rounding alone.
     assert np.abs(history.biomass / solved.web.biomass - 1).max() < 1e-9
 
@@ -111,10 +113,13 @@ def test_group_order_does_not_matter(seed):
         }
 
     species = replace(web.species[0], groups=np.argsort(order)[web.species[0].groups])
-    first, second = balance(web), balance(replace(web, **shuffled(web), species=(species,)))
+    first, second = (
+        solve_mass_balance(web),
+        solve_mass_balance(replace(web, **shuffled(web), species=(species,))),
+    )
     behaviour = replace(conditions.behaviour, **shuffled(conditions.behaviour))
-    moved = simulate(second, replace(conditions, **shuffled(conditions), behaviour=behaviour))
-    biomass = simulate(first, conditions).biomass
+    moved = integrate_web(second, replace(conditions, **shuffled(conditions), behaviour=behaviour))
+    biomass = integrate_web(first, conditions).biomass
     assert biomass[-1, 0] < 0.99 * biomass[0, 0]
     assert moved.biomass == pytest.approx(biomass[:, order], rel=1e-9)
     assert indices(second) == pytest.approx(indices(first), rel=1e-9)
@@ -126,24 +131,26 @@ def test_the_unit_of_biomass_does_not_matter(seed, power):
     chance, factor = np.random.default_rng(seed), 10.0**power
     web, conditions = random_web(chance), random_conditions(chance, effort=3)
     amounts = ("biomass", "immigration", "emigration", "detritus_import", "landings", "discards")
-    scaled = balance(replace(web, **{name: factor * getattr(web, name) for name in amounts}))
-    expected = simulate(balance(web), conditions).biomass
-    assert simulate(scaled, conditions).biomass / factor == pytest.approx(expected, rel=1e-9)
-    for name, value in indices(balance(web)).items():
+    scaled = solve_mass_balance(
+        replace(web, **{name: factor * getattr(web, name) for name in amounts})
+    )
+    expected = integrate_web(solve_mass_balance(web), conditions).biomass
+    assert integrate_web(scaled, conditions).biomass / factor == pytest.approx(expected, rel=1e-9)
+    for name, value in indices(solve_mass_balance(web)).items():
         ratio = name in ("system_omnivory", "cycling_percent", "mean_path_length")
         assert indices(scaled)[name] / (1 if ratio else factor) == pytest.approx(value, rel=1e-9)
 
 
 def test_a_batch_gives_what_each_run_gives_alone():
     chance, runs = np.random.default_rng(1), []
-    levers = (Lever(Driver.ARENA_AREA, 2), Lever(Driver.PRODUCTION, 7))
-    curve = Mediation(np.linspace(2, 0.5, 1200), 400, np.eye(COUNT)[0], np.ones(2), levers)
+    targets = (ForcingTarget(Driver.ARENA_AREA, 2), ForcingTarget(Driver.PRODUCTION, 7))
+    curve = Mediation(np.linspace(2, 0.5, 1200), 400, np.eye(COUNT)[0], np.ones(2), targets)
     for at in range(45):
         web, conditions = random_web(chance), random_conditions(chance, chance.uniform(0, 3))
         # Two growth rates give two age structures, which cannot share a block.
         species = replace(web.species[0], growth=0.3 if at % 9 else 0.5, stocking_age=6)
         forcing = {
-            Lever(driver, target): np.where(chance.random(MONTHS) < 0.3, value, np.nan)
+            ForcingTarget(driver, target): np.where(chance.random(MONTHS) < 0.3, value, np.nan)
             for driver, target, value in [
                 (Driver.CATCH, 2, 0.1),
                 (Driver.TOTAL_MORTALITY, 3, 2.5),
@@ -153,13 +160,13 @@ def test_a_batch_gives_what_each_run_gives_alone():
             ]
         }
         # One run in the block blows up.
-        forcing[Lever(Driver.BIOMASS, 9)] = np.full(MONTHS, 1e15 if at == 5 else np.nan)
+        forcing[ForcingTarget(Driver.BIOMASS, 9)] = np.full(MONTHS, 1e15 if at == 5 else np.nan)
         conditions = replace(conditions, forcing=conditions.forcing | forcing, mediations=(curve,))
-        runs.append((balance(replace(web, species=(species,))), conditions))
-    together = simulate_many(runs, workers=2)
+        runs.append((solve_mass_balance(replace(web, species=(species,))), conditions))
+    together = integrate_webs(runs, workers=2)
     assert [at for at, history in enumerate(together) if history.stop] == [5]
     for run, history in zip(runs, together, strict=True):
-        alone = simulate(*run)
+        alone = integrate_web(*run)
         assert history.stop == alone.stop
         for name in ("biomass", "fishing", "mortality", "consumption", "feeding_time"):
             # Lanes have their own exp and log, which differ in the last digit.

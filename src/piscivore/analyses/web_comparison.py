@@ -10,7 +10,7 @@ from piscivore.analyses.listings import baseline, format_listing
 from piscivore.foodweb.comparison.model import MODEL
 from piscivore.models.wording import rounded
 
-_MOST_GROUPS = 5
+_MAX_GROUPS = 5
 _INDICES = {
     "Between the webs (index 1)": ("index_1", partial(rounded, digits=4)),
     "From the start (index 2)": ("index_2", partial(rounded, digits=4)),
@@ -40,7 +40,7 @@ def summarise(results: Results[Any]) -> Summary:
     )
     headline = format_listing("The indices", results.tables["indices"], _CASE | _INDICES, caption)
     ranked = groups.sort_values("index_1", ascending=False)
-    widest = ranked.groupby(["scenario", "doubled", "vulnerability"]).head(_MOST_GROUPS).index
+    widest = ranked.groupby(["scenario", "doubled", "vulnerability"]).head(_MAX_GROUPS).index
     detail = format_listing(
         "The groups that differ most",
         groups.loc[widest.sort_values()],
@@ -53,9 +53,9 @@ def summarise(results: Results[Any]) -> Summary:
 def _answer(indices: pd.DataFrame) -> str:
     if not len(moved := indices.dropna()):
         return "The webs cannot be compared: in every case they stay put or blow up."
-    widest, largest = (moved.loc[moved[name].idxmax()] for name in ("index_1", "index_3_percent"))
+    widest, largest = (moved.nlargest(1, name).iloc[0] for name in ("index_1", "index_3_percent"))
 
-    def case(row: Any) -> str:
+    def case(row: "pd.Series[Any]") -> str:
         return f"with {row.doubled} doubled at a vulnerability of {row.vulnerability:g}"
 
     return (

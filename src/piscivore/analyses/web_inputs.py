@@ -13,7 +13,7 @@ def summarise(results: Results[Any]) -> Summary:
     own, tables = baseline(results.tables), results.tables
     answer, figure = f"Inputs are ready for {counted(len(own['groups']), 'group')}.", None
     if len(known := own["groups"].query("type == 'consumer'").dropna(subset="biomass")):
-        top = known.loc[known["biomass"].idxmax()]
+        top = known.nlargest(1, "biomass").iloc[0]
         answer += f" The most abundant is {plain(top.group)}, at {rounded(top.biomass)} g/m²."
     if "annual" in own:
         data = own["annual"].rename(columns={"year": "x", "biomass": "y", "group": "series"})

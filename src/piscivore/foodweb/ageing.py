@@ -1,7 +1,7 @@
 """A month in the life of a species with stanzas: survival, growth, spawning and recruitment."""
 
 from piscivore.foodweb.arena import power
-from piscivore.foodweb.layout import TRACE, Model
+from piscivore.foodweb.layout import TRACE, WebRecords
 from piscivore.numerics.arrays import Records
 from piscivore.numerics.compiled import inlined, subroutine
 from piscivore.numerics.lanes import Lanes, anywhere, exp, maximum, where
@@ -9,14 +9,14 @@ from piscivore.numerics.records import ZERO
 
 
 @inlined
-def _survive_and_grow(model: Model, species: Records) -> Lanes:
+def _survive_and_grow(model: WebRecords, species: Records) -> Lanes:
     """Returns the eggs that the survivors shed."""
     eggs: Lanes = ZERO
-    for at in range(species.first_stanza, species.last_stanza):
-        group = model.groups[model.stanzas[at].group]
+    for stanza in range(species.first_stanza, species.last_stanza):
+        group = model.groups[model.stanzas[stanza].group]
         survival = exp(group.first_mortality * (-1.0 / 12.0))
         ration = group.consumption / group.feeders
-        model.stanzas[at].survival = survival
+        model.stanzas[stanza].survival = survival
         for month in range(group.first_age, group.last_age):
             age = model.ages[month]
             age.number *= survival
@@ -27,12 +27,12 @@ def _survive_and_grow(model: Model, species: Records) -> Lanes:
 
 
 @inlined
-def _grow_older(model: Model, species: Records) -> None:
+def _grow_older(model: WebRecords, species: Records) -> None:
     ages, last = model.ages, species.last_age - 1
     oldest, next_oldest = ages[last], ages[last - 1]
-    stays = model.stanzas[species.last_stanza - 1].survival
-    mixed = stays * species.intercept + (1.0 - stays) * next_oldest.weight
-    oldest.weight = mixed / (1.0 - species.slope * stays)
+    plus_survival = model.stanzas[species.last_stanza - 1].survival
+    mixed = plus_survival * species.intercept + (1.0 - plus_survival) * next_oldest.weight
+    oldest.weight = mixed / (1.0 - species.slope * plus_survival)
     oldest.number += next_oldest.number * next_oldest.staying
     for month in range(last - 1, species.first_age, -1):
         age, younger = ages[month], ages[month - 1]
@@ -40,7 +40,7 @@ def _grow_older(model: Model, species: Records) -> None:
 
 
 @inlined
-def _recruit(model: Model, species: Records, eggs: Lanes, now: Records) -> None:
+def _recruit(model: WebRecords, species: Records, eggs: Lanes, now: Records) -> None:
     """A hatchery series replaces the wild recruits. Stocked fish join them, at their own age."""
     hatchery, youngest = now[species.hatchery_at].value, model.ages[species.first_age]
     strength = where(hatchery >= 0.0, hatchery, power(eggs / species.eggs, species.power))
@@ -58,14 +58,14 @@ def sum_stanza(group: Records, ages: Records) -> None:
     for month in range(group.first_age, group.last_age):
         age = ages[month]
         biomass += age.number * age.weight
-        feeders += age.number * age.appetite
+        feeders += age.number * age.relative_consumption
     least = TRACE * group.base
     group.biomass = maximum(biomass, least)
     group.feeders = maximum(feeders, least * group.feeders_per_biomass)
 
 
 @subroutine
-def age_species(model: Model, now: Records) -> None:
+def age_species(model: WebRecords, now: Records) -> None:
     """As in EwE, a species stands still while the biomass of its oldest stanza is forced."""
     for species in model.species:
         if not anywhere(now[species.held_at].value >= 0.0):

@@ -5,7 +5,7 @@ With the arena in equilibrium, a predator takes
 
     Q = B y / (resistance + crowding y),   resistance = (1 + 1/T) / a,   crowding = 1 / (v T),
 
-where B and T are the prey's biomass and feeding time. The predator's effort y is its feeders
+where B and T are the prey's biomass and feeding time. The predator's foraging y is its feeders
 times its feeding time, over H, the slowing by handling time.
 
 References
@@ -15,7 +15,7 @@ Walters, Christensen and Pauly (1997). Rev. Fish Biol. Fish. 7: 139-172.
 
 import numpy as np
 
-from piscivore.foodweb.layout import TRACE, Model
+from piscivore.foodweb.layout import TRACE, WebRecords
 from piscivore.numerics.arrays import Records
 from piscivore.numerics.compiled import inlined, subroutine
 from piscivore.numerics.lanes import Lanes, exp, log, maximum
@@ -33,30 +33,30 @@ def power(base: Lanes, exponent: Lanes) -> Lanes:
 @inlined
 def _find_food(groups: Records, links: Records, predator: Records) -> None:
     """Move H halfway to its equilibrium, as EwE does. Links go in pairs to share a division."""
-    effort, found = predator.pace * predator.feeders, ZERO
-    at = np.uint64(predator.first_link)
-    while at < predator.last_link:
-        one, two = links[at], links[at + _ONE]
-        at += _ONE + _ONE
-        first = one.resistance + one.crowding * effort
-        second = two.resistance + two.crowding * effort
+    foraging, encounters = predator.pace * predator.feeders, ZERO
+    link = np.uint64(predator.first_link)
+    while link < predator.last_link:
+        one, two = links[link], links[link + _ONE]
+        link += _ONE + _ONE
+        first = one.resistance + one.crowding * foraging
+        second = two.resistance + two.crowding * foraging
         both = groups[one.prey].biomass * second + groups[two.prey].biomass * first
-        found += both / (first * second)
-    slowing = 1.0 + predator.handling_time * predator.feeding_time * found
+        encounters += both / (first * second)
+    slowing = 1.0 + predator.handling_time * predator.feeding_time * encounters
     predator.handling = 0.5 * (predator.handling + slowing)
     predator.pace = predator.feeding_time / predator.handling
 
 
 @inlined
 def _take_food(groups: Records, links: Records, predator: Records) -> None:
-    effort, eats = predator.pace * predator.feeders, predator.imported_qb * predator.biomass
-    at = np.uint64(predator.first_link)
-    while at < predator.last_link:
-        one, two = links[at], links[at + _ONE]
-        at += _ONE + _ONE
-        first = one.resistance + one.crowding * effort
-        second = two.resistance + two.crowding * effort
-        shared, prey, other = effort / (first * second), groups[one.prey], groups[two.prey]
+    foraging, eats = predator.pace * predator.feeders, predator.imported_qb * predator.biomass
+    link = np.uint64(predator.first_link)
+    while link < predator.last_link:
+        one, two = links[link], links[link + _ONE]
+        link += _ONE + _ONE
+        first = one.resistance + one.crowding * foraging
+        second = two.resistance + two.crowding * foraging
+        shared, prey, other = foraging / (first * second), groups[one.prey], groups[two.prey]
         eats += (prey.biomass * second + other.biomass * first) * shared
         prey.predation += second * shared
         other.predation += first * shared
@@ -69,36 +69,36 @@ def feed(groups: Records, links: Records) -> None:
 
     In two loops, the processor need not wait for a predator's divisions before it goes on.
     """
-    for at in range(len(groups)):
-        groups[at].predation = 0.0
-        _find_food(groups, links, groups[at])
-    for at in range(len(groups)):
-        _take_food(groups, links, groups[at])
+    for group in range(len(groups)):
+        groups[group].predation = 0.0
+        _find_food(groups, links, groups[group])
+    for group in range(len(groups)):
+        _take_food(groups, links, groups[group])
 
 
 @subroutine
-def open_arenas(model: Model) -> None:
+def open_arenas(model: WebRecords) -> None:
     """Set every link for the month's feeding times."""
     for group in model.groups:
         group.hiding = 1.0 / maximum(group.feeding_time, TRACE)
         group.pace = group.feeding_time / group.handling
-    for at in range(len(model.links)):
-        link, base = model.links[at], model.link_bases[at]
+    for row in range(len(model.links)):
+        link, base = model.links[row], model.link_bases[row]
         hiding = model.groups[link.prey].hiding
         link.resistance, link.crowding = base.search_time * (1.0 + hiding), base.stay * hiding
 
 
 @subroutine
-def modify_links(model: Model, predator: Records) -> None:
+def modify_links(model: WebRecords, predator: Records) -> None:
     """Set a predator's links with its forcing, mediation and switching."""
     groups, links, bases = model.groups, model.links, model.link_bases
     suitability = ZERO
-    for at in range(predator.first_link, predator.last_link if predator.switches else 0):
-        prey, base = groups[links[at].prey], bases[at]
+    for row in range(predator.first_link, predator.last_link if predator.switches else 0):
+        prey, base = groups[links[row].prey], bases[row]
         base.appeal = power(prey.biomass / prey.base, predator.switching)
         suitability += base.preference * base.appeal
-    for at in range(predator.first_link, predator.last_link):
-        link, base = links[at], bases[at]
+    for row in range(predator.first_link, predator.last_link):
+        link, base = links[row], bases[row]
         search = base.search_factor
         if predator.switches:
             search *= base.appeal / maximum(suitability, 1e-300)

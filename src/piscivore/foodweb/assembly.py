@@ -3,25 +3,25 @@
 import numpy as np
 
 from piscivore.foodweb import layout
-from piscivore.foodweb.conditions import CURVE_POINTS, Conditions, Driver, Lever
-from piscivore.foodweb.layout import FLOW, ONES, Model
+from piscivore.foodweb.conditions import CURVE_POINTS, Driver, ForcingTarget, RunConditions
+from piscivore.foodweb.layout import FLOW, ONES, WebRecords
 from piscivore.foodweb.life_tables import life_tables
-from piscivore.foodweb.mass_balance import Balance
-from piscivore.foodweb.series import Series
-from piscivore.foodweb.web import Web, shares
+from piscivore.foodweb.mass_balance import MassBalance
+from piscivore.foodweb.series import ForcingColumns
+from piscivore.foodweb.web import WebArrays, shares
 from piscivore.numerics.arrays import Array, Indices, Records
 from piscivore.numerics.records import records
 
 # A group that outgrows the whole starting web by this factor has blown up.
 CEILING = 1e6
-_MOST_VULNERABLE = 1e8
+_MAX_VULNERABILITY = 1e8
 # The search time, per unit of biomass, of a link that is to carry nothing.
 _IDLE = 1e80
 
 
-def assemble(balance: Balance, conditions: Conditions) -> tuple[Model, Array]:
+def assemble(balance: MassBalance, conditions: RunConditions) -> tuple[WebRecords, Array]:
     """The model at its start, and its mediation curves by [curve, point]."""
-    web, series = balance.web, Series(conditions)
+    web, series = balance.web, ForcingColumns(conditions)
     groups = _groups(balance, conditions, series)
     species, stanzas, ages = life_tables(balance, series, groups, conditions.ewe_shortcuts)
     _feeding(balance, conditions, groups)
@@ -39,14 +39,14 @@ def assemble(balance: Balance, conditions: Conditions) -> tuple[Model, Array]:
         min_feeding_time=conditions.min_feeding_time,
         damping=conditions.fast_group_damping,
         ceiling=CEILING * web.biomass.sum(),
-        nutrients_at=series.column(Lever(Driver.NUTRIENTS)),
+        nutrients_at=series.column(ForcingTarget(Driver.NUTRIENTS)),
         settles_again=conditions.ewe_shortcuts,
     )
     modifiers = _modifiers(conditions, series, groups, links)
     whole["adjusts"] = groups["adjusts"].any()
     whole["is_modified"] = len(modifiers) or groups["switches"].any()
     curves, mediators, fleet_mediators = _mediators(web, conditions, effort)
-    model = Model(
+    model = WebRecords(
         whole=whole,
         groups=groups,
         links=links,
@@ -64,11 +64,13 @@ def assemble(balance: Balance, conditions: Conditions) -> tuple[Model, Array]:
         ages=ages,
         series=series.table(),
     )
-    shapes = [each.curve / each.curve[each.base - 1] for each in conditions.mediations]
+    shapes = [
+        mediation.curve / mediation.curve[mediation.base - 1] for mediation in conditions.mediations
+    ]
     return model, np.reshape(shapes, (len(shapes), CURVE_POINTS))
 
 
-def _groups(balance: Balance, conditions: Conditions, series: Series) -> Records:
+def _groups(balance: MassBalance, conditions: RunConditions, series: ForcingColumns) -> Records:
     web, behaviour, count = balance.web, conditions.behaviour, len(balance.eaten)
     other, predation = np.maximum(balance.other_mortality, 0), balance.eaten / web.biomass
     # Predators may take prey that would have died anyway, and so shield the rest.
@@ -111,13 +113,13 @@ def _groups(balance: Balance, conditions: Conditions, series: Series) -> Records
     return groups
 
 
-def _feeding(balance: Balance, conditions: Conditions, groups: Records) -> None:
-    behaviour, most = conditions.behaviour, conditions.behaviour.max_relative_qb
+def _feeding(balance: MassBalance, conditions: RunConditions, groups: Records) -> None:
+    behaviour, max_qb = conditions.behaviour, conditions.behaviour.max_relative_qb
     groups["feeders_per_biomass"] = groups["feeders"] / groups["base"]
     groups["ration"] = balance.consumption / groups["feeders"]
     handled = balance.consumption - balance.imported_food * (not conditions.ewe_shortcuts)
-    groups["handling_time"] = shares(groups["feeders"], most * np.maximum(handled, 0))
-    groups["handling"] = most / (most + 1 if conditions.ewe_shortcuts else most - 1)
+    groups["handling_time"] = shares(groups["feeders"], max_qb * np.maximum(handled, 0))
+    groups["handling"] = max_qb / (max_qb + 1 if conditions.ewe_shortcuts else max_qb - 1)
     groups["switching"] = behaviour.switching_power
     groups["switches"] = groups["switching"] > 0
     for name in ("risk_response", "feeding_time_rate", "max_feeding_time"):
@@ -126,28 +128,30 @@ def _feeding(balance: Balance, conditions: Conditions, groups: Records) -> None:
     groups["adjusts"] = balance.web.consumer & moves
 
 
-def _links(balance: Balance, conditions: Conditions, groups: Records) -> tuple[Records, Records]:
+def _links(
+    balance: MassBalance, conditions: RunConditions, groups: Records
+) -> tuple[Records, Records]:
     """Search rates that give the balanced flows. An idle link makes each predator's count even."""
     web, count = balance.web, len(groups)
     vulnerability = np.broadcast_to(conditions.vulnerability, balance.links.shape)
     predator, prey = np.nonzero(((balance.links > 0) & (vulnerability >= 1)).T)
-    k = np.minimum(vulnerability[prey, predator], _MOST_VULNERABLE) + 1e-10
-    most = np.broadcast_to(conditions.behaviour.max_relative_qb, count)[predator]
+    k = np.minimum(vulnerability[prey, predator], _MAX_VULNERABILITY) + 1e-10
+    max_qb = np.broadcast_to(conditions.behaviour.max_relative_qb, count)[predator]
     exchange = k * balance.links[prey, predator] / web.biomass[prey]
-    rate = most / (most - 1) * 2 * exchange / ((k - 1) * groups["feeders"][predator])
+    rate = max_qb / (max_qb - 1) * 2 * exchange / ((k - 1) * groups["feeders"][predator])
     appeal = rate * (web.biomass[prey] / web.biomass.max()) ** groups["switching"][predator]
-    there = ~web.absent[prey] | web.absent[predator]
-    preference = shares(appeal, 1.0 * np.bincount(predator, appeal * there, count)[predator])
+    available = ~web.absent[prey] | web.absent[predator]
+    preference = shares(appeal, 1.0 * np.bincount(predator, appeal * available, count)[predator])
 
-    own = np.bincount(predator, minlength=count)
-    groups["last_link"] = ends = np.cumsum(own + own % 2)
-    groups["first_link"] = starts = ends - own - own % 2
-    at = np.arange(len(prey)) + (starts - np.cumsum(own) + own)[predator]
+    link_counts = np.bincount(predator, minlength=count)
+    groups["last_link"] = ends = np.cumsum(link_counts + link_counts % 2)
+    groups["first_link"] = starts = ends - link_counts - link_counts % 2
+    rows = np.arange(len(prey)) + (starts - np.cumsum(link_counts) + link_counts)[predator]
     links = records(layout.LINK, ends[-1])
     bases = records(layout.LINK_BASE, ends[-1], search_factor=1, exposure_factor=1)
-    links["prey"][at], bases["preference"][at] = prey, preference
+    links["prey"][rows], bases["preference"][rows] = prey, preference
     bases["search_time"] = _IDLE * web.biomass.max()
-    bases["search_time"][at], bases["stay"][at] = 1 / rate, 1 / exchange
+    bases["search_time"][rows], bases["stay"][rows] = 1 / rate, 1 / exchange
     return links, bases
 
 
@@ -155,7 +159,7 @@ def _flows(rate: Array, source: Indices, target: Indices | int, effort: Indices 
     return records(FLOW, len(rate), rate=rate, source=source, target=target, effort_at=effort)
 
 
-def _fates(web: Web, groups: Records) -> Records:
+def _fates(web: WebArrays, groups: Records) -> Records:
     """With a single pool, Ecosim sends all dead matter to it."""
     fate = web.detritus_fate if len(web.pools) > 1 else np.ones_like(web.detritus_fate)
     pool, source = np.nonzero(fate.T * ~web.detritus)
@@ -164,7 +168,7 @@ def _fates(web: Web, groups: Records) -> Records:
     return _flows(fate[source, pool], source, web.pools[pool], ONES)
 
 
-def _transfers(balance: Balance, effort: Indices) -> Records:
+def _transfers(balance: MassBalance, effort: Indices) -> Records:
     """Flows into pools that go with their source's biomass: discards, then pools' surplus."""
     web, pools = balance.web, balance.web.pools
     passed = balance.to_detritus * web.detritus[:, None]
@@ -176,35 +180,45 @@ def _transfers(balance: Balance, effort: Indices) -> Records:
     return _flows(rates[fleet, source, pool], source, pools[pool], effort[fleet, source])
 
 
-def _modifiers(conditions: Conditions, series: Series, groups: Records, links: Records) -> Records:
+def _modifiers(
+    conditions: RunConditions, series: ForcingColumns, groups: Records, links: Records
+) -> Records:
     sources = [
-        (lever, (series.column(lever), 0, False))
-        for lever in conditions.forcing
-        if lever.driver <= Driver.OTHER_MORTALITY
+        (target, (series.column(target), 0, False))
+        for target in conditions.forcing
+        if target.driver <= Driver.OTHER_MORTALITY
     ]
-    for at, mediation in enumerate(conditions.mediations):
-        sources += [(lever, (ONES, at, True)) for lever in mediation.levers]
+    for curve, mediation in enumerate(conditions.mediations):
+        sources += [(target, (ONES, curve, True)) for target in mediation.targets]
     rows = []
-    for lever, source in sources:
-        targets = [lever.target]
-        if lever.driver <= Driver.ARENA_AREA:
-            groups["is_modified"][lever.target] = True
-            own = range(groups["first_link"][lever.target], groups["last_link"][lever.target])
-            targets = [at for at in own if lever.prey in (-1, int(links["prey"][at]))]
-        rows += [(lever.driver.value, target, *source) for target in targets]
+    for target, source in sources:
+        changed = [target.position]
+        if target.driver <= Driver.ARENA_AREA:
+            groups["is_modified"][target.position] = True
+            predator_links = range(
+                groups["first_link"][target.position], groups["last_link"][target.position]
+            )
+            changed = [
+                link for link in predator_links if target.prey in (-1, int(links["prey"][link]))
+            ]
+        rows += [(target.driver.value, row, *source) for row in changed]
     return np.array(rows, layout.MODIFIER)
 
 
-def _mediators(web: Web, conditions: Conditions, effort: Indices) -> tuple[Records, ...]:
+def _mediators(web: WebArrays, conditions: RunConditions, effort: Indices) -> tuple[Records, ...]:
     """Curves, and the weights of groups and of fleets in them."""
-    found = conditions.mediations
-    groups = np.reshape([each.groups for each in found], (len(found), len(web.names)))
-    fleets = np.reshape([each.fleets for each in found], (len(found), len(web.fleets)))
-    bases = np.array([each.base for each in found])
+    mediations = conditions.mediations
+    groups = np.reshape(
+        [mediation.groups for mediation in mediations], (len(mediations), len(web.names))
+    )
+    fleets = np.reshape(
+        [mediation.fleets for mediation in mediations], (len(mediations), len(web.fleets))
+    )
+    bases = np.array([mediation.base for mediation in mediations])
     scale = bases / (groups @ web.biomass + fleets.sum(axis=1))
     (curve, group), (fleet_curve, fleet) = np.nonzero(groups), np.nonzero(fleets)
     return (
-        records(layout.CURVE, len(found), scale=scale),
+        records(layout.CURVE, len(mediations), scale=scale),
         _flows(groups[curve, group], group, curve, ONES),
         _flows(fleets[fleet_curve, fleet], fleet, fleet_curve, effort[fleet]),
     )

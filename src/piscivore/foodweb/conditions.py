@@ -32,14 +32,14 @@ class Driver(IntEnum):
     STOCKED_BIOMASS = 14
 
 
-class Lever(NamedTuple):
-    """A driver with the group, fleet or species that it acts on.
+class ForcingTarget(NamedTuple):
+    """A driver with the position of the group, fleet or species that it acts on.
 
     A prey of -1 is every prey. A fleet's effort on one prey comes on top of its effort on all.
     """
 
     driver: Driver
-    target: int = 0
+    position: int = 0
     prey: int = -1
 
 
@@ -54,7 +54,7 @@ class Mediation:
     base: int
     groups: Array
     fleets: Array
-    levers: tuple[Lever, ...]
+    targets: tuple[ForcingTarget, ...]
 
 
 @dataclass(frozen=True)
@@ -80,8 +80,8 @@ class Arrival(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Conditions:
-    """`forcing` holds a value for each month, or NaN where the lever is left alone.
+class RunConditions:
+    """`forcing` holds a value for each month, or NaN where the target is not forced.
 
     With `ewe_shortcuts`, a run starts as EwE's does, a little off its balance: in handling time,
     in the weight of plus groups, in the eggs that count as normal, and in detritus outflow, which
@@ -91,7 +91,7 @@ class Conditions:
     months: int
     vulnerability: Array | float = 2.0  # [prey, predator]
     behaviour: Behaviour = field(default_factory=Behaviour)
-    forcing: Mapping[Lever, Array] = field(default_factory=dict)
+    forcing: Mapping[ForcingTarget, Array] = field(default_factory=dict)
     mediations: tuple[Mediation, ...] = ()
     arrivals: Mapping[int, Arrival] = field(default_factory=dict)
     free_nutrient_share: float = 0.9999
@@ -99,22 +99,24 @@ class Conditions:
     fast_group_damping: float = 0.5
     ewe_shortcuts: bool = False
 
-    def forced(self, forcing: Mapping[Lever, Array]) -> "Conditions":
+    def with_forcing(self, forcing: Mapping[ForcingTarget, Array]) -> "RunConditions":
         return replace(self, forcing={**self.forcing, **forcing})
 
-    def multiplier(self, lever: Lever) -> Array:
-        """By month, and 1 where the lever is left alone."""
-        values = self.forcing.get(lever)
+    def multiplier(self, target: ForcingTarget) -> Array:
+        """By month, and 1 where the target is not forced."""
+        values = self.forcing.get(target)
         return np.ones(self.months) if values is None else np.where(np.isnan(values), 1, values)
 
-    def scaled(self, factors: Mapping[Lever, Array | float]) -> "Conditions":
+    def with_multipliers(self, factors: Mapping[ForcingTarget, Array | float]) -> "RunConditions":
         """With these multipliers on top of those in force."""
-        return self.forced({key: self.multiplier(key) * each for key, each in factors.items()})
+        return self.with_forcing(
+            {target: self.multiplier(target) * factor for target, factor in factors.items()}
+        )
 
-    def rebased(self, old: Array, new: Array) -> "Conditions":
+    def with_start_biomass(self, old: Array, new: Array) -> "RunConditions":
         """For a web with `new` biomass in place of `old`: the same amounts arrive."""
         arrivals = {
-            group: each._replace(share=each.share * old[group] / new[group])
-            for group, each in self.arrivals.items()
+            group: arrival._replace(share=arrival.share * old[group] / new[group])
+            for group, arrival in self.arrivals.items()
         }
         return replace(self, arrivals=arrivals)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from piscivore.foodweb.conditions import Conditions, Driver, Lever
-from piscivore.foodweb.web import Web
+from piscivore.foodweb.conditions import Driver, ForcingTarget, RunConditions
+from piscivore.foodweb.web import WebArrays
 from piscivore.numerics.arrays import Array, ratio
 
 DISTURBANCES = ("production", "fishing")
@@ -32,18 +32,24 @@ class Divergence(NamedTuple):
         return 100 * ratio(self.between - 1, change)
 
     def overall(self) -> "Divergence":
-        return Divergence(*(np.median(each, keepdims=True) for each in self))
+        return Divergence(*(np.median(index, keepdims=True) for index in self))
 
 
-def doubled(web: Web, usual: Conditions, disturbance: str, vulnerability: float) -> Conditions:
+def apply_disturbance(
+    web: WebArrays, usual: RunConditions, disturbance: str, vulnerability: float
+) -> RunConditions:
     usual = replace(usual, vulnerability=vulnerability)
     if disturbance == "production":
         producers = np.flatnonzero(web.producer).tolist()
-        return usual.scaled({Lever(Driver.PRODUCTION, at): 2.0 for at in producers})
+        return usual.with_multipliers(
+            {ForcingTarget(Driver.PRODUCTION, group): 2.0 for group in producers}
+        )
     fished = (Driver.FISHING_MORTALITY, Driver.CATCH)
-    forced = {lever: 2 * each for lever, each in usual.forcing.items() if lever.driver in fished}
-    efforts = {Lever(Driver.EFFORT, at): 2.0 for at in range(len(web.fleets))}
-    return usual.scaled(efforts).forced(forced)
+    forced = {
+        target: 2 * values for target, values in usual.forcing.items() if target.driver in fished
+    }
+    efforts = {ForcingTarget(Driver.EFFORT, fleet): 2.0 for fleet in range(len(web.fleets))}
+    return usual.with_multipliers(efforts).with_forcing(forced)
 
 
 def divergence(one: Array, other: Array) -> Divergence:

@@ -14,16 +14,16 @@ from scipy.interpolate import CubicSpline
 from scipy.linalg import helmert, norm
 from scipy.optimize import least_squares
 
-from piscivore.foodweb.conditions import Conditions, Driver, Lever
-from piscivore.foodweb.dynamics import simulate_many
-from piscivore.foodweb.mass_balance import Balance
-from piscivore.foodweb.misfit import Measure, Observed, misfit
+from piscivore.foodweb.conditions import Driver, ForcingTarget, RunConditions
+from piscivore.foodweb.dynamics import integrate_webs
+from piscivore.foodweb.mass_balance import MassBalance
+from piscivore.foodweb.misfit import ObservedQuantity, ObservedSeries, misfit
 from piscivore.numerics.arrays import Array
 
 # Vulnerabilities run from 1.0001 to 10,001. Runs hardly differ beyond.
-REACH = float(np.log(1e4))
+MAX_LOG_VULNERABILITY = float(np.log(1e4))
 # A search that starts where the run no longer responds cannot find its way back.
-_START_REACH = float(np.log(100))
+_MAX_START_LOG = float(np.log(100))
 # Anomalies take steps a tenth as long as vulnerabilities do, as in Ecosim.
 _ANOMALY_SCALE = 0.1
 # A search ends when a round gains less than the first of these shares of the sum of squares,
@@ -33,7 +33,7 @@ _TOLERANCE, _CRAWL, _LEG = 1e-5, 1e-3, 20
 _STALLED = 0.01
 
 
-class Block(NamedTuple):
+class VulnerabilityBlock(NamedTuple):
     """Links with one vulnerability. A prey of -1 is every prey."""
 
     predator: int
@@ -44,10 +44,10 @@ class Block(NamedTuple):
         return slice(None) if self.prey < 0 else self.prey, self.predator
 
 
-class Guess(NamedTuple):
+class FitParameters(NamedTuple):
     """Each block's ln(k - 1), and the coefficients of `anomaly_basis`."""
 
-    blocks: Mapping[Block, float]
+    blocks: Mapping[VulnerabilityBlock, float]
     anomalies: Array
 
     @property
@@ -62,15 +62,15 @@ class Guess(NamedTuple):
     def scales(self) -> Array:
         return np.repeat([1, _ANOMALY_SCALE], [len(self.blocks), len(self.anomalies)])
 
-    def at(self, point: Array) -> "Guess":
-        return Guess(dict(zip(self.blocks, point, strict=False)), point[len(self.blocks) :])
+    def with_point(self, point: Array) -> "FitParameters":
+        return FitParameters(dict(zip(self.blocks, point, strict=False)), point[len(self.blocks) :])
 
 
 @dataclass(frozen=True)
-class Fit:
+class WebFit:
     """`fault` says why the search did not converge; it is empty if it did."""
 
-    guess: Guess
+    parameters: FitParameters
     sum_of_squares: float
     observations: int
     slopes: Array  # of the residuals, by [residual, parameter]
@@ -78,7 +78,7 @@ class Fit:
 
     @property
     def aicc(self) -> float:
-        n, k = self.observations, len(self.guess.point)
+        n, k = self.observations, len(self.parameters.point)
         if n <= k + 1:
             return np.inf
         lack = n * np.log(max(self.sum_of_squares, 1e-300) / n)
@@ -98,11 +98,11 @@ def anomaly_basis(years: int, knots: int) -> Array:
 
 
 @dataclass(frozen=True)
-class Problem:
-    balance: Balance
-    conditions: Conditions
-    observed: Sequence[Observed]
-    most_rounds: int = 200
+class WebFitProblem:
+    balance: MassBalance
+    conditions: RunConditions
+    observed: Sequence[ObservedSeries]
+    max_rounds: int = 200
     workers: int = 1
 
     @property
@@ -111,95 +111,113 @@ class Problem:
 
     @property
     def observations(self) -> int:
-        return sum(len(each.values) for each in self.observed if each.weight > 0)
+        return sum(len(series.values) for series in self.observed if series.weight > 0)
 
-    def start(self, blocks: Sequence[Block], knots: int) -> Guess:
+    def start(self, blocks: Sequence[VulnerabilityBlock], knots: int) -> FitParameters:
         """The vulnerabilities in force, and no anomalies."""
         eaten = self.balance.links > 0
         given = np.broadcast_to(self.conditions.vulnerability, eaten.shape)
-        usual = [np.median(given[each.cells][eaten[each.cells]]) for each in blocks]
-        logs = np.log(np.maximum(np.subtract(usual, 1), 1e-9)).clip(-_START_REACH, _START_REACH)
-        return Guess(dict(zip(blocks, logs, strict=True)), np.zeros(max(knots - 1, 0)))
+        usual = [np.median(given[block.cells][eaten[block.cells]]) for block in blocks]
+        logs = np.log(np.maximum(np.subtract(usual, 1), 1e-9)).clip(-_MAX_START_LOG, _MAX_START_LOG)
+        return FitParameters(dict(zip(blocks, logs, strict=True)), np.zeros(max(knots - 1, 0)))
 
-    def log_anomalies(self, guess: Guess) -> Array:
-        return anomaly_basis(self.years, guess.knots) @ guess.anomalies
+    def log_anomalies(self, parameters: FitParameters) -> Array:
+        return anomaly_basis(self.years, parameters.knots) @ parameters.anomalies
 
-    def applied(self, guess: Guess) -> Conditions:
+    def conditions_for(self, parameters: FitParameters) -> RunConditions:
         values = self.conditions.vulnerability + np.zeros(self.balance.links.shape)
-        for block, log in guess.blocks.items():
+        for block, log in parameters.blocks.items():
             values[block.cells] = 1 + np.exp(log)
-        monthly = np.repeat(np.exp(self.log_anomalies(guess)), 12)
-        producers = np.flatnonzero(self.balance.web.producer).tolist() if guess.knots else []
-        forced = self.conditions.scaled({Lever(Driver.PRODUCTION, at): monthly for at in producers})
+        monthly = np.repeat(np.exp(self.log_anomalies(parameters)), 12)
+        producers = np.flatnonzero(self.balance.web.producer).tolist() if parameters.knots else []
+        forced = self.conditions.with_multipliers(
+            {ForcingTarget(Driver.PRODUCTION, group): monthly for group in producers}
+        )
         return replace(forced, vulnerability=values)
 
-    def residuals(self, guesses: Sequence[Guess]) -> Array:
-        """By [guess, observation]; NaN for a run that blows up."""
-        details = any(each.measure is not Measure.BIOMASS for each in self.observed)
-        runs = [(self.balance, self.applied(each)) for each in guesses]
-        found = np.full((len(runs), sum(len(each.values) for each in self.observed)), np.nan)
-        for row, history in zip(found, simulate_many(runs, self.workers, details), strict=True):
+    def residuals(self, candidates: Sequence[FitParameters]) -> Array:
+        """By [candidate, observation]; NaN for a run that blows up."""
+        details = any(series.measure is not ObservedQuantity.BIOMASS for series in self.observed)
+        runs = [(self.balance, self.conditions_for(candidate)) for candidate in candidates]
+        residuals = np.full(
+            (len(runs), sum(len(series.values) for series in self.observed)), np.nan
+        )
+        for row, history in zip(
+            residuals, integrate_webs(runs, self.workers, details), strict=True
+        ):
             if not history.stop:
-                row[:] = np.concatenate([misfit(history, own).residuals for own in self.observed])
-        return found
+                row[:] = np.concatenate(
+                    [misfit(history, series).residuals for series in self.observed]
+                )
+        return residuals
 
-    def slopes(self, guess: Guess, residuals: Array) -> Array:
+    def slopes(self, parameters: FitParameters, residuals: Array) -> Array:
         # Mediation curves are read in steps, which a small difference would fall between.
         step = 1e-2 if self.conditions.mediations else 1e-5
-        moved = guess.point + step * np.eye(len(guess.point))
-        rises = self.residuals([*map(guess.at, moved)]) - residuals
-        for at in np.flatnonzero(np.isnan(rises).any(axis=1)):
-            rises[at] = residuals - self.residuals([guess.at(2 * guess.point - moved[at])])[0]
+        moved = parameters.point + step * np.eye(len(parameters.point))
+        rises = self.residuals([*map(parameters.with_point, moved)]) - residuals
+        for parameter in np.flatnonzero(np.isnan(rises).any(axis=1)):
+            rises[parameter] = (
+                residuals
+                - self.residuals([parameters.with_point(2 * parameters.point - moved[parameter])])[
+                    0
+                ]
+            )
         return np.nan_to_num(rises).T / step
 
 
-def possible_gains(guess: Guess, residuals: Array, slopes: Array) -> Array:
+def possible_gains(parameters: FitParameters, residuals: Array, slopes: Array) -> Array:
     """By how much a modest step in each parameter alone would lower the sum of squares."""
     pull, curvature = -residuals @ slopes, (slopes**2).sum(axis=0)
-    step = np.clip(pull / np.maximum(curvature, 1e-300), -guess.scales, guess.scales)
-    step = np.clip(guess.point + step, -REACH, REACH) - guess.point
+    step = np.clip(pull / np.maximum(curvature, 1e-300), -parameters.scales, parameters.scales)
+    step = (
+        np.clip(parameters.point + step, -MAX_LOG_VULNERABILITY, MAX_LOG_VULNERABILITY)
+        - parameters.point
+    )
     return np.asarray(2 * pull * step - curvature * step**2)
 
 
-def fitted(problem: Problem, start: Guess) -> Fit:
+def fit_web(problem: WebFitProblem, start: FitParameters) -> WebFit:
     """Searches from `start`, by Gauss-Newton steps within a trust region."""
     latest: dict[bytes, Array] = {}
 
     def residuals(point: Array) -> Array:
         if (key := point.tobytes()) not in latest:
             latest.clear()
-            latest[key] = problem.residuals([start.at(point)])[0]
+            latest[key] = problem.residuals([start.with_point(point)])[0]
         return latest[key].copy()
 
     first, count = residuals(start.point), problem.observations
     if np.isnan(first).any():
-        return Fit(start, np.inf, count, np.zeros((0, 0)), "the run blows up at its first values")
+        return WebFit(
+            start, np.inf, count, np.zeros((0, 0)), "the run blows up at its first values"
+        )
     if not len(start.point):
-        return Fit(start, float(first @ first), count, np.zeros((len(first), 0)))
+        return WebFit(start, float(first @ first), count, np.zeros((len(first), 0)))
     point, scales, squares = start.point, start.scales, float(first @ first)
-    for left in range(problem.most_rounds, 0, -_LEG):
-        found = least_squares(
+    for left in range(problem.max_rounds, 0, -_LEG):
+        solution = least_squares(
             residuals,
             point,
-            lambda point: problem.slopes(start.at(point), residuals(point)),
-            (-REACH, REACH),
+            lambda point: problem.slopes(start.with_point(point), residuals(point)),
+            (-MAX_LOG_VULNERABILITY, MAX_LOG_VULNERABILITY),
             x_scale=scales,
             ftol=_TOLERANCE,
             xtol=_TOLERANCE,
             max_nfev=min(left, _LEG) + 1,
         )
-        point, before, squares = found.x, squares, 2 * float(found.cost)
-        if ended := found.status or (left >= _LEG and squares > (1 - _CRAWL) * before):
+        point, before, squares = solution.x, squares, 2 * float(solution.cost)
+        if ended := solution.status or (left >= _LEG and squares > (1 - _CRAWL) * before):
             break
         # Parameters to which the run is very sensitive would otherwise keep every step short.
         scales = start.scales / np.hypot(
-            1, start.scales * norm(found.jac, axis=0) / norm(found.fun)
+            1, start.scales * norm(solution.jac, axis=0) / norm(solution.fun)
         )
-    end, fault = start.at(point), ""
+    end, fault = start.with_point(point), ""
     # A fit that is exact but for rounding has nothing left to gain.
     enough = _STALLED * squares + 1e-8 * count
     if not ended:
-        fault = f"it was still moving at its limit of rounds, {problem.most_rounds}"
-    elif possible_gains(end, found.fun, found.jac).max() > enough:
+        fault = f"it was still moving at its limit of rounds, {problem.max_rounds}"
+    elif possible_gains(end, solution.fun, solution.jac).max() > enough:
         fault = "it stalled on a slope, where the run jumps or blows up"
-    return Fit(end, squares, count, found.jac, fault)
+    return WebFit(end, squares, count, solution.jac, fault)

@@ -11,10 +11,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from piscivore.foodweb.conditions import Conditions, Driver, Lever
-from piscivore.foodweb.mass_balance import Balance, balance
-from piscivore.foodweb.misfit import Measure, Observed
-from piscivore.foodweb.web import Web, shares
+from piscivore.foodweb.conditions import Driver, ForcingTarget, RunConditions
+from piscivore.foodweb.mass_balance import MassBalance, solve_mass_balance
+from piscivore.foodweb.misfit import ObservedQuantity, ObservedSeries
+from piscivore.foodweb.web import WebArrays, shares
 from piscivore.numerics.arrays import Array
 
 Method = Literal["arrival", "forced_biomass", "low_start", "high_start", "mediated"]
@@ -33,60 +33,70 @@ class Invader(NamedTuple):
     increase: float  # while it is rare [1/yr]
 
 
-def surveys(group: int, observed: Sequence[Observed]) -> list[Observed]:
+def surveys(group: int, observed: Sequence[ObservedSeries]) -> list[ObservedSeries]:
     """The series of a group's absolute biomass."""
-    own = [each for each in observed if each.group == group]
-    return [each for each in own if each.measure is Measure.BIOMASS and not each.relative]
+    of_group = [series for series in observed if series.group == group]
+    return [
+        series
+        for series in of_group
+        if series.measure is ObservedQuantity.BIOMASS and not series.relative
+    ]
 
 
-def staged(
+def stage_invasion(
     method: Method,
-    entered: Web,
-    conditions: Conditions,
+    entered: WebArrays,
+    conditions: RunConditions,
     invaders: Sequence[Invader],
-    observed: Sequence[Observed],
-) -> tuple[Balance, Conditions]:
+    observed: Sequence[ObservedSeries],
+) -> tuple[MassBalance, RunConditions]:
     """The web with its invaders present, and the conditions that hold them back."""
-    native = balance(entered)
+    native = solve_mass_balance(entered)
     if method == "arrival":
         return native, conditions
-    solved = _present(entered, native, invaders, method == "low_start")
+    solved = _balance_with_invaders(entered, native, invaders, method == "low_start")
     conditions, months = replace(conditions, arrivals={}), np.arange(conditions.months)
     for group, month, increase in invaders:
         if method == "mediated":
-            conditions = conditions.scaled(_learning(solved, group, (months - month) / 12))
+            conditions = conditions.with_multipliers(
+                _learning(solved, group, (months - month) / 12)
+            )
             continue
         if method == "forced_biomass":
-            lever = Lever(Driver.BIOMASS, group)
-            values = _surveyed(surveys(group, observed)[0], len(months))
+            target = ForcingTarget(Driver.BIOMASS, group)
+            values = _survey_forcing(surveys(group, observed)[0], len(months))
         else:
             # At a vulnerability of 2, a rare group gains its P/B a year.
             removal = solved.web.pb[group] - np.log(RARE)
-            lever = Lever(Driver.FISHING_MORTALITY, group)
+            target = ForcingTarget(Driver.FISHING_MORTALITY, group)
             values = np.where(
                 months < month, increase if method == "low_start" else removal, np.nan
             )
-        usual = conditions.forcing.get(lever, np.nan)
-        conditions = conditions.forced({lever: np.where(np.isnan(values), usual, values)})
+        usual = conditions.forcing.get(target, np.nan)
+        conditions = conditions.with_forcing({target: np.where(np.isnan(values), usual, values)})
     return solved, conditions
 
 
-def _present(entered: Web, native: Balance, invaders: Sequence[Invader], rare: bool) -> Balance:
+def _balance_with_invaders(
+    entered: WebArrays, native: MassBalance, invaders: Sequence[Invader], rare: bool
+) -> MassBalance:
     """Negative accumulation offsets what invaders eat, so that their prey die of nothing less."""
-    own, invading = native.web, entered.absent
+    solved, invading = native.web, entered.absent
     scale, increase = np.where(invading & rare, RARE, 1), np.zeros(len(invading))
-    for each in invaders if rare else ():
-        increase[each.group] = each.increase
+    for invader in invaders if rare else ():
+        increase[invader.group] = invader.increase
     diet = entered.diet * scale[:, None]
-    whole, kept = (each.sum(axis=0) + entered.imported_diet for each in (entered.diet, diet))
+    whole, kept = (
+        shares_eaten.sum(axis=0) + entered.imported_diet for shares_eaten in (entered.diet, diet)
+    )
     stretch = shares(whole, kept)
     flows = ("landings", "discards", "immigration", "emigration", "accumulation")
     web = replace(
         entered,
         absent=np.zeros_like(invading),
-        biomass=np.where(own.is_stanza, entered.biomass, own.biomass * scale),
-        pb=own.pb + increase,
-        qb=np.where(own.is_stanza, entered.qb, own.qb),
+        biomass=np.where(solved.is_stanza, entered.biomass, solved.biomass * scale),
+        pb=solved.pb + increase,
+        qb=np.where(solved.is_stanza, entered.qb, solved.qb),
         ee=np.full(len(invading), np.nan),
         diet=diet * stretch,
         imported_diet=entered.imported_diet * stretch,
@@ -94,20 +104,22 @@ def _present(entered: Web, native: Balance, invaders: Sequence[Invader], rare: b
         accumulation_rate=entered.accumulation_rate + increase,
         **{name: getattr(entered, name) * scale for name in flows},
     )
-    taken = balance(web).flows[:, invading].sum(axis=1) * ~(invading | web.detritus)
-    return balance(replace(web, accumulation=web.accumulation - taken))
+    taken = solve_mass_balance(web).flows[:, invading].sum(axis=1) * ~(invading | web.detritus)
+    return solve_mass_balance(replace(web, accumulation=web.accumulation - taken))
 
 
-def _learning(solved: Balance, group: int, years: Array) -> dict[Lever, Array]:
+def _learning(solved: MassBalance, group: int, years: Array) -> dict[ForcingTarget, Array]:
     """Multipliers on vulnerability, by the years since the invasion."""
     naive = np.interp(years, [0, _PREY_YEARS], [_NAIVETY, 1], left=0)
-    known = np.interp(years, [0, _PREDATOR_YEARS], [0, 1])
+    learnt = np.interp(years, [0, _PREDATOR_YEARS], [0, 1])
     predators = np.flatnonzero(solved.links[group]).tolist()
-    as_prey = {Lever(Driver.VULNERABILITY, each, group): known for each in predators}
-    return as_prey | {Lever(Driver.VULNERABILITY, group): naive}
+    as_prey = {
+        ForcingTarget(Driver.VULNERABILITY, predator, group): learnt for predator in predators
+    }
+    return as_prey | {ForcingTarget(Driver.VULNERABILITY, group): naive}
 
 
-def _surveyed(series: Observed, months: int) -> Array:
+def _survey_forcing(series: ObservedSeries, months: int) -> Array:
     """Each surveyed year's mean; nothing before the first; NaN in the gaps, which the run fills."""
     years, count = series.months // 12, months // 12
     means = np.bincount(years, series.values / np.bincount(years)[years], count)

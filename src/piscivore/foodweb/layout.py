@@ -16,7 +16,7 @@ TRACE = 1e-20
 GROUP = record_type(
     # What each link reads and writes comes first, to share a cache line.
     "biomass predation "
-    # The rest of the state. `feeders` is biomass, or a stanza's summed appetite.
+    # The rest of the state. `feeders` is biomass, or a stanza's summed relative consumption.
     "feeders feeding_time hiding activity handling pace fishing production_factor mortality_factor "
     # From the latest evaluation.
     "consumption gain mortality waste "
@@ -47,7 +47,7 @@ SPECIES = record_type(
 )
 STANZA = record_type("survival", "group")
 AGE = record_type(
-    "number weight appetite growth fecundity fixed_eggs staying base_number base_weight"
+    "number weight relative_consumption growth fecundity fixed_eggs staying base_number base_weight"
 )
 SOURCE = record_type("", "group")  # a producer or a detritus pool
 VALUE = record_type("value")
@@ -58,7 +58,7 @@ WHOLE = record_type(
 DETAIL = record_type("fishing mortality consumption feeding_time")
 
 
-class Model(NamedTuple):
+class WebRecords(NamedTuple):
     """One run's parameters and state, or those of WIDTH runs side by side."""
 
     whole: Records

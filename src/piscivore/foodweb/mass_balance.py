@@ -10,19 +10,19 @@ from typing import TypeAlias
 
 import numpy as np
 
-from piscivore.foodweb.solve_missing import net_outflow, with_unknowns_solved
-from piscivore.foodweb.stanzas import Ages, stable_ages, stanza_values
-from piscivore.foodweb.web import Web, refuse, shares
+from piscivore.foodweb.solve_missing import net_outflow, solve_missing_values
+from piscivore.foodweb.stanzas import MonthlyAges, stable_ages, stanza_values
+from piscivore.foodweb.web import WebArrays, refuse, shares
 from piscivore.numerics.arrays import Array, Mask
 
 # Inputs printed to three digits leave an EE this far above 1 in a web that balances.
 ROUNDED_EE = 1.005
 
-Known: TypeAlias = dict[tuple[str, bytes], tuple[Ages, Array]]
+StanzaCache: TypeAlias = dict[tuple[str, bytes], tuple[MonthlyAges, Array]]
 
 
 @dataclass(frozen=True)
-class Balance:
+class MassBalance:
     """`web` has all its biomass, P/B, Q/B and EE. Flows are by group, in biomass a year.
 
     Attributes
@@ -34,8 +34,8 @@ class Balance:
     inflow : of each detritus pool, from all sources
     """
 
-    web: Web
-    ages: tuple[Ages, ...]
+    web: WebArrays
+    ages: tuple[MonthlyAges, ...]
     links: Array
     flows: Array
     imported_food: Array
@@ -62,17 +62,17 @@ class Balance:
         return ~self.web.detritus & (self.web.ee > 1 + 1e-9)
 
 
-def balance(entered: Web, known: Known | None = None) -> Balance:
+def solve_mass_balance(entered: WebArrays, cache: StanzaCache | None = None) -> MassBalance:
     """Raises a WebError if the web has no solution. An EE above 1 is a solution.
 
-    Calls for webs with the same species may share `known`, which saves working out their ages.
+    Calls for webs with the same species may share a `cache` of their stable ages.
     """
-    ages, biomass, qb = _stanzas(entered, {} if known is None else known)
+    ages, biomass, qb = _stanzas(entered, {} if cache is None else cache)
     present = ~entered.absent
-    stretch = _stretch(entered)
-    diet = entered.diet * np.where(present[:, None], stretch, 1)
+    rescaling = _diet_rescaling(entered)
+    diet = entered.diet * np.where(present[:, None], rescaling, 1)
     among = present[:, None] & present
-    web = with_unknowns_solved(replace(entered, biomass=biomass, qb=qb), diet * among)
+    web = solve_missing_values(replace(entered, biomass=biomass, qb=qb), diet * among)
 
     consumption = np.nan_to_num(web.biomass * web.qb)
     links = diet * consumption
@@ -91,23 +91,23 @@ def balance(entered: Web, known: Known | None = None) -> Balance:
     refuse(web, web.detritus & ~(biomass > 0), reason)
     ee[pools], pb[pools] = shares(eaten[pools], inflow), inflow / biomass[pools]
     web = replace(web, biomass=biomass, pb=pb, ee=ee)
-    imported = web.imported_diet * stretch * consumption
-    return Balance(web, ages, links, flows, imported, eaten, to_detritus, inflow)
+    imported = web.imported_diet * rescaling * consumption
+    return MassBalance(web, ages, links, flows, imported, eaten, to_detritus, inflow)
 
 
-def _stanzas(web: Web, known: Known) -> tuple[tuple[Ages, ...], Array, Array]:
+def _stanzas(web: WebArrays, cache: StanzaCache) -> tuple[tuple[MonthlyAges, ...], Array, Array]:
     """Each species' ages, and the web's biomass and Q/B with those of every stanza."""
     ages, values = [], np.array([web.biomass, web.qb, web.pb])
     for species in web.species:
-        if (key := (species.name, values[:, species.groups].tobytes())) not in known:
-            own = stable_ages(web, species)
-            known[key] = own, np.array(stanza_values(web, species, own))
-        own, values[:2, species.groups] = known[key]
-        ages.append(own)
+        if (key := (species.name, values[:, species.groups].tobytes())) not in cache:
+            structure = stable_ages(web, species)
+            cache[key] = structure, np.array(stanza_values(web, species, structure))
+        structure, values[:2, species.groups] = cache[key]
+        ages.append(structure)
     return tuple(ages), values[0], values[1]
 
 
-def _stretch(web: Web) -> Array:
+def _diet_rescaling(web: WebArrays) -> Array:
     """The factor by which a predator's other prey make up for those that have not arrived."""
     whole = web.diet.sum(axis=0) + web.imported_diet
     there = web.diet[~web.absent].sum(axis=0) + web.imported_diet
@@ -116,12 +116,12 @@ def _stretch(web: Web) -> Array:
     return np.where(feeding, shares(whole, there), 1.0)
 
 
-def _detritus(web: Web, dead: Array, eaten: Array) -> tuple[Array, Array]:
+def _detritus(web: WebArrays, dead: Array, eaten: Array) -> tuple[Array, Array]:
     """Flows to each pool and their sum. Pools pass on their surplus in the order of the web."""
     flows = dead[:, None] * web.detritus_fate
     outside = web.detritus_import[web.pools] + (web.discards @ ~web.absent) @ web.discard_fate
     inflow = flows.sum(axis=0) + outside
-    for at, pool in enumerate(web.pools):
-        flows[pool] = max(inflow[at] - eaten[pool], 0) * web.detritus_fate[pool]
+    for column, pool in enumerate(web.pools):
+        flows[pool] = max(inflow[column] - eaten[pool], 0) * web.detritus_fate[pool]
         inflow += flows[pool] * (web.pools != pool)
     return flows, inflow

@@ -5,14 +5,14 @@ from enum import Enum
 
 import numpy as np
 
-from piscivore.foodweb.dynamics import History
+from piscivore.foodweb.dynamics import WebHistory
 from piscivore.numerics.arrays import Array, Indices
 
 # A yearly value is compared with the state at the start of this month.
 MID_YEAR = 6
 
 
-class Measure(Enum):
+class ObservedQuantity(Enum):
     BIOMASS = "biomass"
     CATCH = "catch"
     FISHING_MORTALITY = "fishing_mortality"
@@ -20,7 +20,7 @@ class Measure(Enum):
 
 
 @dataclass(frozen=True)
-class Observed:
+class ObservedSeries:
     """Positive values, each for the moment at which `months` have passed.
 
     A `relative` series is in any unit: its scale is fitted.
@@ -28,7 +28,7 @@ class Observed:
 
     name: str
     group: int
-    measure: Measure
+    measure: ObservedQuantity
     relative: bool
     weight: float
     months: Indices
@@ -45,22 +45,22 @@ class Misfit:
         return float(self.residuals @ self.residuals)
 
 
-def predicted(history: History, measure: Measure, group: int) -> Array:
+def predicted_series(history: WebHistory, measure: ObservedQuantity, group: int) -> Array:
     """The measure at the start and at the end of each month."""
-    if measure is Measure.BIOMASS:
+    if measure is ObservedQuantity.BIOMASS:
         return history.biomass[:, group]
-    if measure is Measure.TOTAL_MORTALITY:
+    if measure is ObservedQuantity.TOTAL_MORTALITY:
         return history.mortality[:, group]
     fishing = history.fishing[:, group]
-    return fishing * history.biomass[:, group] if measure is Measure.CATCH else fishing
+    return fishing * history.biomass[:, group] if measure is ObservedQuantity.CATCH else fishing
 
 
-def misfit(history: History, series: Observed) -> Misfit:
+def misfit(history: WebHistory, series: ObservedSeries) -> Misfit:
     """A value counts for nothing where the run has none: no fishing, or no such group yet."""
-    expected = predicted(history, series.measure, series.group)[series.months]
-    known = expected > 0
-    errors = np.log(series.values[known] / expected[known])
-    offset = errors.mean() if series.relative and known.any() else 0.0
+    expected = predicted_series(history, series.measure, series.group)[series.months]
+    comparable = expected > 0
+    errors = np.log(series.values[comparable] / expected[comparable])
+    offset = errors.mean() if series.relative and comparable.any() else 0.0
     residuals = np.zeros(len(expected))
-    residuals[known] = np.sqrt(series.weight) * (errors - offset)
+    residuals[comparable] = np.sqrt(series.weight) * (errors - offset)
     return Misfit(float(np.exp(offset)), residuals)

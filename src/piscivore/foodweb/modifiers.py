@@ -2,7 +2,7 @@
 
 from piscivore.foodweb.arena import modify_links
 from piscivore.foodweb.conditions import CURVE_POINTS, Driver
-from piscivore.foodweb.layout import TRACE, Model
+from piscivore.foodweb.layout import TRACE, WebRecords
 from piscivore.numerics.arrays import Array, Records
 from piscivore.numerics.compiled import subroutine
 from piscivore.numerics.lanes import maximum, minimum, where
@@ -10,51 +10,53 @@ from piscivore.numerics.records import pick
 
 
 @subroutine
-def _mediate(model: Model, shapes: Array, now: Records) -> None:
+def _mediate(model: WebRecords, shapes: Array, now: Records) -> None:
     """Look up each curve at its mediators' level, in steps as EwE does."""
     for curve in model.curves:
         curve.level = 0.0
-    for each in model.mediators:
-        model.curves[each.target].level += each.rate * model.groups[each.source].biomass
-    for each in model.fleet_mediators:
-        model.curves[each.target].level += each.rate * now[each.effort_at].value
-    for at in range(len(model.curves)):
-        curve = model.curves[at]
+    for mediator in model.mediators:
+        model.curves[mediator.target].level += mediator.rate * model.groups[mediator.source].biomass
+    for mediator in model.fleet_mediators:
+        model.curves[mediator.target].level += mediator.rate * now[mediator.effort_at].value
+    for row in range(len(model.curves)):
+        curve = model.curves[row]
         point = curve.level * curve.scale + 0.01
         point = minimum(where(point > 1.0, point, 1.0), float(CURVE_POINTS))
-        curve.value = pick(shapes[at], point - 1.0)
+        curve.value = pick(shapes[row], point - 1.0)
 
 
 @subroutine
-def modify(model: Model, shapes: Array, now: Records) -> None:
+def modify(model: WebRecords, shapes: Array, now: Records) -> None:
     """Set every multiplier from this month's series and the present biomass."""
     _mediate(model, shapes, now)
-    for each in model.modifiers:
-        if each.driver <= Driver.ARENA_AREA.value:
-            link = model.link_bases[each.target]
+    for modifier in model.modifiers:
+        if modifier.driver <= Driver.ARENA_AREA.value:
+            link = model.link_bases[modifier.target]
             link.search_factor = link.exposure_factor = 1.0
         else:
-            group = model.groups[each.target]
+            group = model.groups[modifier.target]
             group.production_factor = group.mortality_factor = 1.0
-    for each in model.modifiers:
+    for modifier in model.modifiers:
         factor = (
-            model.curves[each.curve_at].value if each.is_mediated else now[each.series_at].value
+            model.curves[modifier.curve_at].value
+            if modifier.is_mediated
+            else now[modifier.series_at].value
         )
-        if each.driver == Driver.SEARCH_RATE.value:
-            model.link_bases[each.target].search_factor *= factor
-        elif each.driver == Driver.VULNERABILITY.value:
-            model.link_bases[each.target].exposure_factor *= factor
-        elif each.driver == Driver.ARENA_AREA.value:
-            model.link_bases[each.target].search_factor *= 1.0 / maximum(factor, TRACE)
-        elif each.driver == Driver.PRODUCTION.value:
-            model.groups[each.target].production_factor *= factor
+        if modifier.driver == Driver.SEARCH_RATE.value:
+            model.link_bases[modifier.target].search_factor *= factor
+        elif modifier.driver == Driver.VULNERABILITY.value:
+            model.link_bases[modifier.target].exposure_factor *= factor
+        elif modifier.driver == Driver.ARENA_AREA.value:
+            model.link_bases[modifier.target].search_factor *= 1.0 / maximum(factor, TRACE)
+        elif modifier.driver == Driver.PRODUCTION.value:
+            model.groups[modifier.target].production_factor *= factor
         else:
-            model.groups[each.target].mortality_factor *= factor
+            model.groups[modifier.target].mortality_factor *= factor
     _pass_on(model)
 
 
 @subroutine
-def _pass_on(model: Model) -> None:
+def _pass_on(model: WebRecords) -> None:
     for predator in model.groups:
         if predator.is_modified or predator.switches:
             modify_links(model, predator)

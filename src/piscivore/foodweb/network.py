@@ -8,13 +8,13 @@ Finn (1976). J. Theor. Biol. 56: 363-380.
 
 import numpy as np
 
-from piscivore.foodweb.mass_balance import ROUNDED_EE, Balance
+from piscivore.foodweb.mass_balance import ROUNDED_EE, MassBalance
 from piscivore.foodweb.trophic import level_shares, system_omnivory
 from piscivore.foodweb.web import shares
 from piscivore.numerics.arrays import Array
 
 
-def _exports(balance: Balance) -> Array:
+def _exports(balance: MassBalance) -> Array:
     """Catch and net emigration; of a detritus pool, the surplus that goes to no pool."""
     web, pools = balance.web, balance.web.pools
     leaving = web.emigration + web.emigration_rate * web.biomass - web.immigration
@@ -24,7 +24,7 @@ def _exports(balance: Balance) -> Array:
     return np.where(web.absent, 0.0, exports)
 
 
-def _internal_flows(balance: Balance) -> Array:
+def _internal_flows(balance: MassBalance) -> Array:
     """From each group to each other: what is eaten, and what becomes detritus."""
     flows, pools = balance.flows.copy(), balance.web.pools
     flows[:, pools] = balance.to_detritus
@@ -35,11 +35,11 @@ def _internal_flows(balance: Balance) -> Array:
 def _information(flows: Array, out: Array, into: Array, total: float) -> Array:
     """Ascendency and overhead of some flows, given the totals at their two ends [flow × bits]."""
     flows, ends = np.broadcast_arrays(flows, out * into)
-    flows, ends = (each[(flows > 0) & (ends > 0)] for each in (flows, ends))
+    flows, ends = (values[(flows > 0) & (ends > 0)] for values in (flows, ends))
     return np.array([flows @ np.log2(flows * total / ends), -flows @ np.log2(flows**2 / ends)])
 
 
-def network_indices(balance: Balance, levels: Array) -> dict[str, float]:
+def network_indices(balance: MassBalance, levels: Array) -> dict[str, float]:
     """Indices that need every flow to be positive are NaN where one is not."""
     web, present = balance.web, ~balance.web.absent
     flows, exports = _internal_flows(balance), _exports(balance)
@@ -81,7 +81,7 @@ def network_indices(balance: Balance, levels: Array) -> dict[str, float]:
     return {name: float(value) for name, value in indices.items()}
 
 
-def flows_by_level(balance: Balance) -> dict[str, Array]:
+def flows_by_level(balance: MassBalance) -> dict[str, Array]:
     """Living biomass, and where the flow through it goes, at each whole trophic level."""
     web, weights = balance.web, level_shares(balance)
     fates = {

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from piscivore.foodweb.conditions import Conditions, Driver, Lever
-from piscivore.foodweb.dynamics import History, simulate_many
-from piscivore.foodweb.mass_balance import Balance
+from piscivore.foodweb.conditions import Driver, ForcingTarget, RunConditions
+from piscivore.foodweb.dynamics import WebHistory, integrate_webs
+from piscivore.foodweb.mass_balance import MassBalance
 from piscivore.foodweb.web import shares
 from piscivore.numerics.arrays import Array, Mask, ratio
 
@@ -25,7 +25,7 @@ _EFFORTS = (0.0, *(1.25 ** np.arange(14)).tolist())
 ALIKE = 0.01
 
 
-class Means(NamedTuple):
+class FinalMeans(NamedTuple):
     """By group, over the last years. NaN if the run blew up."""
 
     biomass: Array
@@ -34,53 +34,60 @@ class Means(NamedTuple):
     by_fleet: Array  # catch, by [fleet, group]
 
 
-class Limit(NamedTuple):
+class BycatchLimit(NamedTuple):
     """The most that some fleets together may take of some groups, as catch or as F."""
 
     fleets: Mask
     groups: Mask
     on_catch: bool
-    most: float
+    maximum: float
 
-    def level(self, means: Means) -> float:
+    def level(self, means: FinalMeans) -> float:
         catch = means.by_fleet[self.fleets[:-1]][:, self.groups].sum()
         return float(catch if self.on_catch else shares(catch, means.biomass[self.groups].sum()))
 
 
-def continued(
-    past: Conditions, history: History, later: Mapping[Lever, Array], years: int, quantile: float
-) -> Conditions:
+def extend_conditions(
+    past: RunConditions,
+    history: WebHistory,
+    later: Mapping[ForcingTarget, Array],
+    years: int,
+    quantile: float,
+) -> RunConditions:
     """Where `later` is silent, the last year repeats.
 
     A catch or total mortality that was forced goes on as the F that it took. Production is at
     the `quantile` of its past years.
     """
-    held, gap = {key: each[-12:] for key, each in past.forcing.items()}, np.full(12, np.nan)
-    for lever, last in list(held.items()):
-        if lever.driver is Driver.PRODUCTION:
-            monthly = past.multiplier(lever).reshape(-1, 12)
+    held, gap = (
+        {target: values[-12:] for target, values in past.forcing.items()},
+        np.full(12, np.nan),
+    )
+    for target, last in list(held.items()):
+        if target.driver is Driver.PRODUCTION:
+            monthly = past.multiplier(target).reshape(-1, 12)
             seasons = ratio(monthly.mean(axis=0), np.array(monthly.mean()), 1.0)
-            held[lever] = seasons * np.quantile(monthly.mean(axis=1), quantile)
-        elif lever.driver in (Driver.CATCH, Driver.TOTAL_MORTALITY) and np.isfinite(last).any():
-            fishing = Lever(Driver.FISHING_MORTALITY, lever.target)
-            held[lever], held[fishing] = gap, history.fishing[-12:, lever.target]
+            held[target] = seasons * np.quantile(monthly.mean(axis=1), quantile)
+        elif target.driver in (Driver.CATCH, Driver.TOTAL_MORTALITY) and np.isfinite(last).any():
+            fishing = ForcingTarget(Driver.FISHING_MORTALITY, target.position)
+            held[target], held[fishing] = gap, history.fishing[-12:, target.position]
     forcing = {}
-    for lever in {**held, **later}:
-        given = later.get(lever, np.tile(gap, years))
-        future = np.where(np.isnan(given), np.tile(held.get(lever, gap), years), given)
-        forcing[lever] = np.append(past.forcing.get(lever, np.full(past.months, np.nan)), future)
+    for target in {**held, **later}:
+        given = later.get(target, np.tile(gap, years))
+        future = np.where(np.isnan(given), np.tile(held.get(target, gap), years), given)
+        forcing[target] = np.append(past.forcing.get(target, np.full(past.months, np.nan)), future)
     return replace(past, months=past.months + 12 * years, forcing=forcing)
 
 
 @dataclass(frozen=True)
-class Future:
+class HarvestProjection:
     """A policy multiplies F by [fleet, group], from month `start`.
 
     Its last row is for the forced F of a group that no fleet catches.
     """
 
-    balance: Balance
-    conditions: Conditions
+    balance: MassBalance
+    conditions: RunConditions
     start: int
     mean_years: int
     workers: int = 1
@@ -89,40 +96,42 @@ class Future:
     def _takes(self) -> Array:
         """What each fleet would kill of the balanced web, by [month, fleet, group]."""
         killed, usual = self.balance.web.killed, self.conditions
-        efforts = [usual.multiplier(Lever(Driver.EFFORT, at)) for at in range(len(killed))]
+        efforts = [
+            usual.multiplier(ForcingTarget(Driver.EFFORT, fleet)) for fleet in range(len(killed))
+        ]
         return np.reshape(efforts, (len(killed), usual.months)).T[:, :, None] * killed
 
-    def under(self, policy: Array) -> Conditions:
+    def conditions_under(self, policy: Array) -> RunConditions:
         killed, usual, forced = self.balance.web.killed, self.conditions, {}
         later = np.arange(usual.months) >= self.start
-        aims: dict[Lever, Array | float] = {
-            Lever(Driver.EFFORT, fleet, group): np.where(later, policy[fleet, group], 1)
+        aims: dict[ForcingTarget, Array | float] = {
+            ForcingTarget(Driver.EFFORT, fleet, group): np.where(later, policy[fleet, group], 1)
             for fleet, group in np.argwhere(killed).tolist()
         }
-        for lever, values in usual.forcing.items():
-            if lever.driver is Driver.FISHING_MORTALITY:
+        for target, values in usual.forcing.items():
+            if target.driver is Driver.FISHING_MORTALITY:
                 # A forced F is shared among the fleets as their own would be.
-                own, factors = killed[:, lever.target], policy[:, lever.target]
-                idle = np.average(factors[:-1], weights=own) if own.any() else factors[-1]
-                takes = self._takes[:, :, lever.target]
+                by_fleet, factors = killed[:, target.position], policy[:, target.position]
+                idle = np.average(factors[:-1], weights=by_fleet) if by_fleet.any() else factors[-1]
+                takes = self._takes[:, :, target.position]
                 factor = ratio(takes @ factors[:-1], takes.sum(axis=1), float(idle))
-                forced[lever] = values * np.where(later, factor, 1)
-        return usual.scaled(aims).forced(forced)
+                forced[target] = values * np.where(later, factor, 1)
+        return usual.with_multipliers(aims).with_forcing(forced)
 
-    def means(self, policies: Sequence[Array]) -> list[Means]:
-        runs, found = [(self.balance, self.under(each)) for each in policies], []
+    def means(self, policies: Sequence[Array]) -> list[FinalMeans]:
+        runs, means = [(self.balance, self.conditions_under(policy)) for policy in policies], []
         last = slice(-12 * self.mean_years, None)
-        for policy, history in zip(policies, simulate_many(runs, self.workers), strict=True):
+        for policy, history in zip(policies, integrate_webs(runs, self.workers), strict=True):
             takes = self._takes[last] * policy[:-1]
             blown = np.full((len(takes), takes.shape[2]), np.nan)
             biomass = blown if history.stop else history.biomass[last]
             fishing = blown if history.stop else history.fishing[last]
             by_fleet = (biomass * fishing)[:, None] * shares(takes, takes.sum(axis=1)[:, None])
             monthly = biomass, biomass * fishing, fishing, by_fleet
-            found.append(Means(*(each.mean(axis=0) for each in monthly)))
-        return found
+            means.append(FinalMeans(*(values.mean(axis=0) for values in monthly)))
+        return means
 
-    def binding_effort(self, policy: Array, limits: Sequence[Limit]) -> float:
+    def binding_effort(self, policy: Array, limits: Sequence[BycatchLimit]) -> float:
         """The least multiplier on the limits' fleets at which one is reached or the run blows up.
 
         It is the last of _EFFORTS if neither happens.
@@ -130,22 +139,24 @@ class Future:
 
         @cache
         def excess(effort: float) -> float:
-            (means,) = self.means([raised(policy, limits, effort)])
-            over = [each.level(means) - each.most for each in limits]
+            (means,) = self.means([multiply_effort(policy, limits, effort)])
+            over = [limit.level(means) - limit.maximum for limit in limits]
             return float(np.nan_to_num(np.max(over), nan=1))
 
-        for at, effort in enumerate(_EFFORTS):
+        for step, effort in enumerate(_EFFORTS):
             if excess(effort) > 0:
-                return float(brentq(excess, _EFFORTS[at - 1], effort, xtol=1e-6)) if at else effort
+                return (
+                    float(brentq(excess, _EFFORTS[step - 1], effort, xtol=1e-6)) if step else effort
+                )
         return _EFFORTS[-1]
 
 
-def raised(policy: Array, limits: Sequence[Limit], effort: float) -> Array:
+def multiply_effort(policy: Array, limits: Sequence[BycatchLimit], effort: float) -> Array:
     """The policy with the effort of the limits' fleets multiplied."""
-    return policy * np.where(np.any([each.fleets for each in limits], axis=0), effort, 1)[:, None]
+    return policy * np.where(np.any([limit.fleets for limit in limits], axis=0), effort, 1)[:, None]
 
 
-def unbeaten(scores: Array) -> Mask:
+def pareto_optimal(scores: Array) -> Mask:
     """Of scores by [policy, objective], the policies that no other beats.
 
     One beats another if it is better in some objective and worse in none, beyond ALIKE. It must

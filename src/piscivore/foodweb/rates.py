@@ -1,23 +1,23 @@
 """Each group's gains and losses, given the state of the web."""
 
 from piscivore.foodweb.arena import feed
-from piscivore.foodweb.layout import TRACE, UNFORCED, Model
+from piscivore.foodweb.layout import TRACE, UNFORCED, WebRecords
 from piscivore.numerics.arrays import Records
 from piscivore.numerics.compiled import inlined, subroutine
 from piscivore.numerics.lanes import Lanes, anywhere, maximum, minimum, where
 from piscivore.numerics.records import ZERO
 
 # A forced catch may take no more than this [1/yr].
-MOST_FISHING = 3.0
+MAX_FISHING = 3.0
 
 
 @inlined
-def set_fishing(model: Model, now: Records) -> None:
+def set_fishing(model: WebRecords, now: Records) -> None:
     """F for the month: from effort, unless F or catch is forced."""
     for group in model.groups:
         group.fishing = 0.0
-    for each in model.catches:
-        model.groups[each.source].fishing += each.rate * now[each.effort_at].value
+    for flow in model.catches:
+        model.groups[flow.source].fishing += flow.rate * now[flow.effort_at].value
     for group in model.groups:
         if anywhere(group.catchability > 1.0):
             crowded = 1.0 + (group.catchability - 1.0) * group.biomass / group.base
@@ -25,7 +25,7 @@ def set_fishing(model: Model, now: Records) -> None:
         if group.fishing_at != UNFORCED or group.catch_at != UNFORCED:
             forced, catch = now[group.fishing_at].value, now[group.catch_at].value
             fishing = where(forced >= 0.0, forced, group.fishing)
-            needed = minimum(catch / group.biomass, MOST_FISHING)
+            needed = minimum(catch / group.biomass, MAX_FISHING)
             group.fishing = where(catch >= 0.0, needed, fishing)
 
 
@@ -64,42 +64,44 @@ def _produce(group: Records, nutrients: Lanes) -> None:
 @inlined
 def _fill(pool: Records, groups: Records, fates: Records) -> None:
     inflow = pool.supply * pool.production_factor
-    for at in range(pool.first_fate, pool.last_fate):
-        inflow += fates[at].rate * groups[fates[at].source].waste
+    for row in range(pool.first_fate, pool.last_fate):
+        inflow += fates[row].rate * groups[fates[row].source].waste
     pool.gain += inflow
     pool.mortality += pool.outflow
 
 
 @inlined
-def evaluate(model: Model, now: Records) -> None:
+def evaluate(model: WebRecords, now: Records) -> None:
     groups, bound = model.groups, ZERO
     feed(groups, model.links)
     for group in groups:
         _gain_and_lose(group, now)
         bound += group.biomass
     nutrients = _nutrient_limit(model.whole[0], bound, now)
-    for each in model.sources:
-        group = groups[each.group]
+    for source in model.sources:
+        group = groups[source.group]
         if group.is_pool:
             _fill(group, groups, model.fates)
         else:
             _produce(group, nutrients)
-    for each in model.transfers:
-        flow = each.rate * now[each.effort_at].value * groups[each.source].biomass
-        groups[each.target].gain += flow
+    for transfer in model.transfers:
+        flow = transfer.rate * now[transfer.effort_at].value * groups[transfer.source].biomass
+        groups[transfer.target].gain += flow
 
 
 @subroutine
-def settle_pools(model: Model, now: Records) -> None:
+def settle_pools(model: WebRecords, now: Records) -> None:
     """Fix the outflow at which, with effort at 1, each pool changes by just its accumulation."""
     groups = model.groups
     for group in groups:
         if group.is_pool:
             group.mortality = group.predation + group.emigration
             group.outflow = group.gain - group.mortality * group.biomass - group.accumulation
-    for each in model.transfers:
-        extra = each.rate * (now[each.effort_at].value - 1.0) * groups[each.source].biomass
-        groups[each.target].outflow += -extra
+    for transfer in model.transfers:
+        extra = (
+            transfer.rate * (now[transfer.effort_at].value - 1.0) * groups[transfer.source].biomass
+        )
+        groups[transfer.target].outflow += -extra
     for group in groups:
         if group.is_pool:
             group.outflow = maximum(group.outflow / group.biomass, TRACE)

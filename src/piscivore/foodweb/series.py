@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from piscivore.foodweb.conditions import Conditions, Driver, Lever
+from piscivore.foodweb.conditions import Driver, ForcingTarget, RunConditions
 from piscivore.foodweb.layout import ONES, UNFORCED, VALUE
 from piscivore.numerics.arrays import Array, Indices, Records
 
@@ -13,43 +13,43 @@ _REPLACING = (
 )
 
 
-class Series:
+class ForcingColumns:
     """Hands out a column for each series. Row 0 holds what applies to the balanced web."""
 
-    def __init__(self, conditions: Conditions) -> None:
+    def __init__(self, conditions: RunConditions) -> None:
         self.forcing, self.months = conditions.forcing, conditions.months
         self.columns = [np.full(self.months + 1, 1.0), np.full(self.months + 1, -1.0)]
 
-    def values(self, lever: Lever, default: float) -> Array:
-        given = self.forcing.get(lever, np.full(self.months, np.nan))
+    def values(self, target: ForcingTarget, default: float) -> Array:
+        given = self.forcing.get(target, np.full(self.months, np.nan))
         return np.append(default, np.where(np.isnan(given), default, given))
 
-    def added(self, values: Array) -> int:
+    def add_column(self, values: Array) -> int:
         self.columns.append(values)
         return len(self.columns) - 1
 
-    def column(self, lever: Lever) -> int:
-        replaces = lever.driver in _REPLACING
-        if lever not in self.forcing:
+    def column(self, target: ForcingTarget) -> int:
+        replaces = target.driver in _REPLACING
+        if target not in self.forcing:
             return UNFORCED if replaces else ONES
-        return self.added(self.values(lever, -1.0 if replaces else 1.0))
+        return self.add_column(self.values(target, -1.0 if replaces else 1.0))
 
     def for_each(self, driver: Driver, count: int) -> Indices:
         """The driver's column for each of the groups, fleets or species."""
-        found = np.full(count, UNFORCED if driver in _REPLACING else ONES)
-        for lever in self.forcing:
-            if lever.driver is driver and lever.prey < 0:
-                found[lever.target] = self.column(lever)
-        return found
+        columns = np.full(count, UNFORCED if driver in _REPLACING else ONES)
+        for target in self.forcing:
+            if target.driver is driver and target.prey < 0:
+                columns[target.position] = self.column(target)
+        return columns
 
     def by_catch(self, effort: Indices, groups: int) -> Indices:
         """The column of effort by [fleet, group], given that of each fleet."""
-        found = np.repeat(effort[:, None], groups, axis=1)
-        for lever in self.forcing:
-            if lever.driver is Driver.EFFORT and lever.prey >= 0:
-                both = self.values(lever, 1.0) * self.columns[effort[lever.target]]
-                found[lever.target, lever.prey] = self.added(both)
-        return found
+        columns = np.repeat(effort[:, None], groups, axis=1)
+        for target in self.forcing:
+            if target.driver is Driver.EFFORT and target.prey >= 0:
+                both = self.values(target, 1.0) * self.columns[effort[target.position]]
+                columns[target.position, target.prey] = self.add_column(both)
+        return columns
 
     def table(self) -> Records:
         return np.column_stack(self.columns).view(VALUE)

@@ -9,16 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from piscivore.foodweb.web import Species, Web, WebError
+from piscivore.foodweb.web import StanzaSpecies, WebArrays, WebError
 from piscivore.numerics.arrays import Array, Indices
+from piscivore.population.ages import stable_age_distribution
+from piscivore.population.growth import von_bertalanffy
 
 OLDEST_AGE = 400  # months
-# By this age times K, in months a year, a fish has 90% of its asymptotic weight.
+# At an age of this many months divided by K [1/yr], a fish has 90% of its asymptotic weight.
 _NEARLY_GROWN = 40.3978
 
 
 @dataclass(frozen=True)
-class Ages:
+class MonthlyAges:
     """By month of age; the last is a plus group. Weight is relative to the asymptote.
 
     The plus group grows along the line `weight <- intercept + slope * weight`.
@@ -27,17 +29,17 @@ class Ages:
     stanza: Indices
     number: Array
     weight: Array
-    appetite: Array
+    relative_consumption: Array  # weight to the power 2/3
     next_weight: Array  # a month later
     spawners: Array  # the share that spawn and die at the month's end
     slope: float
     intercept: float
 
-    def by_stanza(self, each: Array) -> Array:
-        return np.asarray(np.bincount(self.stanza, self.number * each), float)
+    def by_stanza(self, per_fish: Array) -> Array:
+        return np.asarray(np.bincount(self.stanza, self.number * per_fish), float)
 
 
-def stable_ages(web: Web, species: Species) -> Ages:
+def stable_ages(web: WebArrays, species: StanzaSpecies) -> MonthlyAges:
     """Numbers at age, scaled to the biomass of the stanza that has one."""
     mortality = web.pb[species.groups] + species.accumulation_rate
     _check(web, species, mortality)
@@ -47,18 +49,19 @@ def stable_ages(web: Web, species: Species) -> Ages:
     )
     age = np.arange(min(oldest, OLDEST_AGE) + 1)
     stanza = np.searchsorted(species.first_ages, age, side="right") - 1
-    weight = (-np.expm1(-species.growth * age / 12)) ** 3
-    appetite = weight ** (2 / 3)
+    # With age in units of 1/K, the curve gives length as a share of the asymptote.
+    length = von_bertalanffy(species.growth * age / 12, l_infinity_mm=1.0, k_per_yr=1.0)
+    weight = length**3
+    relative_consumption = weight ** (2 / 3)
     survival = np.exp(-mortality[stanza] / 12)
-    spawners = np.array([species.spawning_deaths.get(each + 1, 0.0) for each in age.tolist()])
-    number = np.cumprod(np.append(1, (survival * (1 - spawners))[:-1]))
+    spawners = np.array([species.spawning_deaths.get(month + 1, 0.0) for month in age.tolist()])
+    number = stable_age_distribution(survival * (1 - spawners), plus_group=True)
     number[: species.stocking_age] *= 1 - species.stocked_share
 
-    stays, slope = survival[-1], _slope(weight)
-    number[-1] /= 1 - stays
+    plus_survival, slope = survival[-1], _slope(weight)
     entering = weight[-1]
-    intercept = _merge_oldest(weight, slope, stays)
-    _merge_oldest(appetite, slope, stays)
+    intercept = _merge_oldest(weight, slope, plus_survival)
+    _merge_oldest(relative_consumption, slope, plus_survival)
     next_weight = np.append(weight[1:-1], [entering, weight[-1]])
 
     biomass = np.bincount(stanza, number * weight)
@@ -66,7 +69,9 @@ def stable_ages(web: Web, species: Species) -> Ages:
         reason = "no fish of any weight are of these ages. Check the ages, deaths and stocking."
         raise WebError(web, species.groups[~(biomass > 0)], reason)
     number *= np.nansum(web.biomass[species.groups] / biomass)
-    return Ages(stanza, number, weight, appetite, next_weight, spawners, slope, intercept)
+    return MonthlyAges(
+        stanza, number, weight, relative_consumption, next_weight, spawners, slope, intercept
+    )
 
 
 def _slope(values: Array) -> float:
@@ -74,14 +79,16 @@ def _slope(values: Array) -> float:
     return float((values[-1] - values[-2]) / step) if step else 0.0
 
 
-def _merge_oldest(values: Array, weight_slope: float, stays: float) -> float:
+def _merge_oldest(values: Array, weight_slope: float, plus_survival: float) -> float:
     """Make the last value the plus group's mean. EwE takes both intercepts with weight's slope."""
     intercept = float(values[-1] - weight_slope * values[-2])
-    values[-1] = (stays * intercept + (1 - stays) * values[-1]) / (1 - _slope(values) * stays)
+    values[-1] = (plus_survival * intercept + (1 - plus_survival) * values[-1]) / (
+        1 - _slope(values) * plus_survival
+    )
     return intercept
 
 
-def _check(web: Web, species: Species, mortality: Array) -> None:
+def _check(web: WebArrays, species: StanzaSpecies, mortality: Array) -> None:
     groups = species.groups
     if np.isnan(mortality).any():
         reason = "a stanza needs its total mortality as pb."
@@ -98,8 +105,11 @@ def _check(web: Web, species: Species, mortality: Array) -> None:
             raise WebError(web, groups, reason)
 
 
-def stanza_values(web: Web, species: Species, ages: Ages) -> tuple[Array, Array]:
+def stanza_values(web: WebArrays, species: StanzaSpecies, ages: MonthlyAges) -> tuple[Array, Array]:
     """Each stanza's biomass and Q/B. Consumption goes with weight to the power 2/3."""
-    biomass, appetite = ages.by_stanza(ages.weight), ages.by_stanza(ages.appetite)
-    ration = np.nansum(web.qb[species.groups] * biomass / appetite)
-    return biomass, ration * appetite / biomass
+    biomass, relative_consumption = (
+        ages.by_stanza(ages.weight),
+        ages.by_stanza(ages.relative_consumption),
+    )
+    ration = np.nansum(web.qb[species.groups] * biomass / relative_consumption)
+    return biomass, ration * relative_consumption / biomass

@@ -2,7 +2,7 @@
 
 from piscivore.foodweb.ageing import age_species
 from piscivore.foodweb.arena import open_arenas
-from piscivore.foodweb.layout import TRACE, UNFORCED, Model
+from piscivore.foodweb.layout import TRACE, UNFORCED, WebRecords
 from piscivore.foodweb.modifiers import modify
 from piscivore.foodweb.rates import evaluate, set_fishing, settle_pools
 from piscivore.numerics.arrays import Array, Records
@@ -32,15 +32,15 @@ def _force_biomass(groups: Records, now: Records) -> None:
 
 
 @inlined
-def _arrive(model: Model, month: int) -> None:
+def _arrive(model: WebRecords, month: int) -> None:
     """Keep a group at a trace until its month, from 1, and then bring it in."""
     for group in model.groups:
         if group.arrival and month <= group.arrival:
             share = group.arrival_share if month == group.arrival else TRACE
             _set_biomass(group, share * group.base)
             group.feeding_time = group.activity = 1.0
-            for at in range(group.first_age, group.last_age):
-                age = model.ages[at]
+            for row in range(group.first_age, group.last_age):
+                age = model.ages[row]
                 age.number, age.weight = share * age.base_number, age.base_weight
 
 
@@ -87,7 +87,7 @@ def _finish_step(groups: Records, month: int, damping: Lanes) -> None:
 
 
 @subroutine
-def _adjust_feeding_time(model: Model) -> None:
+def _adjust_feeding_time(model: WebRecords) -> None:
     """Feed for longer when food is short, and for less when predators are many."""
     least = model.whole[0].min_feeding_time
     for group in model.groups:
@@ -104,26 +104,26 @@ def _adjust_feeding_time(model: Model) -> None:
 
 
 @inlined
-def _record(model: Model, month: int, biomass: Records, details: Records) -> bool:
+def _record(model: WebRecords, month: int, biomass: Records, details: Records) -> bool:
     """Returns whether any run is still within bounds."""
     whole = model.whole[0]
-    for at in range(len(model.groups)):
-        group = model.groups[at]
-        biomass[month, at].value = group.biomass
+    for column in range(len(model.groups)):
+        group = model.groups[column]
+        biomass[month, column].value = group.biomass
         # NaN is not below the ceiling either.
         stopped = where(group.biomass < whole.ceiling, 0.0, float(month))
         if anywhere(stopped > 0.0):
-            whole.culprit = where(whole.stopped == 0.0, float(at), whole.culprit)
+            whole.culprit = where(whole.stopped == 0.0, float(column), whole.culprit)
             whole.stopped = where(whole.stopped == 0.0, stopped, whole.stopped)
         if len(details):
-            kept, lost = details[month, at], group.first_mortality * group.start
+            kept, lost = details[month, column], group.first_mortality * group.start
             kept.fishing, kept.mortality = group.fishing, lost / group.biomass
             kept.consumption, kept.feeding_time = group.consumption, group.feeding_time
     return anywhere(whole.stopped == 0.0)
 
 
 @subroutine
-def _start(model: Model, unforced: Records) -> None:
+def _start(model: WebRecords, unforced: Records) -> None:
     """Evaluate the balanced web once, to see which groups are fast."""
     _arrive(model, 0)
     set_fishing(model, unforced)
@@ -137,7 +137,7 @@ def _start(model: Model, unforced: Records) -> None:
 
 
 @subroutine
-def _step(model: Model, shapes: Array, month: int) -> None:
+def _step(model: WebRecords, shapes: Array, month: int) -> None:
     now, whole = model.series[month], model.whole[0]
     _arrive(model, month)
     _force_biomass(model.groups, now)
@@ -163,9 +163,9 @@ def _step(model: Model, shapes: Array, month: int) -> None:
 
 
 @lean_kernel
-def run_months(stored: Model, shapes: Array, biomass: Records, details: Records) -> None:
+def run_months(stored: WebRecords, shapes: Array, biomass: Records, details: Records) -> None:
     """Fill `biomass[month, group]`, and `details` unless it is empty. Month 0 is the start."""
-    model = Model(
+    model = WebRecords(
         opened(stored.whole),
         opened(stored.groups),
         opened(stored.links),

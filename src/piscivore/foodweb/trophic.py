@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from piscivore.foodweb.mass_balance import Balance
+from piscivore.foodweb.mass_balance import MassBalance
 from piscivore.foodweb.solve_missing import undetermined
 from piscivore.foodweb.web import refuse, shares
 from piscivore.numerics.arrays import Array
@@ -10,13 +10,13 @@ from piscivore.numerics.arrays import Array
 HIGHEST_LEVEL = 8
 
 
-def _diet(balance: Balance) -> Array:
+def _diet(balance: MassBalance) -> Array:
     """Shares of each predator's whole consumption, by [prey, predator]."""
     eats = np.where(balance.web.absent, balance.links, balance.flows)
     return shares(eats, balance.consumption)
 
 
-def trophic_levels(balance: Balance) -> Array:
+def trophic_levels(balance: MassBalance) -> Array:
     """One more than the mean level of the prey. Imported food is left out."""
     diet, everyone = _diet(balance), np.ones(len(balance.eaten), bool)
     local = shares(diet, diet.sum(axis=0))
@@ -28,7 +28,7 @@ def trophic_levels(balance: Balance) -> Array:
     return np.linalg.solve(matrix, np.ones(len(diet)))
 
 
-def omnivory(balance: Balance, levels: Array) -> Array:
+def omnivory(balance: MassBalance, levels: Array) -> Array:
     """The variance of the prey's trophic levels; for detritus, of its sources'."""
     diet, pools = _diet(balance), balance.web.pools
     sources = balance.to_detritus * (np.arange(len(diet))[:, None] != pools)
@@ -36,17 +36,17 @@ def omnivory(balance: Balance, levels: Array) -> Array:
     return np.asarray((diet * (levels[:, None] - levels @ diet) ** 2).sum(axis=0))
 
 
-def system_omnivory(balance: Balance, levels: Array) -> float:
+def system_omnivory(balance: MassBalance, levels: Array) -> float:
     """The consumers' mean omnivory, weighted by ln(consumption / the least consumption)."""
     feeding = balance.web.consumer & ~balance.web.absent
-    eats, each = balance.consumption[feeding], omnivory(balance, levels)[feeding]
+    eats, indices = balance.consumption[feeding], omnivory(balance, levels)[feeding]
     if not len(eats):
         return np.nan
     weights = np.log(eats / eats.min())
-    return float(np.average(each, weights=weights if weights.any() else None))
+    return float(np.average(indices, weights=weights if weights.any() else None))
 
 
-def trophic_impacts(balance: Balance) -> Array:
+def trophic_impacts(balance: MassBalance) -> Array:
     """Mixed trophic impact of each row on each column: the groups, then the fleets.
 
     References
@@ -69,7 +69,7 @@ def trophic_impacts(balance: Balance) -> Array:
     return impacts
 
 
-def level_shares(balance: Balance) -> Array:
+def level_shares(balance: MassBalance) -> Array:
     """The share of each group's food that came through 0, 1, 2... others, by [level, group].
 
     The last level holds all higher ones. A group that lives on imports alone is at the first.

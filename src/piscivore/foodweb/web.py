@@ -13,7 +13,7 @@ from piscivore.numerics.arrays import Array, Indices, Mask
 
 
 @dataclass(frozen=True)
-class Species:
+class StanzaSpecies:
     """A species whose stanzas (age ranges) are groups of the web, the youngest first.
 
     Attributes
@@ -41,7 +41,7 @@ class Species:
 
 
 @dataclass(frozen=True)
-class Web:
+class WebArrays:
     """Arrays are by group unless noted. NaN in `biomass`, `pb`, `qb` or `ee` is to be estimated.
 
     Of each species, one stanza has a biomass and one a Q/B. A group that is `absent` arrives
@@ -72,7 +72,7 @@ class Web:
     discard_mortality: Array  # [fleet, group]
     detritus_fate: Array  # [group, pool]
     discard_fate: Array  # [fleet, pool]
-    species: tuple[Species, ...] = ()
+    species: tuple[StanzaSpecies, ...] = ()
 
     @property
     def consumer(self) -> Mask:
@@ -84,10 +84,10 @@ class Web:
 
     @property
     def is_stanza(self) -> Mask:
-        found = np.zeros(len(self.names), bool)
+        stanza = np.zeros(len(self.names), bool)
         for species in self.species:
-            found[species.groups] = True
-        return found
+            stanza[species.groups] = True
+        return stanza
 
     @property
     def killed(self) -> Array:
@@ -98,12 +98,12 @@ class Web:
 class WebError(ValueError):
     """The web has no solution, because of these groups."""
 
-    def __init__(self, web: Web, groups: Iterable[int], reason: str) -> None:
+    def __init__(self, web: WebArrays, groups: Iterable[int], reason: str) -> None:
         self.groups = [int(group) for group in groups]
         super().__init__(f"{listing(web.names[group] for group in self.groups)}: {reason}")
 
 
-def refuse(web: Web, faulty: Mask, reason: str) -> None:
+def refuse(web: WebArrays, faulty: Mask, reason: str) -> None:
     if faulty.any():
         raise WebError(web, np.flatnonzero(faulty), reason)
 
@@ -114,6 +114,6 @@ def shares(parts: Array, whole: Array | float) -> Array:
     return np.divide(parts, whole, out=out, where=np.not_equal(whole, 0))
 
 
-MOST_GROUPS = 2000
+MAX_GROUPS = 2000
 
 IMPORT = "import"

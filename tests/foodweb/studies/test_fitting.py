@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import piscivore
-from piscivore.foodweb.fitting import Block, Problem, fitted
+from piscivore.foodweb.fitting import VulnerabilityBlock, WebFitProblem, fit_web
 
 import support
 from webs import by_group, plan_of, reservoir, run
@@ -60,12 +60,12 @@ def test_a_full_fit_of_the_simulated_series_recovers_the_anomalies(tmp_path):
     pd.testing.assert_frame_equal(committed, pd.read_csv(tmp_path / "fresh.csv"), rtol=2e-3)
     plan = plan_of("huron-web-invasions")
     assert (len(plan.entered.names), len(plan.years), len(plan.observed)) == (36, 28, 17)
-    problem = Problem(plan.balance, plan.conditions, plan.observed)
-    fit = fitted(problem, problem.start(list(truth.blocks), 28))
+    problem = WebFitProblem(plan.balance, plan.conditions, plan.observed)
+    fit = fit_web(problem, problem.start(list(truth.blocks), 28))
     assert not fit.fault
     assert fit.sum_of_squares <= (problem.residuals([truth]) ** 2).sum()
     # Anomalies vary by 0.2. A dozen values a year, each with noise of 0.15, fix one to about 0.04.
-    assert np.std(problem.log_anomalies(fit.guess) - problem.log_anomalies(truth)) < 0.05
+    assert np.std(problem.log_anomalies(fit.parameters) - problem.log_anomalies(truth)) < 0.05
 
 
 def test_exact_series_give_the_truth_and_the_fit_links_into_another_study(tmp_path):
@@ -96,9 +96,11 @@ def test_the_standard_error_matches_the_sum_of_squares_around_the_fit(tmp_path):
     folder = study(tmp_path, 'fit.vulnerabilities = ["pike"]', noise=0.01)
     result, plan = piscivore.run(folder), plan_of(folder)
     (row,) = result.tables["parameters"].itertuples()
-    problem = Problem(plan.balance, plan.conditions, plan.observed)
+    problem = WebFitProblem(plan.balance, plan.conditions, plan.observed)
     logs = np.log(row.estimate - 1 + np.array([[-row.se], [row.se]]))
-    around = problem.residuals([problem.start([Block(0)], 0).at(each) for each in logs])
+    around = problem.residuals(
+        [problem.start([VulnerabilityBlock(0)], 0).with_point(each) for each in logs]
+    )
     rise = (around**2).sum(axis=1).mean() - squares(result)
     # One standard error away, the sum rises by the residual variance, if the model is near linear.
     assert rise == pytest.approx(squares(result) / 47, rel=0.1)
@@ -132,14 +134,14 @@ def test_a_fit_that_is_cut_short_fails(tmp_path, capsys):
 
 
 def test_a_fit_that_stalls_against_runs_that_blow_up_says_so(tmp_path):
-    class Brittle(Problem):
-        def residuals(self, guesses):
-            blown = np.array([[each.point[0] > 0.3] for each in guesses])
-            return np.where(blown, np.nan, super().residuals(guesses))
+    class Brittle(WebFitProblem):
+        def residuals(self, candidates):
+            blown = np.array([[each.point[0] > 0.3] for each in candidates])
+            return np.where(blown, np.nan, super().residuals(candidates))
 
     plan = plan_of(study(tmp_path, ""))
     problem = Brittle(plan.balance, plan.conditions, plan.observed)
-    assert "stalled" in fitted(problem, problem.start([Block(0)], 0)).fault
+    assert "stalled" in fit_web(problem, problem.start([VulnerabilityBlock(0)], 0)).fault
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from piscivore.foodweb.policies import unbeaten
+from piscivore.foodweb.policies import pareto_optimal
 
 import support
 from webs import CATCH, by_group, reservoir, run
@@ -89,7 +89,7 @@ def test_a_policy_that_cannot_act_gets_a_warning(tmp_path):
 
 def test_which_policies_are_beaten():
     scores = np.array([[1, 1], [2, 0.999], [0, 3], [2, 0.5], [2.001, 1], [np.nan, np.nan]])
-    assert unbeaten(scores).tolist() == [False, True, True, False, True, False]
+    assert pareto_optimal(scores).tolist() == [False, True, True, False, True, False]
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,8 @@ from piscivore.models.wording import plain
 
 # A run in which no group moves by more than this has stayed put.
 STILL = 0.01
-_MOST_GROUPS = 60
-_MOST_CHANGES = 15
+_MAX_GROUPS = 60
+_MAX_CHANGES = 15
 _LEAST_DIET_SHARE = 0.02
 
 
@@ -32,11 +32,13 @@ def web(balance: pd.DataFrame, links: pd.DataFrame) -> Chart:
     )
 
 
-def changes(ends: dict[str, pd.DataFrame]) -> Chart:
+def changes(ends: "dict[str, pd.Series[float]]") -> Chart:
     """`ends` has each scenario's last biomass over its first."""
     wide = pd.DataFrame({name: each - 1 for name, each in ends.items() if len(each)})
     wide = wide.loc[:, wide.abs().max() > STILL]
-    largest = np.log(wide.clip(-0.99) + 1).abs().max(axis=1).nlargest(_MOST_CHANGES).index
+    largest = (
+        (wide.clip(-0.99) + 1).transform(np.log).abs().max(axis=1).nlargest(_MAX_CHANGES).index
+    )
     rows = (100 * wide.loc[largest]).rename_axis("x").reset_index()
     return Chart(
         "The groups that change most",
@@ -75,9 +77,9 @@ def mortality(deaths: pd.DataFrame) -> Chart:
 
 
 def impacts(table: pd.DataFrame) -> Chart:
-    strongest = table["impact"].abs().groupby(table["impacting"]).sum().nlargest(_MOST_GROUPS).index
+    strongest = table["impact"].abs().groupby(table["impacting"]).sum().nlargest(_MAX_GROUPS).index
     shown = table[table["impacting"].isin(strongest) & table["impacted"].isin(strongest)]
-    left_out = f" Only the {_MOST_GROUPS} strongest are drawn." * (len(shown) < len(table))
+    left_out = f" Only the {_MAX_GROUPS} strongest are drawn." * (len(shown) < len(table))
     return Chart(
         "Who affects whom",
         "heat map",

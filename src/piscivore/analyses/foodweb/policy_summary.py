@@ -13,8 +13,8 @@ from piscivore.foodweb.policies import ALIKE
 from piscivore.models.rows import names_in
 from piscivore.models.wording import change, joined, plain, rounded
 
-Found = Results[FoodwebSettings]
-_MOST_NAMED = 8
+WebResults = Results[FoodwebSettings]
+_MAX_NAMED = 8
 
 
 def yes_or_no(flag: bool) -> str:
@@ -29,17 +29,17 @@ def _objectives(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(objective=names_in(rows, "group", "measure"))
 
 
-def _compared(results: Found) -> pd.DataFrame | None:
+def _compared(results: WebResults) -> pd.DataFrame | None:
     """The baseline's objectives, if it has a policy besides the status quo."""
     rows = baseline(results.tables).get("trade_offs")
     return None if rows is None or rows["policy"].nunique() < 2 else _objectives(rows)
 
 
 def _named(policies: pd.DataFrame) -> str:
-    return listing((quoted(plain(name)) for name in policies), _MOST_NAMED) or "none"
+    return listing((quoted(plain(name)) for name in policies), _MAX_NAMED) or "none"
 
 
-def answer(results: Found) -> str:
+def answer(results: WebResults) -> str:
     if (rows := _compared(results)) is None:
         return ""
     table = results.tables["trade_offs"]
@@ -54,14 +54,14 @@ def answer(results: Found) -> str:
     return text
 
 
-def trade_off(results: Found) -> Chart | None:
+def trade_off(results: WebResults) -> Chart | None:
     if (rows := _compared(results)) is None:
         return None
     aims = rows.dropna(subset="change_percent")["objective"].unique()
     if len(aims) < 2:
         return None
     x, y = (rows[rows["objective"] == each].set_index("policy") for each in aims[[0, -1]])
-    named = x.index.to_series() if x["unbeaten"].sum() <= _MOST_NAMED else "unbeaten"
+    named = x.index.to_series() if x["unbeaten"].sum() <= _MAX_NAMED else "unbeaten"
     kinds = pd.Series("beaten by another", x.index).mask(x["unbeaten"], named)
     kinds[STATUS_QUO] = STATUS_QUO
     data = pd.DataFrame({"x": x["change_percent"], "y": y["change_percent"], "series": kinds})
@@ -76,7 +76,7 @@ def trade_off(results: Found) -> Chart | None:
     )
 
 
-def headline(results: Found) -> Listing | None:
+def headline(results: WebResults) -> Listing | None:
     if (rows := _compared(results)) is None:
         return None
     settings = results.settings[BASELINE]
@@ -84,7 +84,8 @@ def headline(results: Found) -> Listing | None:
     table = pd.DataFrame({"Policy": each.index.map(plain)})
     for name, own in rows.groupby("objective", sort=False):
         cells = zip(own["value"].map(rounded), own["change_percent"].map(_moved), strict=True)
-        table[name[0].upper() + name[1:]] = [f"{a} ({b})" if b else a for a, b in cells]
+        header = str(name)
+        table[header[0].upper() + header[1:]] = [f"{a} ({b})" if b else a for a, b in cells]
     if each["effort"].notna().any():
         table["Effort at the limit"] = [rounded(effort) for effort in each["effort"]]
     table["Unbeaten"] = [yes_or_no(flag) for flag in each["unbeaten"]]
@@ -96,7 +97,7 @@ def headline(results: Found) -> Listing | None:
     return Listing("The policies", table, caption)
 
 
-def details(results: Found) -> Iterator[Chart | Listing]:
+def details(results: WebResults) -> Iterator[Chart | Listing]:
     tables = results.tables
     if "trade_offs" in tables and tables["trade_offs"]["scenario"].nunique() > 1:
         rows = _objectives(tables["trade_offs"]).query("policy != @STATUS_QUO")

@@ -10,7 +10,7 @@ from piscivore.foodweb.ecosystem.settings import FoodwebSettings
 from piscivore.foodweb.mass_balance import ROUNDED_EE
 from piscivore.models.wording import change, joined, plain, rounded
 
-_MOST_IN_ANSWER = 3
+_MAX_IN_ANSWER = 3
 _INDICES = {
     "throughput": "Total throughput",
     "consumption": "Consumption",
@@ -62,11 +62,12 @@ def summarise(results: Results[FoodwebSettings]) -> Summary:
     return Summary(answer, figure, policy_summary.headline(results) or _headline(own, unit), found)
 
 
-def _last_over_first(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+def _last_over_first(tables: dict[str, pd.DataFrame]) -> "pd.Series[float]":
     """Each free group's mean biomass in the last year, over its balanced biomass."""
     annual, start = tables["annual"], tables["balance"].set_index("group")["biomass"]
     last = annual[annual["year"] == annual["year"].max()].set_index("group")["biomass"]
-    return (last.reindex(start.index) / start)[tables["roles"]["free"].to_numpy()].dropna()
+    ratios: pd.Series[float] = last.reindex(start.index) / start
+    return ratios[tables["roles"]["free"].to_numpy(bool)].dropna()
 
 
 def _unbalanced(balance: pd.DataFrame) -> pd.DataFrame:
@@ -74,7 +75,7 @@ def _unbalanced(balance: pd.DataFrame) -> pd.DataFrame:
     return over.sort_values("ee", ascending=False)
 
 
-def _outcome(tables: dict[str, pd.DataFrame], ends: pd.DataFrame) -> str:
+def _outcome(tables: dict[str, pd.DataFrame], ends: "pd.Series[float]") -> str:
     """What became of one scenario, as a clause."""
     if len(over := _unbalanced(tables["balance"])):
         worst = f"{plain(over['group'].iloc[0])} (EE {rounded(over['ee'].iloc[0])})"
@@ -87,7 +88,7 @@ def _outcome(tables: dict[str, pd.DataFrame], ends: pd.DataFrame) -> str:
         return ""
     moves = [
         f"{'rises' if ends[name] > 1 else 'falls'} by {abs(ends[name] - 1):,.0%} in {plain(name)}"
-        for name in dict.fromkeys([ends.idxmin(), ends.idxmax()])
+        for name in dict.fromkeys(map(str, [ends.idxmin(), ends.idxmax()]))
         if abs(ends[name] - 1) > STILL
     ]
     years = counted(tables["annual"]["year"].nunique(), "year")
@@ -96,7 +97,7 @@ def _outcome(tables: dict[str, pd.DataFrame], ends: pd.DataFrame) -> str:
     return f"over {years} biomass {joined(moves)}"
 
 
-def _answer(own: dict[str, dict[str, pd.DataFrame]], ends: dict[str, pd.DataFrame]) -> str:
+def _answer(own: dict[str, dict[str, pd.DataFrame]], ends: "dict[str, pd.Series[float]]") -> str:
     outcomes = {name: _outcome(tables, ends[name]) for name, tables in own.items()}
     balance, usual = own[BASELINE]["balance"], outcomes[BASELINE]
     verdict = (
@@ -104,8 +105,8 @@ def _answer(own: dict[str, dict[str, pd.DataFrame]], ends: dict[str, pd.DataFram
     )
     sentences = [f"The web of {counted(len(balance), 'group')} {verdict} {usual}".strip()]
     others = {name: each for name, each in outcomes.items() if each and each != usual}
-    sentences += [f"With {plain(name)}, {each}" for name, each in others.items()][:_MOST_IN_ANSWER]
-    if rest := list(others)[_MOST_IN_ANSWER:]:
+    sentences += [f"With {plain(name)}, {each}" for name, each in others.items()][:_MAX_IN_ANSWER]
+    if rest := list(others)[_MAX_IN_ANSWER:]:
         sentences.append(f"See below for {listing(map(plain, rest))}")
     return ". ".join(sentences) + "."
 
@@ -148,7 +149,7 @@ def _estimates(balance: pd.DataFrame, unit: str) -> Listing:
 
 
 def _levels(flows: pd.DataFrame, unit: str) -> Listing:
-    headers = {name: plain(name).capitalize() for name in flows if name != "scenario"}
+    headers = {name: plain(name).capitalize() for name in flows.columns if name != "scenario"}
     caption = (
         f"In the baseline, in {unit} a year; biomass in {unit}. Level 1 includes detritus flows."
     )

@@ -5,16 +5,16 @@ from functools import partial
 
 import pandas as pd
 
-from piscivore.analyses.foodweb.policy_summary import Found, yes_or_no
+from piscivore.analyses.foodweb.policy_summary import WebResults, yes_or_no
 from piscivore.analyses.interface import BASELINE, Chart, Listing
 from piscivore.analyses.listings import baseline, format_listing
 from piscivore.errors import counted
 from piscivore.models.wording import joined, percent, plain, rounded
 
-_LISTED_CHANGES, _MOST_BANDS = 15, 12
+_LISTED_CHANGES, _MAX_BANDS = 15, 12
 
 
-def on_balancing(results: Found) -> str:
+def on_balancing(results: WebResults) -> str:
     changes, own = results.tables.get("changes", ()), baseline(results.tables).get("changes")
     if own is not None:
         top = own.iloc[0]
@@ -29,7 +29,7 @@ def on_balancing(results: Found) -> str:
     return f"With {names}, the web is balanced automatically."
 
 
-def on_fit(results: Found) -> str:
+def on_fit(results: WebResults) -> str:
     if (searches := baseline(results.tables).get("searches")) is None:
         return ""
     parameters = results.tables["parameters"]
@@ -54,7 +54,7 @@ def on_fit(results: Found) -> str:
     return text
 
 
-def fit_figure(results: Found) -> Chart | None:
+def fit_figure(results: WebResults) -> Chart | None:
     if "searches" not in results.tables or not len(seen := results.tables["comparison"]):
         return None
     unit, mixed = results.settings[BASELINE].biomass_unit, (seen["measure"] != "biomass").any()
@@ -81,7 +81,7 @@ def fit_figure(results: Found) -> Chart | None:
     )
 
 
-def details(results: Found) -> Iterator[Chart | Listing]:
+def details(results: WebResults) -> Iterator[Chart | Listing]:
     tables = results.tables
     if "searches" in tables:
         yield from _fit_details(tables)
@@ -89,7 +89,7 @@ def details(results: Found) -> Iterator[Chart | Listing]:
         yield _changes(tables["changes"])
     if "bands" in tables:
         for scenario, rows in tables["bands"].groupby("scenario", sort=False):
-            yield _bands(rows, scenario)
+            yield _bands(rows, str(scenario))
 
 
 def _fit_details(tables: Mapping[str, pd.DataFrame]) -> Iterator[Chart | Listing]:
@@ -129,7 +129,7 @@ def _changes(table: pd.DataFrame) -> Listing:
 
 def _bands(rows: pd.DataFrame, scenario: str) -> Chart:
     rows = rows[rows["measure"] == "relative_biomass"]
-    widest = (rows["q95"] - rows["q05"]).groupby(rows["group"]).max().nlargest(_MOST_BANDS).index
+    widest = (rows["q95"] - rows["q05"]).groupby(rows["group"]).max().nlargest(_MAX_BANDS).index
     labels = {"q50": "y", "q05": "low", "q95": "high"}
     wide = rows[rows["group"].isin(widest)].rename(columns=labels | {"year": "x", "group": "panel"})
     return Chart(

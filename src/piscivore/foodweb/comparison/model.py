@@ -8,14 +8,14 @@ import numpy as np
 from pydantic import Field
 
 from piscivore.errors import Findings, InputError, listing
-from piscivore.foodweb.conditions import Driver, Lever
-from piscivore.foodweb.dynamics import simulate_many
+from piscivore.foodweb.conditions import Driver, ForcingTarget
+from piscivore.foodweb.dynamics import integrate_webs
+from piscivore.foodweb.ecosystem.checks import describe_imbalance, run_checks
 from piscivore.foodweb.ecosystem.group_index import GroupIndex
 from piscivore.foodweb.ecosystem.plan import Plan, web_plan
 from piscivore.foodweb.ecosystem.schemas import SCHEMAS
 from piscivore.foodweb.ecosystem.settings import WebSettings
-from piscivore.foodweb.ecosystem.verdicts import overdrawn, run_checks
-from piscivore.foodweb.experiment import DISTURBANCES, Divergence, divergence, doubled
+from piscivore.foodweb.experiment import DISTURBANCES, Divergence, apply_disturbance, divergence
 from piscivore.foodweb.mass_balance import ROUNDED_EE
 from piscivore.models.interface import Context, Inputs, Model, Outcome
 from piscivore.models.rows import Rows
@@ -44,13 +44,13 @@ class ComparisonSettings(WebSettings):
 
 
 @dataclass(frozen=True)
-class Pair:
+class WebPair:
     plans: tuple[Plan, Plan]
     groups: list[str]
     vulnerabilities: list[float]
 
 
-def prepare(inputs: Inputs[ComparisonSettings], findings: Findings) -> Pair | None:
+def prepare(inputs: Inputs[ComparisonSettings], findings: Findings) -> WebPair | None:
     tables, settings = dict(inputs.tables), inputs.settings
     if any(table.pending for table in tables.values()):
         return None
@@ -65,18 +65,23 @@ def prepare(inputs: Inputs[ComparisonSettings], findings: Findings) -> Pair | No
     }
     usual = settings.model_copy(update={"vulnerability": 2.0})
     one, two = (
-        web_plan(Inputs(usual, own, inputs.place), findings) for own in (tables, tables | other)
+        web_plan(Inputs(usual, web_tables, inputs.place), findings)
+        for web_tables in (tables, tables | other)
     )
-    for plan, own in ((one, tables), (two, tables | other)):
+    for plan, web_tables in ((one, tables), (two, tables | other)):
         web = plan.balance.web
-        for at in np.flatnonzero(~web.detritus & (web.ee > ROUNDED_EE)).tolist():
-            findings.error(own["groups"].place([at]), overdrawn(plan.balance, at))
+        for group in np.flatnonzero(~web.detritus & (web.ee > ROUNDED_EE)).tolist():
+            findings.error(
+                web_tables["groups"].place([group]), describe_imbalance(plan.balance, group)
+            )
     if lone := set(one.entered.names) ^ set(two.entered.names):
         findings.warn(inputs.place, f"only one web has {listing(sorted(lone))}: not compared.")
-    return Pair((one, two), _compared(inputs, one, two), sorted(set(settings.vulnerability)))
+    return WebPair(
+        (one, two), _groups_to_compare(inputs, one, two), sorted(set(settings.vulnerability))
+    )
 
 
-def _compared(inputs: Inputs[ComparisonSettings], one: Plan, two: Plan) -> list[str]:
+def _groups_to_compare(inputs: Inputs[ComparisonSettings], one: Plan, two: Plan) -> list[str]:
     """A group that is forced or not there at first has no change of its own to compare."""
     web, groups = one.entered, GroupIndex("group", one.entered.names)
     for name in inputs.settings.left_out:
@@ -87,46 +92,53 @@ def _compared(inputs: Inputs[ComparisonSettings], one: Plan, two: Plan) -> list[
         name
         for at, name in enumerate(web.names)
         if name in two.entered.names and at not in left_out and not web.absent[at]
-        if Lever(Driver.BIOMASS, at) not in one.conditions.forcing
+        if ForcingTarget(Driver.BIOMASS, at) not in one.conditions.forcing
     ]
     if not found:
         raise InputError.at(inputs.at("left_out"), "no group is left to compare.")
     return found
 
 
-def run(pair: Pair | None, context: Context) -> Outcome:
+def run(pair: WebPair | None, context: Context) -> Outcome:
     assert pair is not None, "a plan that met a pending table is never run"
     rows, outcome = Rows(), Outcome({})
     for disturbance, vulnerability in product(DISTURBANCES, pair.vulnerabilities):
         runs = [
-            (each.balance, doubled(each.entered, each.conditions, disturbance, vulnerability))
+            (
+                each.balance,
+                apply_disturbance(each.entered, each.conditions, disturbance, vulnerability),
+            )
             for each in pair.plans
         ]
-        done = list(zip(pair.plans, simulate_many(runs, context.workers, False), strict=True))
+        done = list(zip(pair.plans, integrate_webs(runs, context.workers, False), strict=True))
         case = f"with {disturbance} doubled at a vulnerability of {vulnerability:g}"
         outcome.checks.extend(
             check if check.verdict == "pass" else replace(check, detail=f"{check.detail} ({case})")
             for each in done
             for check in run_checks(*each)
         )
-        found = Divergence(*np.full((2, len(pair.groups)), np.nan))
+        indices = Divergence(*np.full((2, len(pair.groups)), np.nan))
         if any(history.stop for _, history in done):
             outcome.findings.fail(pair.plans[0].place, f"a web blew up {case}.")
         else:
-            found = divergence(
+            indices = divergence(
                 *(
                     history.biomass[:, [*map(plan.entered.names.index, pair.groups)]]
                     for plan, history in done
                 )
             )
         keys = {"doubled": disturbance, "vulnerability": vulnerability}
-        rows.add("indices", **keys, **_columns(found.overall()))
-        rows.add("group_indices", **keys, group=pair.groups, **_columns(found))
+        rows.add("indices", **keys, **_columns(indices.overall()))
+        rows.add("group_indices", **keys, group=pair.groups, **_columns(indices))
     return replace(outcome, tables=rows.frames())
 
 
-def _columns(found: Divergence) -> dict[str, Array]:
-    return {"index_1": found.between, "index_2": found.moved, "index_3_percent": found.percent}
+def _columns(indices: Divergence) -> dict[str, Array]:
+    return {
+        "index_1": indices.between,
+        "index_2": indices.moved,
+        "index_3_percent": indices.percent,
+    }
 
 
 _SHARED = tuple(each for each in SCHEMAS if each.name not in _UNUSED)

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from piscivore.errors import Findings, InputError, ranges
-from piscivore.foodweb.assessed import mean_biomass
 from piscivore.foodweb.derived_inputs.schemas import InputsSettings
 from piscivore.foodweb.ecosystem.group_index import GroupIndex, refuse_rows
 from piscivore.models.interface import Inputs
+from piscivore.population.mortality import baranov_catch, instantaneous_mortality
+from piscivore.population.production import mean_biomass
 from piscivore.tables.table import Table
 
 
@@ -19,8 +20,8 @@ class Plan:
 
     settings: InputsSettings
     year: int
-    cohorts: pd.DataFrame
-    eaten: pd.DataFrame
+    cohorts: pd.DataFrame | None
+    eaten: pd.DataFrame | None
     followers: set[str]  # stanzas whose biomass and Q/B the web works out
     growth: Table
     means_given: bool
@@ -55,61 +56,65 @@ def prepare(inputs: Inputs[InputsSettings], findings: Findings) -> Plan | None:
     twice = np.isin(np.asarray(growth["group"], object), list(present))
     refuse_rows(growth, twice, "group", "has its mortality from the cohorts already.")
     followers = set(members.take(members.numbers("leading", 1) == 0).names("group"))
-    eaten = _eaten(tables["consumption"], tables["prey_groups"], members)
+    eaten = _consumption(tables["consumption"], tables["prey_groups"], members)
     if eaten is not None:
         _check_cover(tables["consumption"], eaten, cohorts)
     return Plan(settings, year, cohorts, eaten, followers, growth, "mean_biomass_kg" in table)
 
 
-def _grouped(table: Table, members: Table) -> pd.DataFrame:
+def _assign_groups(table: Table, members: Table) -> pd.DataFrame:
     """The table with each row's group: its population, if no members are listed."""
     group = np.full(len(table), None) if len(members) else np.asarray(table["population"], object)
     for row, (first, last) in enumerate(zip(*members.span("age"), strict=True)):
         aged = (table["age"] >= first) & (table["age"] <= last)
         group[aged & table.named("population", members["population"][row])] = members["group"][row]
-    return table.frame().assign(group=group, year=table["year"].astype(int))
+    frame: pd.DataFrame = table.frame()
+    return frame.assign(group=group, year=table["year"].astype(int))
 
 
 def _cohorts(table: Table, members: Table) -> pd.DataFrame:
     start = table["number"] * table["weight_kg"]
-    with np.errstate(divide="ignore"):
-        total = table["total_per_yr"] if "total_per_yr" in table else -np.log(table["survival"])
+    given = "total_per_yr" in table
+    total = table["total_per_yr"] if given else instantaneous_mortality(table["survival"])
     fishing = table.numbers("fishing_per_yr")
     refuse_rows(table, fishing > total, "fishing_per_yr", "is more than total mortality.")
-    if "mean_biomass_kg" not in table:
+    if "mean_biomass_kg" in table:
+        mean = table["mean_biomass_kg"]
+        caught = fishing * mean
+    else:
         message = "is 0, which gives no mean biomass. Give total_per_yr or mean_biomass_kg."
         refuse_rows(table, np.isinf(total), "survival", message)
-    mean = table["mean_biomass_kg"] if "mean_biomass_kg" in table else mean_biomass(start, total)
-    frame = _grouped(table, members).assign(
-        start=start,
-        mean=mean,
-        survival=np.exp(-total),
-        caught=table["yield_kg"] if "yield_kg" in table else fishing * mean,
-    )
-    return frame[frame["group"].notna() & (mean > 0)]
+        # Langseth (2012), App. 4B, eq. 1 and 5, which hold weight fixed through the year.
+        mean = mean_biomass(start, growth=0.0, mortality=total)
+        caught = baranov_catch(start, fishing, total - fishing)
+    if "yield_kg" in table:
+        caught = table["yield_kg"]
+    frame = _assign_groups(table, members)
+    frame = frame.assign(start=start, mean=mean, survival=np.exp(-total), caught=caught)
+    return frame[frame["group"].notna() & (frame["mean"] > 0)]
 
 
-def _eaten(table: Table, renamed: Table, members: Table) -> pd.DataFrame:
+def _consumption(table: Table, renamed: Table, members: Table) -> pd.DataFrame | None:
     GroupIndex("prey", table.names("prey")).find(renamed, "prey")
     if not len(table):
         return None
-    frame = _grouped(table, members).dropna(subset="group")
+    frame = _assign_groups(table, members).dropna(subset="group")
     names = dict(zip(renamed["prey"], renamed["group"], strict=True))
-    return frame.assign(prey=[names.get(each, each) for each in frame["prey"]])
+    return frame.assign(prey=[names.get(prey, prey) for prey in frame["prey"]])
 
 
 def _check_cover(table: Table, eaten: pd.DataFrame, cohorts: pd.DataFrame) -> None:
     """Q/B would be wrong if a group's consumption and biomass were of different cohorts."""
     keys = ["group", "year", "population", "age"]
-    fed, there = (
-        set(each[keys].itertuples(index=False, name=None))
-        for each in (eaten[eaten["consumption_kg"] > 0], cohorts)
+    fed, alive = (
+        set(frame[keys].itertuples(index=False, name=None))
+        for frame in (eaten[eaten["consumption_kg"] > 0], cohorts)
     )
     listed = set(eaten[keys].itertuples(index=False, name=None))
-    known = {each[:2] for each in listed}
+    fed_years = {cohort[:2] for cohort in listed}
     for fault, odd in (
-        ("has no row for", {each for each in there - listed if each[:2] in known}),
-        ("has a row, but the cohorts no fish, for", fed - there),
+        ("has no row for", {cohort for cohort in alive - listed if cohort[:2] in fed_years}),
+        ("has a row, but the cohorts no fish, for", fed - alive),
     ):
         for _, year, population, age in sorted(odd)[:1]:
             raise InputError.at(table.place(), f"{fault} {population} of age {age:g} in {year}.")

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from piscivore.foodweb.ecosystem.read_web import TYPES
-from piscivore.foodweb.mass_balance import Balance
+from piscivore.foodweb.ecosystem.build_web import TYPES
+from piscivore.foodweb.mass_balance import MassBalance
 from piscivore.foodweb.network import flows_by_level, network_indices
 from piscivore.foodweb.trophic import omnivory, trophic_impacts
 from piscivore.numerics.arrays import Array
 
 
-def balance_tables(balance: Balance, levels: Array) -> dict[str, pd.DataFrame]:
+def balance_tables(balance: MassBalance, levels: Array) -> dict[str, pd.DataFrame]:
     web, indices, flows = balance.web, network_indices(balance, levels), flows_by_level(balance)
     actors = [*web.names, *web.fleets]
     by_level = pd.DataFrame({"level": np.arange(len(flows["biomass"])) + 1, **flows})
@@ -29,7 +29,7 @@ def balance_tables(balance: Balance, levels: Array) -> dict[str, pd.DataFrame]:
     }
 
 
-def _basic_estimates(balance: Balance, levels: Array) -> pd.DataFrame:
+def _basic_estimates(balance: MassBalance, levels: Array) -> pd.DataFrame:
     web = balance.web
     living = np.where(web.detritus, np.nan, 1)
     return pd.DataFrame(
@@ -49,14 +49,14 @@ def _basic_estimates(balance: Balance, levels: Array) -> pd.DataFrame:
     )
 
 
-def deaths(balance: Balance) -> tuple[list[str], Array]:
+def deaths(balance: MassBalance) -> tuple[list[str], Array]:
     """The predators and then the fleets, and what each takes by [group, cause]."""
     web = balance.web
     eaten = np.where(web.absent[:, None], balance.links, balance.flows)
     return [*web.names, *web.fleets], np.hstack([eaten, web.killed.T])
 
 
-def _mortality(balance: Balance) -> pd.DataFrame:
+def _mortality(balance: MassBalance) -> pd.DataFrame:
     web, (causes, taken) = balance.web, deaths(balance)
     rates = np.column_stack([taken / web.biomass[:, None], balance.other_mortality])
     kinds = np.array(["predation"] * len(web.names) + ["fishing"] * len(web.fleets) + ["other"])
@@ -71,7 +71,7 @@ def _mortality(balance: Balance) -> pd.DataFrame:
     )
 
 
-def links(balance: Balance) -> pd.DataFrame:
+def links(balance: MassBalance) -> pd.DataFrame:
     prey, predator = np.nonzero(balance.links)
     names, share = np.array(balance.web.names), balance.links[prey, predator]
     share = share / balance.consumption[predator]

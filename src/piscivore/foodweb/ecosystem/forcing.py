@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from piscivore.errors import Findings, InputError
-from piscivore.foodweb.conditions import CURVE_POINTS, Driver, Lever, Mediation
+from piscivore.foodweb.conditions import CURVE_POINTS, Driver, ForcingTarget, Mediation
 from piscivore.foodweb.ecosystem.group_index import GroupIndex, refuse_rows
-from piscivore.foodweb.web import Web
+from piscivore.foodweb.web import WebArrays
 from piscivore.numerics.arrays import Array, Indices
 from piscivore.tables.lookup import rows_at, values_at
 from piscivore.tables.table import Table
@@ -15,7 +15,7 @@ from piscivore.tables.table import Table
 _ON_LINKS = (Driver.SEARCH_RATE, Driver.VULNERABILITY, Driver.ARENA_AREA)
 
 
-def _targets(web: Web, driver: Driver) -> tuple[GroupIndex, Indices]:
+def _targets(web: WebArrays, driver: Driver) -> tuple[GroupIndex, Indices]:
     """What a driver may act on, and the position of each among the groups, fleets or species."""
     names, kind, allowed = web.names, "living group", ~web.detritus
     if driver is Driver.EFFORT:
@@ -33,8 +33,8 @@ def _targets(web: Web, driver: Driver) -> tuple[GroupIndex, Indices]:
     return GroupIndex(kind, (names[at] for at in positions)), positions
 
 
-def _lever(web: Web, rows: Table, last: Driver) -> Lever:
-    """The lever that these rows share, of the drivers up to `last`."""
+def _read_target(web: WebArrays, rows: Table, last: Driver) -> ForcingTarget:
+    """The target that these rows share, of the drivers up to `last`."""
     drivers = GroupIndex("driver", (each.name.lower() for each in Driver if each <= last))
     driver = Driver(drivers.find(rows, "driver")[0])
     prey, name = int(GroupIndex("group", web.names).find(rows, "prey")[0]), driver.name.lower()
@@ -44,37 +44,39 @@ def _lever(web: Web, rows: Table, last: Driver) -> Lever:
     )
     if driver is Driver.NUTRIENTS:
         refuse_rows(rows, every & bool(rows.names("target")), "target", f"{name} takes no target.")
-        return Lever(driver)
-    roster, positions = _targets(web, driver)
-    found = roster.find(rows, "target")
-    refuse_rows(rows, found < 0, "target", f"is empty, expected the {roster.kind}.")
-    target = int(positions[found[0]])
-    if prey >= 0 and not web.diet[prey, target]:
-        refuse_rows(rows, every, "prey", f"{web.names[target]} does not eat {web.names[prey]}.")
-    if driver >= Driver.STOCKING and not web.species[target].stocking_age:
+        return ForcingTarget(driver)
+    allowed, positions = _targets(web, driver)
+    named = allowed.find(rows, "target")
+    refuse_rows(rows, named < 0, "target", f"is empty, expected the {allowed.kind}.")
+    position = int(positions[named[0]])
+    if prey >= 0 and not web.diet[prey, position]:
+        refuse_rows(rows, every, "prey", f"{web.names[position]} does not eat {web.names[prey]}.")
+    if driver >= Driver.STOCKING and not web.species[position].stocking_age:
         refuse_rows(rows, every, "target", "needs a stocking_age_months in the species table.")
-    if driver is Driver.STOCKING and not web.species[target].stocked_share:
+    if driver is Driver.STOCKING and not web.species[position].stocked_share:
         message = "multiplies the species' stocked_share, which is 0. Use stocked_biomass."
         refuse_rows(rows, every, "driver", message)
-    return Lever(driver, target, prey)
+    return ForcingTarget(driver, position, prey)
 
 
-def forcing(web: Web, table: Table, years: range, findings: Findings) -> dict[Lever, Array]:
-    found = {}
+def read_forcing(
+    web: WebArrays, table: Table, years: range, findings: Findings
+) -> dict[ForcingTarget, Array]:
+    forcing = {}
     for rows in map(table.take, table.groups("driver", "target", "prey")):
         with findings.collecting():
-            lever = _lever(web, rows, max(Driver))
+            target = _read_target(web, rows, max(Driver))
             covering = rows_at(rows, year=np.array(years), month=np.arange(1, 13)).ravel()
             if (covering >= 0).any():
-                found[lever] = values_at(rows, "value", covering)
+                forcing[target] = values_at(rows, "value", covering)
             elif years:
                 span = f"{years[0]}-{years[-1]}"
                 message = f"has no effect, as the run covers the years {span}."
                 findings.warn(rows.place(np.arange(len(rows)), "year"), message)
-    return found
+    return forcing
 
 
-def mediations(web: Web, tables: Mapping[str, Table]) -> tuple[Mediation, ...]:
+def read_mediations(web: WebArrays, tables: Mapping[str, Table]) -> tuple[Mediation, ...]:
     uses, weights, points = tables["mediation"], tables["mediators"], tables["curves"]
     curves = GroupIndex("curve", points.names("curve"))
     used, weighted = curves.find(uses, "curve"), curves.find(weights, "curve")
@@ -88,15 +90,15 @@ def mediations(web: Web, tables: Mapping[str, Table]) -> tuple[Mediation, ...]:
     groups[weighted, group] = fleets[weighted, fleet] = weights.numbers("weight", 1)
     return tuple(
         Mediation(
-            *_curve(points.where(curve=curves.names[at])),
-            groups[at, :-1],
-            fleets[at, :-1],
+            *_curve(points.where(curve=curves.names[curve])),
+            groups[curve, :-1],
+            fleets[curve, :-1],
             tuple(
-                _lever(web, uses.take(row), Driver.OTHER_MORTALITY)
-                for row in np.argwhere(used == at)
+                _read_target(web, uses.take(row), Driver.OTHER_MORTALITY)
+                for row in np.argwhere(used == curve)
             ),
         )
-        for at in np.unique(used)
+        for curve in np.unique(used)
     )
 
 

@@ -2,16 +2,21 @@
 
 import numpy as np
 
-from piscivore.foodweb.dynamics import History, simulate
+from piscivore.foodweb.dynamics import WebHistory, integrate_web
 from piscivore.foodweb.ecosystem.balance_tables import balance_tables, links
-from piscivore.foodweb.ecosystem.fitted import with_fit
+from piscivore.foodweb.ecosystem.checks import (
+    balance_checks,
+    describe_imbalance,
+    describe_month,
+    run_checks,
+)
+from piscivore.foodweb.ecosystem.fit_tables import fit_plan
 from piscivore.foodweb.ecosystem.harvest import add_policies
-from piscivore.foodweb.ecosystem.rebalanced import add_bands, entered_tables, rebalanced
-from piscivore.foodweb.ecosystem.request import Request, invaded, prepare
+from piscivore.foodweb.ecosystem.rebalancing import add_bands, entered_tables, rebalance
+from piscivore.foodweb.ecosystem.request import WebRequest, prepare, with_invaders
 from piscivore.foodweb.ecosystem.schemas import SCHEMAS, USE_SCHEMAS
 from piscivore.foodweb.ecosystem.settings import FoodwebSettings
 from piscivore.foodweb.ecosystem.simulation_tables import roles, run_tables
-from piscivore.foodweb.ecosystem.verdicts import balance_checks, overdrawn, run_checks, when
 from piscivore.foodweb.mass_balance import ROUNDED_EE
 from piscivore.models.interface import Context, Model, Outcome
 
@@ -39,24 +44,24 @@ RESULTS = {
 }
 
 
-def run(request: Request | None, context: Context) -> Outcome:
+def run(request: WebRequest | None, context: Context) -> Outcome:
     assert request is not None, "a plan that met a pending table is never run"
     outcome = Outcome({})
-    plan, start = rebalanced(request, outcome)
+    plan, start = rebalance(request, outcome)
     outcome.tables.update(entered_tables(plan.entered))
-    plan = invaded(request, plan)
+    plan = with_invaders(request, plan)
     balance, findings, nothing = plan.balance, outcome.findings, np.zeros((0, len(plan.levels)))
     for group in np.flatnonzero(balance.unbalanced).tolist():
-        findings.warn(plan.place, overdrawn(balance, group))
+        findings.warn(plan.place, describe_imbalance(balance, group))
     outcome.checks.extend(balance_checks(balance))
-    history = History(nothing, nothing, nothing, nothing, nothing, np.zeros(0, int), None)
+    history = WebHistory(nothing, nothing, nothing, nothing, nothing, np.zeros(0, int), None)
     if plan.years and (balance.web.ee[balance.unbalanced] > ROUNDED_EE).any():
         findings.warn(plan.place, "the web is not run through time until it balances.")
         if request.fits:
             findings.fail(plan.place, "a web that does not balance cannot be fitted.")
     elif plan.years:
-        plan, refit = with_fit(request, plan, context, outcome)
-        history = simulate(balance, plan.conditions)
+        plan, refit = fit_plan(request, plan, context, outcome)
+        history = integrate_web(balance, plan.conditions)
         outcome.checks.extend(run_checks(plan, history))
         if not history.stop:
             add_bands(request, start, refit, context, outcome)
@@ -64,7 +69,7 @@ def run(request: Request | None, context: Context) -> Outcome:
     if history.stop:
         findings.fail(
             plan.place,
-            f"the run blew up in {when(plan, history.stop.month)}, when the biomass of "
+            f"the run blew up in {describe_month(plan, history.stop.month)}, when the biomass of "
             f"{balance.web.names[history.stop.group]} grew without bound. The results end before "
             "that. Check the forcing, vulnerabilities and imported diet of the group and its prey.",
         )

@@ -8,15 +8,15 @@ import numpy as np
 
 from piscivore.errors import Findings, InputError, Place, listing
 from piscivore.foodweb.assembly import assemble
-from piscivore.foodweb.conditions import Arrival, Behaviour, Conditions, Driver, Lever
-from piscivore.foodweb.ecosystem.forcing import forcing, mediations
+from piscivore.foodweb.conditions import Arrival, Behaviour, Driver, ForcingTarget, RunConditions
+from piscivore.foodweb.ecosystem.build_web import build_web
+from piscivore.foodweb.ecosystem.forcing import read_forcing, read_mediations
 from piscivore.foodweb.ecosystem.group_index import GroupIndex, refuse_rows
-from piscivore.foodweb.ecosystem.read_web import entered_web
 from piscivore.foodweb.ecosystem.settings import WebSettings
-from piscivore.foodweb.mass_balance import Balance, balance
-from piscivore.foodweb.misfit import MID_YEAR, Measure, Observed
+from piscivore.foodweb.mass_balance import MassBalance, solve_mass_balance
+from piscivore.foodweb.misfit import MID_YEAR, ObservedQuantity, ObservedSeries
 from piscivore.foodweb.trophic import trophic_levels
-from piscivore.foodweb.web import Web, WebError
+from piscivore.foodweb.web import WebArrays, WebError
 from piscivore.models.interface import Inputs
 from piscivore.numerics.arrays import Array
 from piscivore.tables.table import Table
@@ -26,20 +26,20 @@ from piscivore.tables.table import Table
 class Plan:
     place: Place
     years: range
-    entered: Web
-    balance: Balance
+    entered: WebArrays
+    balance: MassBalance
     levels: Array
-    conditions: Conditions
-    later: dict[Lever, Array]  # forcing in the years after the run
-    observed: list[Observed]
+    conditions: RunConditions
+    later: dict[ForcingTarget, Array]  # forcing in the years after the run
+    observed: list[ObservedSeries]
 
 
 def web_plan(inputs: Inputs[Any], findings: Findings, later_years: int = 0) -> Plan:
     """`inputs` has WebSettings, and no pending table."""
     tables, years = inputs.tables, inputs.settings.calendar
-    entered = entered_web(tables, inputs.settings.ewe_shortcuts, findings)
+    entered = build_web(tables, inputs.settings.ewe_shortcuts, findings)
     try:
-        solved = balance(entered)
+        solved = solve_mass_balance(entered)
         levels = trophic_levels(solved)
         conditions, later = _conditions(solved.web, inputs, later_years, findings)
         if years:
@@ -50,57 +50,68 @@ def web_plan(inputs: Inputs[Any], findings: Findings, later_years: int = 0) -> P
         names = listing(np.array(entered.names)[replaced])
         message = f"the other values of {names} give another ee, which replaces the one entered."
         findings.warn(tables["groups"].place(replaced, "ee"), message)
-    observed = _observed(solved.web, tables["observations"], years, findings)
+    observed = _read_observations(solved.web, tables["observations"], years, findings)
     return Plan(inputs.place, years, entered, solved, levels, conditions, later, observed)
 
 
 def _conditions(
-    web: Web, inputs: Inputs[WebSettings], later_years: int, findings: Findings
-) -> tuple[Conditions, dict[Lever, Array]]:
+    web: WebArrays, inputs: Inputs[WebSettings], later_years: int, findings: Findings
+) -> tuple[RunConditions, dict[ForcingTarget, Array]]:
     tables, settings, groups = inputs.tables, inputs.settings, GroupIndex("group", web.names)
     years, months = settings.calendar, 12 * len(settings.calendar)
-    forced = forcing(web, tables["forcing"], range(years.start, years.stop + later_years), findings)
+    forced = read_forcing(
+        web, tables["forcing"], range(years.start, years.stop + later_years), findings
+    )
     for species in web.species:
-        if Lever(Driver.BIOMASS, species.groups[-1]) in forced:
+        if ForcingTarget(Driver.BIOMASS, species.groups[-1]) in forced:
             message = f"while its oldest stanza's biomass is forced, {species.name} does not age."
             findings.warn(tables["forcing"].place(), f"{message} Its other stanzas stand still.")
-    now = {key: each[:months] for key, each in forced.items() if np.isfinite(each[:months]).any()}
-    later = {key: each[months:] for key, each in forced.items()}
+    now = {
+        target: values[:months]
+        for target, values in forced.items()
+        if np.isfinite(values[:months]).any()
+    }
+    later = {target: values[months:] for target, values in forced.items()}
     efforts = _efforts(web, inputs, forced, findings)
-    later |= {key: later[key] * factor for key, factor in efforts.items() if key in later}
-    conditions = Conditions(
+    later |= {
+        target: later[target] * factor for target, factor in efforts.items() if target in later
+    }
+    conditions = RunConditions(
         months,
         _vulnerabilities(web, tables["vulnerabilities"], settings.vulnerability, findings),
         _behaviour(tables["behaviour"], groups),
         now,
-        mediations(web, tables),
+        read_mediations(web, tables),
         _arrivals(web, tables["arrivals"], years),
         settings.free_nutrient_share,
         settings.min_feeding_time,
         settings.fast_group_damping,
         settings.ewe_shortcuts,
     )
-    return conditions.scaled(efforts), later
+    return conditions.with_multipliers(efforts), later
 
 
 def _efforts(
-    web: Web, inputs: Inputs[WebSettings], forced: Mapping[Lever, Array], findings: Findings
-) -> dict[Lever, float]:
+    web: WebArrays,
+    inputs: Inputs[WebSettings],
+    forced: Mapping[ForcingTarget, Array],
+    findings: Findings,
+) -> dict[ForcingTarget, float]:
     fleets = GroupIndex("fleet", web.fleets)
     overriding = (Driver.BIOMASS, Driver.FISHING_MORTALITY, Driver.TOTAL_MORTALITY, Driver.CATCH)
-    fixed, found = {lever.target for lever in forced if lever.driver in overriding}, {}
+    fixed, efforts = {target.position for target in forced if target.driver in overriding}, {}
     for name, factor in inputs.settings.effort.items():
-        lever, place = Lever(Driver.EFFORT, fleets.position(name)), inputs.at(f"effort.{name}")
-        if lever.target < 0 or lever in found:
-            findings.error(place, "is given twice." if lever in found else fleets.unknown(name))
+        target = ForcingTarget(Driver.EFFORT, fleets.position(name))
+        place = inputs.at(f"effort.{name}")
+        if target.position < 0 or target in efforts:
+            findings.error(place, "is given twice." if target in efforts else fleets.unknown(name))
             continue
-        found[lever] = factor
-        if deaf := [web.names[at] for at in sorted(fixed) if web.killed[lever.target, at]]:
-            message = (
-                f"does not act on {listing(deaf)} while biomass, mortality or catch is forced."
-            )
-            findings.warn(place, message)
-    return found
+        efforts[target] = factor
+        caught = [web.names[group] for group in sorted(fixed) if web.killed[target.position, group]]
+        if caught:
+            reason = "while biomass, mortality or catch is forced."
+            findings.warn(place, f"does not act on {listing(caught)} {reason}")
+    return efforts
 
 
 def _behaviour(table: Table, groups: GroupIndex) -> Behaviour:
@@ -116,7 +127,7 @@ def _behaviour(table: Table, groups: GroupIndex) -> Behaviour:
     return Behaviour(**values)
 
 
-def _vulnerabilities(web: Web, table: Table, default: float, findings: Findings) -> Array:
+def _vulnerabilities(web: WebArrays, table: Table, default: float, findings: Findings) -> Array:
     """A row that names a prey overrides one for all of the predator's prey."""
     groups, values = GroupIndex("group", web.names), np.full(web.diet.shape, default)
     predator, prey = groups.find(table, "predator"), groups.find(table, "prey")
@@ -131,20 +142,22 @@ def _vulnerabilities(web: Web, table: Table, default: float, findings: Findings)
     return values
 
 
-def _arrivals(web: Web, table: Table, years: range) -> dict[int, Arrival]:
+def _arrivals(web: WebArrays, table: Table, years: range) -> dict[int, Arrival]:
     message = f"is before the run starts in {years.start}. If the group is there, drop the row."
     refuse_rows(table, table["year"] < years.start, "year", message)
     named = GroupIndex("group", web.names).find(table, "group")
     shares = np.nan_to_num(table.numbers("biomass") / web.biomass[named], nan=1)
-    found: dict[int, Arrival] = {}
+    arrivals: dict[int, Arrival] = {}
     for group, year, share in zip(named, table["year"], shares, strict=True):
-        kin = next((each.groups for each in web.species if group in each.groups), [group])
-        found |= dict.fromkeys(map(int, kin), Arrival(12 * (int(year) - years.start), share))
-    return found
+        kin = next((species.groups for species in web.species if group in species.groups), [group])
+        arrivals |= dict.fromkeys(map(int, kin), Arrival(12 * (int(year) - years.start), share))
+    return arrivals
 
 
-def _observed(web: Web, table: Table, years: range, findings: Findings) -> list[Observed]:
-    measures = GroupIndex("measure", (each.value for each in Measure))
+def _read_observations(
+    web: WebArrays, table: Table, years: range, findings: Findings
+) -> list[ObservedSeries]:
+    measures = GroupIndex("measure", (quantity.value for quantity in ObservedQuantity))
     about = {
         "group": GroupIndex("group", web.names).find(table, "group"),
         "measure": np.maximum(measures.find(table, "measure"), 0),
@@ -158,7 +171,7 @@ def _observed(web: Web, table: Table, years: range, findings: Findings) -> list[
         findings.warn(table.place(~inside, "year"), message)
     if (zero := table["value"] == 0).any():
         findings.warn(table.place(zero, "value"), "is 0, which has no logarithm: not compared.")
-    found = []
+    observed = []
     for rows in table.groups("series"):
         name, first = table["series"][rows[0]], rows[0]
         for column, values in about.items():
@@ -166,6 +179,8 @@ def _observed(web: Web, table: Table, years: range, findings: Findings) -> list[
                 findings.error(table.place(rows, column), f"must be the same throughout {name}.")
         if len(kept := rows[inside[rows] & (table["value"][rows] > 0)]):
             group, measure, relative, weight = (values[first] for values in about.values())
-            kind = int(group), list(Measure)[int(measure)], bool(relative), float(weight)
-            found.append(Observed(name, *kind, months[kept].astype(int), table["value"][kept]))
-    return found
+            kind = int(group), list(ObservedQuantity)[int(measure)], bool(relative), float(weight)
+            observed.append(
+                ObservedSeries(name, *kind, months[kept].astype(int), table["value"][kept])
+            )
+    return observed

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from piscivore.errors import Findings, InputError, counted, listing
-from piscivore.foodweb.confidence import INPUTS, Confidence, Doubts
+from piscivore.foodweb.confidence import INPUTS, Confidence, PedigreeBounds
 from piscivore.foodweb.ecosystem.group_index import GroupIndex, refuse_rows
-from piscivore.foodweb.ecosystem.harvest_policies import Options, options
+from piscivore.foodweb.ecosystem.harvest_policies import HarvestPolicies, read_policies
 from piscivore.foodweb.ecosystem.plan import Plan, web_plan
 from piscivore.foodweb.ecosystem.settings import FoodwebSettings
-from piscivore.foodweb.fitting import Block, Problem
-from piscivore.foodweb.invasions import Invader, staged, surveys
-from piscivore.foodweb.misfit import Measure
+from piscivore.foodweb.fitting import VulnerabilityBlock, WebFitProblem
+from piscivore.foodweb.invasions import Invader, stage_invasion, surveys
+from piscivore.foodweb.misfit import ObservedQuantity
 from piscivore.foodweb.trophic import trophic_levels
-from piscivore.foodweb.web import Web
+from piscivore.foodweb.web import WebArrays
 from piscivore.models.interface import Inputs
 from piscivore.tables.table import Table
 
@@ -22,35 +22,35 @@ ALL, _INCREASE = "all", "increase_per_yr"
 
 
 @dataclass(frozen=True)
-class Request:
+class WebRequest:
     plan: Plan
     settings: FoodwebSettings
-    doubts: Doubts | None
+    pedigree: PedigreeBounds | None
     invaders: list[Invader]
-    blocks: list[Block]
+    blocks: list[VulnerabilityBlock]
     knots: int
-    options: Options | None
+    policies: HarvestPolicies | None
 
     @property
     def fits(self) -> bool:
         return bool(self.blocks or self.knots)
 
 
-def prepare(inputs: Inputs[FoodwebSettings], findings: Findings) -> Request | None:
+def prepare(inputs: Inputs[FoodwebSettings], findings: Findings) -> WebRequest | None:
     tables, settings = inputs.tables, inputs.settings
     if any(table.pending for table in tables.values()):
         return None
     compares = _compares_policies(inputs)
     plan = web_plan(inputs, findings, settings.policy.years * compares)
     knots = len(plan.years) if settings.fit.anomalies == "yearly" else settings.fit.anomalies
-    request = Request(
+    request = WebRequest(
         plan,
         settings,
-        _doubts(inputs, plan.entered),
+        _pedigree_bounds(inputs, plan.entered),
         _invaders(inputs, plan),
         _blocks(inputs, plan.entered),
         knots,
-        options(inputs, plan) if compares else None,
+        read_policies(inputs, plan) if compares else None,
     )
     _check_fit(inputs, request)
     return request
@@ -64,35 +64,37 @@ def _compares_policies(inputs: Inputs[FoodwebSettings]) -> bool:
     return bool(asked and settings.calendar)
 
 
-def invaded(request: Request, plan: Plan) -> Plan:
+def with_invaders(request: WebRequest, plan: Plan) -> Plan:
     """The plan with its invaders staged. A series that is forced is not also compared."""
     if (method := request.settings.invasion) == "arrival":
         return plan
-    solved, staging = staged(method, plan.entered, plan.conditions, request.invaders, plan.observed)
-    forced = {each.group for each in request.invaders if method == "forced_biomass"}
+    solved, staging = stage_invasion(
+        method, plan.entered, plan.conditions, request.invaders, plan.observed
+    )
+    forced = {invader.group for invader in request.invaders if method == "forced_biomass"}
     kept = [
-        each
-        for each in plan.observed
-        if each.group not in forced or each.measure is not Measure.BIOMASS
+        series
+        for series in plan.observed
+        if series.group not in forced or series.measure is not ObservedQuantity.BIOMASS
     ]
     levels = trophic_levels(solved)
     return replace(plan, balance=solved, levels=levels, conditions=staging, observed=kept)
 
 
-def _doubts(inputs: Inputs[FoodwebSettings], web: Web) -> Doubts | None:
+def _pedigree_bounds(inputs: Inputs[FoodwebSettings], web: WebArrays) -> PedigreeBounds | None:
     table, settings = inputs.tables["confidence"], inputs.settings.balancing
     confidence = _confidence(table, web)
     if settings.draws and not inputs.settings.calendar:
         raise InputError.at(inputs.at("balancing.draws"), "needs years to run the webs through.")
     if not (settings.trust or settings.draws):
         return None
-    if not len((doubts := Doubts(web, confidence)).spans):
+    if not len((pedigree := PedigreeBounds(web, confidence)).spans):
         message = "needs a confidence table with a factor above 1 for some input that is entered."
         raise InputError.at(inputs.at("balancing"), message)
-    return doubts
+    return pedigree
 
 
-def _confidence(table: Table, web: Web) -> Confidence:
+def _confidence(table: Table, web: WebArrays) -> Confidence:
     """A row that names a prey overrides one that does not, and then likewise for a group."""
     groups, kinds = GroupIndex("group", web.names), GroupIndex("input", INPUTS).find(table, "input")
     group, prey = groups.find(table, "group"), groups.find(table, "prey")
@@ -130,7 +132,7 @@ def _invaders(inputs: Inputs[FoodwebSettings], plan: Plan) -> list[Invader]:
     return list(map(Invader, named.tolist(), months, increase))
 
 
-def _blocks(inputs: Inputs[FoodwebSettings], web: Web) -> list[Block]:
+def _blocks(inputs: Inputs[FoodwebSettings], web: WebArrays) -> list[VulnerabilityBlock]:
     settings, eats, groups = (
         inputs.settings.fit,
         web.diet.sum(axis=0) > 0,
@@ -151,11 +153,15 @@ def _blocks(inputs: Inputs[FoodwebSettings], web: Web) -> list[Block]:
         at for at in predators("vulnerabilities", settings.vulnerabilities) if at not in fixed
     ]
     if not settings.by_link:
-        return list(map(Block, chosen))
-    return [Block(at, int(prey)) for at in chosen for prey in np.flatnonzero(web.diet[:, at])]
+        return list(map(VulnerabilityBlock, chosen))
+    return [
+        VulnerabilityBlock(at, int(prey))
+        for at in chosen
+        for prey in np.flatnonzero(web.diet[:, at])
+    ]
 
 
-def _check_fit(inputs: Inputs[FoodwebSettings], request: Request) -> None:
+def _check_fit(inputs: Inputs[FoodwebSettings], request: WebRequest) -> None:
     plan, settings = request.plan, inputs.settings.fit
     if not request.fits:
         if (keys := settings.model_fields_set) and not keys & {"vulnerabilities", "anomalies"}:
@@ -167,7 +173,9 @@ def _check_fit(inputs: Inputs[FoodwebSettings], request: Request) -> None:
     if request.knots > len(plan.years) or request.knots == 1:
         message = f"needs from 2 knots to one a year, and the run has {len(plan.years)} years."
         raise InputError.at(inputs.at("fit.anomalies"), message)
-    seen = Problem(plan.balance, plan.conditions, invaded(request, plan).observed).observations
+    seen = WebFitProblem(
+        plan.balance, plan.conditions, with_invaders(request, plan).observed
+    ).observations
     count = 1 if settings.stepwise else len(request.blocks) + max(request.knots - 1, 0)
     if seen <= count + 1:
         advice = "Fit fewer, or use fit.stepwise." if seen else "Give the table observations."

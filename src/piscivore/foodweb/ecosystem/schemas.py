@@ -49,7 +49,7 @@ _SPECIES = _name("species", "the species' name")
 _POLICY = _name("policy", "the policy's name")
 _CURVE = _name("curve", "the curve's name")
 _MONTH = Column("month", Kind.WHOLE, "the month", key=True, span=True, low=1, high=12)
-_LEVER = (
+_FORCING_TARGET = (
     _name("driver", "what is changed"),
     optional(_name("target", "the group, fleet or species that it acts on"), True),
     optional(replace(_PREY, headers="prey"), True),
@@ -167,14 +167,19 @@ SCHEMAS = (
     Schema(
         "vulnerabilities",
         "The most by which a predator can multiply the mortality that it causes",
-        (_PREDATOR, _LEVER[2], _needed(_number("vulnerability", "the vulnerability"))),
+        (_PREDATOR, _FORCING_TARGET[2], _needed(_number("vulnerability", "the vulnerability"))),
     ),
     Schema(
         "forcing",
         "What is imposed on the web, and when",
-        (*_LEVER, optional(YEAR), optional(_MONTH), _needed(_number("value", "the value"))),
+        (
+            *_FORCING_TARGET,
+            optional(YEAR),
+            optional(_MONTH),
+            _needed(_number("value", "the value")),
+        ),
     ),
-    Schema("mediation", "The rates that each curve multiplies", (_CURVE, *_LEVER)),
+    Schema("mediation", "The rates that each curve multiplies", (_CURVE, *_FORCING_TARGET)),
     Schema(
         "mediators",
         "The biomass and effort whose weighted sum sets each curve's level",
@@ -218,7 +223,7 @@ USE_SCHEMAS = (
         (
             _name("input", "biomass, pb, qb or diet", "input,parameter"),
             optional(_GROUP, True),
-            _LEVER[2],
+            _FORCING_TARGET[2],
             _needed(_number("factor", "the most that it may be multiplied or divided by", low=1)),
         ),
     ),

@@ -9,15 +9,15 @@ from piscivore.foodweb.invasions import Method
 from piscivore.models.columns import LAST_YEAR
 from piscivore.models.interface import Settings
 
-MOST_YEARS = 1000
+MAX_YEARS = 1000
 
 
-class Balancing(Settings):
+class BalancingSettings(Settings):
     trust: Trust | None = Field(None, description="What to change least. Turns balancing on.")
     draws: int = Field(0, ge=0, le=10_000, description="Balanced webs to draw for the bands.")
 
 
-class Fitting(Settings):
+class WebFitSettings(Settings):
     vulnerabilities: list[str] = Field([], description='The predators to fit, or ["all"].')
     fixed: list[str] = Field([], description="Predators to leave out of those.")
     by_link: bool = Field(False, description="One vulnerability for each of a predator's prey.")
@@ -34,8 +34,8 @@ class Fitting(Settings):
         return knots
 
 
-class Policy(Settings):
-    years: int = Field(50, ge=1, le=MOST_YEARS, description="Run after the study's own years.")
+class HarvestPolicySettings(Settings):
+    years: int = Field(50, ge=1, le=MAX_YEARS, description="Run after the study's own years.")
     mean_years: int = Field(5, ge=1, description="The last years, over which means are taken.")
     catch: list[str] = Field([], description="Groups or species whose catch is an objective.")
     biomass: list[str] = Field([], description="Those whose biomass is one.")
@@ -66,11 +66,11 @@ class WebSettings(Settings):
     @classmethod
     def _runs_forwards(cls, years: int | list[int]) -> int | list[int]:
         if isinstance(years, int):
-            sound = 0 <= years <= MOST_YEARS
+            sound = 0 <= years <= MAX_YEARS
         else:
-            sound = len(years) == 2 and 0 <= years[0] <= years[1] < years[0] + MOST_YEARS
+            sound = len(years) == 2 and 0 <= years[0] <= years[1] < years[0] + MAX_YEARS
         if not sound:
-            raise ValueError(f"expected up to {MOST_YEARS:,} years, as in 30 or [1990, 2019]")
+            raise ValueError(f"expected up to {MAX_YEARS:,} years, as in 30 or [1990, 2019]")
         return years
 
     @property
@@ -82,9 +82,9 @@ class WebSettings(Settings):
 
 class FoodwebSettings(WebSettings):
     invasion: Method = Field("arrival", description="How the groups in `arrivals` come in.")
-    balancing: Balancing = Balancing.model_validate({})
-    fit: Fitting = Fitting.model_validate({})
-    policy: Policy = Policy.model_validate({})
+    balancing: BalancingSettings = BalancingSettings.model_validate({})
+    fit: WebFitSettings = WebFitSettings.model_validate({})
+    policy: HarvestPolicySettings = HarvestPolicySettings.model_validate({})
     ewe: Any = Field(None, description="Chooses an EwE file's scenario and dataset.", exclude=True)
 
     @field_validator("ewe")

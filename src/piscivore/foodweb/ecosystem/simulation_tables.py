@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from piscivore.foodweb.conditions import Driver, Lever
-from piscivore.foodweb.dynamics import History
+from piscivore.foodweb.conditions import Driver, ForcingTarget
+from piscivore.foodweb.dynamics import WebHistory, annual_means
 from piscivore.foodweb.ecosystem.plan import Plan
-from piscivore.foodweb.misfit import misfit, predicted
+from piscivore.foodweb.misfit import misfit, predicted_series
 from piscivore.numerics.arrays import Array, Indices
 
 # Below this share of its starting biomass, a group has no Q/B to speak of.
@@ -17,7 +17,7 @@ _COMPARISON = ("series", "group", "measure", "year", "month", "observed", "predi
 _FIT = ("series", "observations", "scale", "weighted_sum_of_squares")
 
 
-def run_tables(plan: Plan, history: History) -> dict[str, pd.DataFrame]:
+def run_tables(plan: Plan, history: WebHistory) -> dict[str, pd.DataFrame]:
     names, biomass = plan.balance.web.names, history.biomass[1:]
     years, there = len(biomass) // 12, biomass > _GONE * plan.balance.web.biomass
 
@@ -28,40 +28,39 @@ def run_tables(plan: Plan, history: History) -> dict[str, pd.DataFrame]:
         }
         return pd.DataFrame(keys | {name: values.ravel() for name, values in columns.items()})
 
-    def yearly(monthly: Array) -> Array:
-        return np.asarray(monthly[: 12 * years].reshape(years, 12, len(names)).mean(axis=1))
-
     annual = long(
         "year",
         plan.years.start + np.arange(years),
-        biomass=yearly(biomass),
-        catch=yearly(biomass * history.fishing[1:]),
-        qb=yearly(history.consumption[1:] / np.where(there, biomass, np.nan)),
-        feeding_time=yearly(history.feeding_time[1:]),
+        biomass=annual_means(biomass),
+        catch=annual_means(biomass * history.fishing[1:]),
+        qb=annual_means(history.consumption[1:] / np.where(there, biomass, np.nan)),
+        feeding_time=annual_means(history.feeding_time[1:]),
     )
     monthly = long("month", np.arange(len(biomass)) + 1, biomass=biomass)
     return {"biomass": monthly, "annual": annual, **_fit(plan, history)}
 
 
-def roles(plan: Plan, history: History) -> pd.DataFrame:
+def roles(plan: Plan, history: WebHistory) -> pd.DataFrame:
     """Which living groups are there throughout and move freely, and which one blew up."""
     web, every = plan.balance.web, range(len(plan.levels))
-    held = np.array([Lever(Driver.BIOMASS, at) in plan.conditions.forcing for at in every])
+    held = np.array([ForcingTarget(Driver.BIOMASS, at) in plan.conditions.forcing for at in every])
     blew_up = [history.stop is not None and history.stop.group == at for at in every]
     free = ~(web.detritus | plan.entered.absent | held)
     return pd.DataFrame({"group": web.names, "free": free, "blew_up": blew_up})
 
 
-def _fit(plan: Plan, history: History) -> dict[str, pd.DataFrame]:
+def _fit(plan: Plan, history: WebHistory) -> dict[str, pd.DataFrame]:
     """A run that stopped early has no fit."""
     fits, rows = [], []
     for series in plan.observed if len(history.biomass) > plan.conditions.months else ():
-        found, group = misfit(history, series), plan.balance.web.names[series.group]
-        fits.append((series.name, len(series.values), found.scale, found.sum_of_squares))
-        expected = predicted(history, series.measure, series.group)[series.months]
-        for month, seen, own in zip(series.months, series.values, expected, strict=True):
+        errors, group = misfit(history, series), plan.balance.web.names[series.group]
+        fits.append((series.name, len(series.values), errors.scale, errors.sum_of_squares))
+        expected = predicted_series(history, series.measure, series.group)[series.months]
+        for month, seen, prediction in zip(series.months, series.values, expected, strict=True):
             when = plan.years.start + month // 12, month % 12 + 1
-            rows.append((series.name, group, series.measure.value, *when, seen / found.scale, own))
+            rows.append(
+                (series.name, group, series.measure.value, *when, seen / errors.scale, prediction)
+            )
     return {"fit": _frame(fits, _FIT, 1, 1), "comparison": _frame(rows, _COMPARISON, 3, 2)}
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from access_parser import AccessParser
 
 from piscivore.errors import InputError, Place
-from piscivore.formats.drafts import contents
+from piscivore.formats.conversion import contents
 from piscivore.formats.ewe.database import Database, damaged
 
 _PAGE = 4096

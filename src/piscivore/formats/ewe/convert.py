@@ -5,18 +5,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from piscivore.errors import InputError, Place, listing, quoted, suggestion
+from piscivore.formats.conversion import Conversion
 from piscivore.formats.converted import Converted
-from piscivore.formats.drafts import Draft
 from piscivore.formats.ewe.database import Database, Row
 from piscivore.formats.ewe.datasets import (
-    MOST_YEARS,
+    MAX_YEARS,
     Dataset,
     add_dataset,
     csv_dataset,
     stored_dataset,
 )
 from piscivore.formats.ewe.ecopath import Names, add_ecopath
-from piscivore.formats.ewe.ecosim import Scenario
+from piscivore.formats.ewe.ecosim import EcosimScenario
 from piscivore.formats.ewe.monthly import forcing_rows
 from piscivore.tables.files import found_in
 from piscivore.tables.schema import Schema
@@ -31,7 +31,7 @@ _NOT_SIMULATED = {
 }
 
 
-class Choice(NamedTuple):
+class EweChoice(NamedTuple):
     """Positions from 1, with 0 for none. A dataset may also be the path of a time-series CSV.
 
     `first_year` is where the user has the run start, if anywhere.
@@ -42,7 +42,7 @@ class Choice(NamedTuple):
     first_year: int | None = None
 
 
-def choice_in(overrides: Mapping[str, Any]) -> tuple[Choice, dict[str, Any]]:
+def choice_in(overrides: Mapping[str, Any]) -> tuple[EweChoice, dict[str, Any]]:
     """What the `ewe` keys choose, and the other overrides."""
     rest = {key: value for key, value in overrides.items() if not key.startswith("ewe.")}
     chosen = dict(rest.pop("ewe")) if isinstance(rest.get("ewe"), Mapping) else {}
@@ -59,7 +59,9 @@ def choice_in(overrides: Mapping[str, Any]) -> tuple[Choice, dict[str, Any]]:
             )
     years = rest.get("years")
     first = years[0] if isinstance(years, list) and years else rest.get("first_year")
-    return Choice(**chosen, first_year=first if type(first) is int and first >= 0 else None), rest
+    return EweChoice(
+        **chosen, first_year=first if type(first) is int and first >= 0 else None
+    ), rest
 
 
 def open_database(path: Path) -> Database:
@@ -73,7 +75,7 @@ def open_database(path: Path) -> Database:
 
 
 def offered_in(path: Path) -> dict[str, list[str]]:
-    """The names of the scenarios and of the datasets that a `Choice` counts."""
+    """The names of the scenarios and of the datasets that a `EweChoice` counts."""
     database = open_database(path)
     tables = {"Scenario": "EcosimScenario", "Dataset": "EcosimTimeSeriesDataset"}
     return {
@@ -82,52 +84,56 @@ def offered_in(path: Path) -> dict[str, list[str]]:
     }
 
 
-def convert(path: Path, schemas: Mapping[str, Schema], choice: Choice) -> Converted:
+def convert(path: Path, schemas: Mapping[str, Schema], choice: EweChoice) -> Converted:
     database = open_database(path)
     model = database.only("EcopathModel")
-    draft = Draft(
+    conversion = Conversion(
         path, analysis="foodweb", title=model.text("Name") or path.stem, years=0, ewe_shortcuts=True
     )
     if model.number("UnitCurrency", _WET_WEIGHT) != _WET_WEIGHT:
-        draft.keys["biomass_unit"] = model.text("UnitCurrencyCustom") or "model units"
-    names, forcing = add_ecopath(draft, database), {}
+        conversion.keys["biomass_unit"] = model.text("UnitCurrencyCustom") or "model units"
+    names, forcing = add_ecopath(conversion, database), {}
     first_year = max(model.whole("FirstYear", 1, -9999, 9000), 1)
     first_year = first_year if choice.first_year is None else choice.first_year
 
-    if row := _chosen(draft, database.rows("EcosimScenario"), "Scenario", choice.scenario, 1):
-        forcing = Scenario(draft, database, names, row).forcing
-        draft.keys["years"] = row.whole("TotalTime", 50, 0, MOST_YEARS)
-    if dataset := _dataset(draft, database, names, choice.dataset, path.parent):
-        add_dataset(draft, dataset, forcing)
-        first_year, draft.keys["years"] = dataset.first_year, dataset.years
-    draft.keys["first_year"] = first_year
-    for lever, values in forcing.items():
-        for cells in forcing_rows(values[: 12 * MOST_YEARS], first_year):
-            draft.add("forcing", **lever._asdict(), **cells)
+    if row := _choose_row(
+        conversion, database.rows("EcosimScenario"), "Scenario", choice.scenario, 1
+    ):
+        forcing = EcosimScenario(conversion, database, names, row).forcing
+        conversion.keys["years"] = row.whole("TotalTime", 50, 0, MAX_YEARS)
+    if dataset := _dataset(conversion, database, names, choice.dataset, path.parent):
+        add_dataset(conversion, dataset, forcing)
+        first_year, conversion.keys["years"] = dataset.first_year, dataset.years
+    conversion.keys["first_year"] = first_year
+    for forcing_key, values in forcing.items():
+        for cells in forcing_rows(values[: 12 * MAX_YEARS], first_year):
+            conversion.add("forcing", **forcing_key._asdict(), **cells)
     if unused := [what for table, what in _NOT_SIMULATED.items() if database.cells(table)]:
-        draft.warn(f"has settings for {listing(unused)}, which piscivore does not simulate.")
-    return draft.checked(schemas)
+        conversion.warn(f"has settings for {listing(unused)}, which piscivore does not simulate.")
+    return conversion.validate(schemas)
 
 
 def _dataset(
-    draft: Draft, database: Database, names: Names, asked: int | str | None, folder: Path
+    conversion: Conversion, database: Database, names: Names, asked: int | str | None, folder: Path
 ) -> Dataset | None:
     """A CSV file is sought in the working folder, and then beside the model."""
     if isinstance(asked, str):
         here = found_in(Path.cwd(), asked)
-        return csv_dataset(draft, here if here.exists() else found_in(folder, asked), names)
-    row = _chosen(draft, database.rows("EcosimTimeSeriesDataset"), "Dataset", asked, 0)
-    return stored_dataset(draft, database, names, row) if row else None
+        return csv_dataset(conversion, here if here.exists() else found_in(folder, asked), names)
+    row = _choose_row(conversion, database.rows("EcosimTimeSeriesDataset"), "Dataset", asked, 0)
+    return stored_dataset(conversion, database, names, row) if row else None
 
 
-def _chosen(draft: Draft, rows: list[Row], kind: str, asked: int | None, usual: int) -> Row | None:
+def _choose_row(
+    conversion: Conversion, rows: list[Row], kind: str, asked: int | None, usual: int
+) -> Row | None:
     key, position = f"ewe.{kind.lower()}", min(usual, len(rows)) if asked is None else asked
     options = listing(f"{at} ({row.text(f'{kind}Name')})" for at, row in enumerate(rows, 1))
     if not 0 <= position <= len(rows):
         known = f"The file has {options}; 0 is none." if rows else "The file has none."
-        raise InputError.at(Place(draft.place.file, key=key), f"is {position}. {known}")
+        raise InputError.at(Place(conversion.place.file, key=key), f"is {position}. {known}")
     if asked is None and len(rows) > position:
         used = f"{kind.lower()} {position} is" if position else "no time series are"
         message = f"is not set, so {used} used. The file has {options}."
-        draft.findings.warn(Place(draft.place.file, key=key), message)
+        conversion.findings.warn(Place(conversion.place.file, key=key), message)
     return rows[position - 1] if position else None

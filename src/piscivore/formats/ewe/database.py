@@ -11,7 +11,7 @@ from piscivore.errors import InputError, Place, quoted
 from piscivore.numerics.arrays import Array
 
 MISSING = -9999
-MOST_ROWS = 1_000_000
+MAX_ROWS = 1_000_000
 
 Found = TypeVar("Found")
 

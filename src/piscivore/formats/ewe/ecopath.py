@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from piscivore.errors import InputError, listing
-from piscivore.foodweb.web import IMPORT, MOST_GROUPS
-from piscivore.formats.drafts import Draft, distinct
+from piscivore.foodweb.web import IMPORT, MAX_GROUPS
+from piscivore.formats.conversion import Conversion, distinct_names
 from piscivore.formats.ewe.database import Database, Row, by_id
 
 _TYPES: dict[float, str] = {1: "producer", 2: "detritus"}
@@ -31,21 +31,21 @@ class Names:
 
 def _named(database: Database, table: str, kind: str) -> dict[float, str]:
     rows = database.rows(table, "Sequence")
-    if len(rows) > MOST_GROUPS:
-        message = f"has {len(rows):,} rows in table {table}, expected at most {MOST_GROUPS:,}."
+    if len(rows) > MAX_GROUPS:
+        message = f"has {len(rows):,} rows in table {table}, expected at most {MAX_GROUPS:,}."
         raise InputError.at(database.place, message)
-    names = distinct((row.text(f"{kind}Name") for row in rows), kind.lower())
+    names = distinct_names((row.text(f"{kind}Name") for row in rows), kind.lower())
     return {row.number(f"{kind}ID"): name for row, name in zip(rows, names, strict=True)}
 
 
-def add_ecopath(draft: Draft, database: Database) -> Names:
+def add_ecopath(conversion: Conversion, database: Database) -> Names:
     database.only("EcopathGroup")
     groups, rows = (
         _named(database, "EcopathGroup", "Group"),
         database.rows("EcopathGroup", "Sequence"),
     )
     entries = {row.number("GroupID"): _group(row, row.among("GroupID", groups)) for row in rows}
-    draft.rows["groups"] = list(entries.values())
+    conversion.rows["groups"] = list(entries.values())
     names = Names(
         groups,
         _named(database, "EcopathFleet", "Fleet"),
@@ -53,16 +53,18 @@ def add_ecopath(draft: Draft, database: Database) -> Names:
         {each["group"]: each["type"] for each in entries.values()},
     )
     if mixed := [row.text("GroupName") for row in rows if 0 < row.number("Type") < 1]:
-        draft.warn(f"{listing(mixed)}: partly a producer, which is not simulated. It only feeds.")
+        conversion.warn(
+            f"{listing(mixed)}: partly a producer, which is not simulated. It only feeds."
+        )
     if rich := [row.text("GroupName") for row in rows if row.number("Energy", 1) not in (0, 1)]:
-        draft.warn(f"{listing(rich)}: energy content is not simulated.")
+        conversion.warn(f"{listing(rich)}: energy content is not simulated.")
     for entry in entries.values():
         if entry["type"] == "detritus" and not entry["biomass"] > 0:
             entry |= {"biomass": math.nan, "pb": 1}
-            draft.warn(f"{entry['group']} has no biomass, so it is given one year's inflow.")
-    _add_diets(draft, database, names)
-    _add_fleets(draft, database, names)
-    _add_stanzas(draft, database, names, entries)
+            conversion.warn(f"{entry['group']} has no biomass, so it is given one year's inflow.")
+    _add_diets(conversion, database, names)
+    _add_fleets(conversion, database, names)
+    _add_stanzas(conversion, database, names, entries)
     return names
 
 
@@ -93,7 +95,7 @@ def _group(row: Row, name: str) -> dict[str, Any]:
     return {"group": name, "type": kind, **cells} | {k: v or math.nan for k, v in flows.items()}
 
 
-def _add_diets(draft: Draft, database: Database, names: Names) -> None:
+def _add_diets(conversion: Conversion, database: Database, names: Names) -> None:
     pools = [name for name, kind in names.types.items() if kind == "detritus"]
     diets: dict[str, dict[str, float]] = {name: {} for name in names.types}
     fates = {(name, pool): 0.0 for name in names.types for pool in pools}
@@ -107,12 +109,12 @@ def _add_diets(draft: Draft, database: Database, names: Names) -> None:
     for predator, diet in diets.items():
         for prey in [*names.types, IMPORT] if names.types[predator] == "consumer" else ():
             if diet.get(prey, 0) > 0:
-                draft.add("diet", predator=predator, prey=prey, share=diet[prey])
+                conversion.add("diet", predator=predator, prey=prey, share=diet[prey])
     for (name, pool), share in fates.items():
-        draft.add("detritus_fate", group=name, pool=pool, share=share)
+        conversion.add("detritus_fate", group=name, pool=pool, share=share)
 
 
-def _add_fleets(draft: Draft, database: Database, names: Names) -> None:
+def _add_fleets(conversion: Conversion, database: Database, names: Names) -> None:
     catches: dict[str, list[dict[str, Any]]] = {fleet: [] for fleet in names.fleets.values()}
     for row in database.rows("EcopathCatch"):
         landings, discards = row.number("Landing", 0), row.number("Discards", 0)
@@ -127,14 +129,14 @@ def _add_fleets(draft: Draft, database: Database, names: Names) -> None:
     }
     for fleet, rows in catches.items():
         for each in rows or [{"group": next(iter(names.types)), "landings": 0}]:
-            draft.add("catch", fleet=fleet, **each)
+            conversion.add("catch", fleet=fleet, **each)
         for pool in (name for name, kind in names.types.items() if kind == "detritus"):
             share = fates[fleet, pool].number("DiscardFate", 0) if (fleet, pool) in fates else 0
-            draft.add("discard_fate", fleet=fleet, pool=pool, share=share)
+            conversion.add("discard_fate", fleet=fleet, pool=pool, share=share)
 
 
 def _add_stanzas(
-    draft: Draft, database: Database, names: Names, entries: dict[float, dict[str, Any]]
+    conversion: Conversion, database: Database, names: Names, entries: dict[float, dict[str, Any]]
 ) -> None:
     groups = by_id(database.rows("EcopathGroup"), "GroupID")
     for species in database.rows("Stanza"):
@@ -152,7 +154,7 @@ def _add_stanzas(
             entry["qb"] = entry.get("qb") if number == feeding else math.nan
             if not entry.get("pb", 0) > 0:
                 entry["pb"] = stage.number("Mortality")
-            draft.add(
+            conversion.add(
                 "stanzas",
                 group=entry["group"],
                 species=name,
@@ -160,7 +162,7 @@ def _add_stanzas(
                 spawning_share=stage.number("SpawnProp", 1) or _no_spawning(database),
             )
         growth = stages[leading - 1].among("GroupID", groups).number("vbK", 0)
-        draft.add(
+        conversion.add(
             "species",
             species=name,
             growth_k_per_yr=growth if growth > 0 else stages[leading - 1].number("vbK"),
@@ -170,7 +172,7 @@ def _add_stanzas(
             fixed_fecundity="yes" if species.number("FixedFecundity", 0) else "no",
         )
         if species.number("RecStanza", 0) > 0:
-            draft.warn(f"{name}: recruitment that follows another species' is not simulated.")
+            conversion.warn(f"{name}: recruitment that follows another species' is not simulated.")
 
 
 def _no_spawning(database: Database) -> float:

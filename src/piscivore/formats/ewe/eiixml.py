@@ -7,8 +7,8 @@ from typing import Any
 from defusedxml import DefusedXmlException, ElementTree
 
 from piscivore.errors import InputError, Place
-from piscivore.formats.drafts import contents
-from piscivore.formats.ewe.database import MOST_ROWS, Database, damaged
+from piscivore.formats.conversion import contents
+from piscivore.formats.ewe.database import MAX_ROWS, Database, damaged
 
 # Text with a comma is in quotation marks, and holds none of its own.
 _CELL = re.compile(r',(?:"([^"]*)"|([^,]*))')
@@ -16,8 +16,8 @@ _CELL = re.compile(r',(?:"([^"]*)"|([^,]*))')
 
 def open_eiixml(path: Path) -> Database:
     place, data = Place(path.name), contents(path)
-    if data.count(b"<") > 2 * MOST_ROWS:
-        raise InputError.at(place, f"has over the {MOST_ROWS:,} rows that a model may have.")
+    if data.count(b"<") > 2 * MAX_ROWS:
+        raise InputError.at(place, f"has over the {MAX_ROWS:,} rows that a model may have.")
     try:
         root = ElementTree.fromstring(data, forbid_dtd=True)
     except DefusedXmlException:

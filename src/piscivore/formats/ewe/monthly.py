@@ -9,7 +9,7 @@ import numpy as np
 from piscivore.numerics.arrays import Array
 
 
-def continued(values: Array, months: int, fill: float | None = None) -> Array:
+def pad_months(values: Array, months: int, fill: float | None = None) -> Array:
     """Exactly this many values: a short series goes on with `fill`, or with its last value."""
     if fill is None:
         fill = values[-1] if len(values) else 1.0

@@ -12,7 +12,7 @@ import pandas as pd
 from piscivore.energetics.parameters import SPECIES_TABLE
 from piscivore.errors import Findings, InputError, Place, quoted
 from piscivore.formats.converted import Converted
-from piscivore.formats.fb4.design import Design, Notes
+from piscivore.formats.fb4.design import Fb4Design, Notes
 from piscivore.formats.fb4.library import Entry, Library
 from piscivore.numerics.arrays import Array, Indices, Mask
 from piscivore.tables.checks import check_values
@@ -38,7 +38,7 @@ _CHEMISTRY = {"log_kow": 5.17, "dissolved_mg_per_l": 9.3e-6, "oxygen_saturation"
 
 
 def convert(path: Path, schemas: Mapping[str, Schema]) -> Converted:
-    design, findings = Design(path), Findings()
+    design, findings = Fb4Design(path), Findings()
     species_path = found_in(path.parent, SPECIES_FILE)
     species = read_table(species_path, Place(SPECIES_FILE), SPECIES_TABLE, findings)
     species, of_run = _species(design, species)
@@ -75,7 +75,7 @@ def convert(path: Path, schemas: Mapping[str, Schema]) -> Converted:
     return Converted(keys, tables, findings)
 
 
-def _species(design: Design, table: Table) -> tuple[Table, Indices]:
+def _species(design: Fb4Design, table: Table) -> tuple[Table, Indices]:
     """The table with a distinct name for each row, and each run's row in it."""
     if len(gaps := np.flatnonzero(np.diff(table[ROW], prepend=1) > 1)):
         message = "has a spare row above it, which Species_Num may or may not count. Remove that."
@@ -101,7 +101,7 @@ def _species(design: Design, table: Table) -> tuple[Table, Indices]:
     return table.with_columns(species=categorical(distinct)), of_run
 
 
-def _columns(design: Design) -> dict[str, Any]:
+def _columns(design: Fb4Design) -> dict[str, Any]:
     def is_day(values: Array) -> Mask:
         found: Mask = (values >= 0) & (values <= LAST_DAY_NUMBER) & (values == np.floor(values))
         return found
@@ -136,7 +136,7 @@ def _columns(design: Design) -> dict[str, Any]:
     return columns | _optional_columns(design)
 
 
-def _optional_columns(design: Design) -> dict[str, Any]:
+def _optional_columns(design: Fb4Design) -> dict[str, Any]:
     columns: dict[str, Any] = {}
     if (regulates := design.flags("Use_Thermoregulation")).any():
         columns["preferred_temperature_c"] = design.numbers(
@@ -161,7 +161,7 @@ def _optional_columns(design: Design) -> dict[str, Any]:
 
 
 def _needs(
-    design: Design, species: Table, of_run: Indices, columns: dict[str, Any]
+    design: Fb4Design, species: Table, of_run: Indices, columns: dict[str, Any]
 ) -> list[tuple[str, str, Mask]]:
     """Each of our tables, the design's column that names its file, and the runs that read it."""
     every, nutrients = np.ones(len(design), bool), design.flags("calc.nut")
@@ -189,7 +189,7 @@ def _needs(
 
 
 def _series(
-    design: Design, library: Library, needs: list[tuple[str, str, Mask]], columns: dict[str, Any]
+    design: Fb4Design, library: Library, needs: list[tuple[str, str, Mask]], columns: dict[str, Any]
 ) -> dict[str, Any]:
     chosen: defaultdict[str, Notes] = defaultdict(lambda: Notes(len(design)))
     diets, prey = np.zeros(len(design), np.int32), {(): 0}
@@ -216,7 +216,7 @@ def _series(
     return {f"{table}_series": notes.column() for table, notes in chosen.items()}
 
 
-def _check_entry(design: Design, entry: Entry, runs: Indices, first: Array, last: Array) -> None:
+def _check_entry(design: Fb4Design, entry: Entry, runs: Indices, first: Array, last: Array) -> None:
     (start, end), place = entry.reach, entry.reading.place
     if (early := first < start).any():
         design.problems.put(runs[early], f"{place} starts on day {start:g}, after First_day")
@@ -227,7 +227,7 @@ def _check_entry(design: Design, entry: Entry, runs: Indices, first: Array, last
 
 
 def _check_mortality(
-    design: Design, entry: Entry, runs: Indices, first: Array, last: Array
+    design: Fb4Design, entry: Entry, runs: Indices, first: Array, last: Array
 ) -> None:
     cut, acting = np.zeros(len(runs), bool), np.zeros((2, LAST_DAY_NUMBER + 2), bool)
     for days, piece in zip(acting, entry.pieces, strict=False):
@@ -251,4 +251,5 @@ def _alike(*keys: Indices) -> list[Indices]:
     """Positions that agree in every key."""
     if not len(keys[0]):
         return []
-    return list(pd.Series(keys[0]).groupby(list(keys), sort=False).indices.values())
+    positions = pd.Series(keys[0]).groupby(list(keys), sort=False).indices
+    return [np.asarray(group) for group in positions.values()]

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from piscivore.errors import Findings, InputError, Place, listing, quoted
 from piscivore.numerics.arrays import Array, Indices, Mask
@@ -75,7 +74,7 @@ class Notes:
         return categorical(self.texts, self.codes).remove_unused_categories()
 
 
-class Design:
+class Fb4Design:
     """The rows of a design, whose columns are found by name."""
 
     def __init__(self, path: Path) -> None:
@@ -185,7 +184,8 @@ class Design:
         self, name: str, cells: Cells, bad: Mask, needed: Mask | bool, expected: str
     ) -> None:
         runs = np.flatnonzero(bad[cells.codes] & needed)
-        for code, own in pd.Series(runs).groupby(cells.codes[runs]) if len(runs) else ():
+        for code in np.unique(cells.codes[runs]).tolist():
             found = quoted(cells.values[code]) if cells.values[code] != "" else "empty"
             doubt = ", with one decimal mark throughout" * self._is_unsure(cells.values[code])
-            self.problems.put(own.to_numpy(), f"{name} is {found}, expected {expected}{doubt}")
+            spoilt = runs[cells.codes[runs] == code]
+            self.problems.put(spoilt, f"{name} is {found}, expected {expected}{doubt}")

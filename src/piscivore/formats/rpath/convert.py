@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from piscivore.errors import InputError, Place, listing, quoted
-from piscivore.foodweb.web import IMPORT, MOST_GROUPS
+from piscivore.foodweb.web import IMPORT, MAX_GROUPS
+from piscivore.formats.conversion import Conversion, csv_rows, distinct_names
 from piscivore.formats.converted import Converted
-from piscivore.formats.drafts import Draft, csv_rows, distinct
 from piscivore.formats.foreign import RPATH_ENDING
 from piscivore.tables.files import found_in
 from piscivore.tables.schema import Schema
@@ -73,9 +73,11 @@ class _Sheet:
 
 def convert(path: Path, schemas: Mapping[str, Schema]) -> Converted:
     stem, model = path.name[: -len(RPATH_ENDING)], _Sheet(path)
-    draft = Draft(path, analysis="foodweb", title=stem, min_feeding_time=0.1, ewe_shortcuts=True)
+    conversion = Conversion(
+        path, analysis="foodweb", title=stem, min_feeding_time=0.1, ewe_shortcuts=True
+    )
     types = _types(model)
-    names = distinct((row[0] for row in model.rows), "group")
+    names = distinct_names((row[0] for row in model.rows), "group")
     pools = [name for name, kind in zip(names, types, strict=True) if kind == _DETRITUS]
     count = len(types) - types.count(_FLEET)
     groups, fleets = names[:count], names[count:]
@@ -86,31 +88,35 @@ def convert(path: Path, schemas: Mapping[str, Schema]) -> Converted:
         fate = {"fleet" if row >= count else "group": name}
         for column, pool in enumerate(pools, _FIRST_FATE):
             table = "discard_fate" if row >= count else "detritus_fate"
-            draft.add(table, **fate, pool=pool, share=model.number(row, column, 0))
+            conversion.add(table, **fate, pool=pool, share=model.number(row, column, 0))
     for row, name in enumerate(groups):
-        _add_group(draft, model, row, name, types[row])
+        _add_group(conversion, model, row, name, types[row])
     for column, fleet in enumerate(fleets, _FIRST_FATE + len(pools)):
         for row, name in enumerate(groups):
             landed, discarded = (model.number(row, at, 0) for at in (column, column + len(fleets)))
             # One row, if only of zeros, keeps a fleet in the study.
             if landed or discarded or row == 0:
-                draft.add("catch", fleet=fleet, group=name, landings=landed, discards=discarded)
-    _add_diet(draft, _Sheet(found_in(path.parent, f"{stem}_diet.csv")), groups, len(pools))
+                conversion.add(
+                    "catch", fleet=fleet, group=name, landings=landed, discards=discarded
+                )
+    _add_diet(conversion, _Sheet(found_in(path.parent, f"{stem}_diet.csv")), groups, len(pools))
     paths = [found_in(path.parent, f"{stem}_{end}.csv") for end in ("stanza_groups", "stanzas")]
     if any(each.exists() for each in paths):
-        _add_stanzas(draft, _Sheet(paths[0]), _Sheet(paths[1]), groups)
+        _add_stanzas(conversion, _Sheet(paths[0]), _Sheet(paths[1]), groups)
     if mixed := [name for name, kind in zip(names, types, strict=True) if 0 < kind < 1]:
-        draft.warn(f"{listing(mixed)}: partly a producer, which is not simulated. It only feeds.")
-    return draft.checked(schemas)
+        conversion.warn(
+            f"{listing(mixed)}: partly a producer, which is not simulated. It only feeds."
+        )
+    return conversion.validate(schemas)
 
 
 def _types(model: _Sheet) -> list[float]:
     if list(map(fold_header, model.header[1:_FIRST_FATE])) != list(map(fold_header, _HEADERS)):
         message = f"is not an Rpath model: expected it to start with Group, {listing(_HEADERS)}."
         raise InputError.at(model.place, message)
-    if not 0 < len(model.rows) <= MOST_GROUPS:
+    if not 0 < len(model.rows) <= MAX_GROUPS:
         raise InputError.at(
-            model.place, f"has {len(model.rows):,} groups, expected 1 to {MOST_GROUPS:,}."
+            model.place, f"has {len(model.rows):,} groups, expected 1 to {MAX_GROUPS:,}."
         )
     types = [model.number(row, 1) for row in range(len(model.rows))]
     for row, kind in enumerate(types):
@@ -121,7 +127,7 @@ def _types(model: _Sheet) -> list[float]:
     return types
 
 
-def _add_group(draft: Draft, model: _Sheet, row: int, name: str, kind: float) -> None:
+def _add_group(conversion: Conversion, model: _Sheet, row: int, name: str, kind: float) -> None:
     cells = {column: model.number(row, at) for at, column in enumerate(_COLUMNS, 2)}
     if kind == _DETRITUS:
         turnover = model.number(row, 3, _TURNOVER) if math.isnan(cells["biomass"]) else math.nan
@@ -130,11 +136,11 @@ def _add_group(draft: Draft, model: _Sheet, row: int, name: str, kind: float) ->
         unused = ("qb", "pq", "unassimilated") if kind == _PRODUCER else ()
         cells |= dict.fromkeys([*unused, "detritus_import"], math.nan)
     kinds: dict[float, str] = {_PRODUCER: "producer", _DETRITUS: "detritus"}
-    draft.add("groups", group=name, type=kinds.get(kind, "consumer"), **cells)
-    draft.add("behaviour", group=name, feeding_time_rate=0)
+    conversion.add("groups", group=name, type=kinds.get(kind, "consumer"), **cells)
+    conversion.add("behaviour", group=name, feeding_time_rate=0)
 
 
-def _add_diet(draft: Draft, diet: _Sheet, groups: list[str], pools: int) -> None:
+def _add_diet(conversion: Conversion, diet: _Sheet, groups: list[str], pools: int) -> None:
     living = groups[: len(groups) - pools]
     prey = [*groups, IMPORT] if len(diet.rows) > len(groups) else groups
     diet.expect(
@@ -143,19 +149,23 @@ def _add_diet(draft: Draft, diet: _Sheet, groups: list[str], pools: int) -> None
     for column, predator in enumerate(living, 1):
         for row, name in enumerate(prey):
             if share := diet.number(row, column, 0):
-                draft.add("diet", predator=predator, prey=name, share=share)
-    if any(row["prey"] == IMPORT for row in draft.rows["diet"]):
-        draft.warn("has imported diet, so its dynamics will differ from Rpath's by a few percent.")
+                conversion.add("diet", predator=predator, prey=name, share=share)
+    if any(row["prey"] == IMPORT for row in conversion.rows["diet"]):
+        conversion.warn(
+            "has imported diet, so its dynamics will differ from Rpath's by a few percent."
+        )
 
 
-def _add_stanzas(draft: Draft, species: _Sheet, stanzas: _Sheet, groups: list[str]) -> None:
+def _add_stanzas(
+    conversion: Conversion, species: _Sheet, stanzas: _Sheet, groups: list[str]
+) -> None:
     rows = [row for row in range(len(species.rows)) if species.text(row, "StGroupNum")]
-    names = distinct((species.text(row, "StanzaGroup") for row in rows), "species")
+    names = distinct_names((species.text(row, "StanzaGroup") for row in rows), "species")
     numbered = {
         species.number(row, "StGroupNum"): name for row, name in zip(rows, names, strict=True)
     }
     for row, name in zip(rows, names, strict=True):
-        draft.add(
+        conversion.add(
             "species",
             species=name,
             growth_k_per_yr=species.number(row, "VBGF_Ksp"),
@@ -164,27 +174,29 @@ def _add_stanzas(draft: Draft, species: _Sheet, stanzas: _Sheet, groups: list[st
             accumulation_per_yr=species.number(row, "BAB") if "BAB" in species.header else 0,
         )
         if abs(species.number(row, "VBGF_d") - 2 / 3) > 1e-3:
-            draft.findings.warn(species.at(row, "VBGF_d"), "is not simulated: 2/3 is used.")
+            conversion.findings.warn(species.at(row, "VBGF_d"), "is not simulated: 2/3 is used.")
     for row in (row for row in range(len(stanzas.rows)) if stanzas.text(row, "StGroupNum")):
         owner, number = stanzas.number(row, "StGroupNum"), stanzas.number(row, "GroupNum")
         if owner not in numbered or number not in range(1, len(groups) + 1):
             raise InputError.at(
                 stanzas.at(row, "GroupNum"), "names a species or group that is not there."
             )
-        group, mortality = draft.rows["groups"][int(number) - 1], stanzas.number(row, "Z")
+        group, mortality = conversion.rows["groups"][int(number) - 1], stanzas.number(row, "Z")
         if abs(group["pb"] - mortality) > 1e-6 * mortality:
             message = f"differs from the PB of {group['group']}, {group['pb']:g}, and replaces it."
-            draft.findings.warn(stanzas.at(row, "Z"), message)
+            conversion.findings.warn(stanzas.at(row, "Z"), message)
         if abs(group.get("accumulation", 0)) > 0:
-            draft.warn(f"the BioAcc of {group['group']} is left out: a stanza takes only BAB.")
+            conversion.warn(f"the BioAcc of {group['group']} is left out: a stanza takes only BAB.")
         group |= {"pb": mortality, "ee": math.nan, "pq": math.nan, "accumulation": math.nan}
         if stanzas.text(row, "Leading").upper() not in ("TRUE", "T", "1"):
             group |= {"biomass": math.nan, "qb": math.nan}
         first = stanzas.number(row, "First")
-        draft.add("stanzas", group=group["group"], species=numbered[owner], first_age_months=first)
+        conversion.add(
+            "stanzas", group=group["group"], species=numbered[owner], first_age_months=first
+        )
     if names:
-        draft.warn(
+        conversion.warn(
             f"has stanzas ({listing(names)}), so its dynamics will differ from Rpath's, by tens of "
-            "percent in depleted stanzas. As in EwE, appetite goes with a fish's starting weight "
-            "at age; in Rpath it follows the present weight."
+            "percent in depleted stanzas. As in EwE, consumption goes with a fish's starting "
+            "weight at age; in Rpath it follows the present weight."
         )

@@ -19,11 +19,11 @@ from piscivore.tables.reader import read_frame
 from piscivore.tables.schema import Schema
 from piscivore.tables.text import encoding_of
 
-MOST_BYTES = 200_000_000
+MAX_BYTES = 200_000_000
 
 
-class Draft:
-    """A study in the making."""
+class Conversion:
+    """The settings, rows and warnings that have been taken from another program's model."""
 
     def __init__(self, path: Path, **keys: Any) -> None:
         self.place, self.keys = Place(path.name), keys
@@ -37,7 +37,7 @@ class Draft:
     def warn(self, message: str) -> None:
         self.findings.warn(self.place, message)
 
-    def checked(self, schemas: Mapping[str, Schema]) -> Converted:
+    def validate(self, schemas: Mapping[str, Schema]) -> Converted:
         tables = {}
         for name, schema in schemas.items():
             if not self.rows[name]:
@@ -56,8 +56,8 @@ class Draft:
 
 def contents(path: Path) -> bytes:
     try:
-        if path.stat().st_size > MOST_BYTES:
-            message = f"is over the {MOST_BYTES // 10**6} MB that a model may take."
+        if path.stat().st_size > MAX_BYTES:
+            message = f"is over the {MAX_BYTES // 10**6} MB that a model may take."
             raise InputError.at(Place(path.name), message)
         return path.read_bytes()
     except OSError as error:
@@ -81,7 +81,7 @@ def csv_rows(path: Path) -> tuple[list[list[str]], str]:
     return rows, delimiter
 
 
-def distinct(names: Iterable[str], kind: str) -> list[str]:
+def distinct_names(names: Iterable[str], kind: str) -> list[str]:
     """Names that a study can tell apart: one that repeats another gets its position."""
     found, taken = [], {IMPORT}
     for position, given in enumerate(names, 1):

@@ -3,11 +3,11 @@
 import numpy as np
 
 from piscivore.errors import counted, listing
-from piscivore.foodweb.dynamics import History
+from piscivore.foodweb.dynamics import WebHistory
 from piscivore.foodweb.ecosystem.balance_tables import deaths
 from piscivore.foodweb.ecosystem.plan import Plan
-from piscivore.foodweb.mass_balance import Balance
-from piscivore.foodweb.misfit import predicted
+from piscivore.foodweb.mass_balance import MassBalance
+from piscivore.foodweb.misfit import predicted_series
 from piscivore.models.interface import Check
 from piscivore.models.wording import joined, rounded
 from piscivore.numerics.arrays import Mask
@@ -16,11 +16,11 @@ from piscivore.numerics.arrays import Mask
 _SAWTOOTH = 0.05
 
 
-def when(plan: Plan, month: int) -> str:
+def describe_month(plan: Plan, month: int) -> str:
     return f"month {(month - 1) % 12 + 1} of year {plan.years.start + (month - 1) // 12}"
 
 
-def overdrawn(balance: Balance, group: int) -> str:
+def describe_imbalance(balance: MassBalance, group: int) -> str:
     """By how much a group is out of balance, and who takes most of it."""
     web, (causes, taken) = balance.web, deaths(balance)
     production = web.biomass[group] * web.pb[group]
@@ -40,7 +40,7 @@ def _check(name: str, names: list[str], fault: str, sound: str, remedy: str) -> 
     return Check(name, "warn" if names else "pass", detail, remedy)
 
 
-def balance_checks(balance: Balance) -> list[Check]:
+def balance_checks(balance: MassBalance) -> list[Check]:
     web = balance.web
 
     def named(groups: Mask) -> list[str]:
@@ -73,10 +73,10 @@ def balance_checks(balance: Balance) -> list[Check]:
     ]
 
 
-def run_checks(plan: Plan, history: History) -> list[Check]:
+def run_checks(plan: Plan, history: WebHistory) -> list[Check]:
     names = plan.balance.web.names
     overshot = [
-        f"{names[at]} ({when(plan, history.overshoot[at])})"
+        f"{names[at]} ({describe_month(plan, history.overshoot[at])})"
         for at in np.flatnonzero(history.overshoot)
     ]
     checks = [
@@ -93,7 +93,9 @@ def run_checks(plan: Plan, history: History) -> list[Check]:
             f"{each.name} ({counted(count, 'value')})"
             for each in plan.observed
             if (
-                count := int((predicted(history, each.measure, each.group)[each.months] <= 0).sum())
+                count := int(
+                    (predicted_series(history, each.measure, each.group)[each.months] <= 0).sum()
+                )
             )
         ]
         checks.append(
@@ -108,7 +110,7 @@ def run_checks(plan: Plan, history: History) -> list[Check]:
     return checks
 
 
-def _saws(history: History) -> Mask:
+def _saws(history: WebHistory) -> Mask:
     steps = np.diff(np.log(np.maximum(history.biomass, 1e-300)), axis=0)
     turns = (steps[1:] * steps[:-1] < 0) & (np.abs(steps[1:]) > _SAWTOOTH)
     running = np.cumsum(turns, axis=0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from piscivore.errors import Findings, InputError, listing
 from piscivore.foodweb.ecosystem.group_index import GroupIndex, refuse_rows
-from piscivore.foodweb.web import IMPORT, MOST_GROUPS, Species, Web
+from piscivore.foodweb.web import IMPORT, MAX_GROUPS, StanzaSpecies, WebArrays
 from piscivore.numerics.arrays import Array, Mask
 from piscivore.tables.checks import check_sums
 from piscivore.tables.table import Table
@@ -24,11 +24,11 @@ _FLOWS = {
 }
 
 
-def entered_web(tables: Mapping[str, Table], shortcuts: bool, findings: Findings) -> Web:
+def build_web(tables: Mapping[str, Table], shortcuts: bool, findings: Findings) -> WebArrays:
     table, catch = tables["groups"], tables["catch"]
-    if len(table) > MOST_GROUPS:
+    if len(table) > MAX_GROUPS:
         raise InputError.at(
-            table.place(), f"has {len(table):,} groups; the most is {MOST_GROUPS:,}."
+            table.place(), f"has {len(table):,} groups; the most is {MAX_GROUPS:,}."
         )
     reserved = f'"{IMPORT}" stands for food from outside the web. Rename the group.'
     refuse_rows(table, table.named("group", IMPORT), "group", reserved)
@@ -46,7 +46,7 @@ def entered_web(tables: Mapping[str, Table], shortcuts: bool, findings: Findings
     dying[caught] = catch.numbers("discard_mortality", 1)
     on_detritus = detritus[caught[1]] & (landings + discards > 0)[caught]
     refuse_rows(catch, on_detritus, "group", "detritus cannot be caught. Enter it as emigration.")
-    return Web(
+    return WebArrays(
         names=groups.names,
         fleets=fleets.names,
         producer=producer,
@@ -67,10 +67,10 @@ def entered_web(tables: Mapping[str, Table], shortcuts: bool, findings: Findings
 
 
 def _check_columns(
-    table: Table, consumer: Mask, detritus: Mask, species: tuple[Species, ...]
+    table: Table, consumer: Mask, detritus: Mask, species: tuple[StanzaSpecies, ...]
 ) -> None:
     """A value that would have no effect is more likely a slip than meant."""
-    stanza = np.isin(np.arange(len(table)), [at for each in species for at in each.groups])
+    stanza = np.isin(np.arange(len(table)), [group for kind in species for group in kind.groups])
     for columns, rows, why in (
         ("qb pq", ~consumer, "is only for consumers."),
         ("detritus_import", ~detritus, "is only for detritus."),
@@ -90,7 +90,7 @@ def _diet(
     findings: Findings,
 ) -> Array:
     """By [prey, predator], with imported food as the last prey."""
-    diet, own = np.zeros((len(groups) + 1, len(groups))), Findings()
+    diet, problems = np.zeros((len(groups) + 1, len(groups))), Findings()
     predators = groups.find(table, "predator")
     prey = GroupIndex("group", [*groups.names, IMPORT]).find(table, "prey")
     diet[prey, predators] = shares = table.numbers("share", 0)
@@ -100,21 +100,26 @@ def _diet(
     sums = diet.sum(axis=0)
     message = "has no diet. Add it to the diet table, or make its type producer or detritus."
     refuse_rows(listed, consumer & (sums == 0), "group", message)
-    for at in np.flatnonzero(consumer & (np.abs(sums - 1) > _AS_ENTERED * shortcuts)):
-        check_sums(sums[at : at + 1], groups.names[at], table.place(predators == at), own)
-        diet[:, at] /= sums[at]
+    for predator in np.flatnonzero(consumer & (np.abs(sums - 1) > _AS_ENTERED * shortcuts)):
+        check_sums(
+            sums[predator : predator + 1],
+            groups.names[predator],
+            table.place(predators == predator),
+            problems,
+        )
+        diet[:, predator] /= sums[predator]
     # Where the aim is to match another program, a change to its diets deserves a look.
-    (findings.warnings if shortcuts else findings.notes).extend(own.notes)
-    own.stop_on_errors()
+    (findings.warnings if shortcuts else findings.notes).extend(problems.notes)
+    problems.stop_on_errors()
     return diet
 
 
 def _fate(table: Table, sources: GroupIndex, pools: GroupIndex, needed: Mask) -> Array:
     """By [source, pool]. What is left of 1 leaves the web. A single pool needs no rows."""
-    fate, at = np.zeros((len(sources), len(pools))), sources.find(table, sources.kind)
-    fate[at, pools.find(table, "pool")] = table["share"]
-    refuse_rows(table, fate.sum(axis=1)[at] > 1.001, "share", "the shares add to more than 1.")
-    silent = needed & ~np.isin(np.arange(len(sources)), at)
+    fate, source = np.zeros((len(sources), len(pools))), sources.find(table, sources.kind)
+    fate[source, pools.find(table, "pool")] = table["share"]
+    refuse_rows(table, fate.sum(axis=1)[source] > 1.001, "share", "the shares add to more than 1.")
+    silent = needed & ~np.isin(np.arange(len(sources)), source)
     if silent.any() and len(pools) > 1:
         names = listing(np.array(sources.names)[silent])
         raise InputError.at(
@@ -126,10 +131,10 @@ def _fate(table: Table, sources: GroupIndex, pools: GroupIndex, needed: Mask) ->
 
 def _species(
     tables: Mapping[str, Table], groups: GroupIndex, consumer: Mask
-) -> tuple[Species, ...]:
+) -> tuple[StanzaSpecies, ...]:
     table, stanzas, deaths = tables["species"], tables["stanzas"], tables["spawning_deaths"]
-    roster = GroupIndex("species", table["species"])
-    owners, members = roster.find(stanzas, "species"), groups.find(stanzas, "group")
+    index = GroupIndex("species", table["species"])
+    owners, members = index.find(stanzas, "species"), groups.find(stanzas, "group")
     refuse_rows(stanzas, ~consumer[members], "group", "only a consumer can be a stanza.")
     refuse_rows(table, ~np.isin(np.arange(len(table)), owners), "species", "has no stanzas.")
     stocking_age, stocked = (
@@ -139,43 +144,47 @@ def _species(
     refuse_rows(
         table, (stocked > 0) & (stocking_age == 0), "stocked_share", "needs stocking_age_months."
     )
-    dying, found = roster.find(deaths, "species"), []
-    for at, name in enumerate(roster.names):
-        rows = np.flatnonzero(owners == at)
+    dying, species = index.find(deaths, "species"), []
+    for position, name in enumerate(index.names):
+        rows = np.flatnonzero(owners == position)
         rows = rows[np.argsort(stanzas["first_age_months"][rows])]
         ages = stanzas["first_age_months"][rows].astype(int)
         if ages[0] or not np.diff(ages).all():
             message = f"the first stanza of {name} must start at 0, and no two at the same age."
             raise InputError.at(stanzas.place(rows, "first_age_months"), message)
-        own = deaths.take(dying == at)
-        found.append(
-            Species(
+        spawning = deaths.take(dying == position)
+        species.append(
+            StanzaSpecies(
                 name,
                 members[rows],
                 ages,
                 stanzas.numbers("spawning_share", 1)[rows],
-                growth=float(table["growth_k_per_yr"][at]),
-                maturity=table.numbers("maturity_weight_share", Species.maturity)[at],
-                recruitment_power=table.numbers("recruitment_power", 1)[at],
-                accumulation_rate=table.numbers("accumulation_per_yr", 0)[at],
-                fixed_fecundity=bool(table.numbers("fixed_fecundity", 0)[at]),
-                stocked_share=stocked[at],
-                stocking_age=int(stocking_age[at]),
-                spawning_deaths=dict(zip(map(int, own["age_months"]), own["share"], strict=True)),
+                growth=float(table["growth_k_per_yr"][position]),
+                maturity=table.numbers("maturity_weight_share", StanzaSpecies.maturity)[position],
+                recruitment_power=table.numbers("recruitment_power", 1)[position],
+                accumulation_rate=table.numbers("accumulation_per_yr", 0)[position],
+                fixed_fecundity=bool(table.numbers("fixed_fecundity", 0)[position]),
+                stocked_share=stocked[position],
+                stocking_age=int(stocking_age[position]),
+                spawning_deaths=dict(
+                    zip(map(int, spawning["age_months"]), spawning["share"], strict=True)
+                ),
             )
         )
-    return tuple(found)
+    return tuple(species)
 
 
-def _absent(table: Table, groups: GroupIndex, detritus: Mask, species: tuple[Species, ...]) -> Mask:
+def _absent(
+    table: Table, groups: GroupIndex, detritus: Mask, species: tuple[StanzaSpecies, ...]
+) -> Mask:
     """A species arrives whole, whichever of its stanzas is named."""
     named = groups.find(table, "group")
     refuse_rows(table, detritus[named], "group", "detritus cannot arrive later.")
     absent = np.isin(np.arange(len(groups)), named)
-    for each in species:
-        if (rows := np.isin(named, each.groups)).sum() > 1:
+    for kind in species:
+        if (rows := np.isin(named, kind.groups)).sum() > 1:
             refuse_rows(
-                table, rows, "group", f"name one stanza of {each.name}: all arrive with it."
+                table, rows, "group", f"name one stanza of {kind.name}: all arrive with it."
             )
-        absent[each.groups] = rows.any()
+        absent[kind.groups] = rows.any()
     return absent

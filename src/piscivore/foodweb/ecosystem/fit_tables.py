@@ -8,23 +8,29 @@ import pandas as pd
 
 from piscivore.errors import counted, listing
 from piscivore.foodweb.ecosystem.plan import Plan
-from piscivore.foodweb.ecosystem.request import Request
-from piscivore.foodweb.estimates import estimates
-from piscivore.foodweb.fitting import Block, Fit, Guess, Problem, fitted
-from piscivore.foodweb.searches import from_starts, stepwise
+from piscivore.foodweb.ecosystem.request import WebRequest
+from piscivore.foodweb.estimates import estimate_parameters
+from piscivore.foodweb.fitting import (
+    FitParameters,
+    VulnerabilityBlock,
+    WebFit,
+    WebFitProblem,
+    fit_web,
+)
+from piscivore.foodweb.searches import multistart_fits, stepwise_fits
 from piscivore.models.interface import Check, Context, Outcome
 
 # Starts that end within this share of the least sum of squares have found the same fit.
 _SAME = 0.01
 
 
-def with_fit(
-    request: Request, plan: Plan, context: Context, outcome: Outcome
-) -> tuple[Plan, Guess | None]:
+def fit_plan(
+    request: WebRequest, plan: Plan, context: Context, outcome: Outcome
+) -> tuple[Plan, FitParameters | None]:
     if not request.fits:
         return plan, None
-    settings, fits = request.settings.fit, list[Fit]()
-    problem = Problem(
+    settings, fits = request.settings.fit, list[WebFit]()
+    problem = WebFitProblem(
         plan.balance, plan.conditions, plan.observed, settings.max_rounds, context.workers
     )
     for fit in _searches(request, problem, fits, np.random.default_rng(context.seed)):
@@ -38,53 +44,53 @@ def with_fit(
             f"the fit did not converge: {best.fault}. The results are for the values that it "
             "reached. Fit fewer parameters, or raise fit.max_rounds or fit.starts.",
         )
-    done = replace(plan, conditions=problem.applied(best.guess))
-    parameters = _parameters(plan, problem, best)
-    outcome.tables.update(_linkable(done, problem, best.guess), parameters=parameters)
+    done = replace(plan, conditions=problem.conditions_for(best.parameters))
+    estimates = _parameters(plan, problem, best)
+    outcome.tables.update(_linkable(done, problem, best.parameters), parameters=estimates)
     outcome.tables["searches"] = _searches_table(plan, fits, best)
-    outcome.checks.extend(_checks(parameters, fits, best))
-    return done, best.guess
+    outcome.checks.extend(_checks(estimates, fits, best))
+    return done, best.parameters
 
 
-def _rank(fit: Fit) -> tuple[float, float]:
+def _rank(fit: WebFit) -> tuple[float, float]:
     return fit.aicc, fit.sum_of_squares
 
 
 def _searches(
-    request: Request, problem: Problem, done: list[Fit], random: np.random.Generator
-) -> Iterator[Fit]:
+    request: WebRequest, problem: WebFitProblem, done: list[WebFit], random: np.random.Generator
+) -> Iterator[WebFit]:
     """The web as it is, then every fit. `done` holds those that have been yielded."""
     settings = request.settings.fit
-    yield fitted(problem, problem.start([], 0))
+    yield fit_web(problem, problem.start([], 0))
     if settings.stepwise:
-        yield from stepwise(problem, done[0], request.blocks, request.knots)
-        first = min(done, key=_rank).guess
+        yield from stepwise_fits(problem, done[0], request.blocks, request.knots)
+        first = min(done, key=_rank).parameters
     else:
         first = problem.start(request.blocks, request.knots)
-        yield fitted(problem, first)
-    yield from from_starts(problem, first, settings.starts - 1, random)
+        yield fit_web(problem, first)
+    yield from multistart_fits(problem, first, settings.starts - 1, random)
 
 
-def _label(plan: Plan, block: Block) -> str:
+def _label(plan: Plan, block: VulnerabilityBlock) -> str:
     names = plan.entered.names
     return names[block.predator] + (f" on {names[block.prey]}" if block.prey >= 0 else "")
 
 
-def _parameters(plan: Plan, problem: Problem, fit: Fit) -> pd.DataFrame:
-    names = [f"vulnerability[{_label(plan, each)}]" for each in fit.guess.blocks]
-    names += [f"anomaly[{year}]" for year in plan.years if fit.guess.knots]
-    values, se, determined = estimates(problem, fit)
+def _parameters(plan: Plan, problem: WebFitProblem, fit: WebFit) -> pd.DataFrame:
+    names = [f"vulnerability[{_label(plan, each)}]" for each in fit.parameters.blocks]
+    names += [f"anomaly[{year}]" for year in plan.years if fit.parameters.knots]
+    values, se, determined = estimate_parameters(problem, fit)
     columns = {"estimate": values, "se": se, "determined": determined}
     return pd.DataFrame({"parameter": np.array(names, object), **columns})
 
 
-def _searches_table(plan: Plan, fits: list[Fit], best: Fit) -> pd.DataFrame:
+def _searches_table(plan: Plan, fits: list[WebFit], best: WebFit) -> pd.DataFrame:
     rows = [
         {
             "search": number,
-            "vulnerabilities": "; ".join(_label(plan, each) for each in fit.guess.blocks),
-            "knots": fit.guess.knots,
-            "parameters": len(fit.guess.point),
+            "vulnerabilities": "; ".join(_label(plan, each) for each in fit.parameters.blocks),
+            "knots": fit.parameters.knots,
+            "parameters": len(fit.parameters.point),
             "observations": fit.observations,
             "sum_of_squares": fit.sum_of_squares,
             "aicc": fit.aicc,
@@ -96,22 +102,24 @@ def _searches_table(plan: Plan, fits: list[Fit], best: Fit) -> pd.DataFrame:
     return pd.DataFrame(rows).replace(np.inf, np.nan)
 
 
-def _linkable(plan: Plan, problem: Problem, guess: Guess) -> dict[str, pd.DataFrame]:
+def _linkable(
+    plan: Plan, problem: WebFitProblem, parameters: FitParameters
+) -> dict[str, pd.DataFrame]:
     """In the form of the tables `vulnerabilities` and `forcing`."""
     web, names = plan.entered, np.array(plan.entered.names)
     predator, prey = np.nonzero(web.diet.T)
     values = np.asarray(plan.conditions.vulnerability)[prey, predator]
     links = {"predator": names[predator], "prey": names[prey], "vulnerability": values}
     tables = {"vulnerabilities": pd.DataFrame(links)}
-    if guess.knots:
-        yearly = {"year": plan.years, "value": np.exp(problem.log_anomalies(guess))}
+    if parameters.knots:
+        yearly = {"year": plan.years, "value": np.exp(problem.log_anomalies(parameters))}
         targets = pd.DataFrame({"driver": "production", "target": names[web.producer]})
         tables["anomalies"] = targets.merge(pd.DataFrame(yearly), how="cross")
     return tables
 
 
-def _checks(parameters: pd.DataFrame, fits: list[Fit], best: Fit) -> Iterator[Check]:
-    vague = parameters.loc[~parameters["determined"], "parameter"].tolist()
+def _checks(estimates: pd.DataFrame, fits: list[WebFit], best: WebFit) -> Iterator[Check]:
+    vague = estimates.loc[~estimates["determined"], "parameter"].tolist()
     yield Check(
         "The data determine every fitted parameter",
         "warn" if vague else "pass",
@@ -121,8 +129,8 @@ def _checks(parameters: pd.DataFrame, fits: list[Fit], best: Fit) -> Iterator[Ch
         "Do not interpret these values, and vary them before you trust a forecast. Fit fewer "
         "parameters, or use fit.stepwise.",
     )
-    shape = set(best.guess.blocks), best.guess.knots
-    ends = [each for each in fits if (set(each.guess.blocks), each.guess.knots) == shape]
+    shape = set(best.parameters.blocks), best.parameters.knots
+    ends = [each for each in fits if (set(each.parameters.blocks), each.parameters.knots) == shape]
     if len(ends) > 1:
         alike = sum(each.sum_of_squares <= best.sum_of_squares * (1 + _SAME) for each in ends)
         yield Check(
