@@ -1,3 +1,5 @@
 """Food webs: mass balance, network indices and dynamics, as Ecopath with Ecosim defines them."""
 
-__all__: list[str] = []
+from piscivore.foodweb.api import FoodWeb, balance, simulate
+
+__all__ = ["FoodWeb", "balance", "simulate"]

@@ -1,3 +1,5 @@
 """Other programs' files, as a study's settings and tables."""
 
-__all__: list[str] = []
+from piscivore.formats.api import read_web
+
+__all__ = ["read_web"]

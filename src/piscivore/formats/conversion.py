@@ -16,7 +16,7 @@ from piscivore.foodweb.web import IMPORT
 from piscivore.formats.converted import Converted
 from piscivore.tables.names import fold_name
 from piscivore.tables.reader import read_frame
-from piscivore.tables.schema import Schema
+from piscivore.tables.schema import Kind, Schema
 from piscivore.tables.text import encoding_of
 
 MAX_BYTES = 200_000_000
@@ -38,20 +38,27 @@ class Conversion:
         self.findings.warn(self.place, message)
 
     def validate(self, schemas: Mapping[str, Schema]) -> Converted:
-        tables = {}
+        tables, frames = {}, {}
         for name, schema in schemas.items():
             if not self.rows[name]:
                 continue
-            frame = pd.DataFrame(self.rows[name])
-            unused = [each for each in frame if frame[each].isna().all()]
-            frame = frame.drop(columns=[each for each in unused if not schema[each].required])
+            frames[name] = frame = _frame_of(self.rows[name], schema)
             place = Place(f"{name} from {self.place.file}")
             with self.findings.collecting():
                 table = read_frame(frame, place, schema, self.findings)
                 reading = replace(table.readings[0], form="converted", digest=self.digest)
                 tables[name] = replace(table, readings=(reading,))
         self.findings.stop_on_errors()
-        return Converted(self.keys, tables, self.findings)
+        return Converted(self.keys, tables, self.findings, frames)
+
+
+def _frame_of(rows: list[dict[str, Any]], schema: Schema) -> pd.DataFrame:
+    """The schema's columns that are needed or used. Numbers are floats, so that any may be set."""
+    frame = pd.DataFrame(rows)
+    given = [column for column in schema.columns if column.name in frame]
+    kept = [column for column in given if column.required or frame[column.name].notna().any()]
+    numbers = {column.name: float for column in kept if column.kind is Kind.NUMBER}
+    return frame[[column.name for column in kept]].astype(numbers)
 
 
 def contents(path: Path) -> bytes:

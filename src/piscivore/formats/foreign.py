@@ -8,10 +8,10 @@ from typing import Any
 
 from piscivore.errors import InputError, Place
 from piscivore.formats.converted import Converted
+from piscivore.formats.suffixes import EWE_SUFFIXES, RPATH_ENDING
 from piscivore.tables.schema import Schema
 
-EWE_SUFFIXES = (".ewemdb", ".eweaccdb", ".mdb", ".accdb", ".eiixml")
-RPATH_ENDING = "_model.csv"
+__all__ = ["EWE_SUFFIXES", "RPATH_ENDING", "convert"]
 
 
 def convert(

@@ -34,12 +34,14 @@ _NOT_SIMULATED = {
 class EweChoice(NamedTuple):
     """Positions from 1, with 0 for none. A dataset may also be the path of a time-series CSV.
 
-    `first_year` is where the user has the run start, if anywhere.
+    `first_year` is where the user has the run start, if anywhere. Messages put `prefix` before
+    the names `scenario` and `dataset`, to spell them as the user does.
     """
 
     scenario: int | None = None
     dataset: int | str | None = None
     first_year: int | None = None
+    prefix: str = "ewe."
 
 
 def choice_in(overrides: Mapping[str, Any]) -> tuple[EweChoice, dict[str, Any]]:
@@ -47,8 +49,16 @@ def choice_in(overrides: Mapping[str, Any]) -> tuple[EweChoice, dict[str, Any]]:
     rest = {key: value for key, value in overrides.items() if not key.startswith("ewe.")}
     chosen = dict(rest.pop("ewe")) if isinstance(rest.get("ewe"), Mapping) else {}
     chosen |= {key[4:]: value for key, value in overrides.items() if key.startswith("ewe.")}
+    check_choice(chosen, "--set", prefix="ewe.")
+    years = rest.get("years")
+    first = years[0] if isinstance(years, list) and years else rest.get("first_year")
+    first_year = first if type(first) is int and first >= 0 else None
+    return EweChoice(**chosen, first_year=first_year), rest
+
+
+def check_choice(chosen: Mapping[str, Any], source: str, prefix: str) -> None:
     for key, value in chosen.items():
-        place = Place("--set", key=f"ewe.{key}")
+        place = Place(source, key=prefix + key)
         if key not in ("scenario", "dataset"):
             raise InputError.at(
                 place, f"is not a known key. {suggestion(key, ['scenario', 'dataset'])}"
@@ -57,11 +67,6 @@ def choice_in(overrides: Mapping[str, Any]) -> tuple[EweChoice, dict[str, Any]]:
             raise InputError.at(
                 place, f"is {quoted(value)}, expected a position from 1, or 0 for none."
             )
-    years = rest.get("years")
-    first = years[0] if isinstance(years, list) and years else rest.get("first_year")
-    return EweChoice(
-        **chosen, first_year=first if type(first) is int and first >= 0 else None
-    ), rest
 
 
 def open_database(path: Path) -> Database:
@@ -96,12 +101,10 @@ def convert(path: Path, schemas: Mapping[str, Schema], choice: EweChoice) -> Con
     first_year = max(model.whole("FirstYear", 1, -9999, 9000), 1)
     first_year = first_year if choice.first_year is None else choice.first_year
 
-    if row := _choose_row(
-        conversion, database.rows("EcosimScenario"), "Scenario", choice.scenario, 1
-    ):
+    if row := _choose_row(conversion, database.rows("EcosimScenario"), "Scenario", choice):
         forcing = EcosimScenario(conversion, database, names, row).forcing
         conversion.keys["years"] = row.whole("TotalTime", 50, 0, MAX_YEARS)
-    if dataset := _dataset(conversion, database, names, choice.dataset, path.parent):
+    if dataset := _dataset(conversion, database, names, choice, path.parent):
         add_dataset(conversion, dataset, forcing)
         first_year, conversion.keys["years"] = dataset.first_year, dataset.years
     conversion.keys["first_year"] = first_year
@@ -114,20 +117,23 @@ def convert(path: Path, schemas: Mapping[str, Schema], choice: EweChoice) -> Con
 
 
 def _dataset(
-    conversion: Conversion, database: Database, names: Names, asked: int | str | None, folder: Path
+    conversion: Conversion, database: Database, names: Names, choice: EweChoice, folder: Path
 ) -> Dataset | None:
     """A CSV file is sought in the working folder, and then beside the model."""
-    if isinstance(asked, str):
+    if isinstance(asked := choice.dataset, str):
         here = found_in(Path.cwd(), asked)
         return csv_dataset(conversion, here if here.exists() else found_in(folder, asked), names)
-    row = _choose_row(conversion, database.rows("EcosimTimeSeriesDataset"), "Dataset", asked, 0)
+    row = _choose_row(conversion, database.rows("EcosimTimeSeriesDataset"), "Dataset", choice)
     return stored_dataset(conversion, database, names, row) if row else None
 
 
 def _choose_row(
-    conversion: Conversion, rows: list[Row], kind: str, asked: int | None, usual: int
+    conversion: Conversion, rows: list[Row], kind: str, choice: EweChoice
 ) -> Row | None:
-    key, position = f"ewe.{kind.lower()}", min(usual, len(rows)) if asked is None else asked
+    """By default the first scenario, and no dataset."""
+    key, asked = choice.prefix + kind.lower(), getattr(choice, kind.lower())
+    default = min(1, len(rows)) if kind == "Scenario" else 0
+    position: int = default if asked is None else asked
     options = listing(f"{at} ({row.text(f'{kind}Name')})" for at, row in enumerate(rows, 1))
     if not 0 <= position <= len(rows):
         known = f"The file has {options}; 0 is none." if rows else "The file has none."

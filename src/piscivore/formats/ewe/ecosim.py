@@ -125,7 +125,7 @@ class EcosimScenario:
         return pad_months(values, whole_years(len(values)))
 
     def _force(self, forcing_key: ForcingKey, values: Array) -> None:
-        """Several shapes on one forcing_key multiply."""
+        """Several shapes on one target multiply."""
         before = self.forcing.get(forcing_key, np.ones(1))
         months = max(len(before), len(values))
         self.forcing[forcing_key] = pad_months(before, months) * pad_months(values, months)

@@ -9,7 +9,7 @@ from piscivore.errors import InputError, Place, listing, quoted
 from piscivore.foodweb.web import IMPORT, MAX_GROUPS
 from piscivore.formats.conversion import Conversion, csv_rows, distinct_names
 from piscivore.formats.converted import Converted
-from piscivore.formats.foreign import RPATH_ENDING
+from piscivore.formats.suffixes import RPATH_ENDING
 from piscivore.tables.files import found_in
 from piscivore.tables.schema import Schema
 from piscivore.tables.units import fold_header
