@@ -1,6 +1,7 @@
 """A small invented reservoir, as a study's tables, for the food-web tests."""
 
 import numpy as np
+import pandas as pd
 
 import piscivore
 from piscivore.study.record import check_study, open_study
@@ -36,6 +37,31 @@ STANZAS = {
     "species": "species,growth_k_per_yr\npike,0.3\n",
     "stanzas": "group,species,first_age_months\nyoung pike,pike,0\npike,pike,24\n",
 }
+# A smaller one, as the tables of an EwE file.
+POND = {
+    "EcopathModel": ("Name,FirstYear", '"Pond, north",1990'),
+    "EcopathGroup": (
+        "GroupID,Sequence,GroupName,Type,Biomass,ProdBiom,ConsBiom,EcoEfficiency,Unassim",
+        "7,2,Algae,1,10,20,-9999,-9999,0",
+        "3,1,Carp,0,2,1,10,-9999,20",
+        "5,3,Mud,2,5,-9999,-9999,-9999,0",
+    ),
+    "EcopathDietComp": ("PredID,PreyID,Diet,DetritusFate", "3,7,1,0", "3,5,0,1", "7,5,0,1"),
+    "EcopathFleet": ("FleetID,Sequence,FleetName", "1,1,Nets"),
+    "EcopathCatch": ("FleetID,GroupID,Landing,Discards", "1,3,0.5,0"),
+    "EcosimScenario": ("ScenarioID,ScenarioName,TotalTime", "1,Plain,5"),
+}
+
+
+def pond(folder, start="", **changed):
+    tables = [
+        f'<Table Name="{name}" Columns="{columns}" Num="999999999999">'
+        + "".join(f"<Row>{row}</Row>" for row in rows)
+        + "</Table>"
+        for name, (columns, *rows) in (POND | changed).items()
+    ]
+    (folder / "pond.eiixml").write_text(f"{start}<EwEModel>{''.join(tables)}</EwEModel>")
+    return folder / "pond.eiixml"
 
 
 def reservoir(folder, keys="years = 10", **tables):
@@ -62,6 +88,15 @@ def by_group(result, table="biomass", column="biomass"):
 
 def balanced(result):
     return result.tables["balance"].set_index("group")
+
+
+def assert_same_tables(called, studied):
+    """A function's result has exactly the study's tables, but for the column `scenario`."""
+    assert called.ok == studied.ok
+    assert called.tables.keys() == studied.tables.keys()
+    for name, frame in called.tables.items():
+        expected = studied.tables[name].drop(columns="scenario")
+        pd.testing.assert_frame_equal(frame, expected, check_exact=True, obj=name)
 
 
 def gap(ours, theirs, floor=0.0):

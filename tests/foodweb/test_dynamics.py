@@ -136,9 +136,10 @@ def test_the_unit_of_biomass_does_not_matter(seed, power):
     )
     expected = integrate_web(solve_mass_balance(web), conditions).biomass
     assert integrate_web(scaled, conditions).biomass / factor == pytest.approx(expected, rel=1e-9)
+    scaled_indices = indices(scaled)
     for name, value in indices(solve_mass_balance(web)).items():
         ratio = name in ("system_omnivory", "cycling_percent", "mean_path_length")
-        assert indices(scaled)[name] / (1 if ratio else factor) == pytest.approx(value, rel=1e-9)
+        assert scaled_indices[name] / (1 if ratio else factor) == pytest.approx(value, rel=1e-9)
 
 
 def test_a_batch_gives_what_each_run_gives_alone():

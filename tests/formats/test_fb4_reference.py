@@ -1,6 +1,7 @@
 """Our results beside FB4's own, on FB4's files."""
 
 import shutil
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,10 @@ from support import command, shared
 DESIGNS = [
     *("Bluegill_1", "Bluegill_2", "Bluegill_Thermoregulation", "Check_Trout", "Coverage"),
     *("Example_1", "Example_5", "Examples_1-4", "Test_96_Models"),
+]
+QUICK = ("Coverage", "Example_1")
+EACH_DESIGN = [
+    pytest.param(name, marks=[pytest.mark.slow] * (name not in QUICK)) for name in DESIGNS
 ]
 TOTALS = {
     "final_weight_g": "final_weight_g",
@@ -31,6 +36,11 @@ def design_file(name):
     return shared(f"reference/fb4/{folder}/FB4_Design_{name}.csv")
 
 
+@cache
+def unchanged(name):
+    return piscivore.run(design_file(name)).tables
+
+
 def expected(name):
     runs = pd.read_csv(shared(f"reference/fb4/expected/FB4_Design_{name}/runs.csv"))
     # FB4's southern flounder has a lethal temperature of 0 °C, and so no respiration (Q10).
@@ -43,7 +53,7 @@ def touched(runs, *quirks):
     return runs["warnings"].fillna("").str.contains("|".join(rf"\({q}\)" for q in quirks))
 
 
-@pytest.fixture(scope="module", params=DESIGNS)
+@pytest.fixture(scope="module", params=EACH_DESIGN)
 def at_fb4s_p(request, tmp_path_factory):
     """The design with each fit replaced by FB4's p and each chained start by FB4's."""
     name, folder = request.param, tmp_path_factory.mktemp("fb4") / "copy"
@@ -95,9 +105,9 @@ def test_daily_columns_at_fb4s_p(at_fb4s_p):
                 assert_allclose(ours[column], theirs[column], 0, 1e-9 * scale, err_msg=column)
 
 
-@pytest.mark.parametrize("name", DESIGNS)
+@pytest.mark.parametrize("name", EACH_DESIGN)
 def test_unchanged_designs_fit_as_fb4_does(name):
-    ours, theirs = piscivore.run(design_file(name)).tables["runs"], expected(name)
+    ours, theirs = unchanged(name)["runs"], expected(name)
     same = ~touched(ours, "Q1", "Q3")
     # FB4 stops within 0.0001 g of its target, which for a fish of a few grams is 2e-3 of p.
     tolerance = np.where(theirs["final_weight_g"] < 3.5, 3e-3, 1e-4)[same]
@@ -111,26 +121,24 @@ def test_unchanged_designs_fit_as_fb4_does(name):
         assert_allclose(ours[column][rows], design["fit.to.value"][rows], rtol=1e-9)
 
 
-@pytest.mark.parametrize("name", DESIGNS)
+@pytest.mark.parametrize("name", EACH_DESIGN)
 def test_only_the_known_runs_are_excused_by_q1_or_q3(name):
-    runs = piscivore.run(design_file(name)).tables["runs"]
+    runs = unchanged(name)["runs"]
     assert runs["run"][touched(runs, "Q1", "Q3")].tolist() == ([8, 9] if name == "Coverage" else [])
 
 
 def test_corrected_figures_of_the_coverage_design():
-    runs = piscivore.run(design_file("Coverage")).tables["runs"].set_index("run")
+    runs = unchanged("Coverage")["runs"].set_index("run")
     assert runs.loc[8, "final_weight_g"] == pytest.approx(732.805925, abs=1e-6)
     assert runs.loc[8, "consumption_g"] == pytest.approx(2217.006796, abs=1e-6)
     assert runs.loc[5, "final_contaminant_ug_per_g"] == pytest.approx(0.2021, abs=1e-4)
     assert runs.loc[9, "final_weight_g"] > 100
 
 
-@pytest.mark.parametrize("name", DESIGNS)
+@pytest.mark.parametrize("name", EACH_DESIGN)
 def test_a_converted_design_gives_the_same_results(name, tmp_path, capsys):
     assert command(capsys, "new", design_file(name), tmp_path / "study").status == 0
-    direct, converted = (
-        piscivore.run(each).tables for each in (design_file(name), tmp_path / "study")
-    )
+    direct, converted = unchanged(name), piscivore.run(tmp_path / "study").tables
     assert direct.keys() == converted.keys()
     for table in direct:
         pd.testing.assert_frame_equal(direct[table], converted[table], rtol=1e-12)

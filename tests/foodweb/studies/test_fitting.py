@@ -37,6 +37,7 @@ def squares(result):
     return result.tables["fit"]["weighted_sum_of_squares"].sum()
 
 
+@pytest.mark.slow
 def test_georgia_strait_reaches_the_sum_of_squares_of_ewe():
     folder = support.shared("reference/ewe/georgia_strait")
     theirs = pd.read_csv(folder / "search_s1_d1/search.csv", index_col=0)["value"]
@@ -52,6 +53,7 @@ def test_georgia_strait_reaches_the_sum_of_squares_of_ewe():
     assert not estimates(result)["determined"]["vulnerability[A. Herring]"]
 
 
+@pytest.mark.slow
 def test_a_full_fit_of_the_simulated_series_recovers_the_anomalies(tmp_path):
     script = runpy.run_path(str(SCRIPT))
     observations, truth = script["simulated"]()

@@ -6,6 +6,8 @@ import piscivore
 
 from webs import gap
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def results():

@@ -67,6 +67,7 @@ def test_a_prey_with_stanzas_is_offset_too(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_the_example_compares_all_five_on_the_same_series():
     result = piscivore.run("huron-web-invasions", {"fit": {"vulnerabilities": ["dreissenids"]}})
     counts = result.tables["fit"].groupby("scenario", sort=False).size()

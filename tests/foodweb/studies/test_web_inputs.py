@@ -36,6 +36,7 @@ def test_equations_1_to_5(tmp_path):
     assert young["pb"] == pytest.approx(0.3)
 
 
+@pytest.mark.slow
 def test_the_example_has_the_linked_consumption():
     tables = piscivore.run("huron-web-inputs").tables
     groups = tables["groups"].set_index("group")

@@ -8,32 +8,7 @@ import pytest
 import piscivore
 
 from support import command, refusal, shared, write
-from webs import balanced, by_group
-
-TABLES = {
-    "EcopathModel": ("Name,FirstYear", '"Pond, north",1990'),
-    "EcopathGroup": (
-        "GroupID,Sequence,GroupName,Type,Biomass,ProdBiom,ConsBiom,EcoEfficiency,Unassim",
-        "7,2,Algae,1,10,20,-9999,-9999,0",
-        "3,1,Carp,0,2,1,10,-9999,20",
-        "5,3,Mud,2,5,-9999,-9999,-9999,0",
-    ),
-    "EcopathDietComp": ("PredID,PreyID,Diet,DetritusFate", "3,7,1,0", "3,5,0,1", "7,5,0,1"),
-    "EcopathFleet": ("FleetID,Sequence,FleetName", "1,1,Nets"),
-    "EcopathCatch": ("FleetID,GroupID,Landing,Discards", "1,3,0.5,0"),
-    "EcosimScenario": ("ScenarioID,ScenarioName,TotalTime", "1,Plain,5"),
-}
-
-
-def pond(folder, start="", **changed):
-    tables = [
-        f'<Table Name="{name}" Columns="{columns}" Num="999999999999">'
-        + "".join(f"<Row>{row}</Row>" for row in rows)
-        + "</Table>"
-        for name, (columns, *rows) in (TABLES | changed).items()
-    ]
-    (folder / "pond.eiixml").write_text(f"{start}<EwEModel>{''.join(tables)}</EwEModel>")
-    return folder / "pond.eiixml"
+from webs import POND, balanced, by_group, pond
 
 
 def georgia():
@@ -52,7 +27,7 @@ def test_a_small_model_is_read_in_its_own_order(tmp_path):
     ("changed", "named"),
     [
         ({"EcospaceScenario": ("ScenarioID", "1")}, "Ecospace"),
-        ({"EcopathGroup": (*TABLES["EcopathGroup"][:3], "5,3,Mud,2,,,,,")}, "Mud has no biomass"),
+        ({"EcopathGroup": (*POND["EcopathGroup"][:3], "5,3,Mud,2,,,,,")}, "Mud has no biomass"),
         ({"EcosimScenarioCapacityDrivers": ("ScenarioID", "1")}, "environmental responses"),
         ({"EcosimScenario": ("ScenarioID,TotalTime,UseVarPQ", "1,5,True")}, "variable P/Q"),
         ({"EcosimTimeSeriesDataset": ("DatasetID,DatasetName", "1,Surveys")}, "1 (Surveys)"),
@@ -138,6 +113,7 @@ def test_a_monthly_csv_and_the_swapped_words(tmp_path):
     assert "Write 4 for F" in result.warnings[0]
 
 
+@pytest.mark.slow
 def test_the_csv_of_a_stored_dataset_gives_its_fit():
     stored = piscivore.run(georgia(), {"ewe.dataset": 1})
     read = piscivore.run(georgia(), {"ewe.dataset": "Georgia_discards.csv"})
@@ -149,6 +125,7 @@ def test_the_csv_of_a_stored_dataset_gives_its_fit():
     assert "(type 10)" in " ".join(only.warnings)
 
 
+@pytest.mark.slow
 def test_the_newer_extension_goes_to_the_same_reader(tmp_path):
     shutil.copyfile(georgia(), tmp_path / "strait.EwEaccdb")
     assert len(piscivore.run(tmp_path / "strait.EwEaccdb", {"years": 0}).tables["balance"]) == 27
@@ -169,6 +146,7 @@ def test_pages_that_point_to_themselves_are_refused(tmp_path):
     assert "in a circle" in refusal(tmp_path / "loop.ewemdb")
 
 
+@pytest.mark.slow
 def test_lost_pages_are_refused_or_harmless(tmp_path):
     whole, chance, refused = georgia().read_bytes(), random.Random(1), 0
     expected = piscivore.run(georgia(), {"years": 2}).tables["biomass"]

@@ -2,6 +2,9 @@
 
 import json
 import re
+from contextlib import contextmanager
+from functools import cache
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -9,9 +12,12 @@ import pytest
 
 import piscivore
 from piscivore.formats.ewe import convert
+from piscivore.formats.ewe.database import Database
+from piscivore.study.editable import write_editable
+from piscivore.study.record import open_study
 
 from support import command, shared
-from webs import by_group, gap
+from webs import assert_same_tables, by_group, gap
 
 MODELS = {
     "anchovy_bay": "Anchovy Bay Spatial.ewemdb",
@@ -32,8 +38,19 @@ RUNS = [
     ),
     "tampa_bay/sim_s1",
 ]
+SAWING = "anchovy_bay/sim_s1_d2"
 # What is asked of the balance and of a run. Rounding in EwE's stanzas uses most of the first.
 STATIC, DYNAMIC = 1e-4, 1e-3
+
+
+parsed = cache(convert.open_database)
+
+
+def cases(names):
+    """Only the smallest model is quick."""
+    return [
+        pytest.param(name, marks=[pytest.mark.slow] * ("anchovy" not in name)) for name in names
+    ]
 
 
 def model_file(name):
@@ -44,7 +61,9 @@ def lower(cells):
     return {key.lower(): value for key, value in cells.items()}
 
 
-def edited(database, changes):
+def edited(path, changes):
+    original = parsed(path)
+    database = Database(original.place, lambda table: [*map(dict, original.cells(table))])
     for change in changes:
         rows, where = database.cells(change["table"]), change.get("where") or change.get("delete")
         for row in [row for row in rows if where and lower(where).items() <= row.items()]:
@@ -53,15 +72,23 @@ def edited(database, changes):
     return database
 
 
-def opened(name, monkeypatch):
+@contextmanager
+def opened(name):
     """The model file, with a variant's edits made as it is read, and the run's settings."""
-    folder, plain = shared(f"reference/ewe/{name}"), convert.open_database
-    if (folder / "changes.json").exists():
-        changes = json.loads((folder / "changes.json").read_text())
-        monkeypatch.setattr(convert, "open_database", lambda path: edited(plain(path), changes))
+    folder = shared(f"reference/ewe/{name}")
+    file = folder / "changes.json"
+    changes = json.loads(file.read_text()) if file.exists() else []
     chosen = {"s": 1, "d": 4 * name.endswith("forced_series")}
     chosen |= {letter: int(number) for letter, number in re.findall(r"_([sd])(\d)", name)}
-    return model_file(folder.parent.name), {"ewe.scenario": chosen["s"], "ewe.dataset": chosen["d"]}
+    with patch.object(convert, "open_database", lambda path: edited(path, changes)):
+        settings = {"ewe.scenario": chosen["s"], "ewe.dataset": chosen["d"]}
+        yield model_file(folder.parent.name), settings
+
+
+@cache
+def run_of(name):
+    with opened(name) as (path, settings):
+        return piscivore.run(path, settings)
 
 
 def assert_balance_matches(result, path):
@@ -78,9 +105,10 @@ def assert_balance_matches(result, path):
     assert gap(ours["omnivory"], theirs["omnivory"], 0.01).max() < STATIC
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", cases(MODELS))
 def test_balance_and_indices(name):
-    result = piscivore.run(model_file(name), {"ewe.scenario": 0})
+    with opened(f"{name}/ecopath") as (path, _):
+        result = piscivore.run(path, {"ewe.scenario": 0})
     folder = shared(f"reference/ewe/{name}/ecopath")
     assert_balance_matches(result, folder / "basic_estimates.csv")
     flows, sums = (
@@ -110,9 +138,9 @@ def test_balance_and_indices(name):
     assert result.tables["biomass"].empty
 
 
-@pytest.mark.parametrize("name", RUNS)
-def test_runs(name, monkeypatch):
-    result, folder = piscivore.run(*opened(name, monkeypatch)), shared(f"reference/ewe/{name}")
+@pytest.mark.parametrize("name", cases(RUNS))
+def test_runs(name):
+    result, folder = run_of(name), shared(f"reference/ewe/{name}")
     floor = 0.001 * result.tables["balance"]["biomass"].to_numpy()
 
     def theirs(table):
@@ -135,25 +163,32 @@ def test_runs(name, monkeypatch):
         assert_balance_matches(result, folder / "basic_estimates.csv")
 
 
-def test_the_run_that_saws_says_so(monkeypatch, capsys):
-    path, settings = opened("anchovy_bay/sim_s1_d2", monkeypatch)
+def test_the_run_that_saws_says_so(capsys):
     # Rounding shifts the saw's phase: in double precision the sum is 3.507, for EwE's 3.538.
-    squares = piscivore.run(path, settings).tables["fit"]["weighted_sum_of_squares"]
+    squares = run_of(SAWING).tables["fit"]["weighted_sum_of_squares"]
     assert squares.sum() == pytest.approx(3.538, rel=0.02)
-    ran = command(capsys, "run", path, "--set", "ewe.dataset=2")
+    with opened(SAWING) as (path, _):
+        ran = command(capsys, "run", path, "--set", "ewe.dataset=2")
     assert ran.status == 0
     assert re.search("Phytoplankton.*saws", ran.err)
 
 
 @pytest.mark.parametrize(
-    "name", [RUNS[1], RUNS[2], "baltic_sea/sim_s1_d3", RUNS[8], RUNS[9], "tampa_bay/sim_s1"]
+    "name", cases([RUNS[1], RUNS[2], "baltic_sea/sim_s1_d3", RUNS[8], RUNS[9], "tampa_bay/sim_s1"])
 )
-def test_the_editable_study_gives_the_same_results(name, monkeypatch, tmp_path):
-    from piscivore.study.editable import write_editable
-    from piscivore.study.record import open_study
-
-    path, settings = opened(name, monkeypatch)
-    write_editable(open_study(str(path), settings), tmp_path / "plain")
-    direct, plain = piscivore.run(path, settings), piscivore.run(tmp_path / "plain")
-    for table, frame in direct.tables.items():
+def test_the_editable_study_gives_the_same_results(name, tmp_path):
+    with opened(name) as (path, settings):
+        write_editable(open_study(str(path), settings), tmp_path / "plain")
+    plain = piscivore.run(tmp_path / "plain")
+    for table, frame in run_of(name).tables.items():
         pd.testing.assert_frame_equal(plain.tables[table], frame, check_exact=True)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("name", cases([*RUNS[1:3], RUNS[5], RUNS[8], RUNS[9], RUNS[11]]))
+def test_reading_and_simulating_from_python_gives_the_same_results(name):
+    with opened(name) as (path, settings):
+        web = piscivore.formats.read_web(
+            path, scenario=settings["ewe.scenario"], dataset=settings["ewe.dataset"]
+        )
+    assert_same_tables(piscivore.foodweb.simulate(web), run_of(name))

@@ -9,7 +9,7 @@ import pytest
 import piscivore
 
 from support import command, refusal, shared
-from webs import by_group, gap
+from webs import assert_same_tables, by_group, gap
 
 FLEETS = {"AB": "trawlers", "REco": "Trawlers"} | dict.fromkeys(
     ("EBS", "GOA"), "Fishery/Subsistence"
@@ -17,7 +17,10 @@ FLEETS = {"AB": "trawlers", "REco": "Trawlers"} | dict.fromkeys(
 COLUMNS = {each: each for each in ("trophic_level", "biomass", "pb", "qb", "ee")}
 
 
-@pytest.mark.parametrize("name", FLEETS)
+@pytest.mark.filterwarnings("ignore:.*dynamics will differ")
+@pytest.mark.parametrize(
+    "name", ["AB", "REco", *(pytest.param(big, marks=pytest.mark.slow) for big in ("EBS", "GOA"))]
+)
 def test_balance_and_doubled_effort(name, tmp_path, capsys):
     folder, settings = shared(f"reference/rpath/{name}"), {f"effort.{FLEETS[name]}": 2}
     result = piscivore.run(folder / f"{name}_model.csv", settings)
@@ -32,6 +35,9 @@ def test_balance_and_doubled_effort(name, tmp_path, capsys):
     assert gaps.max() < largest
     assert np.median(gaps) < median
     assert ["dynamics will differ" in each for each in result.warnings] == [True] * (name == "REco")
+
+    web = piscivore.formats.read_web(folder / f"{name}_model.csv")
+    assert_same_tables(piscivore.foodweb.simulate(web, effort={FLEETS[name]: 2}), result)
 
     assert command(capsys, "new", folder / f"{name}_model.csv", tmp_path / "plain").status == 0
     assert by_group(piscivore.run(tmp_path / "plain", settings)).equals(by_group(result))
