@@ -77,18 +77,18 @@ def run(
     check_destination(out)
     with terminal.progress_shown() as progress, connected(scheduler) as cluster:
         context = Context(workers or available_cores(), opened.keys.seed, progress, cluster)
-        record = run_study(opened, context, overrides)
-        write_results(record, out)
+        result = run_study(opened, context, overrides)
+        write_results(result, out)
 
-    headline = record.summary.headline
-    for line in (record.summary.answer, "", headline.title):
+    headline = result.summary.headline
+    for line in (result.summary.answer, "", headline.title):
         terminal.say(line)
     terminal.show_table(headline.data.columns, headline.data.itertuples(index=False), numbers=True)
     terminal.say(headline.caption)
-    terminal.list_problems("Warning", record.warnings)
-    terminal.list_problems("Failed", record.failures)
+    terminal.list_problems("Warning", result.warnings)
+    terminal.list_problems("Failed", result.failures)
     terminal.say(f"Report: {out / REPORT}")
-    return DONE if record.ok else PART_FAILED
+    return DONE if result.ok else PART_FAILED
 
 
 @app.command(sort_key=2)
@@ -103,26 +103,26 @@ def check(study: str, /, *, assignments: Assignments = None) -> int:
         KEY=VALUE sets a dotted key of the study file. May be repeated.
     """
     from piscivore import terminal
-    from piscivore.report.inputs import study_notes, understood
+    from piscivore.report.inputs import describe_inputs, study_notes
     from piscivore.study.document import parse_assignment
     from piscivore.study.lever_checks import lever_problems
     from piscivore.study.record import check_study, open_study
 
-    record = check_study(open_study(study, dict(map(parse_assignment, assignments or []))))
-    for each in understood(record):
-        terminal.say(f"{each.table}: {each.source}, {each.form}".rstrip(", "), "bold")
-        for name, header, holds in each.columns:
+    result = check_study(open_study(study, dict(map(parse_assignment, assignments or []))))
+    for table in describe_inputs(result):
+        terminal.say(f"{table.table}: {table.source}, {table.form}".rstrip(", "), "bold")
+        for name, header, holds in table.columns:
             terminal.say(f"  {name}{f' (from {header})' * (header not in ('', name))}: {holds}")
-        for remark in each.remarks:
+        for remark in table.remarks:
             terminal.say(f"  {remark}")
-    for note in study_notes(record):
+    for note in study_notes(result):
         terminal.say(note)
-    findings = record.findings
-    findings.warnings += lever_problems(record)
+    findings = result.findings
+    findings.warnings += lever_problems(result)
     terminal.list_problems("Warning", findings.warnings)
     terminal.list_problems("Will fail", findings.failures)
     findings.stop_on_errors()
-    linked = " What links give is checked when they run." * (len(record.studies) > 1)
+    linked = " Tables from linked studies are checked when they run." * (len(result.studies) > 1)
     verdict = "Part of the study will fail" if findings.failures else "The study is ready to run"
     terminal.say(f"{verdict}, with {counted(len(findings.warnings), 'warning')}.{linked}")
     return PART_FAILED if findings.failures else DONE
@@ -180,11 +180,11 @@ def validate(*, out: Path = Path("validation-results")) -> int:
 
     check_destination(out)
     with terminal.progress_shown():
-        judged = judge_all(Context(available_cores()))
-    write_validation(judged, out)
+        results = judge_all(Context(available_cores()))
+    write_validation(results, out)
 
-    totals, misses = summary.totals(judged), summary.misses(judged)
-    terminal.say(summary.answer(judged))
+    totals, misses = summary.totals(results), summary.misses(results)
+    terminal.say(summary.answer(results))
     terminal.say()
     terminal.show_table(totals.columns, totals.itertuples(index=False), numbers=True)
     terminal.list_problems("Missed", misses)
@@ -221,13 +221,13 @@ def species(search: str = "", /, *, table: str | None = None) -> int:
 
     if table is None and search.lower().endswith((".csv", ".xlsx", ".xls", ".ods")):
         search, table = "", search
-    found = matching(bundled_sets() if table is None else sets_in(table), search)
-    rows = [(row, each.name, each.scientific_name, each.source) for row, each in found]
+    sets = matching(bundled_sets() if table is None else sets_in(table), search)
+    rows = [(row, each.name, each.scientific_name, each.source) for row, each in sets]
     terminal.show_table(["Row", "Species", "Latin name", "Source"], rows, numbers=False)
-    if len(found) == 1:
-        values = found[0][1].values
+    if len(sets) == 1:
+        values = sets[0][1].values
         terminal.say("  ".join(f"{symbol} = {value:g}" for symbol, value in values.items()))
-    elif not found:
+    elif not sets:
         terminal.say("No set matches.")
     return DONE
 

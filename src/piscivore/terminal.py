@@ -17,12 +17,12 @@ _MOST_PROBLEMS = 100
 _BAR = 24  # characters
 
 
-def harmless(text: object) -> str:
+def escape_controls(text: object) -> str:
     return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], str(text))
 
 
 def say(text: object = "", style: str = "", to_error: bool = False) -> None:
-    Console(stderr=to_error, soft_wrap=True).print(Text(harmless(text), style))
+    Console(stderr=to_error, soft_wrap=True).print(Text(escape_controls(text), style))
 
 
 def list_problems(kind: str, problems: Sequence[object]) -> None:
@@ -35,13 +35,13 @@ def list_problems(kind: str, problems: Sequence[object]) -> None:
 
 def show_table(headers: Iterable[object], rows: Iterable[Iterable[object]], numbers: bool) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for at, header in enumerate(headers):
-        right = numbers and at > 0
+    for position, header in enumerate(headers):
+        right = numbers and position > 0
         table.add_column(
-            Text(harmless(header)), justify="right" if right else "left", overflow="fold"
+            Text(escape_controls(header)), justify="right" if right else "left", overflow="fold"
         )
     for row in rows:
-        table.add_row(*(Text(harmless(cell)) for cell in row))
+        table.add_row(*(Text(escape_controls(cell)) for cell in row))
     console = Console()
     console.width = console.width if console.is_terminal else 160
     console.print(table)
@@ -62,7 +62,7 @@ def progress_shown() -> Iterator[Callable[[str, int, int], None]]:
         nonlocal due, shown
         finished = done >= total
         if shown if finished else time.monotonic() >= due:
-            line = f"{harmless(task)}: {done:,} of {total:,} ({done / total:.0%})"
+            line = f"{escape_controls(task)}: {done:,} of {total:,} ({done / total:.0%})"
             line = f"[{'#' * (_BAR * done // total):{_BAR}}] {line}" if live else line
             print(line, end="\r" if live and not finished else "\n", file=sys.stderr, flush=True)
             due, shown = time.monotonic() + (0.2 if live else 2), not finished

@@ -7,10 +7,10 @@ from typing import Any
 from piscivore.analyses.interface import BASELINE
 from piscivore.app import controls, edits, inputs, saving
 from piscivore.app.editor import change_from, subjects
-from piscivore.app.fields import typed_value
+from piscivore.app.fields import parse_value
 from piscivore.app.filters import Filters
 from piscivore.app.sheets import file_from
-from piscivore.app.tab import Desk, Tab
+from piscivore.app.tab import Session, Tab
 from piscivore.errors import InputError, Place, quoted
 from piscivore.models.validation import validate_settings
 from piscivore.study.document import value_at
@@ -35,7 +35,7 @@ def show_page(tab: Tab, form: Form) -> None:
 
 @action
 def choose_scenario(tab: Tab, form: Form) -> None:
-    tab.desk.view.scenario, tab.desk.view.picks = form["scenario"], {}
+    tab.desk.view.scenario, tab.desk.view.lever_rows = form["scenario"], {}
 
 
 @action
@@ -48,21 +48,23 @@ def show_scenario(tab: Tab, form: Form) -> None:
 
 @action
 def copy_scenario(tab: Tab, form: Form) -> None:
-    desk = tab.desk
-    data, desk.view.scenario = edits.copied(desk.draft.data, desk.view.scenario, desk.is_kept)
-    desk.draft.edit(data)
+    session = tab.desk
+    data, session.view.scenario = edits.copied(
+        session.draft.data, session.view.scenario, session.edits_go_to_copy
+    )
+    session.draft.edit(data)
 
 
 @action
 def name_scenario(tab: Tab, form: Form) -> None:
-    desk = tab.desk
-    data, name = desk.draft.data, desk.view.scenario
+    session = tab.desk
+    data, name = session.draft.data, session.view.scenario
     if form.get("field") == "description":
         data = edits.described(data, name, form["description"].strip())
     elif name != BASELINE:
         data, name = edits.renamed(data, name, form["name"])
-    desk.draft.edit(data)
-    desk.view.scenario = name
+    session.draft.edit(data)
+    session.view.scenario = name
 
 
 @action
@@ -71,7 +73,7 @@ def delete_scenario(tab: Tab, form: Form) -> None:
     if name == BASELINE:
         return
     rest = edits.without(draft.data, name)
-    if lost := [each for each in draft.data.get("sweeps", ()) if each not in rest["sweeps"]]:
+    if lost := [sweep for sweep in draft.data.get("sweeps", ()) if sweep not in rest["sweeps"]]:
         message = f"the sweep {quoted(lost[0])} is based on this scenario. You can hide it instead."
         raise InputError.at(Place("Delete"), message)
     draft.edit(rest)
@@ -89,27 +91,27 @@ def choose_subject(tab: Tab, form: Form) -> None:
 
 @action
 def add_change(tab: Tab, form: Form) -> None:
-    desk = tab.desk
-    subject = {each.id: each for each in subjects(desk.stages())}[desk.view.subject]
-    desk.set_changes(edits.added(desk.changes, change_from(subject, form)))
+    session = tab.desk
+    subject = {subject.id: subject for subject in subjects(session.stages())}[session.view.subject]
+    session.set_changes(edits.add_change(session.changes, change_from(subject, form)))
 
 
 @action
 def remove_change(tab: Tab, form: Form) -> None:
     changes = enumerate(tab.desk.changes)
-    tab.desk.set_changes([each for at, each in changes if at != int(form["at"])])
+    tab.desk.set_changes([change for index, change in changes if index != int(form["at"])])
 
 
 @action
 def restore_key(tab: Tab, form: Form) -> None:
     draft = tab.desk.draft
-    draft.edit(edits.with_key(draft.data, form["key"], value_at(draft.opened, form["key"])))
+    draft.edit(edits.with_key(draft.data, form["key"], value_at(draft.original, form["key"])))
 
 
 @action
 def undo(tab: Tab, form: Form) -> None:
     tab.desk.draft.undo()
-    tab.desk.view.picks = {}
+    tab.desk.view.lever_rows = {}
 
 
 @action
@@ -143,33 +145,39 @@ def choose_target(tab: Tab, form: Form) -> None:
 
 @action
 def set_setting(tab: Tab, form: Form) -> None:
-    desk, key, value = tab.desk, form["key"], typed_value(form["value"])
+    session, key, value = tab.desk, form["key"], parse_value(form["value"])
     if key.partition(".")[0] in StudyConfig.model_fields:
         raise InputError.at(Place("Settings"), f"{quoted(key)} is not a setting.")
-    if desk.edits_baseline:
-        desk.draft.edit(edits.with_key(desk.draft.data, key, value))
+    if session.edits_baseline:
+        session.draft.edit(edits.with_key(session.draft.data, key, value))
     else:
-        others = [each for each in desk.changes if "study" in each or each.get("setting") != key]
-        same = value is None or value == value_at(desk.draft.data, key)
-        desk.set_changes(others if same else [*others, {"setting": key, "to": value}])
+        others = [
+            change
+            for change in session.changes
+            if "study" in change or change.get("setting") != key
+        ]
+        same = value is None or value == value_at(session.draft.data, key)
+        session.set_changes(others if same else [*others, {"setting": key, "to": value}])
 
 
 @action
 def apply_cells(tab: Tab, form: Form) -> None:
     given = _table(tab.desk)
-    inputs.put(tab.desk, given, file_from(tab.desk, given, form["cells"]))
+    inputs.replace_source(tab.desk, given, file_from(tab.desk, given, form["cells"]))
 
 
 @action
 def set_reading(tab: Tab, form: Form) -> None:
-    desk, given = tab.desk, _table(tab.desk)
+    session, given = tab.desk, _table(tab.desk)
     if isinstance(given.source, File):
-        top = desk.stages()[0].study
-        source = inputs.named_from(top, given.source, given.owner, desk)
-        name = file_and_sheet(source, desk.draft.study())[0]
+        top = session.stages()[0].study
+        source = inputs.relative_file(top, given.source, given.owner, session)
+        name = file_and_sheet(source, session.draft.study())[0]
         keys = {key: form.get(key, "") for key in ("date_order", "decimal")}
         keys["file"] = f"{name}#{form['sheet']}" if form.get("sheet") else name
-        inputs.put(desk, given, validate_settings(File, source.model_dump() | keys, Place(name)))
+        inputs.replace_source(
+            session, given, validate_settings(File, source.model_dump() | keys, Place(name))
+        )
 
 
 @action
@@ -179,13 +187,13 @@ def save(tab: Tab, form: Form) -> None:
 
 
 def replace_table(tab: Tab, name: str, file: Path) -> None:
-    desk, given = tab.desk, _table(tab.desk)
+    session, given = tab.desk, _table(tab.desk)
     stem, dot, suffix = name.rpartition(".")
-    kept = desk.draft.keep(file.read_bytes(), *((stem, suffix) if dot else (name, "csv")))
-    inputs.put(desk, given, File(file=kept))
+    kept = session.draft.add_table(file.read_bytes(), *((stem, suffix) if dot else (name, "csv")))
+    inputs.replace_source(session, given, File(file=kept))
 
 
-def _table(desk: Desk) -> inputs.Input:
-    if (given := inputs.chosen_input(desk)) is None:
+def _table(session: Session) -> inputs.InputSource:
+    if (given := inputs.chosen_input(session)) is None:
         raise InputError.at(Place("Inputs"), "choose a table first.")
     return given

@@ -30,14 +30,14 @@ class EweFile(NamedTuple):
 
 
 @dataclass
-class Draft:
+class StudyDraft:
     path: Path
     name: str  # for downloads, and for the folder of a first save
     scratch: Path
     folder: Path | None  # what a first save copies; None once the study is the user's own
     text: str  # the study file as it was last read or saved
     digest: str
-    opened: Data
+    original: Data  # the keys when it was opened
     saved: Data
     data: Data
     model: EweFile | None = None  # that it was converted from
@@ -49,18 +49,18 @@ class Draft:
     def changed(self) -> bool:
         return self.data != self.saved
 
-    def reopened(self) -> "Draft":
+    def reopen(self) -> "StudyDraft":
         """For another tab: the study as it is on disk, which may have been saved since."""
         with suppress(InputError):
             if self.folder is None:
-                return opened(self.path, self.scratch)
+                return open_draft(self.path, self.scratch)
         return replace(self, unsaved={}, history=[])
 
     def study(self, data: Data | None = None) -> Study:
         data = self.data if data is None else data
         digest = hashlib.sha256(json.dumps(data, default=str).encode()).hexdigest()
-        found = study_of(data, self.path, Place(self.path.name), digest)
-        return replace(found, unsaved=dict(self.unsaved))
+        study = study_of(data, self.path, Place(self.path.name), digest)
+        return replace(study, unsaved=dict(self.unsaved))
 
     def edit(self, data: Data, gesture: object = None) -> None:
         """Edits in a row with one `gesture`, such as the drag of a slider, are undone as one."""
@@ -74,14 +74,14 @@ class Draft:
         if self.history:
             self.data, self.gesture = self.history.pop(), None
 
-    def keep(self, content: bytes, stem: str, suffix: str) -> str:
-        """Hold a new table, under a name that its content decides and no other file has."""
+    def add_table(self, content: bytes, stem: str, suffix: str) -> str:
+        """Hold a new table until it is saved, and return a unique name made from its hash."""
         stem, suffix = safe_name(stem)[:40], safe_name(suffix)[:5].lower()
-        mark = hashlib.sha256(content).hexdigest()
-        for length in range(6, len(mark)):
-            name = f"{NEW_TABLES}/{stem}-{mark[:length]}.{suffix}"
-            there = self.unsaved.get(name, self.path.parent / name)
-            if not there.exists() or there.read_bytes() == content:
+        digest = hashlib.sha256(content).hexdigest()
+        for length in range(6, len(digest)):
+            name = f"{NEW_TABLES}/{stem}-{digest[:length]}.{suffix}"
+            existing = self.unsaved.get(name, self.path.parent / name)
+            if not existing.exists() or existing.read_bytes() == content:
                 break
         if name not in self.unsaved:
             self.unsaved[name] = new_folder(self.scratch) / Path(name).name
@@ -93,9 +93,9 @@ def new_folder(scratch: Path) -> Path:
     return Path(tempfile.mkdtemp(dir=scratch)).resolve()
 
 
-def opened(
+def open_draft(
     path: Path, scratch: Path, upload: Path | None = None, choice: dict[str, int] | None = None
-) -> Draft:
+) -> StudyDraft:
     """`upload` is the folder that the file came in, and `choice` picks from an EwE file."""
     study, model = load_study(path, path.name, choice and {"ewe": choice}), None
     name = path.parent.name if path.stem == "study" and path.parent != upload else path.stem
@@ -110,4 +110,4 @@ def opened(
     place = Place(path.name)
     data, digest = read_document(path, place)
     text = path.read_bytes().decode(encoding_of(path, place))
-    return Draft(path, safe_name(name), scratch, folder, text, digest, data, data, data, model)
+    return StudyDraft(path, safe_name(name), scratch, folder, text, digest, data, data, data, model)

@@ -7,9 +7,9 @@ from piscivore.app.edits import Data, dotted
 from piscivore.app.fields import (
     RowField,
     chosen_rows,
+    parse_value,
     row_fields,
     settings_of,
-    typed_value,
     unit_of,
 )
 from piscivore.errors import InputError, Place, quoted
@@ -24,7 +24,7 @@ _PLACE = Place("The change")
 
 
 @dataclass(frozen=True)
-class Subject:
+class ChangeSubject:
     """Something that a change can act on."""
 
     keys: Data
@@ -41,19 +41,21 @@ class Subject:
         return "/".join(self.keys.values())
 
 
-def subjects(stages: Sequence[ScenarioRun]) -> Iterator[Subject]:
-    for stage in stages:
-        study = {} if stage is stages[0] else {"study": stage.study.place.file}
-        linked = f" (in {stage.study.place})" * bool(study)
-        for name, table in stage.tables.items():
-            if not len(table) and not stage.parts.get(name):
+def subjects(runs: Sequence[ScenarioRun]) -> Iterator[ChangeSubject]:
+    for run in runs:
+        study = {} if run is runs[0] else {"study": run.study.place.file}
+        linked = f" (in {run.study.place})" * bool(study)
+        for name, table in run.tables.items():
+            if not len(table) and not run.parts.get(name):
                 continue
             columns = table.schema.columns
-            keys = [each.name for each in columns if each.key or each.kind is Kind.NAME]
-            fields = row_fields(table, keys or [each.name for each in columns if each.is_text], {})
+            keys = [column.name for column in columns if column.key or column.kind is Kind.NAME]
+            fields = row_fields(
+                table, keys or [column.name for column in columns if column.is_text], {}
+            )
             for column in columns:
                 if column.name in table and not column.key and column.kind is not Kind.TEXT:
-                    yield Subject(
+                    yield ChangeSubject(
                         study | {"table": name, "column": column.name},
                         plain(name).capitalize() + linked,
                         f"{plain(name)}: {plain(column.name)}",
@@ -62,15 +64,15 @@ def subjects(stages: Sequence[ScenarioRun]) -> Iterator[Subject]:
                         [each for each in fields if each.options or not each.is_name],
                         is_text=column.is_text,
                     )
-        for each in settings_of(stage.study.analysis.model.settings):
-            own = study | {"setting": each.key}
-            label, group = plain(each.key), f"Settings{linked}"
-            yield Subject(own, group, label, each.meaning, by_name=each.by_name)
+        for setting in settings_of(run.study.analysis.model.settings):
+            target = study | {"setting": setting.key}
+            label, group = plain(setting.key), f"Settings{linked}"
+            yield ChangeSubject(target, group, label, setting.meaning, by_name=setting.by_name)
 
 
-def change_from(subject: Subject, form: Mapping[str, str]) -> Data:
+def change_from(subject: ChangeSubject, form: Mapping[str, str]) -> Data:
     effect, text = form.get("effect", ""), form.get("value", "").strip()
-    value = text if subject.is_text else typed_value(text)
+    value = text if subject.is_text else parse_value(text)
     if "column" in subject.keys and not subject.is_text:
         value = {"yes": True, "no": False}.get(text.lower(), value)
     if effect not in EFFECTS or not text:

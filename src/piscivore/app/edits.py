@@ -21,91 +21,99 @@ def scenarios(data: Data) -> Data:
 
 def lineage(data: Data, name: str) -> list[str]:
     """The scenarios whose changes make this one, the earliest first."""
-    known, found = scenarios(data), list[str]()
-    while name != BASELINE and name in known and name not in found:
-        found.insert(0, name)
-        name = known[name].get("based_on", BASELINE)
-    return found
+    by_name, names = scenarios(data), list[str]()
+    while name != BASELINE and name in by_name and name not in names:
+        names.insert(0, name)
+        name = by_name[name].get("based_on", BASELINE)
+    return names
 
 
 def all_changes(data: Data, name: str) -> list[Data]:
     """Everything by which a scenario differs from the baseline."""
-    known = scenarios(data)
-    return [change for each in lineage(data, name) for change in known[each].get("changes", [])]
+    by_name = scenarios(data)
+    return [
+        change
+        for ancestor in lineage(data, name)
+        for change in by_name[ancestor].get("changes", [])
+    ]
 
 
 def with_changes(data: Data, name: str, changes: list[Data]) -> Data:
     """The scenario stays based on another only while it keeps all the changes of that one."""
-    own = dict(scenarios(data).get(name, {}))
-    inherited = all_changes(data, own.get("based_on", BASELINE))
+    scenario = dict(scenarios(data).get(name, {}))
+    inherited = all_changes(data, scenario.get("based_on", BASELINE))
     if changes[: len(inherited)] == inherited:
-        return _with_scenario(data, name, own | {"changes": changes[len(inherited) :]})
-    del own["based_on"]
-    return _with_scenario(data, name, own | {"changes": changes})
+        return _with_scenario(data, name, scenario | {"changes": changes[len(inherited) :]})
+    del scenario["based_on"]
+    return _with_scenario(data, name, scenario | {"changes": changes})
 
 
-def added(changes: list[Data], new: Data) -> list[Data]:
-    """A new table goes before the changes to its cells, which it would otherwise undo."""
+def add_change(changes: list[Data], new: Data) -> list[Data]:
+    """Append a change, but put a table's replacement before the changes to its cells."""
     if "table" not in new or "column" in new:
         return [*changes, new]
     same = [
-        at
-        for at, each in enumerate(changes)
-        if (each.get("study"), each.get("table")) == (new.get("study"), new["table"])
+        index
+        for index, change in enumerate(changes)
+        if (change.get("study"), change.get("table")) == (new.get("study"), new["table"])
     ]
-    whole = [at for at in same if "column" not in changes[at]]
-    at = whole[-1] if whole else min(same, default=len(changes))
-    return [*changes[:at], new, *changes[at + bool(whole) :]]
+    replacements = [index for index in same if "column" not in changes[index]]
+    index = replacements[-1] if replacements else min(same, default=len(changes))
+    return [*changes[:index], new, *changes[index + bool(replacements) :]]
 
 
 def copied(data: Data, name: str, on_top: bool) -> tuple[Data, str]:
     """The keys with a copy of a scenario, and the copy's name. One `on_top` is based on it."""
     names = (f"my_scenario_{number}" if number > 1 else "my_scenario" for number in count(1))
-    new = next(each for each in names if not _taken(data, each))
-    own = {"based_on": name} if on_top else scenarios(data)[name]
-    base = {"based_on": own["based_on"]} if own.get("based_on", BASELINE) != BASELINE else {}
-    return _with_scenario(data, new, base | {"changes": own.get("changes", [])}), new
+    new = next(name for name in names if not _is_name_taken(data, name))
+    scenario = {"based_on": name} if on_top else scenarios(data)[name]
+    base = (
+        {"based_on": scenario["based_on"]} if scenario.get("based_on", BASELINE) != BASELINE else {}
+    )
+    return _with_scenario(data, new, base | {"changes": scenario.get("changes", [])}), new
 
 
 def renamed(data: Data, old: str, typed: str) -> tuple[Data, str]:
     new, place = "_".join(typed.split()), Place("Name")
     if not 0 < len(new) <= _LONGEST_NAME:
         raise InputError.at(place, f"a scenario's name has from 1 to {_LONGEST_NAME} characters.")
-    if _taken(without(data, old), new):
+    if _is_name_taken(without(data, old), new):
         raise InputError.at(place, f"there is a scenario {quoted(typed)} already.")
 
-    def rebased(own: Data) -> Data:
-        return own | {"based_on": new} if own.get("based_on") == old else own
+    def rebase(entry: Data) -> Data:
+        return entry | {"based_on": new} if entry.get("based_on") == old else entry
 
-    found = {new if name == old else name: rebased(own) for name, own in data["scenarios"].items()}
+    by_name = {
+        new if name == old else name: rebase(entry) for name, entry in data["scenarios"].items()
+    }
     if "sweeps" in data:
-        data = data | {"sweeps": {name: rebased(own) for name, own in data["sweeps"].items()}}
-    return data | {"scenarios": found}, new
+        data = data | {"sweeps": {name: rebase(entry) for name, entry in data["sweeps"].items()}}
+    return data | {"scenarios": by_name}, new
 
 
 def described(data: Data, name: str, text: str) -> Data:
-    own = {key: value for key, value in scenarios(data)[name].items() if key != "description"}
-    return _with_scenario(data, name, ({"description": text} if text else {}) | own)
+    scenario = {key: value for key, value in scenarios(data)[name].items() if key != "description"}
+    return _with_scenario(data, name, ({"description": text} if text else {}) | scenario)
 
 
 def without(data: Data, *names: str) -> Data:
-    """Scenarios that were based on these keep their numbers. Sweeps that were are left out."""
+    """Remove scenarios and their sweeps. Scenarios based on them inherit their changes."""
     if "sweeps" in data:
         sweeps = data["sweeps"].items()
         data = data | {"sweeps": {k: v for k, v in sweeps if v.get("based_on") not in names}}
     kept = {}
-    for name, own in data.get("scenarios", {}).items():
-        if own.get("based_on") in names:
-            own = own | {"changes": all_changes(data, name)}
-            del own["based_on"]
+    for name, scenario in data.get("scenarios", {}).items():
+        if scenario.get("based_on") in names:
+            scenario = scenario | {"changes": all_changes(data, name)}
+            del scenario["based_on"]
         if name not in names:
-            kept[name] = own
+            kept[name] = scenario
     rest = {key: value for key, value in data.items() if key != "scenarios"}
     return data | {"scenarios": kept} if kept else rest
 
 
 def with_key(data: Data, key: str, value: Any) -> Data:
-    """A dotted key of the baseline. None takes it out."""
+    """Set a dotted key of the baseline, or remove it if `value` is None."""
     if value is not None:
         return with_value(data, key, value, Place("Settings"))
     first, *rest = key_parts(key)
@@ -120,8 +128,8 @@ def dotted(*parts: str) -> str:
 def baseline_edits(before: Data, after: Data) -> list[tuple[str, Any]]:
     """The settings and tables that differ, each with its new value."""
     keys = dict.fromkeys([*_keys(before), *_keys(after)])
-    found = [(key, value_at(after, key)) for key in keys]
-    return [(key, value) for key, value in found if value != value_at(before, key)]
+    values = [(key, value_at(after, key)) for key in keys]
+    return [(key, value) for key, value in values if value != value_at(before, key)]
 
 
 def texts_in(value: Any) -> Iterator[str]:
@@ -140,9 +148,9 @@ def _keys(data: Data, above: Collection[str] = ()) -> Iterator[str]:
             yield dotted(*above, key)
 
 
-def _taken(data: Data, name: str) -> bool:
+def _is_name_taken(data: Data, name: str) -> bool:
     return plain(name).casefold() in {plain(each).casefold() for each in scenarios(data)}
 
 
-def _with_scenario(data: Data, name: str, own: Data) -> Data:
-    return data | {"scenarios": {**data.get("scenarios", {}), name: own}}
+def _with_scenario(data: Data, name: str, scenario: Data) -> Data:
+    return data | {"scenarios": {**data.get("scenarios", {}), name: scenario}}

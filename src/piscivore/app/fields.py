@@ -44,8 +44,8 @@ class RowField:
         return ("", "") if self.value is None else (self.value, self.value)
 
 
-def typed_value(text: str) -> Any:
-    """As a study file would read it, or else as text. None for nothing."""
+def parse_value(text: str) -> Any:
+    """Parse a form's text as a TOML value, or else keep it as text. None if it is empty."""
     text = text.strip().replace("−", "-")
     if not text:
         return None
@@ -59,13 +59,13 @@ def unit_of(column: Column) -> str:
     return column.quantity.units[0].label if column.quantity else ""
 
 
-def stage_of(stages: Sequence[ScenarioRun], study: str | None) -> ScenarioRun | None:
-    """The stage that a change's `study` means."""
+def run_of(runs: Sequence[ScenarioRun], study: str | None) -> ScenarioRun | None:
+    """The run of the study that a change names, or of the top study if it names none."""
     if study is None:
-        return stages[0]
+        return runs[0]
     with suppress(InputError):
-        path = locate(study, stages[0].study.path.parent)
-        return next((each for each in stages if each.study.path == path), None)
+        path = locate(study, runs[0].study.path.parent)
+        return next((run for run in runs if run.study.path == path), None)
     return None
 
 
@@ -93,7 +93,7 @@ def _options(kind: Any) -> list[Any]:
 
 def row_fields(table: Table, names: Sequence[str], where: Mapping[str, Any]) -> list[RowField]:
     """Names are offered from the rows that `where` leaves."""
-    columns = {each.name: each for each in table.schema.columns}
+    columns = {column.name: column for column in table.schema.columns}
     for name, wanted in where.items():
         if name in table and name in columns and columns[name].is_text:
             allowed = list(map(str, wanted if isinstance(wanted, list) else [wanted]))
@@ -109,10 +109,10 @@ def row_fields(table: Table, names: Sequence[str], where: Mapping[str, Any]) -> 
 def chosen_rows(fields: Sequence[RowField], form: Mapping[str, str]) -> Data:
     """A `where` from a form, with None for a column that was left open."""
     where: Data = {}
-    for each in fields:
-        if each.is_name:
-            where[each.name] = form.get(f"name:{each.name}") or None
+    for field in fields:
+        if field.is_name:
+            where[field.name] = form.get(f"name:{field.name}") or None
         else:
-            ends = {end: typed_value(form.get(f"{end}:{each.name}", "")) for end in ("from", "to")}
-            where[each.name] = {k: v for k, v in ends.items() if v is not None} or None
+            ends = {end: parse_value(form.get(f"{end}:{field.name}", "")) for end in ("from", "to")}
+            where[field.name] = {k: v for k, v in ends.items() if v is not None} or None
     return where

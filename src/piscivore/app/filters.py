@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from piscivore.analyses.interface import Chart
-from piscivore.app.pairing import Item, Paired, paired
+from piscivore.app.pairing import Item, PairedReport, paired
 from piscivore.models.wording import joined, mass_scale, plain
 from piscivore.study.record import StudyResult
 
@@ -21,52 +21,57 @@ class Filters(NamedTuple):
     last: int | None = None
 
 
-class Shown:
+class DisplayedResult:
     """A result, with the names and years by which its figures can be narrowed."""
 
-    def __init__(self, record: StudyResult) -> None:
-        self.record, self.warnings = record, record.warnings
+    def __init__(self, result: StudyResult) -> None:
+        self.record, self.warnings = result, result.warnings
         charts = [each for each in self._items() if isinstance(each, Chart)]
-        table = record.tables.get("consumption")
+        table = result.tables.get("consumption")
         self._eaten = table if table is not None and {*_EATEN} <= {*table} else None
-        self._known = {kind: self._names(columns) for kind, columns in _COLUMNS.items()}
+        self._names_by_kind = {kind: self._names(columns) for kind, columns in _COLUMNS.items()}
         self.names = {
             kind: sorted(names, key=str.casefold)
-            for kind, names in self._known.items()
+            for kind, names in self._names_by_kind.items()
             if len(names) > 1
-            and (self._eaten is not None or any(_axes(each, names) for each in charts))
+            and (self._eaten is not None or any(_axes(chart, names) for chart in charts))
         }
-        years = [each.data["x"] for each in charts if _is_yearly(each) and len(each.data)]
+        years = [chart.data["x"] for chart in charts if _is_yearly(chart) and len(chart.data)]
         ends = [int(end) for each in years for end in (each.min(), each.max())]
         self.years = (min(ends), max(ends)) if len(set(ends)) > 1 else None
         self.html: dict[tuple[Filters, str], dict[str, str]] = {}
 
-    def narrowed(self, filters: Filters, scenario: str) -> Paired:
+    def apply_filters(self, filters: Filters, scenario: str) -> PairedReport:
         chosen = {
             kind: name
             for kind, names in self.names.items()
             if (name := getattr(filters, kind)) in names
         }
-        whole = paired(self.record, scenario)
+        report = paired(self.record, scenario)
         figure, details = (
-            [self._cut(each, chosen, filters) if isinstance(each, Chart) else each for each in part]
-            for part in (whole.figure, whole.details)
+            [
+                self._filter_chart(each, chosen, filters) if isinstance(each, Chart) else each
+                for each in part
+            ]
+            for part in (report.figure, report.details)
         )
         if chosen and self._eaten is not None:
-            figure.insert(0, self._cut(self._eaten_by(chosen), {}, filters))
-        return whole._replace(figure=figure, details=details)
+            figure.insert(0, self._filter_chart(self._eaten_by(chosen), {}, filters))
+        return report._replace(figure=figure, details=details)
 
     def _items(self) -> list[Item | None]:
         return [self.record.summary.figure, *self.record.summary.details]
 
     def _names(self, columns: tuple[str, ...]) -> set[str]:
         frames = self.record.tables.values()
-        cells = (frame[each].unique() for frame in frames for each in columns if each in frame)
-        return {plain(name) for each in cells for name in each if isinstance(name, str) and name}
+        cells = (
+            frame[column].unique() for frame in frames for column in columns if column in frame
+        )
+        return {plain(name) for cell in cells for name in cell if isinstance(name, str) and name}
 
-    def _cut(self, chart: Chart, chosen: dict[str, str], filters: Filters) -> Chart:
-        data, axes = chart.data, {kind: _axes(chart, self._known[kind]) for kind in chosen}
-        for axis in {each for own in axes.values() for each in own}:
+    def _filter_chart(self, chart: Chart, chosen: dict[str, str], filters: Filters) -> Chart:
+        data, axes = chart.data, {kind: _axes(chart, self._names_by_kind[kind]) for kind in chosen}
+        for axis in {column for columns in axes.values() for column in columns}:
             # In a food web, one axis holds both predators and prey.
             wanted = [name for kind, name in chosen.items() if axis in axes[kind]]
             data = data[data[axis].map(plain).isin(wanted)]
@@ -75,8 +80,8 @@ class Shown:
         if _is_yearly(chart) and filters.last is not None:
             data = data[data["x"] < filters.last + 1]
         only = joined([name for kind, name in chosen.items() if axes[kind]])
-        whole = " or ".join(kind for kind in chosen if not axes[kind])
-        note = f" This figure is not split by {whole}, so it shows all." if whole else ""
+        unsplit = " or ".join(kind for kind in chosen if not axes[kind])
+        note = f" This figure is not split by {unsplit}, so it shows all." if unsplit else ""
         title = f"{chart.title}: {only}" if only else chart.title
         return replace(chart, title=title, data=data, caption=(chart.caption + note).strip())
 
@@ -103,9 +108,9 @@ def _is_yearly(chart: Chart) -> bool:
 
 def _axes(chart: Chart, names: set[str]) -> list[str]:
     """The columns of a figure that hold mostly these names."""
-    found = []
+    axes = []
     for axis in () if chart.kind == "web" else ("series", "panel", "x"):
         if axis in chart.data and chart.data[axis].dtype.kind not in "iuf":
-            own = set(map(plain, chart.data[axis].unique()))
-            found += [axis] * (2 * len(own & names) > len(own))
-    return found
+            labels = set(map(plain, chart.data[axis].unique()))
+            axes += [axis] * (2 * len(labels & names) > len(labels))
+    return axes

@@ -8,7 +8,7 @@ from typing import Any
 
 from piscivore.app import edits
 from piscivore.app.draft import NEW_TABLES
-from piscivore.app.tab import Desk
+from piscivore.app.tab import Session
 from piscivore.errors import InputError, Place
 from piscivore.examples import example_folders
 from piscivore.study.keys import File, Link, Source
@@ -19,10 +19,10 @@ from piscivore.tables.schema import Schema
 
 
 @dataclass(frozen=True)
-class Input:
+class InputSource:
     """One of the files or links that make up a table. A table that is not given has none."""
 
-    stage: ScenarioRun
+    run: ScenarioRun
     schema: Schema
     owner: Study  # the study that names the sources
     sources: list[File | Link]
@@ -30,7 +30,7 @@ class Input:
 
     @property
     def id(self) -> str:
-        return f"{self.stage.study.place}/{self.schema.name}/{self.part}"
+        return f"{self.run.study.place}/{self.schema.name}/{self.part}"
 
     @property
     def source(self) -> File | Link | None:
@@ -55,14 +55,16 @@ class Input:
 
     @property
     def credits(self) -> list[Source]:
-        return [each for each in self.stage.study.keys.sources if self.schema.name in each.tables]
+        return [
+            source for source in self.run.study.keys.sources if self.schema.name in source.tables
+        ]
 
 
-def inputs_of(stages: Sequence[ScenarioRun]) -> Iterator[Input]:
-    for stage in stages:
-        for schema in stage.study.analysis.model.schemas:
-            entry, owner = stage.study.keys.tables.get(schema.name, []), stage.study
-            for step in stage.steps:
+def inputs_of(runs: Sequence[ScenarioRun]) -> Iterator[InputSource]:
+    for run in runs:
+        for schema in run.study.analysis.model.schemas:
+            entry, owner = run.study.keys.tables.get(schema.name, []), run.study
+            for step in run.steps:
                 if step.change.replaces(schema.name):
                     entry, owner = step.change.to, step.owner
             sources = []
@@ -70,37 +72,39 @@ def inputs_of(stages: Sequence[ScenarioRun]) -> Iterator[Input]:
                 named = sources_in(entry, owner.place)
                 sources = [source for source in named if isinstance(source, File | Link)]
             for part in range(len(sources) or 1):
-                yield Input(stage, schema, owner, sources, part)
+                yield InputSource(run, schema, owner, sources, part)
 
 
-def chosen_input(desk: Desk) -> Input | None:
+def chosen_input(session: Session) -> InputSource | None:
     """None stands for the settings."""
-    found = list(inputs_of(desk.stages()))
-    if not desk.view.input:
-        return next((each for each in found if each.source), None)
+    candidates = list(inputs_of(session.stages()))
+    if not session.view.input:
+        return next((candidate for candidate in candidates if candidate.source), None)
     # A table may have fewer parts in another scenario.
-    wanted = (desk.view.input, f"{desk.view.input.rpartition('/')[0]}/0")
-    return next((each for id in wanted for each in found if each.id == id), None)
+    wanted = (session.view.input, f"{session.view.input.rpartition('/')[0]}/0")
+    return next(
+        (candidate for id in wanted for candidate in candidates if candidate.id == id), None
+    )
 
 
-def put(desk: Desk, old: Input, new: File) -> None:
+def replace_source(session: Session, old: InputSource, new: File) -> None:
     """Have the chosen scenario read `new` in place of `old`."""
-    top = desk.stages()[0].study
+    top = session.stages()[0].study
     sources = [
-        new if at == old.part else _seen_from(top, each, old.owner, desk)
-        for at, each in enumerate(old.sources)
+        new if part == old.part else _relative_source(top, each, old.owner, session)
+        for part, each in enumerate(old.sources)
     ]
     entries = [_entry(each) for each in sources or [new]]
     entry = entries if len(entries) > 1 else entries[0]
-    linked = {} if old.stage.study.path == top.path else {"study": old.stage.study.place.file}
-    if desk.edits_baseline and linked:
+    linked = {} if old.run.study.path == top.path else {"study": old.run.study.place.file}
+    if session.edits_baseline and linked:
         message = "belongs to a linked study. Open that study to change it, or change a scenario."
         raise InputError.at(Place(old.origin or old.schema.name), message)
-    if desk.edits_baseline:
-        desk.draft.edit(edits.with_key(desk.draft.data, f"tables.{old.schema.name}", entry))
+    if session.edits_baseline:
+        session.draft.edit(edits.with_key(session.draft.data, f"tables.{old.schema.name}", entry))
     else:
         change = linked | {"table": old.schema.name, "to": entry}
-        desk.set_changes(edits.added(desk.changes, change))
+        session.set_changes(edits.add_change(session.changes, change))
 
 
 def _entry(source: File | Link) -> Any:
@@ -108,8 +112,10 @@ def _entry(source: File | Link) -> Any:
     return keys["file"] if keys.keys() == {"file"} else keys
 
 
-def _seen_from(top: Study, source: File | Link, owner: Study, desk: Desk) -> File | Link:
-    """The same source, as the first study must name it."""
+def _relative_source(
+    top: Study, source: File | Link, owner: Study, session: Session
+) -> File | Link:
+    """The same source, named relative to the top study."""
     if owner.path == top.path:
         return source
     if isinstance(source, Link):
@@ -117,13 +123,13 @@ def _seen_from(top: Study, source: File | Link, owner: Study, desk: Desk) -> Fil
         bundled = {folder.resolve(): name for name, folder in example_folders().items()}
         name = f"{bundled[path.parent]}/{path.name}" if path.parent in bundled else ""
         return source.model_copy(update={"study": name or owner.label(source.study)})
-    return named_from(top, source, owner, desk)
+    return relative_file(top, source, owner, session)
 
 
-def named_from(top: Study, source: File, owner: Study, desk: Desk) -> File:
-    """A bundled example's table has no path from the user's study, so it is copied."""
+def relative_file(top: Study, source: File, owner: Study, session: Session) -> File:
+    """The same file, named relative to the top study. A bundled example's is copied."""
     name, sheet = file_and_sheet(source, owner)
     path, name = owner.file(name), owner.label(name)
     if path.is_file() and top.file(name).resolve() != path.resolve():
-        name = desk.draft.keep(path.read_bytes(), path.stem, path.suffix[1:])
+        name = session.draft.add_table(path.read_bytes(), path.stem, path.suffix[1:])
     return source.model_copy(update={"file": f"{name}#{sheet}" if sheet else name})

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from piscivore.app import finding
+from piscivore.app import discovery as discovery
 from piscivore.app.actions import Form, action
-from piscivore.app.draft import new_folder, opened
+from piscivore.app.draft import new_folder, open_draft
 from piscivore.app.tab import Tab
 from piscivore.app.uploads import Upload
 from piscivore.errors import InputError, Place
@@ -20,12 +20,12 @@ def show_start(tab: Tab, form: Form) -> None:
 
 @action
 def dismiss(tab: Tab, form: Form) -> None:
-    """Any action puts away the messages of the one before."""
+    """Does nothing itself: every action clears the messages of the one before."""
 
 
 @action
 def open_example(tab: Tab, form: Form) -> None:
-    tab.open(opened((example_folders()[form["name"]] / "study.toml").resolve(), tab.scratch))
+    tab.open(open_draft((example_folders()[form["name"]] / "study.toml").resolve(), tab.scratch))
 
 
 @action
@@ -50,15 +50,15 @@ def add_to_upload(tab: Tab, name: str, file: Path) -> None:
 @action
 def open_upload(tab: Tab, form: Form) -> None:
     folder = _upload(tab).folder
-    found = [form["name"]] if "name" in form else []
-    if not found:
-        tab.offered = finding.in_upload(folder)
-        found = [each.name for each in tab.offered]
-    if len(found) == 1:
+    names = [form["name"]] if "name" in form else []
+    if not names:
+        tab.offered = discovery.studies_in_upload(folder)
+        names = [each.name for each in tab.offered]
+    if len(names) == 1:
         tab.offered = tab.offered if "name" in form else []
-        path = found_in(folder, found[0])
-        is_book = path.suffix.lower() in finding.WORKBOOKS
-        _open(tab, finding.study_for(path) if is_book else path, folder)
+        path = found_in(folder, names[0])
+        is_book = path.suffix.lower() in discovery.WORKBOOKS
+        _open(tab, discovery.write_study_for(path) if is_book else path, folder)
         if is_book:
             _ask_for_settings(tab)
 
@@ -67,13 +67,13 @@ def open_upload(tab: Tab, form: Form) -> None:
 def choose_from_model(tab: Tab, form: Form) -> None:
     if model := tab.desk.draft.model:
         choice = {kind: int(form.get(kind, 0)) for kind in model.offered}
-        tab.open(opened(model.path, tab.scratch, choice=choice))
+        tab.open(open_draft(model.path, tab.scratch, choice=choice))
 
 
 def _open(tab: Tab, path: Path, upload: Path | None) -> None:
-    if path.suffix.lower() in finding.WORKBOOKS and upload is None:
+    if path.suffix.lower() in discovery.WORKBOOKS and upload is None:
         raise InputError.at(Place(path.name), "is a workbook. Upload it in the web app instead.")
-    tab.open(opened(path, tab.scratch, upload))
+    tab.open(open_draft(path, tab.scratch, upload))
     # Until the baseline can be run, there is nothing to compare a scenario with.
     tab.desk.view.into_baseline = bool(tab.desk.stages()[0].findings.errors)
 

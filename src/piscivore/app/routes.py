@@ -22,7 +22,7 @@ from starlette.staticfiles import StaticFiles
 
 from piscivore.app import opening, uploads, views
 from piscivore.app.actions import ACTIONS, replace_table
-from piscivore.app.draft import Draft, new_folder
+from piscivore.app.draft import StudyDraft, new_folder
 from piscivore.app.inputs import chosen_input
 from piscivore.app.sheets import Sheet, sheet_of
 from piscivore.app.tab import Tab
@@ -35,37 +35,37 @@ _WAIT = 0.5  # [s] for a job to end, before its progress is sent
 
 
 class Tabs:
-    def __init__(self, home: Path, scratch: Path, first: Draft | None) -> None:
+    def __init__(self, home: Path, scratch: Path, first: StudyDraft | None) -> None:
         self.home, self.scratch, self.first = home, scratch, first
-        self.known: OrderedDict[str, Tab] = OrderedDict()
+        self.by_key: OrderedDict[str, Tab] = OrderedDict()
 
     def of(self, request: Request) -> Tab:
-        if (key := request.path_params["tab"]) not in self.known:
+        if (key := request.path_params["tab"]) not in self.by_key:
             raise HTTPException(410, "This tab is no longer known. Reload the page.")
-        self.known.move_to_end(key)
-        if desk := self.known[key].open_desk:
-            desk.worker.left_at = None
-        return self.known[key]
+        self.by_key.move_to_end(key)
+        if session := self.by_key[key].open_desk:
+            session.worker.left_at = None
+        return self.by_key[key]
 
     async def new(self, request: Request) -> Response:
         """A page that was reloaded gets its tab back."""
-        if (key := request.query_params.get("resume", "")) not in self.known:
+        if (key := request.query_params.get("resume", "")) not in self.by_key:
             key, tab = secrets.token_urlsafe(16), Tab(self.home, self.scratch)
             if self.first:
-                tab.open(await run_in_threadpool(self.first.reopened))
-            if len(self.known) >= MOST_TABS:
-                spare = min(self.known, key=lambda each: self.known[each].has_unsaved_work)
-                self.known.pop(spare).close()
-            self.known[key] = tab
+                tab.open(await run_in_threadpool(self.first.reopen))
+            if len(self.by_key) >= MOST_TABS:
+                spare = min(self.by_key, key=lambda each: self.by_key[each].has_unsaved_work)
+                self.by_key.pop(spare).close()
+            self.by_key[key] = tab
         return JSONResponse({"tab": key})
 
     async def leave(self, request: Request) -> Response:
-        if desk := self.of(request).open_desk:
-            desk.worker.left_at = time.monotonic()
+        if session := self.of(request).open_desk:
+            session.worker.left_at = time.monotonic()
         return Response(status_code=204)
 
     def look(self, request: Request) -> Response:
-        return _answer(self.of(request), None)
+        return _respond(self.of(request), None)
 
     async def act(self, request: Request) -> Response:
         tab = self.of(request)
@@ -73,7 +73,9 @@ class Tabs:
             raise HTTPException(404)
         async with self._received(request) as file:
             return await run_in_threadpool(
-                _answer, tab, lambda: action(tab, json.loads(_whole(file, "The form").read_bytes()))
+                _respond,
+                tab,
+                lambda: action(tab, json.loads(_require_body(file, "The form").read_bytes())),
             )
 
     async def take_file(self, request: Request) -> Response:
@@ -81,7 +83,7 @@ class Tabs:
         take = replace_table if request.path_params["use"] == "table" else opening.add_to_upload
         async with self._received(request) as file:
             return await run_in_threadpool(
-                _answer, tab, lambda: take(tab, name, _whole(file, name))
+                _respond, tab, lambda: take(tab, name, _require_body(file, name))
             )
 
     def sheet(self, request: Request) -> Response:
@@ -95,8 +97,8 @@ class Tabs:
         return JSONResponse(asdict(replace(sheet, like=None)))
 
     def download(self, request: Request) -> Response:
-        desk, name = self.of(request).open_desk, request.path_params["name"]
-        if desk is None or (shown := desk.worker.job.shown) is None:
+        session, name = self.of(request).open_desk, request.path_params["name"]
+        if session is None or (shown := session.worker.job.shown) is None:
             raise HTTPException(409, "There are no results yet.")
         if name == "report.html":
             content = report.page_of(shown.record, in_folder=False).encode(errors="replace")
@@ -106,7 +108,7 @@ class Tabs:
             shutil.rmtree(path.parent)
         else:
             raise HTTPException(404)
-        saved_as = f"attachment; filename*=utf-8''{quote(f'{desk.draft.name}-{name}')}"
+        saved_as = f"attachment; filename*=utf-8''{quote(f'{session.draft.name}-{name}')}"
         return Response(content, 200, {"Content-Disposition": saved_as}, "application/octet-stream")
 
     @asynccontextmanager
@@ -123,13 +125,13 @@ class Tabs:
             shutil.rmtree(path.parent)
 
 
-def _whole(file: Path | None, name: str) -> Path:
+def _require_body(file: Path | None, name: str) -> Path:
     if file is None:
         raise uploads.too_large(name)
     return file
 
 
-def _answer(tab: Tab, work: Callable[[], None] | None) -> Response:
+def _respond(tab: Tab, work: Callable[[], None] | None) -> Response:
     with tab.lock:
         if work:
             tab.problems = ()
@@ -143,14 +145,14 @@ def _answer(tab: Tab, work: Callable[[], None] | None) -> Response:
                 logging.getLogger(__name__).exception("An action failed.")
                 tab.problems = (Problem(Place("piscivore"), f"could not do that ({error!r})."),)
         started = tab.open_desk is not None and tab.open_desk.refresh()
-    # Quick work is waited for, so that it takes one answer and does not compete with its drawing.
-    if desk := tab.open_desk:
-        desk.worker.job.ended.wait(_WAIT if started or work is None else 0)
+    # Wait briefly, so that a quick run needs one response and does not compete with rendering.
+    if session := tab.open_desk:
+        session.worker.job.ended.wait(_WAIT if started or work is None else 0)
     with tab.lock:
         return Response(json.dumps(views.page_of(tab)), media_type="application/json")
 
 
-def application(home: Path, scratch: Path, first: Draft | None = None) -> Starlette:
+def application(home: Path, scratch: Path, first: StudyDraft | None = None) -> Starlette:
     tabs = Tabs(home, scratch, first)
     files = {
         "/": views.HERE / "static" / "index.html",

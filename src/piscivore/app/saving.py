@@ -14,7 +14,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import Array, InlineTable
 
-from piscivore.app.draft import Draft
+from piscivore.app.draft import StudyDraft
 from piscivore.app.edits import Data, texts_in
 from piscivore.errors import InputError, Place, quoted
 from piscivore.study.folders import safe_name, staging_folder
@@ -25,7 +25,7 @@ _TEXT_OR_COMMENT = re.compile(
 )
 
 
-def save(draft: Draft, name: str, home: Path) -> None:
+def save(draft: StudyDraft, name: str, home: Path) -> None:
     """`name` is a study file beside the user's own, or else a new folder in `home`."""
     if name != safe_name(name):
         raise InputError.at(
@@ -52,7 +52,7 @@ def save(draft: Draft, name: str, home: Path) -> None:
     draft.unsaved = {name: file for name, file in draft.unsaved.items() if name not in tables}
 
 
-def _check_free(path: Path, draft: Draft) -> None:
+def _check_free(path: Path, draft: StudyDraft) -> None:
     if not path.exists():
         return
     if path != draft.path:
@@ -62,7 +62,9 @@ def _check_free(path: Path, draft: Draft) -> None:
         raise InputError.at(Place(path.name), f"{message} Save under another name to keep both.")
 
 
-def _copy(draft: Draft, source: Path, folder: Path, text: str, tables: dict[str, Path]) -> Path:
+def _copy(
+    draft: StudyDraft, source: Path, folder: Path, text: str, tables: dict[str, Path]
+) -> Path:
     if os.path.lexists(folder):
         raise InputError.at(Place(folder.name), "exists already. Choose another name.")
     inner = draft.path.relative_to(source)
@@ -118,7 +120,7 @@ def toml_text(value: Any) -> str:
 
 
 def _comments(text: str) -> list[str]:
-    return [found.rstrip() for found in _TEXT_OR_COMMENT.findall(text) if found]
+    return [comment.rstrip() for comment in _TEXT_OR_COMMENT.findall(text) if comment]
 
 
 def _update(table: Any, before: Data, after: Data, depth: int) -> None:
@@ -146,9 +148,9 @@ def _update(table: Any, before: Data, after: Data, depth: int) -> None:
 
 
 def _put_in_order(table: Any, names: list[str]) -> None:
-    for at, name in enumerate(names):
-        if [*table][at] != name:
-            for later in names[at:]:
+    for position, name in enumerate(names):
+        if [*table][position] != name:
+            for later in names[position:]:
                 table[later] = table.pop(later)
             return
 

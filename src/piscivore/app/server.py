@@ -10,7 +10,7 @@ from pathlib import Path
 
 import uvicorn
 
-from piscivore.app.draft import Draft, opened
+from piscivore.app.draft import StudyDraft, open_draft
 from piscivore.app.guards import OwnPagesOnly
 from piscivore.app.routes import application
 from piscivore.errors import InputError, Place
@@ -23,7 +23,7 @@ def serve_app(study: str | None, port: int | None, open_browser: bool) -> None:
     """Returns when the user presses Ctrl+C."""
     home = Path.cwd().resolve()
     with tempfile.TemporaryDirectory(prefix="piscivore-", ignore_cleanup_errors=True) as scratch:
-        first = opened(locate(study, home), Path(scratch)) if study else None
+        first = open_draft(locate(study, home), Path(scratch)) if study else None
         with listening(port) as listener:
             address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
             print(f"piscivore is at {address}\nPress Ctrl+C to stop it.", flush=True)
@@ -44,7 +44,7 @@ def listening(port: int | None) -> socket.socket:
 
 
 def server_for(
-    listener: socket.socket, home: Path, scratch: Path, first: Draft | None = None
+    listener: socket.socket, home: Path, scratch: Path, first: StudyDraft | None = None
 ) -> uvicorn.Server:
     # The Windows registry may call these plain text, which a browser will not run.
     for suffix, kind in ((".js", "text/javascript"), (".css", "text/css"), (".webp", "image/webp")):

@@ -7,8 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from piscivore.app.draft import new_folder
-from piscivore.app.inputs import Input
-from piscivore.app.tab import Desk
+from piscivore.app.inputs import InputSource
+from piscivore.app.tab import Session
 from piscivore.errors import Findings, InputError, Place
 from piscivore.study.editable import editable_frame
 from piscivore.study.keys import File, Link
@@ -33,12 +33,12 @@ class Sheet:
     like: File | None = None  # whose hints still apply
 
 
-def sheet_of(desk: Desk, given: Input) -> Sheet:
+def sheet_of(session: Session, given: InputSource) -> Sheet:
     source, schema = given.source, given.schema
     if isinstance(source, Link):
-        return _linked(desk, given)
+        return _linked_sheet(session, given)
     if source is None or given.file is None:
-        names = [each.name for each in schema.columns if each.required or each.key]
+        names = [column.name for column in schema.columns if column.required or column.key]
         return Sheet([names, [""] * len(names)], note="Fill it in, paste it or upload it.")
     hints = source.hints
     grid, _ = open_grid(*given.file, schema.name, lambda top: find_layout(top, schema, hints).merit)
@@ -50,30 +50,30 @@ def sheet_of(desk: Desk, given: Input) -> Sheet:
     sheet = replace(sheet, like=source.model_copy(update={"decimal": source.decimal or "."}))
     with suppress(InputError):
         table = read_file(source, given.owner, schema, Findings())
-        if not _reads_as(desk, sheet, table):
+        if not _reads_as(session, sheet, table):
             return replace(_as_read(table), note="This is the sheet as it was understood.")
     return sheet
 
 
-def file_from(desk: Desk, given: Input, cells: Sequence[Sequence[str]]) -> File:
-    old = sheet_of(desk, given)
+def file_from(session: Session, given: InputSource, cells: Sequence[Sequence[str]]) -> File:
+    old = sheet_of(session, given)
     if not old.whole:
         raise InputError.at(
             Place(given.origin), "cannot be edited here. Upload a file in its place."
         )
-    name = desk.draft.keep(_csv(cells, old.delimiter), given.schema.name, "csv")
+    name = session.draft.add_table(_csv(cells, old.delimiter), given.schema.name, "csv")
     return old.like.model_copy(update={"file": name}) if old.like else File(file=name)
 
 
-def _linked(desk: Desk, given: Input) -> Sheet:
-    shown = desk.worker.job.shown
-    top = shown.record.stages.get(desk.view.scenario) if shown else None
-    for stage in with_links([top] if top else []):
-        if stage.study.path == given.stage.study.path:
-            sheet = _as_read(stage.parts[given.schema.name][given.part].table)
-            note = "Another study works these out. If you edit them, they no longer follow it."
+def _linked_sheet(session: Session, given: InputSource) -> Sheet:
+    shown = session.worker.job.shown
+    top = shown.record.stages.get(session.view.scenario) if shown else None
+    for run in with_links([top] if top else []):
+        if run.study.path == given.run.study.path:
+            sheet = _as_read(run.parts[given.schema.name][given.part].table)
+            note = "A linked study computes these. If you edit them, they no longer follow it."
             return replace(sheet, note=f"{note} {sheet.note}".strip())
-    return Sheet([], whole=False, note="Another study works these out when this one has run.")
+    return Sheet([], whole=False, note="A linked study computes these when this one runs.")
 
 
 def _as_read(table: Table) -> Sheet:
@@ -107,8 +107,8 @@ def _csv(cells: Sequence[Sequence[str]], delimiter: str) -> bytes:
     return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig", "replace")
 
 
-def _reads_as(desk: Desk, sheet: Sheet, table: Table) -> bool:
-    (path := new_folder(desk.draft.scratch) / "trial.csv").write_bytes(_csv(sheet.cells, ","))
+def _reads_as(session: Session, sheet: Sheet, table: Table) -> bool:
+    (path := new_folder(session.draft.scratch) / "trial.csv").write_bytes(_csv(sheet.cells, ","))
     try:
         hints = (sheet.like or File(file=path.name)).hints
         again = read_table(path, Place(path.name), table.schema, Findings(), hints)

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from piscivore.analyses.interface import BASELINE
 from piscivore.app import edits
-from piscivore.app.draft import Draft
+from piscivore.app.discovery import StudyEntry
+from piscivore.app.draft import StudyDraft
 from piscivore.app.edits import Data
 from piscivore.app.filters import Filters
-from piscivore.app.finding import Found
 from piscivore.app.uploads import Upload
 from piscivore.app.work import Worker
 from piscivore.errors import InputError, Place, Problem
@@ -33,35 +33,35 @@ class View:
     hidden: set[str] = field(default_factory=set)
     filters: Filters = field(default_factory=Filters)
     draws: int = 0  # none: no bands
-    picks: dict[int, Data] = field(default_factory=dict)  # each lever's choice of rows
+    lever_rows: dict[int, Data] = field(default_factory=dict)  # each lever's choice of rows
     subject: str = ""  # in the editor for any change
     input: str = ""
     into_baseline: bool = False  # edits of inputs, while the baseline is chosen
 
 
-class Desk:
-    """An open study, the view of it, and the work on it."""
+class Session:
+    """An open study: its draft, the user's view of it, and its background job."""
 
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: StudyDraft) -> None:
         self.draft, self.view, self.worker = draft, View(draws=draft.study().keys.draws), Worker()
         self.notice = ""
         self.readings = 0  # how often the user asked for the files to be read again
         self._asked: object = None
         self._draws = 0
         self._read: tuple[object, list[ScenarioRun]] = (None, [])
-        self._memory = LruCache()
+        self._cache = LruCache()
 
     @property
     def changes(self) -> list[Data]:
         return edits.all_changes(self.draft.data, self.view.scenario)
 
     @property
-    def is_kept(self) -> bool:
-        """Whether edits go to a copy: a scenario's own description must not become untrue."""
+    def edits_go_to_copy(self) -> bool:
+        """True for the baseline, and for a scenario whose description an edit would falsify."""
         name = self.view.scenario
         before, now = (
             edits.scenarios(data).get(name, {}).get("description")
-            for data in (self.draft.opened, self.draft.data)
+            for data in (self.draft.original, self.draft.data)
         )
         return name == BASELINE or bool(now and now == before)
 
@@ -71,19 +71,20 @@ class Desk:
 
     @property
     def draws_on_offer(self) -> list[int]:
-        """Nothing, if no input is uncertain or the analysis has uncertainty of its own."""
-        studies, own = [each.study for each in self.stages()], self.draft.data.get("draws")
-        if own or (
-            any(s.keys.uncertainty for s in studies) and not studies[0].analysis.model.stochastic
+        """The draw counts to offer: none if nothing is uncertain or the model is stochastic."""
+        studies, study_draws = [each.study for each in self.stages()], self.draft.data.get("draws")
+        if study_draws or (
+            any(study.keys.uncertainty for study in studies)
+            and not studies[0].analysis.model.stochastic
         ):
-            return list(dict.fromkeys([own, *DRAWS] if own else DRAWS))
+            return list(dict.fromkeys([study_draws, *DRAWS] if study_draws else DRAWS))
         return []
 
     def set_changes(self, changes: list[Data], gesture: object = None) -> None:
         if changes == self.changes:
             return
         data, name = self.draft.data, self.view.scenario
-        if self.is_kept:
+        if self.edits_go_to_copy:
             data, name = edits.copied(data, name, on_top=True)
         self.draft.edit(edits.with_changes(data, name, changes), gesture and (name, gesture))
         if name != self.view.scenario:
@@ -92,21 +93,23 @@ class Desk:
 
     def stages(self) -> list[ScenarioRun]:
         """The chosen scenario's tables as they are read, then those of its linked studies."""
-        whole = [each for each in self.changes if "table" in each and "column" not in each]
+        replacements = [
+            change for change in self.changes if "table" in change and "column" not in change
+        ]
         data = {k: v for k, v in self.draft.data.items() if k not in _NOT_INPUTS}
-        data["scenarios"] = {"chosen": {"changes": whole}}
+        data["scenarios"] = {"chosen": {"changes": replacements}}
         if (key := (self.draft.path, data)) != self._read[0]:
-            runner = Runner(Context(), self._memory)
-            record = check_study(self.draft.study(data), runner, uncertainty=False)
-            top = record.stages["chosen" if record.stages["chosen"].tables else BASELINE]
+            runner = Runner(Context(), self._cache)
+            result = check_study(self.draft.study(data), runner, uncertainty=False)
+            top = result.stages["chosen" if result.stages["chosen"].tables else BASELINE]
             first: dict[Path, ScenarioRun] = {}
-            for stage in with_links([top]):
-                first.setdefault(stage.study.path, stage)
+            for run in with_links([top]):
+                first.setdefault(run.study.path, run)
             self._read = key, list(first.values())
         return self._read[1]
 
     def refresh(self, again: bool = False) -> bool:
-        """Run the scenarios on show. False if they are what was last run."""
+        """Start a run of the visible scenarios. Returns False if they have not changed."""
         view, draft = self.view, self.draft
         if view.scenario not in edits.scenarios(draft.data):
             view.scenario = BASELINE
@@ -123,7 +126,7 @@ class Desk:
         return True
 
     def cancel(self) -> None:
-        """Once the plain results are there, only the draws are left to cancel."""
+        """Stop the job. If the results without draws are ready, only the draws are cancelled."""
         (job := self.worker.job).stop()
         if job.stopped and job.shown:
             self.view.draws = self._draws = 0
@@ -134,15 +137,15 @@ class Desk:
 class Tab:
     home: Path  # where the user's studies are looked for and saved
     scratch: Path
-    open_desk: Desk | None = None
+    open_desk: Session | None = None
     at_start: bool = True
     upload: Upload | None = None
-    offered: list[Found] = field(default_factory=list)  # in the upload, to choose from
+    offered: list[StudyEntry] = field(default_factory=list)  # in the upload, to choose from
     problems: tuple[Problem, ...] = ()  # with the last action
     lock: threading.Lock = field(default_factory=threading.Lock)
 
     @property
-    def desk(self) -> Desk:
+    def desk(self) -> Session:
         if self.open_desk is None:
             raise InputError.at(Place("This tab"), "has no study open.")
         return self.open_desk
@@ -151,9 +154,9 @@ class Tab:
     def has_unsaved_work(self) -> bool:
         return self.open_desk is not None and self.open_desk.draft.changed
 
-    def open(self, draft: Draft) -> None:
+    def open(self, draft: StudyDraft) -> None:
         self.close()
-        self.open_desk, self.at_start, self.offered = Desk(draft), False, []
+        self.open_desk, self.at_start, self.offered = Session(draft), False, []
 
     def close(self) -> None:
         if self.open_desk:

@@ -58,7 +58,7 @@ class Upload:
                 each for each in archive.infolist() if not each.filename.endswith(("/", "\\"))
             ]
             # No entry is read beyond the size that it declares.
-            self.unpacked += sum(each.file_size for each in entries)
+            self.unpacked += sum(entry.file_size for entry in entries)
             if self.unpacked > MOST_UNPACKED_BYTES:
                 limit = f"{MOST_UNPACKED_BYTES // 10**6} MB"
                 raise InputError.at(place, f"unpacks to over the {limit} that an upload may take.")

@@ -10,13 +10,14 @@ from typing import Any
 from jinja2 import Environment
 
 from piscivore.analyses.interface import BASELINE
-from piscivore.app import controls, edits, finding
+from piscivore.app import controls, edits
+from piscivore.app import discovery as discovery
 from piscivore.app.editor import subjects
 from piscivore.app.fields import settings_of, unit_of
-from piscivore.app.filters import Filters, Shown
-from piscivore.app.inputs import Input, chosen_input, inputs_of
+from piscivore.app.filters import DisplayedResult, Filters
+from piscivore.app.inputs import InputSource, chosen_input, inputs_of
 from piscivore.app.saving import toml_text
-from piscivore.app.tab import Desk, Tab
+from piscivore.app.tab import Session, Tab
 from piscivore.errors import InputError, Problem
 from piscivore.report.page import templates
 from piscivore.study.changes import in_words
@@ -30,21 +31,24 @@ PAGES = {"results": "Results", "inputs": "Inputs", "about": "Checks and sources"
 
 @cache
 def _templates() -> Environment:
-    found = templates(HERE / "templates")
-    found.filters |= {"toml": toml_text, "unit": unit_of}
-    found.globals |= {"baseline": BASELINE, "version": __version__}
-    return found
+    environment = templates(HERE / "templates")
+    environment.filters |= {"toml": toml_text, "unit": unit_of}
+    environment.globals |= {"baseline": BASELINE, "version": __version__}
+    return environment
 
 
 def page_of(tab: Tab) -> dict[str, Any]:
     """What the browser needs in order to show a tab."""
-    desk = tab.open_desk
+    session = tab.open_desk
     # Read before the page is made, so that a job that ends meanwhile is asked for again.
-    running = bool(desk and desk.worker.job.running)
-    if desk is None or tab.at_start:
+    running = bool(session and session.worker.job.running)
+    if session is None or tab.at_start:
         title, html = "piscivore", _start(tab)
     else:
-        title, html = f"{'• ' * desk.draft.changed}{_title(desk)}", _study(tab, desk, running)
+        title, html = (
+            f"{'• ' * session.draft.changed}{_title(session)}",
+            _study(tab, session, running),
+        )
     unsaved, refused = tab.has_unsaved_work, bool(tab.problems)
     return {
         "html": html,
@@ -59,8 +63,8 @@ def _render(template: str, **values: Any) -> str:
     return _templates().get_template(template).render(**values)
 
 
-def _title(desk: Desk) -> str:
-    return str(desk.draft.data.get("title") or desk.draft.name)
+def _title(session: Session) -> str:
+    return str(session.draft.data.get("title") or session.draft.name)
 
 
 def _start(tab: Tab) -> str:
@@ -68,138 +72,148 @@ def _start(tab: Tab) -> str:
         "start.html",
         tab=tab,
         open_title=_title(tab.open_desk) if tab.open_desk else "",
-        examples=finding.examples(),
+        examples=discovery.examples(),
         pictures={path.stem for path in (HERE / "pictures").glob("*.webp")},
-        own=finding.own_studies(tab.home),
+        own=discovery.user_studies(tab.home),
     )
 
 
-def _study(tab: Tab, desk: Desk, running: bool) -> str:
-    draft, view, job = desk.draft, desk.view, desk.worker.job
-    shown = job.shown or desk.worker.latest
+def _study(tab: Tab, session: Session, running: bool) -> str:
+    draft, view, job = session.draft, session.view, session.worker.job
+    shown = job.shown or session.worker.latest
     values: dict[str, Any] = {
         "tab": tab,
-        "desk": desk,
+        "session": session,
         "draft": draft,
         "view": view,
         "job": job,
         "running": running,
         "shown": shown,
-        "title": _title(desk),
+        "title": _title(session),
         "pages": PAGES,
         "scenarios": edits.scenarios(draft.data),
-        "changes": [(_label(desk, each), Change.model_validate(each)) for each in desk.changes],
-        "baseline_edits": edits.baseline_edits(draft.opened, draft.data),
-        "problems": _with_tables(desk, job.problems),
-        "stages": desk.stages(),
+        "changes": [
+            (_label(session, change), Change.model_validate(change)) for change in session.changes
+        ],
+        "baseline_edits": edits.baseline_edits(draft.original, draft.data),
+        "problems": _with_tables(session, job.problems),
+        "runs": session.stages(),
     }
     if view.page == "inputs":
-        return _render("inputs.html", **values, **_inputs(desk))
+        return _render("inputs.html", **values, **_inputs(session))
     if view.page == "about":
         return _render("about.html", **values)
-    known = list(subjects(desk.stages()))
+    all_subjects = list(subjects(session.stages()))
     return _render(
         "results.html",
         **values,
-        positions=controls.positions(desk),
-        subjects=known,
-        subject=next((each for each in known if each.id == view.subject), None),
+        positions=controls.positions(session),
+        subjects=all_subjects,
+        subject=next((each for each in all_subjects if each.id == view.subject), None),
         **(_figures(shown, view.filters, view.scenario) if shown else {}),
     )
 
 
-def _label(desk: Desk, change: edits.Data) -> str:
-    return next((each.label for each in controls.levers_of(desk) if each.produces(change)), "")
+def _label(session: Session, change: edits.Data) -> str:
+    return next((each.label for each in controls.levers_of(session) if each.produces(change)), "")
 
 
-def _figures(shown: Shown, filters: Filters, scenario: str) -> dict[str, str]:
+def _figures(shown: DisplayedResult, filters: Filters, scenario: str) -> dict[str, str]:
     if (key := (filters, scenario)) not in shown.html:
-        found = shown.narrowed(filters, scenario)
-        parts = {"lead": [*found.figure, *found.headline], "details": found.details}
+        report = shown.apply_filters(filters, scenario)
+        parts = {"lead": [*report.figure, *report.headline], "details": report.details}
         html = {id: _render("figures.html", id=id, items=items) for id, items in parts.items()}
-        shown.html = {key: html | {"own_answer": found.answer}}
+        shown.html = {key: html | {"own_answer": report.answer}}
     return shown.html[key]
 
 
-def _inputs(desk: Desk) -> dict[str, Any]:
-    given, job, top = chosen_input(desk), desk.worker.job, desk.stages()[0]
-    values: dict[str, Any] = {"inputs": list(inputs_of(desk.stages())), "given": given}
+def _inputs(session: Session) -> dict[str, Any]:
+    given, job, top = chosen_input(session), session.worker.job, session.stages()[0]
+    values: dict[str, Any] = {"inputs": list(inputs_of(session.stages())), "given": given}
     if given is None:
-        own = [each for each in desk.changes if "setting" in each and "study" not in each]
+        setting_changes = [
+            change for change in session.changes if "setting" in change and "study" not in change
+        ]
         return values | {
             "settings": [
-                (each, _setting(desk, each.key, own), _other_changes(each.key, own))
+                (
+                    each,
+                    _setting(session, each.key, setting_changes),
+                    _other_changes(each.key, setting_changes),
+                )
                 for each in settings_of(top.study.analysis.model.settings)
             ]
         }
     findings = job.shown.record.findings if job.shown else None
-    doubts = [*findings.failures, *findings.warnings] if findings else []
-    sheets, linked = [], given.stage.study.place.file if given.stage is not top else None
+    warnings = [*findings.failures, *findings.warnings] if findings else []
+    sheets, linked = [], given.run.study.place.file if given.run is not top else None
     with suppress(InputError):
-        if given.file and given.file[0].suffix.lower() in finding.WORKBOOKS:
-            sheets = finding.sheets_in(given.file[0])
+        if given.file and given.file[0].suffix.lower() in discovery.WORKBOOKS:
+            sheets = discovery.sheets_in(given.file[0])
     # What a link gives can be shown only once it has run, and anew after every run.
     ran = given.source is not None and _file(given) is None and id(job.shown)
-    state = (given.id, given.source, given.owner.path, ran, desk.readings)
+    state = (given.id, given.source, given.owner.path, ran, session.readings)
     return values | {
         "marks": [
             {"rows": each.place.rows, "column": each.place.column, "kind": kind, "text": str(each)}
-            for kind, found in (("error", job.problems), ("warning", doubts))
-            for each in found
+            for kind, problems in (("error", job.problems), ("warning", warnings))
+            for each in problems
             if _concerns(each, given)
         ],
         "sheets": sheets,
         "file": _file(given),
         "key": hashlib.sha256(repr(state).encode()).hexdigest(),
         "on_top": [
-            Change.model_validate(each)
-            for each in desk.changes
-            if (each.get("study"), each.get("table")) == (linked, given.schema.name)
-            and "column" in each
+            Change.model_validate(change)
+            for change in session.changes
+            if (change.get("study"), change.get("table")) == (linked, given.schema.name)
+            and "column" in change
         ],
     }
 
 
-def _setting(desk: Desk, key: str, changes: list[edits.Data]) -> Any:
-    given = [each["to"] for each in changes if each["setting"] == key and "to" in each]
-    return given[-1] if given else value_at(desk.draft.data, key)
+def _setting(session: Session, key: str, changes: list[edits.Data]) -> Any:
+    given = [change["to"] for change in changes if change["setting"] == key and "to" in change]
+    return given[-1] if given else value_at(session.draft.data, key)
 
 
 def _other_changes(key: str, changes: list[edits.Data]) -> list[str]:
     """Those that the setting's own field cannot show."""
     return [
-        in_words(Change.model_validate(each))
-        for each in changes
-        if f"{each['setting']}.".startswith(f"{key}.") or key.startswith(f"{each['setting']}.")
-        if each["setting"] != key or "to" not in each
+        in_words(Change.model_validate(change))
+        for change in changes
+        if f"{change['setting']}.".startswith(f"{key}.") or key.startswith(f"{change['setting']}.")
+        if change["setting"] != key or "to" not in change
     ]
 
 
-def _file(given: Input) -> Any:
+def _file(given: InputSource) -> Any:
     with suppress(InputError):
         return given.file and given.file[1]
     return None
 
 
-def _concerns(problem: Problem, given: Input) -> bool:
+def _concerns(problem: Problem, given: InputSource) -> bool:
     place = _file(given)
     if not place or problem.place.file != place.file:
         return False
     return not place.sheet or problem.place.sheet.casefold() in ("", place.sheet.casefold())
 
 
-def _with_tables(desk: Desk, problems: Sequence[Problem]) -> list[tuple[Problem, str]]:
+def _with_tables(session: Session, problems: Sequence[Problem]) -> list[tuple[Problem, str]]:
     """Each problem with the input at which it can be fixed, if there is one."""
-    known = list(inputs_of(desk.stages())) if problems else []
-    settings = desk.stages()[0].study.analysis.model.settings.model_fields
-    found = []
+    sources = list(inputs_of(session.stages())) if problems else []
+    settings = session.stages()[0].study.analysis.model.settings.model_fields
+    located = []
     for problem in problems[:30]:
         key = problem.place.key
-        at = [
-            each.id
-            for each in known
-            if _concerns(problem, each)
-            or problem.place == each.stage.study.at(f"tables.{each.schema.name}")
+        matching = [
+            source.id
+            for source in sources
+            if _concerns(problem, source)
+            or problem.place == source.run.study.at(f"tables.{source.schema.name}")
         ]
-        found.append((problem, at[0] if at else "settings" * (key.split(".")[0] in settings)))
-    return found
+        located.append(
+            (problem, matching[0] if matching else "settings" * (key.split(".")[0] in settings))
+        )
+    return located

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Sequence
 
-from piscivore.app.filters import Shown
+from piscivore.app.filters import DisplayedResult
 from piscivore.errors import InputError, Place, Problem
 from piscivore.models.interface import Context
 from piscivore.numerics.pool import available_cores
@@ -13,19 +13,19 @@ from piscivore.study.memory import LruCache
 from piscivore.study.record import run_study
 from piscivore.study.study import Study
 
-_PATIENCE = 30  # [s] for a tab that was left to come back
-_REST = 0.5  # [s] without a change, before draws begin
+_ABANDON_AFTER = 30  # [s] for a tab that was left to come back
+_DRAWS_DELAY = 0.5  # [s] without a change, before draws begin
 
 
 class _StoppedError(Exception):
     pass
 
 
-class Job:
+class BackgroundJob:
     """A run of a study, and then perhaps of its draws."""
 
     def __init__(self) -> None:
-        self.shown: Shown | None = None
+        self.shown: DisplayedResult | None = None
         self.problems: Sequence[Problem] = ()
         self.progress = ("", 0, 0)
         self.stopped = False
@@ -36,36 +36,40 @@ class Job:
         return not self.ended.is_set()
 
     def stop(self) -> None:
-        """It ends for the user at once, and for the machine when it next tells its progress."""
+        """Mark the job as ended. Its thread stops when it next reports progress."""
         self.stopped = self.running or self.stopped
         self.ended.set()
 
 
 class Worker:
-    """One job at a time, each starting from what the earlier ones worked out."""
+    """Runs one job at a time, reusing the cached tables and runs of earlier ones."""
 
     def __init__(self) -> None:
-        self.job = Job()
+        self.job = BackgroundJob()
         self.job.ended.set()
-        self.latest: Shown | None = None  # perhaps of an earlier job
+        self.latest: DisplayedResult | None = None  # perhaps of an earlier job
         self.left_at: float | None = None
-        self._memory, self._turn, self._drawing = LruCache(), threading.Lock(), threading.Lock()
+        self._cache, self._run_lock, self._draws_lock = (
+            LruCache(),
+            threading.Lock(),
+            threading.Lock(),
+        )
 
     def start(self, study: Study, with_draws: Study | None) -> None:
         self.job.stop()
-        self.job = Job()
+        self.job = BackgroundJob()
         threading.Thread(target=self._work, args=(self.job, study, with_draws), daemon=True).start()
 
-    def _work(self, job: Job, study: Study, with_draws: Study | None) -> None:
+    def _work(self, job: BackgroundJob, study: Study, with_draws: Study | None) -> None:
         try:
-            with self._turn:
-                job.shown = self.latest = self._run(job, study, self._memory)
-                memory = self._memory.copy()
+            with self._run_lock:
+                job.shown = self.latest = self._run(job, study, self._cache)
+                cache = self._cache.copy()
             # Draws stop only between batches, and the next change must not wait for that.
-            if with_draws and not job.ended.wait(_REST):
+            if with_draws and not job.ended.wait(_DRAWS_DELAY):
                 job.progress = "Starting the draws", 0, 0
-                with self._drawing:
-                    shown = self._run(job, with_draws, memory)
+                with self._draws_lock:
+                    shown = self._run(job, with_draws, cache)
                 if not job.stopped:
                     job.shown = self.latest = shown
         except _StoppedError:
@@ -79,9 +83,9 @@ class Worker:
         finally:
             job.ended.set()
 
-    def _run(self, job: Job, study: Study, memory: LruCache) -> Shown:
+    def _run(self, job: BackgroundJob, study: Study, cache: LruCache) -> DisplayedResult:
         def progress(task: str, done: int, total: int) -> None:
-            if self.left_at is not None and time.monotonic() - self.left_at > _PATIENCE:
+            if self.left_at is not None and time.monotonic() - self.left_at > _ABANDON_AFTER:
                 job.stop()
             if job.stopped:
                 raise _StoppedError
@@ -89,6 +93,6 @@ class Worker:
 
         progress(*job.progress)
         context = Context(available_cores(), study.keys.seed, progress)
-        # After a first result, little is left to run that a check could spare.
+        # After a first result most runs are cached, so checking first would save no time.
         check_first = self.latest is None or bool(study.keys.draws)
-        return Shown(run_study(study, context, {}, memory, check_first))
+        return DisplayedResult(run_study(study, context, {}, cache, check_first))

@@ -7,7 +7,15 @@ import pandas as pd
 
 from piscivore.analyses.interface import Chart
 from piscivore.numerics.arrays import Array
-from piscivore.report.plotting import axis, bands, base_layout, numbers, reach, short, text
+from piscivore.report.plotting import (
+    axis,
+    bands,
+    base_layout,
+    numbers,
+    shorten_label,
+    text,
+    y_range,
+)
 
 Styles: TypeAlias = dict[Any, tuple[str, str]]  # each series' colour and line style
 
@@ -18,21 +26,21 @@ _LINE_WIDTHS = {0.0: 0.4, 0.1: 1.0, 0.3: 1.8, 0.6: 2.8}  # from each weight upwa
 
 def history(chart: Chart, rows: pd.DataFrame, styles: Styles) -> dict[str, Any]:
     traces = bands(rows, styles)
-    for name, own in rows.groupby("series", sort=False):
+    for name, series in rows.groupby("series", sort=False):
         colour, dash = styles[name]
         look: dict[str, Any] = {
             "mode": "lines",
             "line": {"color": colour, "dash": dash, "width": 2},
         }
-        if own["observed"].any() or len(own) == 1:
+        if series["observed"].any() or len(series) == 1:
             look = {"mode": "markers", "marker": {"color": colour, "size": 5, "opacity": 0.7}}
-        points = {"x": numbers(own["x"]), "y": numbers(own["y"]), "yhoverformat": ",.4~r"}
+        points = {"x": numbers(series["x"]), "y": numbers(series["y"]), "yhoverformat": ",.4~r"}
         traces.append({"type": "scatter", "name": text(name), **points, **look})
     layout = base_layout(chart)
     layout["height"], layout["font"]["size"] = 190, 11
     layout["xaxis"] |= {"showgrid": False, "zeroline": False}
     # Thousands are k, as on the other figures. A small number would get µ.
-    ends = reach(rows)
+    ends = y_range(rows)
     layout["yaxis"] |= {"range": numbers(ends), "exponentformat": "B" if ends[1] > 1 else "e"}
     return {"data": traces, "layout": layout}
 
@@ -57,7 +65,7 @@ def heat_map(chart: Chart, rows: pd.DataFrame, _: Styles) -> dict[str, Any]:
     def names(label: str, values: Any, **more: Any) -> dict[str, Any]:
         ticks = {
             "tickvals": list(map(text, values)),
-            "ticktext": [short(each, 20) for each in values],
+            "ticktext": [shorten_label(each, 20) for each in values],
         }
         return axis(label, type="category", showgrid=False, tickfont={"size": 10}, **ticks, **more)
 
@@ -77,7 +85,7 @@ def web(chart: Chart, rows: pd.DataFrame, styles: Styles) -> dict[str, Any]:
     source, target = (names.get_indexer(chart.links[end]) for end in ("source", "target"))
     weights = np.zeros((len(names), len(names)))
     weights[source, target] = chart.links["weight"]
-    across = _spread(heights, weights + weights.T)
+    across = _horizontal_positions(heights, weights + weights.T)
     sizes = np.log(rows["z"].to_numpy())
     sizes = 7 + 17 * (sizes - sizes.min()) / (np.ptp(sizes) or 1)
 
@@ -94,7 +102,7 @@ def web(chart: Chart, rows: pd.DataFrame, styles: Styles) -> dict[str, Any]:
             "x": numbers(across),
             "y": numbers(heights),
             "mode": "markers+text",
-            "text": [short(name, 22) for name in names],
+            "text": [shorten_label(name, 22) for name in names],
             "textposition": "bottom center",
             "textfont": {"size": 10, "shadow": "auto"},
             "marker": {"size": numbers(sizes), "color": colours, "opacity": 1},
@@ -112,8 +120,8 @@ def web(chart: Chart, rows: pd.DataFrame, styles: Styles) -> dict[str, Any]:
     return {"data": traces, "layout": layout}
 
 
-def _spread(heights: Array, weights: Array) -> Array:
-    """Places from 0 to 1 at which linked nodes are near each other, and labels do not collide."""
+def _horizontal_positions(heights: Array, weights: Array) -> Array:
+    """Positions from 0 to 1 that keep linked nodes close and their labels apart."""
     options, level = np.linspace(0, 1, 65), heights / (np.ptp(heights) or 1)
     beside = np.abs(level[:, None] - level) < _NODE_HEIGHT
     np.fill_diagonal(beside, False)

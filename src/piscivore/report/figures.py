@@ -15,10 +15,10 @@ from piscivore.report.plotting import (
     bands,
     base_layout,
     numbers,
-    reach,
     text,
     whiskers,
-    wrapped,
+    wrap_label,
+    y_range,
 )
 
 # Okabe and Ito's colours, then three of Paul Tol's: all can be told apart with colour blindness.
@@ -32,28 +32,28 @@ _DIAGRAMS = {"histories": history, "heat map": heat_map, "web": web}
 
 
 @dataclass(frozen=True)
-class Figure:
+class PlotlyFigure:
     chart: Chart
     legend: list[tuple[str, str, str]]  # name, colour and line style
     panels: list[tuple[str, dict[str, Any]]]
     left_out: int
 
 
-def figure_of(chart: Chart) -> Figure:
+def figure_of(chart: Chart) -> PlotlyFigure:
     data = chart.data.assign(**{key: "" for key in ("series", "panel") if key not in chart.data})
     if chart.kind in ("areas", "stacked bars"):
-        data = _lumped(data)
+        data = _pool_small_series(data)
     names = list(dict.fromkeys(data["series"]))
     dashed = chart.kind in ("lines", "histories")
     styles = {
-        name: (COLOURS[at % len(COLOURS)], _DASHES[at % len(_DASHES)] if dashed else "")
-        for at, name in enumerate(names)
+        name: (COLOURS[index % len(COLOURS)], _DASHES[index % len(_DASHES)] if dashed else "")
+        for index, name in enumerate(names)
     }
     if "other causes" in styles:
         styles["other causes"] = ("#DDDDDD", styles["other causes"][1])
-    most = _MOST_PANELS
+    max_panels = _MOST_PANELS
     if chart.kind == "histories":
-        most = _MOST_HISTORIES
+        max_panels = _MOST_HISTORIES
         styles |= dict.fromkeys(data.loc[data["observed"], "series"], ("#222222", ""))
     groups, whole = list(data.groupby("panel", sort=False)), replace(chart, data=data)
     shared_range = cache(partial(_shared_range, whole))
@@ -62,15 +62,15 @@ def figure_of(chart: Chart) -> Figure:
             plain(name) if len(groups) > 1 or chart.kind == "histories" else "",
             _plot(whole, rows, styles, shared_range),
         )
-        for name, rows in groups[:most]
+        for name, rows in groups[:max_panels]
     ]
     legend = [(plain(name), *style) for name, style in styles.items() if name != ""]
     alone = len(legend) == 1 and chart.kind in ("lines", "bars", "histories")
-    return Figure(chart, [] if alone else legend, panels, len(groups) - len(panels))
+    return PlotlyFigure(chart, [] if alone else legend, panels, len(groups) - len(panels))
 
 
-def _lumped(data: pd.DataFrame) -> pd.DataFrame:
-    """The smallest series as one, if there are more than colours."""
+def _pool_small_series(data: pd.DataFrame) -> pd.DataFrame:
+    """Pool the smallest series as "all others", if there are more series than colours."""
     sizes = data["y"].abs().groupby(data["series"]).sum()
     if len(sizes) <= len(COLOURS):
         return data
@@ -95,8 +95,8 @@ def _plot(
         }
     series = dict(iter(rows.groupby("series", sort=False)))
     traces = [
-        _trace(chart.kind, own, *styles[name]) | {"name": text(name)}
-        for name, own in series.items()
+        _trace(chart.kind, series_rows, *styles[name]) | {"name": text(name)}
+        for name, series_rows in series.items()
     ]
     if "bars" in chart.kind:
         layout |= _bar_layout(chart, rows, len(traces))
@@ -112,7 +112,7 @@ def _plot(
             layout["xaxis"] |= {"dtick": 1, "tickformat": "d"}
         if "low" in rows:
             traces = bands(rows, styles) + traces
-            layout["yaxis"]["range"] = numbers(reach(chart.data))
+            layout["yaxis"]["range"] = numbers(y_range(chart.data))
         elif "label" in rows:
             layout["yaxis"]["rangemode"] = "normal"
         elif chart.data["panel"].nunique() > 1:
@@ -156,7 +156,7 @@ def _bar_layout(chart: Chart, rows: pd.DataFrame, series: int) -> dict[str, Any]
     names = [plain(name) for name in dict.fromkeys(rows["x"])]
     values = list(map(text, names))
     order = {"categoryorder": "array", "categoryarray": values, "autorange": "reversed"}
-    ticks = {"tickvals": values, "ticktext": list(map(wrapped, names)), "ticksuffix": " "}
+    ticks = {"tickvals": values, "ticktext": list(map(wrap_label, names)), "ticksuffix": " "}
     stacked = chart.kind == "stacked bars"
     return {
         "barmode": "relative" if stacked else "group",

@@ -1,4 +1,4 @@
-"""Says how each table was understood."""
+"""Describes how each input table was read."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from piscivore.tables.table import Reading, Table
 _MOST_FILES = 12  # for one table; a design may name thousands
 
 
-class Understood(NamedTuple):
+class InputDescription(NamedTuple):
     table: str
     source: str
     form: str
@@ -22,44 +22,46 @@ class Understood(NamedTuple):
     remarks: list[str]
 
 
-def understood(record: StudyResult) -> list[Understood]:
+def describe_inputs(result: StudyResult) -> list[InputDescription]:
     notes: dict[tuple[str, str], list[str]] = {}
-    for note in record.findings.notes:
+    for note in result.findings.notes:
         text = f"{note.message[0].upper()}{note.message[1:]}"
         notes.setdefault((note.place.file, note.place.sheet), []).append(text)
     by_table: dict[str, list[tuple[Reading, Table]]] = {}
-    for reading, table in record.inputs:
+    for reading, table in result.inputs:
         by_table.setdefault(table.schema.name, []).append((reading, table))
-    found = []
+    descriptions = []
     for name, parts in by_table.items():
         for reading, table in parts[:_MOST_FILES]:
             remarks = [*reading.remarks, *notes.get((reading.place.file, reading.place.sheet), [])]
             form = f"{counted(len(table), 'row')}, {reading.form}"
-            found.append(
-                Understood(name, str(reading.place), form, list(_columns(reading, table)), remarks)
+            descriptions.append(
+                InputDescription(
+                    name, str(reading.place), form, list(_columns(reading, table)), remarks
+                )
             )
         if len(parts) > _MOST_FILES:
-            found.append(
-                Understood(name, counted(len(parts) - _MOST_FILES, "more file"), "", [], [])
+            descriptions.append(
+                InputDescription(name, counted(len(parts) - _MOST_FILES, "more file"), "", [], [])
             )
-    return found
+    return descriptions
 
 
-def study_notes(record: StudyResult) -> list[str]:
+def study_notes(result: StudyResult) -> list[str]:
     """What was assumed where the study file is silent."""
-    return [str(note) for note in record.findings.notes if note.place.key]
+    return [str(note) for note in result.findings.notes if note.place.key]
 
 
 def _columns(reading: Reading, table: Table) -> Iterator[tuple[str, str, str]]:
     for column in table.schema.columns:
-        if column.name in table and (holds := _holds(table, column)):
+        if column.name in table and (holds := _describe_values(table, column)):
             unit = reading.units.get(column.name)
             if column.quantity and unit and unit != column.quantity.units[0]:
                 holds += f" (converted from {unit.label})"
             yield column.name, reading.headers.get(column.name, ""), holds
 
 
-def _holds(table: Table, column: Column) -> str:
+def _describe_values(table: Table, column: Column) -> str:
     if column.is_text:
         values = table[column.name]
         names = [name[:60] for name in values.categories[np.unique(values.codes[:10_000])] if name]

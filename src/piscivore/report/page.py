@@ -9,7 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from piscivore.analyses.interface import BASELINE, Chart
 from piscivore.models.wording import plain
 from piscivore.report.figures import figure_of
-from piscivore.report.inputs import study_notes, understood
+from piscivore.report.inputs import describe_inputs, study_notes
 from piscivore.study.changes import in_words
 from piscivore.study.record import StudyResult
 from piscivore.version import __version__
@@ -17,28 +17,28 @@ from piscivore.version import __version__
 
 def templates(*folders: Path) -> Environment:
     """The report's templates, and those in other folders that use its parts."""
-    found = Environment(
+    environment = Environment(
         loader=FileSystemLoader([*folders, Path(__file__).parent]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    found.filters |= {"figure": figure_of, "plain": plain, "in_words": in_words}
-    found.tests["chart"] = lambda item: isinstance(item, Chart)
-    return found
+    environment.filters |= {"figure": figure_of, "plain": plain, "in_words": in_words}
+    environment.tests["chart"] = lambda item: isinstance(item, Chart)
+    return environment
 
 
-def page_of(record: StudyResult, in_folder: bool = True) -> str:
+def page_of(result: StudyResult, in_folder: bool = True) -> str:
     page = templates().get_template("page.html")
     return page.render(
-        record=record,
+        result=result,
         in_folder=in_folder,
-        keys=record.study.keys,
-        summary=record.summary,
+        config=result.study.keys,
+        summary=result.summary,
         baseline=BASELINE,
-        inputs=understood(record),
-        assumed=study_notes(record),
+        inputs=describe_inputs(result),
+        assumed=study_notes(result),
         plotly=plotly_path().read_text("utf-8"),
         version=__version__,
         today=datetime.date.today().isoformat(),

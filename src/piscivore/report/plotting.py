@@ -29,12 +29,12 @@ def axis(label: str, **more: Any) -> dict[str, Any]:
     return {"title": title, "automargin": True, "gridcolor": "#e6e6e6", "fixedrange": True, **more}
 
 
-def short(name: object, most: int = _LONGEST_LABEL) -> str:
+def shorten_label(name: object, max_length: int = _LONGEST_LABEL) -> str:
     label = plain(name)
-    return text(label if len(label) <= most else f"{label[: most - 1]}…")
+    return text(label if len(label) <= max_length else f"{label[: max_length - 1]}…")
 
 
-def wrapped(name: object) -> str:
+def wrap_label(name: object) -> str:
     """A bar's name on at most two short lines, so that a phone has room for the bar."""
     return "<br>".join(map(text, textwrap.wrap(plain(name), 21, max_lines=2, placeholder="…")))
 
@@ -43,18 +43,18 @@ def bands(rows: pd.DataFrame, styles: dict[Any, tuple[str, str]]) -> list[dict[s
     """The traces that shade each series from `low` to `high`, and mark any `median`."""
     if "low" not in rows:
         return []
-    traces, (bottom, top) = [], reach(rows)
-    for name, own in rows.dropna(subset=["low", "high"]).groupby("series", sort=False):
+    traces, (bottom, top) = [], y_range(rows)
+    for name, series in rows.dropna(subset=["low", "high"]).groupby("series", sort=False):
         colour, shared = styles[name][0], {"type": "scatter", "hoverinfo": "skip"}
-        edge = np.clip([*own["low"], *own["high"][::-1]], 10 * bottom, 10 * top)
-        outline = {"x": numbers([*own["x"], *own["x"][::-1]]), "y": numbers(edge)}
-        if len(own) == 1:
+        edge = np.clip([*series["low"], *series["high"][::-1]], 10 * bottom, 10 * top)
+        outline = {"x": numbers([*series["x"], *series["x"][::-1]]), "y": numbers(edge)}
+        if len(series) == 1:
             look = {"mode": "lines", "line": {"color": colour, "width": 6}, "opacity": 0.3}
         else:
             look = {"mode": "none", "fill": "toself", "fillcolor": colour, "opacity": 0.2}
         traces.append(shared | outline | look)
-        if "median" in own:
-            points = {"x": numbers(own["x"]), "y": numbers(own["median"])}
+        if "median" in series:
+            points = {"x": numbers(series["x"]), "y": numbers(series["median"])}
             traces.append(
                 shared | points | {"mode": "lines", "line": {"color": colour, "width": 1}}
             )
@@ -77,7 +77,7 @@ def whiskers(rows: pd.DataFrame, names: list[str]) -> dict[str, Any]:
     }
 
 
-def reach(rows: pd.DataFrame) -> tuple[float, float]:
+def y_range(rows: pd.DataFrame) -> tuple[float, float]:
     """The ends of the y axis. A very wide band runs off the plot, so that the line can be read."""
     values = np.append(rows["y"].to_numpy(float), 0.0)
     lowest, highest = np.nanmin(values), np.nanmax(values)

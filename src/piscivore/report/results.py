@@ -45,19 +45,19 @@ def results_folder(folder: Path, facts: Mapping[str, Any]) -> Iterator[Path]:
         put_in_place(draft, folder)
 
 
-def write_results(record: StudyResult, folder: Path) -> None:
-    with results_folder(folder, _facts(record)) as draft:
-        for name, frame in record.tables.items():
+def write_results(result: StudyResult, folder: Path) -> None:
+    with results_folder(folder, _facts(result)) as draft:
+        for name, frame in result.tables.items():
             write_csv(frame, draft / f"{name}.csv")
-        _write_own_files(record, draft)
-        write_workbook(record, draft / "results.xlsx")
-        (draft / REPORT).write_text(page_of(record), "utf-8", errors="replace")
+        _write_model_files(result, draft)
+        write_workbook(result, draft / "results.xlsx")
+        (draft / REPORT).write_text(page_of(result), "utf-8", errors="replace")
 
 
-def _write_own_files(record: StudyResult, draft: Path) -> None:
-    """Files whose names come from the user. Two names may be one on Windows, or once made safe."""
+def _write_model_files(result: StudyResult, draft: Path) -> None:
+    """Write files with user-given names, renaming any that would collide, as on Windows."""
     taken: set[str] = set()
-    for scenario, outcome in record.outcomes.items():
+    for scenario, outcome in result.outcomes.items():
         for (folder, name), frame in outcome.files.items():
             stem = name[:-4] if name.lower().endswith(".csv") else name
             path = (
@@ -70,25 +70,26 @@ def _write_own_files(record: StudyResult, draft: Path) -> None:
             write_csv(frame, path.with_name(f"{path.name}.csv"))
 
 
-def _facts(record: StudyResult) -> dict[str, Any]:
-    keys = record.study.keys
-    inputs = {study.place.file: study.digest for study in record.studies}
-    inputs |= {each.place.file: each.digest for each, _ in record.inputs if each.digest}
+def _facts(result: StudyResult) -> dict[str, Any]:
+    config = result.study.keys
+    inputs = {study.place.file: study.digest for study in result.studies}
+    inputs |= {reading.place.file: reading.digest for reading, _ in result.inputs if reading.digest}
     return {
-        "study": record.study.place.file,
-        "analysis": keys.analysis,
-        "title": keys.title,
-        "answer": record.summary.answer,
-        "ok": record.ok,
-        "seed": keys.seed,
-        "overrides": dict(record.overrides),
-        "settings": {name: stage.settings.model_dump() for name, stage in record.stages.items()},
+        "study": result.study.place.file,
+        "analysis": config.analysis,
+        "title": config.title,
+        "answer": result.summary.answer,
+        "ok": result.ok,
+        "seed": config.seed,
+        "overrides": dict(result.overrides),
+        "settings": {name: run.settings.model_dump() for name, run in result.stages.items()},
         "scenarios": {
-            name: each.model_dump(exclude_defaults=True) for name, each in keys.scenarios.items()
+            name: scenario.model_dump(exclude_defaults=True)
+            for name, scenario in config.scenarios.items()
         },
         "input_hashes": inputs,
-        "failures": record.failures,
-        "warnings": record.warnings,
-        "notes": list(map(str, record.findings.notes)),
-        "checks": list(map(asdict, record.checks)),
+        "failures": result.failures,
+        "warnings": result.warnings,
+        "notes": list(map(str, result.findings.notes)),
+        "checks": list(map(asdict, result.checks)),
     }

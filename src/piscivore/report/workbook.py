@@ -26,53 +26,57 @@ _LONGEST_TEXT = 32_767
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
-def write_workbook(record: StudyResult, path: Path) -> None:
+def write_workbook(result: StudyResult, path: Path) -> None:
     sheets = {
         name: frame
-        for name, frame in record.tables.items()
+        for name, frame in result.tables.items()
         if frame.size <= MOST_CELLS and len(frame) <= MOST_ROWS
     }
     frames = {f"xl/worksheets/sheet{n}.xml": frame for n, frame in enumerate(sheets.values(), 2)}
     with (
-        zipfile.ZipFile(_without_rows(record, sheets)) as source,
+        zipfile.ZipFile(_without_rows(result, sheets)) as source,
         zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book,
     ):
         for name in source.namelist():
             with book.open(name, "w") as part:
                 if name in frames:
                     part.writelines(
-                        map(str.encode, _filled(source.read(name).decode(), frames[name]))
+                        map(str.encode, _sheet_with_rows(source.read(name).decode(), frames[name]))
                     )
                 else:
                     part.write(source.read(name))
 
 
-def _without_rows(record: StudyResult, sheets: dict[str, pd.DataFrame]) -> io.BytesIO:
+def _without_rows(result: StudyResult, sheets: dict[str, pd.DataFrame]) -> io.BytesIO:
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
         about = book.add_worksheet("about")
         about.set_column(0, 0, 24)
-        about.write_string(0, 0, record.study.keys.title or str(record.study.place), bold)
-        about.write_string(1, 0, record.summary.answer)
-        for row, name in enumerate(record.tables, 3):
+        about.write_string(0, 0, result.study.keys.title or str(result.study.place), bold)
+        about.write_string(1, 0, result.summary.answer)
+        for row, name in enumerate(result.tables, 3):
             elsewhere = "" if name in sheets else f". Too long for a sheet: see {name}.csv"
             about.write_string(row, 0, name)
-            about.write_string(row, 1, record.meanings[name] + elsewhere)
+            about.write_string(row, 1, result.meanings[name] + elsewhere)
         for name, frame in sheets.items():
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)
-            for at, (header, kind) in enumerate(zip(frame.columns, frame.dtypes, strict=True)):
-                sheet.set_column(at, at, max(len(header) + 2, 10 if kind.kind in "iuf" else 20))
-                sheet.write_string(0, at, header, bold)
+            for column, (header, kind) in enumerate(zip(frame.columns, frame.dtypes, strict=True)):
+                sheet.set_column(
+                    column, column, max(len(header) + 2, 10 if kind.kind in "iuf" else 20)
+                )
+                sheet.write_string(0, column, header, bold)
     return file
 
 
-def _filled(sheet: str, frame: pd.DataFrame) -> Iterator[str]:
+def _sheet_with_rows(sheet: str, frame: pd.DataFrame) -> Iterator[str]:
     top, end, bottom = sheet.partition("</sheetData>")
     corner = xl_rowcol_to_cell(len(frame), frame.shape[1] - 1)
     yield re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="A1:{corner}"', top)
-    cells = (f'<c r="{xl_col_to_name(at)}{{0}}"{{{at + 1}}}' for at in range(frame.shape[1]))
+    cells = (
+        f'<c r="{xl_col_to_name(index)}{{0}}"{{{index + 1}}}' for index in range(frame.shape[1])
+    )
     row = f'<row r="{{0}}">{"".join(cells)}</row>'
     step = max(200_000 // frame.shape[1], 1)
     for start in range(0, len(frame), step):
@@ -85,8 +89,8 @@ def _cells(column: pd.Series) -> list[str]:
     """The XML that follows each cell's address."""
     codes, distinct = pd.factorize(column)
     write = _number if column.dtype.kind in "iuf" else _text
-    found: list[str] = np.array([*map(write, distinct.tolist()), "/>"], object)[codes].tolist()
-    return found
+    xml: list[str] = np.array([*map(write, distinct.tolist()), "/>"], object)[codes].tolist()
+    return xml
 
 
 def _number(value: float) -> str:

@@ -76,13 +76,13 @@ class Paper(_Keys):
     comparisons: list[Comparison]
 
     def runs_behind(self, query: str) -> list[Run]:
-        """Those that a query reads, and those that they read."""
+        """The runs that a query reads, directly or through the tables of other runs."""
         named = [self.runs[name] for name, _ in TABLE_NAME.findall(query) if name in self.runs]
-        deeper = (self.runs_behind(each) for run in named for each in run.tables.values())
+        deeper = (self.runs_behind(table) for run in named for table in run.tables.values())
         return named + [run for runs in deeper for run in runs]
 
 
 def papers() -> list[Paper]:
     """Oldest first: a folder's name ends in its year."""
     files = sorted(FOLDER.glob("*/figures.toml"), key=lambda path: (path.parent.name[-4:], path))
-    return [Paper(folder=each.parent, **tomllib.loads(each.read_text("utf-8"))) for each in files]
+    return [Paper(folder=file.parent, **tomllib.loads(file.read_text("utf-8"))) for file in files]

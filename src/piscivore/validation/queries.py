@@ -47,22 +47,22 @@ class Queries:
         if table in PLANNED_TABLES:
             return PLANNED_TABLES[table](load_study(_study_file(run), run.example, run.set))
         if source not in self._results:
-            due = sum(not each.tests_only for each in self.paper.runs.values())
+            due = sum(not run.tests_only for run in self.paper.runs.values())
             place = f"{self.paper.name}, study {len(self._results) + 1} of {due}"
             _log.info("%s: running %s", place, run.example or "one made of its tables")
-            self._results[source] = self._ran(run)
+            self._results[source] = self._run_tables(run)
         if isinstance(result := self._results[source], RunFailedError):
             raise result
         return result[table]
 
-    def _ran(self, run: Run) -> dict[str, pd.DataFrame] | RunFailedError:
+    def _run_tables(self, run: Run) -> dict[str, pd.DataFrame] | RunFailedError:
         with TemporaryDirectory() as scratch:
             try:
                 study = self._study(run, Path(scratch))
-                record = run_study(study, replace(self._context, seed=study.keys.seed), run.set)
+                result = run_study(study, replace(self._context, seed=study.keys.seed), run.set)
             except InputError as error:
                 return RunFailedError(str(error))
-        return record.tables if record.ok else RunFailedError(" ".join(record.failures))
+        return result.tables if result.ok else RunFailedError(" ".join(result.failures))
 
     def _study(self, run: Run, scratch: Path) -> Study:
         path, overrides = scratch / "study.toml", dict(run.set)

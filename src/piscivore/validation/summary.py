@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from piscivore.models.wording import change, joined, plain, rounded
-from piscivore.validation.verdicts import Figure, Judged, Verdict
+from piscivore.validation.verdicts import ComparedFigure, ComparisonResult, Verdict
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -20,8 +20,8 @@ def as_printed(value: float, digits: int = 6) -> str:
     return trimmed + e + exponent
 
 
-def values(figure: Figure) -> tuple[str, str]:
-    """Published and computed. What must be exact is a count or a year, and has no separators."""
+def values(figure: ComparedFigure) -> tuple[str, str]:
+    """The published and computed values as text. Exact counts and years get no separators."""
     if figure.allowed == 0 and math.isfinite(figure.difference):
         return f"{figure.published:g}", f"{figure.computed:g}"
     # A ratio of two printed figures has no last digit.
@@ -29,8 +29,8 @@ def values(figure: Figure) -> tuple[str, str]:
     return as_printed(figure.published, 6 if printed else 4), number(figure.computed)
 
 
-def difference(figure: Figure) -> str:
-    """In the terms of its tolerance."""
+def difference(figure: ComparedFigure) -> str:
+    """The difference as text: in percent if the tolerance is, and otherwise absolute."""
     gap, limits = figure.difference, figure.tolerance
     if limits.percent is not None and limits.within is None and figure.published > 0:
         return change(figure.computed, figure.published)
@@ -39,26 +39,28 @@ def difference(figure: Figure) -> str:
     return "+" * (gap > 0) + as_printed(gap, 2)
 
 
-def tolerance(figure: Figure) -> str:
+def tolerance(figure: ComparedFigure) -> str:
     limits, parts = figure.tolerance, []
     if limits.within is None and limits.percent is not None:
         parts.append(f"±{as_printed(limits.percent)}%")
     elif figure.allowed is not None:
         parts.append(f"±{as_printed(figure.allowed, 3)}" if figure.allowed else "exact")
     bounds = {"above": limits.above, "below": limits.below}
-    parts += [f"{word} {as_printed(at, 4)}" for word, at in bounds.items() if at is not None]
+    parts += [
+        f"{word} {as_printed(bound, 4)}" for word, bound in bounds.items() if bound is not None
+    ]
     return ", ".join(parts + ["same sign"] * limits.same_sign)
 
 
-def misses(judged: Sequence[Judged]) -> list[str]:
+def misses(results: Sequence[ComparisonResult]) -> list[str]:
     """A line for each figure that misses, or for its comparison if that could not be made."""
     lines = []
-    for each in judged:
-        name = f"{each.paper.name}, {each.comparison.name}"
-        if each.fault:
-            lines.append(f"{name}: {each.fault}")
+    for result in results:
+        name = f"{result.paper.name}, {result.comparison.name}"
+        if result.fault:
+            lines.append(f"{name}: {result.fault}")
             continue
-        for figure in each.missed:
+        for figure in result.missed:
             published, computed = values(figure)
             lines.append(
                 f"{name}{f' ({plain(figure.item)})' if figure.item else ''}: "
@@ -68,9 +70,9 @@ def misses(judged: Sequence[Judged]) -> list[str]:
     return lines
 
 
-def _counts(judged: Sequence[Judged]) -> dict[str, int]:
-    agree = [each for each in judged if each.verdict is Verdict.AGREES]
-    verdicts = [each.verdict for each in judged]
+def _counts(results: Sequence[ComparisonResult]) -> dict[str, int]:
+    agree = [each for each in results if each.verdict is Verdict.AGREES]
+    verdicts = [each.verdict for each in results]
     return {
         "Agree": len(agree),
         "Figures in those": sum(len(each.figures) for each in agree),
@@ -81,21 +83,21 @@ def _counts(judged: Sequence[Judged]) -> dict[str, int]:
     }
 
 
-def by_paper(judged: Sequence[Judged]) -> dict[str, list[Judged]]:
-    grouped: dict[str, list[Judged]] = {}
-    for each in judged:
-        grouped.setdefault(each.paper.name, []).append(each)
+def by_paper(results: Sequence[ComparisonResult]) -> dict[str, list[ComparisonResult]]:
+    grouped: dict[str, list[ComparisonResult]] = {}
+    for result in results:
+        grouped.setdefault(result.paper.name, []).append(result)
     return grouped
 
 
-def totals(judged: Sequence[Judged]) -> pd.DataFrame:
+def totals(results: Sequence[ComparisonResult]) -> pd.DataFrame:
     """Counted in comparisons, since one long table would swamp a count of figures."""
-    groups = by_paper(judged) | {"All": list(judged)}
-    return pd.DataFrame([{"Work": name} | _counts(own) for name, own in groups.items()])
+    groups = by_paper(results) | {"All": list(results)}
+    return pd.DataFrame([{"Work": name} | _counts(group) for name, group in groups.items()])
 
 
-def answer(judged: Sequence[Judged]) -> str:
-    agree, _, tuned, miss, unreachable, uncomputed = _counts(judged).values()
+def answer(results: Sequence[ComparisonResult]) -> str:
+    agree, _, tuned, miss, unreachable, uncomputed = _counts(results).values()
     parts = [
         f"{agree} agree within their tolerance ({tuned} of them on a tuned input)",
         f"{miss or 'none'} {'miss' if miss > 1 else 'misses'} it",
@@ -103,16 +105,16 @@ def answer(judged: Sequence[Judged]) -> str:
     ]
     if uncomputed:
         parts.append(f"{uncomputed} {'is' if uncomputed == 1 else 'are'} not computed here")
-    return f"Of {len(judged)} published tables and statements, {joined(parts)}."
+    return f"Of {len(results)} published tables and statements, {joined(parts)}."
 
 
-def tidy(judged: Sequence[Judged]) -> pd.DataFrame:
+def tidy(results: Sequence[ComparisonResult]) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "paper": each.paper.name,
-            "comparison": each.comparison.name,
+            "paper": result.paper.name,
+            "comparison": result.comparison.name,
             "item": figure.item,
-            "unit": each.comparison.unit,
+            "unit": result.comparison.unit,
             "published": figure.published,
             "computed": figure.computed,
             "difference": figure.difference,
@@ -120,11 +122,11 @@ def tidy(judged: Sequence[Judged]) -> pd.DataFrame:
             "above": math.nan if figure.tolerance.above is None else figure.tolerance.above,
             "below": math.nan if figure.tolerance.below is None else figure.tolerance.below,
             "same_sign": figure.tolerance.same_sign,
-            "tolerance_reason": each.comparison.because,
-            "verdict": each.verdict_on(figure).value,
-            "reason": each.reason,
-            "tuned_input": each.tuned,
+            "tolerance_reason": result.comparison.because,
+            "verdict": result.verdict_on(figure).value,
+            "reason": result.reason,
+            "tuned_input": result.tuned,
         }
-        for each in judged
-        for figure in each.figures
+        for result in results
+        for figure in result.figures
     )

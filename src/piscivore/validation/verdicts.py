@@ -22,7 +22,7 @@ class Verdict(StrEnum):
 
 
 @dataclass(frozen=True)
-class Figure:
+class ComparedFigure:
     item: str
     published: float
     computed: float
@@ -57,28 +57,32 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Judged:
-    """`fault` says why figures that were due are missing. `left_out` says why none were due."""
+class ComparisonResult:
+    """A comparison's figures, computed or not.
+
+    `fault` says why figures that should have been computed are missing. `left_out` says why none
+    were attempted.
+    """
 
     paper: Paper
     comparison: Comparison
-    figures: list[Figure]
+    figures: list[ComparedFigure]
     fault: str = ""
     left_out: str = ""
 
-    def verdict_on(self, figure: Figure) -> Verdict:
+    def verdict_on(self, figure: ComparedFigure) -> Verdict:
         if not self.left_out and (self.fault or not figure.passes):
             return Verdict.MISSES
         if self.comparison.not_reproduced:
             return Verdict.NOT_REPRODUCED
         if self.left_out:
             return Verdict.NOT_COMPUTED
-        # A figure that is held to nothing must not pass for one that agrees.
+        # A figure without any tolerance must not count as agreeing.
         return Verdict.AGREES if figure.tested else Verdict.MISSES
 
     @property
-    def missed(self) -> list[Figure]:
-        return [each for each in self.figures if self.verdict_on(each) is Verdict.MISSES]
+    def missed(self) -> list[ComparedFigure]:
+        return [figure for figure in self.figures if self.verdict_on(figure) is Verdict.MISSES]
 
     @property
     def verdict(self) -> Verdict:
@@ -94,39 +98,39 @@ class Judged:
         return " ".join(self.paper.tuned[name] for name in self.comparison.tuned)
 
 
-def judge(comparison: Comparison, queries: Queries, as_test: bool = False) -> Judged:
+def judge(comparison: Comparison, queries: Queries, as_test: bool = False) -> ComparisonResult:
     paper, stated = queries.paper, comparison.published
     by_item = stated if isinstance(stated, dict) else {"": stated}
     uncomputed = [_figure(comparison, {"item": item}) for item in by_item]
-    excuses = [run.tests_only for run in paper.runs_behind(comparison.query) if not as_test]
-    left_out = comparison.not_computed or next(filter(None, excuses), "")
+    reasons = [run.tests_only for run in paper.runs_behind(comparison.query) if not as_test]
+    left_out = comparison.not_computed or next(filter(None, reasons), "")
     if left_out or not comparison.query:
-        return Judged(paper, comparison, uncomputed, left_out=left_out)
+        return ComparisonResult(paper, comparison, uncomputed, left_out=left_out)
     try:
         rows = queries.answer(comparison.query).to_dict("records")
     except RunFailedError as error:
-        return Judged(paper, comparison, uncomputed, f"Its study failed. {error}")
+        return ComparisonResult(paper, comparison, uncomputed, f"Its study failed. {error}")
     figures = [_figure(comparison, row) for row in rows]
-    if not len(figures) == len({each.item for each in figures}) == comparison.size:
-        found = counted(len(figures), "figure")
-        fault = f"The results give {found}, expected {comparison.size}, each with its own name."
-        return Judged(paper, comparison, figures or uncomputed, fault)
-    return Judged(paper, comparison, figures)
+    if not len(figures) == len({figure.item for figure in figures}) == comparison.size:
+        count = counted(len(figures), "figure")
+        fault = f"The results give {count}, expected {comparison.size}, each with its own name."
+        return ComparisonResult(paper, comparison, figures or uncomputed, fault)
+    return ComparisonResult(paper, comparison, figures)
 
 
-def _figure(comparison: Comparison, row: Mapping[Hashable, Any]) -> Figure:
+def _figure(comparison: Comparison, row: Mapping[Hashable, Any]) -> ComparedFigure:
     cells = {str(name): value for name, value in row.items() if pd.notna(value)}
     item, stated = str(cells.pop("item", "")), comparison.published
     stated = stated.get(item) if isinstance(stated, dict) else stated
     published = cells.pop("published", math.nan if stated is None else stated)
     computed = cells.pop("computed", math.nan)
     usual = comparison.model_dump(include=set(Tolerance.model_fields))
-    return Figure(item, float(published), float(computed), Tolerance(**usual | cells))
+    return ComparedFigure(item, float(published), float(computed), Tolerance(**usual | cells))
 
 
-def judge_all(context: Context) -> list[Judged]:
-    judged = []
+def judge_all(context: Context) -> list[ComparisonResult]:
+    results = []
     for paper in papers():
         queries = Queries(paper, context)
-        judged += [judge(each, queries) for each in paper.comparisons]
-    return judged
+        results += [judge(comparison, queries) for comparison in paper.comparisons]
+    return results

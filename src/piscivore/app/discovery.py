@@ -23,31 +23,31 @@ _MOST_STUDIES = 12
 _DESIGN = re.compile(rb"species[ _.]?num", re.IGNORECASE)
 
 
-class Found(NamedTuple):
+class StudyEntry(NamedTuple):
     name: str  # what opens it
     title: str
     question: str = ""
 
 
-def examples() -> list[Found]:
+def examples() -> list[StudyEntry]:
     """Those with levers first, as they have most to offer here."""
     keys = {name: _keys(folder / "study.toml") for name, folder in example_folders().items()}
     order = sorted(keys, key=lambda name: -len(keys[name].get("levers", ())))
-    return [_found(name, keys[name]) for name in order]
+    return [_entry(name, keys[name]) for name in order]
 
 
-def own_studies(home: Path) -> list[Found]:
+def user_studies(home: Path) -> list[StudyEntry]:
     """The latest studies in the working folder, and in the folders within it."""
     dated = []
     for path in [*home.glob("*.toml"), *home.glob("[!.]*/*.toml")]:
         with suppress(OSError):
             dated.append((path.stat().st_mtime, path.stem == "study", path))
-    found = ((path, _keys(path)) for *_, path in sorted(dated, reverse=True)[:200])
-    names = ((path.relative_to(home).as_posix(), keys) for path, keys in found if keys)
-    return [_found(name, keys) for name, keys in names][:_MOST_STUDIES]
+    documents = ((path, _keys(path)) for *_, path in sorted(dated, reverse=True)[:200])
+    names = ((path.relative_to(home).as_posix(), keys) for path, keys in documents if keys)
+    return [_entry(name, keys) for name, keys in names][:_MOST_STUDIES]
 
 
-def in_upload(folder: Path) -> list[Found]:
+def studies_in_upload(folder: Path) -> list[StudyEntry]:
     """A study.toml stands for its folder. A workbook counts only where there is nothing else."""
     files = [
         path
@@ -67,7 +67,7 @@ def in_upload(folder: Path) -> list[Found]:
             "holds no study.toml, workbook, FB4 design, EwE file or Rpath model. "
             "To use a single table, open a study and replace the table under Inputs.",
         )
-    return [Found(path.relative_to(folder).as_posix(), title) for path, title in kinds]
+    return [StudyEntry(path.relative_to(folder).as_posix(), title) for path, title in kinds]
 
 
 def _models(files: list[Path]) -> Iterator[tuple[Path, str]]:
@@ -96,17 +96,21 @@ def sheets_in(path: Path) -> list[str]:
         raise InputError.at(place, message) from None
 
 
-def study_for(book: Path) -> Path:
+def write_study_for(book: Path) -> Path:
     """Write a study file beside a workbook, for the analysis whose tables its sheets are."""
     sheets, fits = sheets_in(book), []
     for name in ANALYSES:
         schemas = analysis_named(name).model.schemas
-        tables = {each.name: sheet for each in schemas if (sheet := match_name(each.name, sheets))}
-        missing = sum(each.required and each.name not in tables for each in schemas)
+        tables = {
+            schema.name: sheet for schema in schemas if (sheet := match_name(schema.name, sheets))
+        }
+        missing = sum(schema.required and schema.name not in tables for schema in schemas)
         fits.append(((len(tables), -missing), name, tables))
     _, analysis, tables = max(fits, key=lambda fit: fit[0])
     if not tables:
-        needed = [each.name for each in analysis_named("demand").model.schemas if each.required]
+        needed = [
+            schema.name for schema in analysis_named("demand").model.schemas if schema.required
+        ]
         raise InputError.at(
             Place(book.name),
             f"has the sheets {listing(sheets)}, and none is named like a table. Name each sheet "
@@ -127,5 +131,5 @@ def _keys(path: Path) -> dict[str, Any]:
     return {}
 
 
-def _found(name: str, keys: dict[str, Any]) -> Found:
-    return Found(name, str(keys.get("title") or name), str(keys.get("question", "")))
+def _entry(name: str, keys: dict[str, Any]) -> StudyEntry:
+    return StudyEntry(name, str(keys.get("title") or name), str(keys.get("question", "")))
