@@ -17,13 +17,14 @@ TOWS = """
 AREAS = "location,area (km²)\nbay,1\nlake,10\n"
 
 
-def test_indices_agree_with_r():
+def test_indices_agree_with_r(run_example):
     expected = published("field/indices")
-    found = piscivore.run("reservoir-abundance").tables["indices"].query("species == 'shad'")
+    found = run_example("reservoir-abundance").tables["indices"].query("species == 'shad'")
     # Both programs find the correlation by a search.
     np.testing.assert_allclose(found[expected.columns], expected, rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_simulated_surveys_give_back_their_years_with_honest_errors(tmp_path):
     level = np.mean([each for each, _ in truth.LOCATIONS.values()]) + np.mean(
         [*truth.DEPTHS.values()]
@@ -77,6 +78,13 @@ def test_a_location_with_too_few_tows_is_named(tmp_path):
     )
     assert result.tables["swept_area"]["number_se"].isna().all()
     assert "has one tow in reef, so it gets no swept-area standard error" in result.warnings[0]
+
+
+def test_locations_that_are_pooled_are_named(tmp_path):
+    result = piscivore.run(study(tmp_path, KEYS, catches=TOWS, areas="area_ha\n100"))
+    assert "areas.csv: is not by location, so the swept-area totals pool" in result.warnings[0]
+    assert result.tables["swept_area"]["number"][0] == pytest.approx(100 * (20 + 40 + 6 + 0) / 4)
+    assert not piscivore.run(study(tmp_path, KEYS, catches=TOWS, areas=AREAS)).warnings
 
 
 def test_depths_as_sounded_need_classes(tmp_path):

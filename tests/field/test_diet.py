@@ -115,6 +115,23 @@ def test_age_groups_and_a_group_of_one_fish(tmp_path):
     assert "one stomach, and no interval" in result.warnings[1]
 
 
+@pytest.mark.parametrize(
+    ("second", "keys", "message"),
+    [
+        ("1,2024-05-02", "", "the sample has dates in 2023-2024, and these years are pooled"),
+        ("1,2024-04-30", "", ""),
+        ("2,2023-05-30", "", "age_groups: is not set, so ages 1-2 are pooled"),
+        ("2,2023-05-30", "age_groups = [1]", ""),
+    ],
+)
+def test_pooled_years_and_ages_are_named(tmp_path, second, keys, message):
+    rows = ["a,1,2023-05-20,perch,1", f"b,{second},shiner,3"]
+    keys += "\nminimum_stomachs = 1\nperiods.spring = [4, 5]"
+    result = piscivore.run(diet(tmp_path, rows, keys, header="fish,age,date,prey,prey_weight_g"))
+    assert [message in warning for warning in result.warnings] == [True] * bool(message)
+    assert shares(result, "spring") == pytest.approx({"perch": 0.25, "shiner": 0.75})
+
+
 def test_the_interval_is_binomial_when_each_stomach_holds_one_like_prey(tmp_path):
     rows = weighed(*[(5, "perch", 1)] * 30, *[(5, "shiner", 1)] * 70)
     row = piscivore.run(diet(tmp_path, rows, "resamples = 20000")).tables["diet"].iloc[0]
@@ -122,6 +139,7 @@ def test_the_interval_is_binomial_when_each_stomach_holds_one_like_prey(tmp_path
     assert (row.share_q025, row.share_q975) == pytest.approx((0.21, 0.39), abs=0.0101)
 
 
+@pytest.mark.slow
 def test_simulated_stomachs_give_back_their_diet(tmp_path):
     covered, errors = [], []
     for seed in range(4):

@@ -1,5 +1,8 @@
+import tomllib
+
 import numpy as np
 import pytest
+import tomli_w
 from simulated import baseline, example, truth
 
 import piscivore
@@ -10,8 +13,8 @@ ENERGY = "energy_density_j_per_g"
 
 
 @pytest.fixture(scope="module")
-def huron():
-    return piscivore.run("huron-energy-density")
+def huron(run_example):
+    return run_example("huron-energy-density")
 
 
 def samples(folder, rows, keys="", header=f"species,region,month,{ENERGY}", **tables):
@@ -19,6 +22,7 @@ def samples(folder, rows, keys="", header=f"species,region,month,{ENERGY}", **ta
     return study(folder, keys, samples="\n".join([header, *rows]), **tables)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "rows", "worked", "tolerance"),
     [
@@ -37,6 +41,7 @@ def test_statistics_agree_with_r(huron, table, rows, worked, tolerance):
     np.testing.assert_allclose(found, expected, rtol=tolerance)
 
 
+@pytest.mark.slow
 def test_ready_equations_are_those_of_table_2_5(huron):
     found = huron.tables["equations"].query("scenario != 'baseline'").set_index("species")
     expected = published("dobiesz2003/energy_density_from_water").iloc[:, 1:]
@@ -46,8 +51,13 @@ def test_ready_equations_are_those_of_table_2_5(huron):
     )
 
 
+@pytest.mark.slow
 def test_simulated_fish_give_back_their_parameters(tmp_path):
-    result = piscivore.run(example("huron-energy-density", tmp_path, seed=7, times=20))
+    folder = example("huron-energy-density", tmp_path, seed=7, times=20)
+    keys = tomllib.loads((folder / "study.toml").read_text("utf-8"))
+    del keys["scenarios"]
+    (folder / "study.toml").write_text(tomli_w.dumps(keys), "utf-8")
+    result = piscivore.run(folder)
     assert baseline(result, "models")["chosen"].tolist() == [False, False, True]
     for row in baseline(result, "equations").itertuples():
         intercept, slope = truth.WATER_LINES.get(row.species, truth.PREY_LINE)
@@ -126,6 +136,13 @@ def test_fish_without_a_region_are_left_out_of_the_effects_only(tmp_path):
     assert "row 6: has no region" in result.warnings[0]
     np.testing.assert_allclose(result.tables["means"]["mean_j_per_g"], [5100, 6100])
     assert result.tables["summary"][ENERGY].item() == 6280
+
+
+def test_pooled_years_are_named(tmp_path):
+    rows = ["cisco,2021-06-01,5000", "cisco,2023-06-01,6000", "smelt,2023-06-01,4000"]
+    result = piscivore.run(samples(tmp_path, rows, header=f"species,date,{ENERGY}"))
+    (warning,) = (warning for warning in result.warnings if "pooled" in warning)
+    assert "rows 2-3, column date: cisco has dates in 2021, 2023" in warning
 
 
 BURNT = ["a,70,7100", "a,75,5800", "a,80,5100", "b,70,7000", "b,78,5000"]

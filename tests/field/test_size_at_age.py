@@ -59,6 +59,7 @@ def test_years_that_only_one_sample_has_are_named(tmp_path):
     assert "cisco 2021 has no aged fish" in second
 
 
+@pytest.mark.slow
 def test_simulated_samples_give_back_their_ages_where_plain_means_do_not(tmp_path):
     folder = example("reservoir-size-at-age", tmp_path, seed=3, measured=20_000, aged_per_bin=100)
     stratified, plain = (
@@ -74,14 +75,32 @@ def test_simulated_samples_give_back_their_ages_where_plain_means_do_not(tmp_pat
     assert np.abs(plain["length_mm"] / truth.MEAN_LENGTHS - 1).max() > 0.05
 
 
-def test_gear_comparisons_agree_with_r():
-    tables = piscivore.run("reservoir-size-at-age").tables
+def test_gear_comparisons_agree_with_r(run_example):
+    tables = run_example("reservoir-size-at-age").tables
     found = tables["gear_comparisons"].set_index(["other_gear", "gear"])
     for row in published("field/gears").itertuples():
         pair = found.loc[tuple(row.pair.split("-"))]
         # R's ptukey is a quadrature that is good to about six digits.
         assert (-pair.difference_mm, pair.p) == pytest.approx((row.difference_mm, row.p), rel=1e-5)
         assert tables["gear_tests"]["f"].item() == pytest.approx(row.f)
+
+
+def test_sizes_that_pool_unlike_gears_are_named(tmp_path):
+    aged = "population,gear,age,length_mm\npike,net,1,300\npike,net,1,310\n"
+    aged += "pike,rod,1,400\npike,rod,1,410"
+    result = piscivore.run(study(tmp_path, KEYS, aged_fish=aged))
+    (warning,) = result.warnings
+    assert (
+        "gears differ in the mean length of pike, but its sizes and shares at age pool" in warning
+    )
+    assert result.tables["size_at_age"]["length_mm"].item() == pytest.approx(355)
+
+
+def test_gears_of_different_years_are_named(tmp_path):
+    lengths = "population,year,gear,length_mm\npike,2020,net,300\npike,2020,net,310\n"
+    lengths += "pike,2021,rod,400\npike,2021,rod,410"
+    (warning,) = piscivore.run(study(tmp_path, KEYS, lengths=lengths)).warnings
+    assert "not every gear caught pike in every year" in warning
 
 
 def test_gears_alone_can_be_compared(tmp_path):

@@ -80,6 +80,12 @@ def _check_areas(tows: Table, areas: Table, findings: Findings) -> None:
     if "location" in areas and "location" not in tows:
         findings.error(areas.place(), f"is by location, so {tows.place()} needs that column too.")
     locations = areas.names("location")
+    if not locations and len(tows.names("location")) > 1:
+        findings.warn(
+            areas.place(),
+            "is not by location, so the swept-area totals pool the tows of all locations. Give "
+            "each location's area, unless the tows were spread over the lake at random.",
+        )
     for name in tows.names("location") if locations else ():
         if name not in locations:
             message = (

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from piscivore.errors import Findings, counted, listing, quoted
+from piscivore.errors import Findings, counted, listing, quoted, ranges
 from piscivore.field.diet.composition import (
     ImputationDefaults,
     StomachContents,
@@ -15,6 +15,7 @@ from piscivore.field.diet.composition import (
 )
 from piscivore.field.diet.items import PreyRecords
 from piscivore.field.diet.schemas import DietSettings
+from piscivore.field.years import warn_of_pooled_years
 from piscivore.models.interface import Inputs
 from piscivore.models.samples import MONTH_NAMES, label, month_list, months_of, place_of
 from piscivore.numerics.arrays import Indices, Mask
@@ -114,8 +115,13 @@ def _period_of(stomachs: Table, periods: dict[str, Indices], findings: Findings)
 def _age_group_of(stomachs: Table, inputs: Inputs[DietSettings], findings: Findings) -> Indices:
     starts = inputs.settings.age_groups
     if not starts:
-        if "age" in stomachs:
-            findings.note(inputs.at("age_groups"), "is not set, so all ages are pooled.")
+        ages = stomachs.numbers("age")
+        if len(ages := np.unique(ages[np.isfinite(ages)]).astype(int)) > 1:
+            findings.warn(
+                inputs.at("age_groups"),
+                f"is not set, so ages {ranges(ages.tolist())} are pooled. Give the first age of "
+                f"each group, or [{ages[0]}] if pooling is meant.",
+            )
         return np.zeros(len(stomachs), int)
     positions = np.searchsorted(starts, stomachs.numbers("age", -1), side="right") - 1
     if (outside := positions < 0).any():
@@ -150,6 +156,7 @@ def _build_group(
     if not counts.any():
         findings.warn(place, f"{who} has no stomach with food, so it gets no diet.")
         return []
+    warn_of_pooled_years(stomachs, who, findings)
     is_fish, given_weight = records.rule("is_fish") == 1, records.rule("mean_weight_g")
     defaults = ImputationDefaults.from_stomachs(contents, is_fish, given_weight)
     unweighable = np.isnan(defaults.mean_weight) & contents.unmeasured.any(axis=0)

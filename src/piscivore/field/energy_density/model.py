@@ -9,6 +9,7 @@ from piscivore.field.energy_density.model_inputs import add_seasons, add_weight_
 from piscivore.field.energy_density.plan import Plan, prepare
 from piscivore.field.energy_density.schemas import SCHEMAS, EnergyDensitySettings
 from piscivore.field.linear import standard_error
+from piscivore.field.years import warn_of_pooled_years
 from piscivore.models.interface import Check, Context, Model, Outcome
 from piscivore.models.rows import Rows
 from piscivore.models.samples import month_list, place_of
@@ -35,6 +36,7 @@ def run(plan: Plan, context: Context) -> Outcome:
         if len(fish) == 1:
             message = f"{name} has one fish, so its energy density has no error and no tests."
             findings.warn(place_of(fish), message)
+        warn_of_pooled_years(fish, name, findings)
         rows.add(
             "summary",
             species=name,

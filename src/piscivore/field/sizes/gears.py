@@ -30,6 +30,7 @@ def gear_tables(table: Table, findings: Findings) -> dict[str, pd.DataFrame]:
         if np.isnan(test.p):
             message = f"the lengths of {label(keys)} are too few or too alike to compare gears."
             findings.warn(place_of(fish), message)
+        _check_gears_are_crossed(fish, label(keys), findings)
         rows.add("gears", **keys, gear=names, fish=caught, length_mm=means.value, se_mm=means.se)
         rows.add("gear_tests", **keys, **test._asdict())
         rows.add(
@@ -42,3 +43,17 @@ def gear_tables(table: Table, findings: Findings) -> dict[str, pd.DataFrame]:
             p=pairs.p,
         )
     return rows.frames()
+
+
+def _check_gears_are_crossed(fish: Table, who: str, findings: Findings) -> None:
+    """The comparison pools years and regions, whose differences could pass for the gears'."""
+    strata = [name for name in ("year", "region") if name in fish and len(set(fish[name])) > 1]
+    gears = len(fish.names("gear"))
+    if any(len(part.names("gear")) < gears for _, part in parts_of(fish, *strata)):
+        what = " and ".join(strata)
+        findings.warn(
+            place_of(fish, "gear"),
+            f"not every gear caught {who} in every {what}, and the comparison of gears pools "
+            f"these, so it may show a difference of {' or '.join(strata)}. To tell them apart, "
+            f"compare the gears within one {what}.",
+        )

@@ -1,0 +1,24 @@
+"""Points out samples of several years, which the seasonal analyses pool."""
+
+import datetime
+
+import numpy as np
+
+from piscivore.errors import Findings, ranges
+from piscivore.models.samples import place_of
+from piscivore.tables.dates import is_date
+from piscivore.tables.table import Table
+
+
+def warn_of_pooled_years(samples: Table, who: str, findings: Findings) -> None:
+    """Twelve months or fewer are one annual cycle, even across the new year."""
+    days = np.unique(samples.numbers("date"))
+    dates = [datetime.date.fromordinal(int(day)) for day in days if is_date(day)]
+    months = [12 * date.year + date.month for date in dates]
+    if months and months[-1] - months[0] >= 12:
+        findings.warn(
+            place_of(samples, "date"),
+            f"{who} has dates in {ranges(date.year for date in dates)}, and these years are "
+            "pooled. Analyse each year on its own to keep them apart. If pooling is meant, give a "
+            "month column in place of the dates.",
+        )
