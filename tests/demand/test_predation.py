@@ -1,11 +1,15 @@
 """A pond whose bass are 1,000 fish of age 2 and 500 of age 3 at an exploitation rate of 0.3."""
 
+import io
 import math
+import tomllib
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import piscivore
+from piscivore.demand.predation.api import seasonal_predation
 
 from support import command, refusal, study, write
 
@@ -202,3 +206,40 @@ def test_rows_that_are_not_used_get_a_warning(tmp_path):
 def test_a_month_without_consumption_is_named(tmp_path, capsys):
     folder = study(tmp_path, KEYS, consumption="age,month,shad_g\nall,5,1\n1,6,1\nall,7,1\n")
     assert "Age 2-3 has no consumption on days of June" in command(capsys, "run", folder).err
+
+
+def frames(**texts):
+    return {name: pd.read_csv(io.StringIO(text)) for name, text in (TABLES | texts).items()}
+
+
+SETTINGS = {key: value for key, value in tomllib.loads(KEYS).items() if key != "analysis"}
+
+
+def call(tables, **changes):
+    with pytest.warns(UserWarning, match="More than 100% is eaten"):
+        return seasonal_predation(**tables, **SETTINGS | changes)
+
+
+def test_the_function_gives_what_the_study_gives_and_changes_no_frame(tmp_path):
+    given = frames()
+    result, expected = call(given), piscivore.run(pond(tmp_path))
+    assert list(result.tables) == list(expected.tables)
+    for name, table in result.tables.items():
+        pd.testing.assert_frame_equal(table, expected.tables[name].drop(columns="scenario"))
+    assert set(result.tables["impact"]["prey"]) == {"shad", "fry"}
+    for name, frame in frames().items():
+        pd.testing.assert_frame_equal(given[name], frame)
+
+
+def test_a_bad_frame_is_refused_as_its_file_is(tmp_path):
+    text = "prey,weight_g\nshad,-2\n"
+    fault = refusal(pond(tmp_path, prey_weights=text)).split(": ", 1)[1]
+    with pytest.raises(piscivore.InputError, match="data frame prey_weights, row 2") as caught:
+        seasonal_predation(**frames(prey_weights=text), **SETTINGS)
+    assert str(caught.value).endswith(fault)
+
+
+def test_twice_the_harvest_means_twice_the_predation():
+    impact = mean_case(call(frames(), harvest_number=900), "impact").set_index("supply")
+    assert impact["consumption_kg"]["mean"] == pytest.approx(2 * (JUNE + JULY))
+    assert impact["share_eaten"]["stocked"] == pytest.approx(2 * FRY / 2000)

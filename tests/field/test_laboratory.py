@@ -41,6 +41,7 @@ def test_both_methods_agree_with_r(tmp_path):
     np.testing.assert_allclose(found[["estimate", "se"]], expected[["estimate", "se"]], rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_simulated_trials_give_back_their_parameters_with_honest_errors(tmp_path):
     errors = []
     for seed in range(40):
