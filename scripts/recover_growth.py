@@ -17,9 +17,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from piscivore.assessment.growth.likelihood import GrowthModel, resampled
+from piscivore.assessment.growth.likelihood import GrowthModel, resample
 from piscivore.assessment.growth.parameters import parameters_of
-from piscivore.assessment.growth.variants import settled
+from piscivore.assessment.growth.variants import collapse_variances
 from piscivore.fitting.mode import find_mode
 from piscivore.fitting.parameters import ParameterBounds
 from piscivore.numerics.blas import one_blas_thread
@@ -75,11 +75,11 @@ def replicate(plan, values, number):
     source = GrowthModel(replace(design, penalised=True, tied={}), plan_of("laplace").space)
     effects = random.normal(size=5 * len(design.years) - 4)
     truth = source.outputs(effects, point_of(values, source.space), plan.samples)
-    samples = resampled(plan.samples, truth, random)
+    samples = resample(plan.samples, truth, random)
 
     starts = ParameterBounds.of(parameters_of(design, samples)).start
     model = GrowthModel(design, plan.space.starting_at(starts))
-    space, collapsed = settled(model.laplace, samples, model.space)
+    space, collapsed = collapse_variances(model.laplace, samples, model.space)
     model = GrowthModel(design, space)
     objective = replace(model.laplace.objective(samples), approach=lambda _, near: near.start)
     mode = find_mode(objective, space)

@@ -8,7 +8,7 @@ from piscivore.fitting.mode import find_mode
 from piscivore.fitting.multistart import best_nearby
 from piscivore.fitting.objective import Objective
 from piscivore.fitting.parameters import Parameter, ParameterBounds
-from piscivore.fitting.refits import determined, mohns_rho, profile_spaces
+from piscivore.fitting.refits import identified_values, mohns_rho, profile_spaces
 from piscivore.fitting.sampling import mixing, sample
 from piscivore.numerics.jax_setup import jnp
 
@@ -49,12 +49,12 @@ def test_a_ridge_is_named_even_where_it_ends_on_a_bound(upper):
     assert not mode.converged
     assert mode.unidentified[1:].tolist() == [True, False]
     assert np.isnan(mode.errors).all()
-    np.testing.assert_allclose(determined(mode, np.exp)[2], np.e, rtol=2e-3)
+    np.testing.assert_allclose(identified_values(mode, np.exp)[2], np.e, rtol=2e-3)
 
 
 def test_what_the_data_leave_open_has_no_value():
     mode = find_mode(Objective.of(lambda x, _: x[0] ** 2, None), WIDE)
-    np.testing.assert_allclose(determined(mode, np.exp), [1, np.nan], rtol=2e-3)
+    np.testing.assert_allclose(identified_values(mode, np.exp), [1, np.nan], rtol=2e-3)
 
 
 def test_a_slope_that_fades_ends_on_its_bound():

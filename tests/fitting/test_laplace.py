@@ -8,7 +8,7 @@ from scipy.special import logsumexp
 from scipy.stats import multivariate_normal
 
 from piscivore.assessment.growth.likelihood import GrowthModel
-from piscivore.fitting.laplace import Block, Expansion, Laplace, Term
+from piscivore.fitting.laplace import EffectBlock, Expansion, Laplace, Term
 from piscivore.fitting.objective import derivatives
 from piscivore.study.record import check_study, open_study
 
@@ -40,7 +40,7 @@ def differences(function, point):
 @pytest.mark.parametrize("point", [(2, 0, 0), (-1, 2, -1), (3, -10, 0.5)])
 def test_a_linear_gaussian_model_has_its_exact_likelihood_and_gradient(point):
     point = np.array(point, float)
-    laplace = Laplace([Block(mixed_model, 4, np.ones(3, bool))])
+    laplace = Laplace([EffectBlock(mixed_model, 4, np.ones(3, bool))])
     value, gradient = laplace.objective(DATA)(point)
     assert value == pytest.approx(exact(point), abs=1e-9)
     np.testing.assert_allclose(gradient, differences(exact, point)[:, 0], atol=1e-5)

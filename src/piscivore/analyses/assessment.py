@@ -3,12 +3,12 @@
 import pandas as pd
 
 from piscivore.analyses.fit_summary import (
-    banded,
     bands_caption,
-    converged,
+    converged_scenarios,
     failure_notice,
     fit_charts,
     fit_listing,
+    interval_chart_data,
     parameter_listing,
     trial_details,
 )
@@ -33,7 +33,7 @@ _SOURCES = {
 
 
 def summarise(results: Results[AssessmentSettings]) -> Summary:
-    tables, notice = converged(results.tables), failure_notice(results.tables)
+    tables, notice = converged_scenarios(results.tables), failure_notice(results.tables)
     fits = fit_charts(baseline(results.tables)["residuals"], _SOURCES)
     verdicts = fit_listing(results.tables["fit"], _SCALES)
     if tables["fit"].empty:
@@ -46,13 +46,17 @@ def summarise(results: Results[AssessmentSettings]) -> Summary:
     bands = bands_caption(results.settings[first].fit.sample)
 
     def by_prey(title: str, column: str, unit: float, axis: str, caption: str = "") -> Chart:
-        data = banded(annual, column, unit).assign(panel=annual["prey"], observed=False)
+        data = interval_chart_data(annual, column, unit).assign(
+            panel=annual["prey"], observed=False
+        )
         return Chart(title, "lines", data, "Year", axis, caption=f"{caption} {bands}".strip())
 
     def by_age(
         title: str, rows: pd.DataFrame, name: str, column: str, axis: str, caption: str
     ) -> Chart:
-        data = banded(rows, column).assign(panel=names_in(rows, name, "age"), observed=False)
+        data = interval_chart_data(rows, column).assign(
+            panel=names_in(rows, name, "age"), observed=False
+        )
         return Chart(title, "histories", data, "Year", axis, caption=f"{caption} {bands}")
 
     biomass = f"Biomass ({scale.unit})"

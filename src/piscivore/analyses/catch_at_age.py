@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from piscivore.analyses.fit_summary import (
-    banded,
     bands_caption,
-    converged,
+    converged_scenarios,
     failure_notice,
     fit_charts,
     fit_listing,
+    interval_chart_data,
     parameter_listing,
     trial_details,
 )
@@ -17,6 +17,7 @@ from piscivore.analyses.interface import BASELINE, Analysis, Chart, Listing, Res
 from piscivore.analyses.listings import baseline, format_listing
 from piscivore.assessment.catch_at_age.model import MODEL
 from piscivore.assessment.catch_at_age.schemas import NEGLIGIBLE, CatchAtAgeSettings
+from piscivore.assessment.catch_at_age.stock import harvest_share
 from piscivore.models.rows import names_in
 from piscivore.models.wording import percent, plain, whole
 
@@ -31,7 +32,7 @@ _SOURCES = {
 
 
 def summarise(results: Results[CatchAtAgeSettings]) -> Summary:
-    tables, notice = converged(results.tables), failure_notice(results.tables)
+    tables, notice = converged_scenarios(results.tables), failure_notice(results.tables)
     fits = fit_charts(baseline(results.tables)["residuals"], _SOURCES)
     verdicts = fit_listing(results.tables["fit"])
     if tables["fit"].empty:
@@ -43,11 +44,13 @@ def summarise(results: Results[CatchAtAgeSettings]) -> Summary:
     bands = bands_caption(settings.fit.sample)
 
     def by_year(title: str, column: str, axis: str, caption: str) -> Chart:
-        data = banded(annual, column)
+        data = interval_chart_data(annual, column)
         return Chart(title, "lines", data, "Year", axis, caption=f"{caption} {bands}")
 
     def by_age(title: str, column: str, axis: str, caption: str) -> Chart:
-        data = banded(cohorts, column).assign(panel=names_in(cohorts, "age"), observed=False)
+        data = interval_chart_data(cohorts, column).assign(
+            panel=names_in(cohorts, "age"), observed=False
+        )
         caption = f"{caption} Each age has its own scale. {bands}"
         return Chart(title, "histories", data, "Year", axis, caption=caption)
 
@@ -115,7 +118,10 @@ def _headline(annual: pd.DataFrame) -> Listing:
         "5%": ("older_number_q05", _fish),
         "95%": ("older_number_q95", _fish),
         "Harvest (fish)": ("harvest", _fish),
-        "Share of fully fished ages taken": ("fishing_intensity", lambda f: percent(-np.expm1(-f))),
+        "Share of fully fished ages taken": (
+            "fishing_intensity",
+            lambda f: percent(float(harvest_share(f))),
+        ),
         "Spawners (fish)": ("spawners", _fish),
     }
     return format_listing("The last year", last, columns)

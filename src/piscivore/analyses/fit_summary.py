@@ -15,7 +15,7 @@ def _unconverged(tables: Mapping[str, pd.DataFrame]) -> list[str]:
     return list(fits.loc[~fits["converged"], "scenario"])
 
 
-def converged(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+def converged_scenarios(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     """Without the scenarios whose numbers must not be shown as estimates."""
     failed = _unconverged(tables)
     return {name: rows[~rows["scenario"].isin(failed)] for name, rows in tables.items()}
@@ -36,7 +36,7 @@ def bands_caption(sampled: bool) -> str:
     return "The best fit, with approximate 90% intervals."
 
 
-def banded(rows: pd.DataFrame, column: str, unit: float = 1) -> pd.DataFrame:
+def interval_chart_data(rows: pd.DataFrame, column: str, unit: float = 1) -> pd.DataFrame:
     """A yearly estimate with its interval, as a chart's data."""
     ends = {"y": "", "low": "_q05", "high": "_q95"}
     cells = {name: rows[column + end] / unit for name, end in ends.items()}
@@ -83,7 +83,7 @@ def fit_charts(
     """A chart for each source of data, with its title and axis from `sources`, then residuals."""
     charts: list[Chart | Listing] = []
     for source, rows in residuals.groupby("source", sort=False):
-        title, axis = sources[source]
+        title, axis = sources[str(source)]
         keys = {"x": rows["year"], "panel": rows["series"]}
         data = pd.concat(
             pd.DataFrame(keys | {"y": rows[name], "series": name, "observed": name == "observed"})
@@ -133,5 +133,5 @@ def trial_details(tables: Mapping[str, pd.DataFrame], shown: list[str]) -> list[
     return details
 
 
-def _panels(x: pd.DataFrame, y: pd.DataFrame, names: pd.DataFrame) -> pd.DataFrame:
+def _panels(x: "pd.Series[float]", y: "pd.Series[float]", names: "pd.Series[str]") -> pd.DataFrame:
     return pd.DataFrame({"x": x, "y": y, "panel": names.map(label), "observed": False})

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from piscivore.analyses.fit_summary import (
-    converged,
+    converged_scenarios,
     failure_notice,
     fit_charts,
     parameter_listing,
@@ -27,7 +27,7 @@ _share, _tenths = "{:.0%}".format, "{:,.1f}".format
 
 
 def summarise(results: Results[FunctionalResponseSettings]) -> Summary:
-    tables, notice = converged(results.tables), failure_notice(results.tables)
+    tables, notice = converged_scenarios(results.tables), failure_notice(results.tables)
     first = (results.tables if tables["fit"].empty else tables)["fit"]["scenario"].iloc[0]
     own = {name: rows[rows["scenario"] == first] for name, rows in results.tables.items()}
     if tables["fit"].empty:
@@ -79,7 +79,7 @@ def _headline(tables: dict[str, pd.DataFrame]) -> Listing:
 
 
 def _series(
-    rows: pd.DataFrame, x: pd.DataFrame, column: str, name: object, observed: bool = False
+    rows: pd.DataFrame, x: "pd.Series[float]", column: str, name: object, observed: bool = False
 ) -> pd.DataFrame:
     cells = {"x": x, "y": rows[column], "series": name, "observed": observed}
     return pd.DataFrame(cells | {"panel": names_in(rows, "age")})
@@ -123,7 +123,7 @@ def _hypotheses(own: dict[str, pd.DataFrame]) -> Listing:
 
 
 def _tests(own: dict[str, pd.DataFrame]) -> list[Listing]:
-    if not len(rows := own.get("likelihood_ratios", ())):
+    if not len(rows := own.get("likelihood_ratios", pd.DataFrame())):
         return []
     columns = {
         "Simpler": "reduced",

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from piscivore.analyses.fit_summary import (
-    converged,
+    converged_scenarios,
     failure_notice,
     fit_charts,
     fit_listing,
@@ -42,7 +42,7 @@ _SAME = 0.005  # a relative range below which a size is called constant
 
 
 def summarise(results: Results[GrowthSettings]) -> Summary:
-    tables, notice = converged(results.tables), failure_notice(results.tables)
+    tables, notice = converged_scenarios(results.tables), failure_notice(results.tables)
     fits = _fit_charts(baseline(results.tables)["residuals"].dropna(subset="fitted"))
     verdicts = fit_listing(results.tables["fit"], caption=_METHODS)
     if tables["fit"].empty:
@@ -55,7 +55,7 @@ def summarise(results: Results[GrowthSettings]) -> Summary:
         *_annual_charts(tables),
         *_index_details(tables, baseline(results.figure_data)),
     ]
-    if len(variants := tables.get("variants", ())):
+    if len(variants := tables.get("variants", pd.DataFrame())):
         details.append(_variants(variants))
     parameters = tables["parameters"]
     caption = "Lengths, k and weights are those of the first year."
@@ -76,7 +76,7 @@ def _sampled_years(tables: Mapping[str, pd.DataFrame], scenario: str) -> pd.Data
     return sizes[sizes["year"].between(seen["year"].min(), seen["year"].max())]
 
 
-def _banded(rows: pd.DataFrame, column: str, series: pd.DataFrame) -> pd.DataFrame:
+def _banded(rows: pd.DataFrame, column: str, series: "pd.Series[str]") -> pd.DataFrame:
     cells = {
         name: rows[column + end] for name, end in (("y", ""), ("low", "_q05"), ("high", "_q95"))
     }
@@ -147,11 +147,11 @@ def _annual_charts(tables: Mapping[str, pd.DataFrame]) -> list[Chart]:
 
 
 def _index_details(
-    tables: Mapping[str, pd.DataFrame], drawn: Mapping[str, pd.DataFrame]
+    tables: Mapping[str, pd.DataFrame], figure_data: Mapping[str, pd.DataFrame]
 ) -> list[Chart | Listing]:
     details: list[Chart | Listing] = []
-    if "against_indices" in drawn:
-        for survey, rows in drawn["against_indices"].groupby("survey", sort=False):
+    if "against_indices" in figure_data:
+        for survey, rows in figure_data["against_indices"].groupby("survey", sort=False):
             logged = (rows["index"] > 0).all() and rows["index"].max() > 20 * rows["index"].min()
             data = pd.DataFrame(
                 {

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from piscivore.analyses.fit_summary import (
-    converged,
+    converged_scenarios,
     failure_notice,
     label,
     parameter_listing,
@@ -14,7 +14,7 @@ from piscivore.analyses.interface import BASELINE, Analysis, Chart, Listing, Res
 from piscivore.analyses.listings import format_listing
 from piscivore.assessment.mortality_growth.model import MODEL
 from piscivore.assessment.mortality_growth.schemas import MortalityGrowthSettings
-from piscivore.assessment.mortality_growth.year_effects import MortalityGrowthLink
+from piscivore.assessment.mortality_growth.year_effects import MortalityGrowthLink, mortality_ratio
 from piscivore.models.wording import p_value, plain, rounded
 
 _LIGHTER, _SIGNIFICANT, _BINS = 0.9, 0.05, 30
@@ -23,7 +23,7 @@ _LEVEL = "The level is the expected ln effect after an average year, at the aver
 
 
 def summarise(results: Results[MortalityGrowthSettings]) -> Summary:
-    tables, notice = converged(results.tables), failure_notice(results.tables)
+    tables, notice = converged_scenarios(results.tables), failure_notice(results.tables)
     if tables["fit"].empty:
         columns = {"Converged": ("converged", _yes), "Objective": "objective"}
         return Summary(
@@ -59,7 +59,7 @@ def _answer(own: dict[str, pd.DataFrame], scenario: str) -> str:
     lead = "At" if scenario == BASELINE else f"With {plain(scenario)}, at"
     answer = (
         f"{lead} the best fit, a year that leaves fish {1 - _LIGHTER:.0%} lighter has "
-        f"{_LIGHTER**-link.growth_slope:,.2f} times the extra mortality, and "
+        f"{mortality_ratio(link, _LIGHTER):,.2f} times the extra mortality, and "
         f"{link.persistence:.0%} of a change in its logarithm carries into the next year."
     )
     chance = own["fit"].iloc[0].get("growth_p_value", np.nan)
@@ -102,9 +102,9 @@ def _posterior(draws: pd.DataFrame) -> Chart:
     for name, values in draws.groupby("parameter", sort=False)["value"]:
         ends = values.quantile([0.005, 0.995])
         if ends.iloc[0] < ends.iloc[1]:
-            counts, edges = np.histogram(values, _BINS, tuple(ends))
+            counts, edges = np.histogram(values, _BINS, (ends.iloc[0], ends.iloc[1]))
             cells = {"x": (edges[1:] + edges[:-1]) / 2, "y": 100 * counts / len(values)}
-            parts.append(pd.DataFrame(cells | {"panel": label(name), "observed": False}))
+            parts.append(pd.DataFrame(cells | {"panel": label(str(name)), "observed": False}))
     data, caption = pd.concat(parts, ignore_index=True), f"The middle 99%, in {_BINS} bins."
     return Chart("The posterior", "histories", data, "Value", "Draws (%)", caption=caption)
 

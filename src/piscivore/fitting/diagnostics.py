@@ -6,9 +6,9 @@ import numpy as np
 
 from piscivore.errors import counted, listing
 from piscivore.fitting.mode import Mode, find_mode
-from piscivore.fitting.refits import determined, mohns_rho, profile_spaces, recovery
+from piscivore.fitting.refits import identified_values, mohns_rho, profile_spaces, recovery
 from piscivore.fitting.schemas import position_of
-from piscivore.fitting.search import SAME_MODE, FittedModel, Found, each_of, search
+from piscivore.fitting.search import SAME_MODE, FittedModel, SearchResult, run_refits, search
 from piscivore.models.interface import Check, Context
 from piscivore.models.rows import Rows
 from piscivore.numerics.arrays import Array
@@ -22,21 +22,21 @@ def jitters(modes: list[Mode], rows: Rows) -> Check:
     values = np.array([each.value for each in modes])
     converged = [each.converged for each in modes]
     rows.add("jitters", start=np.arange(len(modes)), objective=values, converged=converged)
-    best = values < values.min() + SAME_MODE
+    at_best = values < values.min() + SAME_MODE
     return Check(
         "Scattered starts find the same mode",
-        "pass" if best[0] and best.mean() > 0.5 else "warn",
-        f"{best[1:].sum()} of {counted(len(modes) - 1, 'scattered start')} reached the best fit"
-        + ("." if best[0] else ", which is reported. The study's own start did not."),
+        "pass" if at_best[0] and at_best.mean() > 0.5 else "warn",
+        f"{at_best[1:].sum()} of {counted(len(modes) - 1, 'scattered start')} reached the best fit"
+        + ("." if at_best[0] else ", which is reported. The study's own start did not."),
         "There may be better modes still. Raise fit.jitters, or put better starts in bounds.",
     )
 
 
-def profiles(found: Found, names: list[str], context: Context, rows: Rows) -> Check:
-    mode, lowest, unfinished = found.mode, 0.0, 0
+def profiles(best: SearchResult, names: list[str], context: Context, rows: Rows) -> Check:
+    mode, lowest, unfinished = best.mode, 0.0, 0
     for at in dict.fromkeys(position_of(name, mode.space.names) or 0 for name in names):
         name, spaces = mode.space.names[at], profile_spaces(mode, at)
-        held = each_of(f"Profile of {name}", partial(find_mode, found.objective), spaces, context)
+        held = run_refits(f"Profile of {name}", partial(find_mode, best.objective), spaces, context)
         rises = np.array([each.value - mode.value for each in held])
         finished = np.array([each.stationary for each in held])
         values = [mode.space.natural(each.point)[at] for each in held]
@@ -58,23 +58,23 @@ def profiles(found: Found, names: list[str], context: Context, rows: Rows) -> Ch
 
 
 def retrospective(
-    model: FittedModel, found: Found, peels: int, context: Context, rows: Rows
+    model: FittedModel, best: SearchResult, peels: int, context: Context, rows: Rows
 ) -> Check:
-    objective, space = found.objective, model.space.starting_at(found.mode.point)
+    objective, space = best.objective, model.space.starting_at(best.mode.point)
     names, years = list(model.tracked(space.start)), model.years
 
     def refit(peel: int) -> Array:
-        data = model.peeled(objective.data, peel)
+        data = model.peel_years(objective.data, peel)
         tracked = model.tracked_given(data) if model.tracked_given else model.tracked
         mode = find_mode(objective.given(data), space)
-        return determined(mode, lambda point: np.concatenate(list(tracked(point).values())))
+        return identified_values(mode, lambda point: np.concatenate(list(tracked(point).values())))
 
     estimates = np.reshape(
-        each_of("Peels", refit, range(peels + 1), context), (-1, len(names), len(years))
+        run_refits("Peels", refit, range(peels + 1), context), (-1, len(names), len(years))
     )
-    for peel, own in enumerate(estimates):
+    for peel, series in enumerate(estimates):
         kept = len(years) - peel
-        for name, values in zip(names, own, strict=True):
+        for name, values in zip(names, series, strict=True):
             rows.add(
                 "retrospective", quantity=name, peel=peel, year=years[:kept], value=values[:kept]
             )
@@ -96,17 +96,17 @@ def retrospective(
 
 
 def simulations(
-    model: FittedModel, found: Found, count: int, context: Context, rows: Rows
+    model: FittedModel, best: SearchResult, count: int, context: Context, rows: Rows
 ) -> Check:
-    objective, truth, seed = found.objective, found.mode, context.seed
+    objective, truth, seed = best.objective, best.mode, context.seed
     space = model.space.starting_at(truth.point)
 
-    def refit(number: int) -> Found:
+    def refit(number: int) -> SearchResult:
         random = np.random.default_rng([seed, 2, number])
-        data = model.simulated(objective.data, truth.point, random)
+        data = model.simulate(objective.data, truth.point, random)
         return search(model, objective.given(data), space)
 
-    refits = each_of("Simulations", refit, range(count), context)
+    refits = run_refits("Simulations", refit, range(count), context)
     modes = [each.mode for each in refits if each.settled and each.mode.converged]
     detail, covered = f"{len(modes)} of {counted(count, 'refit')} to simulated data converged.", 0.0
     if modes:

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from piscivore.errors import Findings, Place
-from piscivore.fitting import diagnostics as trials
+from piscivore.fitting import diagnostics
 from piscivore.fitting.mode import Mode
 from piscivore.fitting.schemas import FitSettings
-from piscivore.fitting.search import FittedModel, Found, best_of_starts
+from piscivore.fitting.search import FittedModel, SearchResult, best_of_starts
 from piscivore.fitting.verdicts import mode_checks, sampling_checks
 from piscivore.models.interface import Check, Context, Outcome
 from piscivore.models.rows import Rows
@@ -23,15 +23,15 @@ _MOST_DRAWS = 4000  # for the intervals of other results than parameters
 
 
 @dataclass(frozen=True)
-class Fit:
-    found: Found
+class ModelFit:
+    best: SearchResult
     points: Array | None  # [chain, draw, parameter], if sampled
     tables: dict[str, pd.DataFrame]
     checks: list[Check]
 
     @property
     def converged(self) -> bool:
-        return _sound(self.checks)
+        return _none_failed(self.checks)
 
     def intervals(self, outputs: Callable[[Array], dict[str, Array]]) -> dict[str, Array]:
         """Each array that is not negative, with its 5% and 95% limits, along a new first axis.
@@ -39,7 +39,7 @@ class Fit:
         They are the posterior's median and quantiles if it was sampled, and otherwise the mode's
         value and a lognormal interval. A fit that did not converge has no limits.
         """
-        mode = self.found.mode
+        mode = self.best.mode
         shapes = {name: each.shape for name, each in outputs(mode.point).items()}
 
         def flat(point: Array) -> Array:
@@ -70,35 +70,37 @@ class Fit:
 
 
 @one_blas_thread()
-def fit(model: FittedModel, settings: FitSettings, context: Context) -> Fit:
-    found, modes = best_of_starts(model, settings.jitters, context)
-    mode, rows, checks = found.mode, Rows(), mode_checks(found)
+def fit(model: FittedModel, settings: FitSettings, context: Context) -> ModelFit:
+    best, modes = best_of_starts(model, settings.jitters, context)
+    mode, rows, checks = best.mode, Rows(), mode_checks(best)
     if settings.jitters:
-        checks.append(trials.jitters(modes, rows))
-    if settings.profiles and _sound(checks):
-        checks.append(trials.profiles(found, settings.profiles, context, rows))
-    if settings.peels and _sound(checks):
-        checks.append(trials.retrospective(model, found, settings.peels, context, rows))
-    if settings.simulations and _sound(checks):
-        checks.append(trials.simulations(model, found, settings.simulations, context, rows))
+        checks.append(diagnostics.jitters(modes, rows))
+    if settings.profiles and _none_failed(checks):
+        checks.append(diagnostics.profiles(best, settings.profiles, context, rows))
+    if settings.peels and _none_failed(checks):
+        checks.append(diagnostics.retrospective(model, best, settings.peels, context, rows))
+    if settings.simulations and _none_failed(checks):
+        checks.append(diagnostics.simulations(model, best, settings.simulations, context, rows))
     parameters, points = _estimates(model, mode), None
     statistics: dict[str, float] = {}
-    if not _sound(checks):
+    if not _none_failed(checks):
         parameters["se"] = np.nan
     elif settings.sample:
-        points, statistics = _sampled(model, found, settings, context, parameters, rows, checks)
+        points, statistics = _add_posterior(
+            model, best, settings, context, parameters, rows, checks
+        )
     rows.add(
         "fit",
-        converged=_sound(checks),
+        converged=_none_failed(checks),
         objective=mode.value,
         parameters=int(mode.space.free.sum()),
         largest_gradient=np.abs(mode.gradient[mode.inside]).max(initial=0),
         **statistics,
     )
-    return Fit(found, points, {"parameters": parameters, **rows.frames()}, checks)
+    return ModelFit(best, points, {"parameters": parameters, **rows.frames()}, checks)
 
 
-def _sound(checks: list[Check]) -> bool:
+def _none_failed(checks: list[Check]) -> bool:
     return all(each.verdict != "fail" for each in checks)
 
 
@@ -120,9 +122,9 @@ def _estimates(model: FittedModel, mode: Mode) -> pd.DataFrame:
     )
 
 
-def _sampled(
+def _add_posterior(
     model: FittedModel,
-    found: Found,
+    best: SearchResult,
     settings: FitSettings,
     context: Context,
     parameters: pd.DataFrame,
@@ -134,13 +136,13 @@ def _sampled(
     from piscivore.fitting.sampling import mixing, sample
 
     posterior = sample(
-        found.objective,
-        found.mode,
+        best.objective,
+        best.mode,
         chains=settings.chains,
         warmup=settings.warmup,
         draws=settings.draws,
         seed=context.seed,
-        rivals=found.passed,
+        rivals=best.passed,
         workers=context.workers,
         cluster=context.cluster,
         progress=partial(context.progress, "Sampling"),
@@ -153,7 +155,7 @@ def _sampled(
     parameters["r_hat"], parameters["ess_bulk"] = mixing(draws)
     varied = parameters[parameters["status"] != "fixed"]
     checks += sampling_checks(varied, posterior.divergences, len(pooled))
-    if not _sound(checks):
+    if not _none_failed(checks):
         parameters[["mean", "q05", "q95"]] = np.nan
     number = np.repeat(np.arange(len(pooled)), len(parameters))
     rows.add(

@@ -59,7 +59,7 @@ class Effects(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Block:
+class EffectBlock:
     """Effects that share no observation and no parameter with those of another block.
 
     Attributes
@@ -79,7 +79,7 @@ class Block:
 class Laplace:
     """The sum of its blocks. Their effects are `integrated` out, or else held at their mode."""
 
-    blocks: Sequence[Block]
+    blocks: Sequence[EffectBlock]
     integrated: bool = True
 
     def only(self, block: int) -> "Laplace":
@@ -138,7 +138,9 @@ class Laplace:
         return both[0] + both[1:] @ (point - still)
 
 
-def _value(block: Block, point: Array, data: Any, effects: Effects, integrated: bool) -> float:
+def _value(
+    block: EffectBlock, point: Array, data: Any, effects: Effects, integrated: bool
+) -> float:
     mode, root, _ = effects
     with np.errstate(all="ignore"):
         value = block.expand(mode[None, :, None], point[None], root[:, :0], data).value[0]
@@ -146,8 +148,10 @@ def _value(block: Block, point: Array, data: Any, effects: Effects, integrated: 
     return float(value + mode @ mode / 2 - np.log(widths).sum())
 
 
-def _gradient(block: Block, point: Array, data: Any, found: Effects, integrated: bool) -> Array:
-    mode, root, factor = found
+def _gradient(
+    block: EffectBlock, point: Array, data: Any, effects_at_mode: Effects, integrated: bool
+) -> Array:
+    mode, root, factor = effects_at_mode
     points = point + 1j * _IMAGINARY * np.eye(len(point))[block.parameters]
     effects = np.tile(mode[:, None], (len(points), 1, 1))
     held = block.expand(effects, points, root[:, :0], data)
@@ -162,33 +166,37 @@ def _gradient(block: Block, point: Array, data: Any, found: Effects, integrated:
 
 
 @np.errstate(all="ignore")
-def _newton(block: Block, point: Array, data: Any) -> Effects:
+def _newton(block: EffectBlock, point: Array, data: Any) -> Effects:
     """NaN if there is no mode. Where Newton's step fails, one of damped scoring takes its place."""
     effects, identity = np.zeros(block.count), np.eye(block.count)
 
-    def expanded(at: Array) -> tuple[float, Array, Expansion]:
-        found = block.expand(at[None, :, None], point[None], identity, data)
-        return found.value[0] + at @ at / 2, found.slope[0, :, 0] + at, found
+    def expand_at(at: Array) -> tuple[float, Array, Expansion]:
+        expansion = block.expand(at[None, :, None], point[None], identity, data)
+        return expansion.value[0] + at @ at / 2, expansion.slope[0, :, 0] + at, expansion
 
-    def factored(terms: list[Term], damping: float = 0.0) -> tuple[Array, int]:
+    def factorise(terms: list[Term], damping: float = 0.0) -> tuple[Array, int]:
         scale, left, right = (np.vstack([e[0] for e in part]) for part in zip(*terms, strict=True))
         matrix = left.T @ (scale * right)
         factor, indefinite = dpotrf((matrix + matrix.T) / 2 + (1 + damping) * identity)
         return factor, indefinite
 
-    value, slope, found = expanded(effects)
+    value, slope, expansion = expand_at(effects)
     for _ in range(_MOST_STEPS if np.isfinite(value) else 0):
         for damping in (None, *_DAMPING):
             exact = damping is None
-            factor, bad = factored(found.hessian() if exact else found.information, damping or 0.0)
+            factor, bad = factorise(
+                expansion.hessian() if exact else expansion.information, damping or 0.0
+            )
             if bad:
                 continue
             step = dpotrs(factor, slope)[0]
             if exact and slope @ step < _ARRIVED:
-                return Effects(effects - step, dtrtri(factored(found.information)[0])[0], factor)
-            trial = expanded(effects - step)
+                return Effects(
+                    effects - step, dtrtri(factorise(expansion.information)[0])[0], factor
+                )
+            trial = expand_at(effects - step)
             if trial[0] <= value + _ROUNDING * (1 + abs(value)):
-                effects, (value, slope, found) = effects - step, trial
+                effects, (value, slope, expansion) = effects - step, trial
                 break
         else:
             break

@@ -58,11 +58,11 @@ class Mode:
 
 def find_mode(objective: Objective, space: ParameterBounds) -> Mode:
     """Quasi-Newton steps come near, and Newton steps finish."""
-    mode = _judged(objective, space, _approach(objective, space))
+    mode = _examine_point(objective, space, _approach(objective, space))
     for _ in range(_MOST_NEWTON_STEPS):
-        if (point := _better(objective, mode)) is None:
+        if (point := _improve_point(objective, mode)) is None:
             break
-        mode = _judged(objective, space, point)
+        mode = _examine_point(objective, space, point)
     return mode
 
 
@@ -87,7 +87,7 @@ def _approach(objective: Objective, space: ParameterBounds) -> Array:
     return point
 
 
-def _judged(objective: Objective, space: ParameterBounds, point: Array) -> Mode:
+def _examine_point(objective: Objective, space: ParameterBounds, point: Array) -> Mode:
     value, gradient = objective(point)
     low, high = point <= space.lower + _NEAR, point >= space.upper - _NEAR
     on_bound = space.free & ((low & (gradient > 0)) | (high & (gradient < 0)))
@@ -108,7 +108,7 @@ def _judged(objective: Objective, space: ParameterBounds, point: Array) -> Mode:
     return Mode(space, point, value, gradient, float(gain), on_bound, unidentified, covariance)
 
 
-def _better(objective: Objective, mode: Mode) -> Array | None:
+def _improve_point(objective: Objective, mode: Mode) -> Array | None:
     """A better point, unless the search is finished."""
     space = mode.space
     # A slope that fades toward a bound, as for a year class that is absent, is followed to its end.

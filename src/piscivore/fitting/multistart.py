@@ -13,7 +13,7 @@ _LEVEL = 0.1  # the slope per standard error below which a search has arrived
 _MOST_MOVES = 10
 
 
-def neighbours(objective: Objective, mode: Mode, random: np.random.Generator) -> list[Array]:
+def nearby_modes(objective: Objective, mode: Mode, random: np.random.Generator) -> list[Array]:
     """This mode and the others that are not negligible, roughly located and best first.
 
     The searches work in units of standard errors, and so take few steps.
@@ -45,7 +45,7 @@ def best_nearby(objective: Objective, mode: Mode, random: np.random.Generator) -
     """Moves from mode to better mode. Returns the last, and how many others lie around it."""
     others = 0
     for _ in range(_MOST_MOVES if mode.converged else 0):
-        best, *rest = neighbours(objective, mode, random)
+        best, *rest = nearby_modes(objective, mode, random)
         others = len(rest)
         if best is mode.point:
             break

@@ -16,7 +16,7 @@ _Z_95 = 1.959964
 _NO_INFORMATION = 10.0
 
 
-def jittered(space: ParameterBounds, random: np.random.Generator) -> ParameterBounds:
+def jitter_start(space: ParameterBounds, random: np.random.Generator) -> ParameterBounds:
     """Logged starts move by a factor of about e, and others by a tenth of their range."""
     spread = np.where(space.logged, 1.0, (space.upper - space.lower) / 10)
     return space.starting_at(random.normal(space.start, spread))
@@ -32,7 +32,7 @@ def profile_spaces(mode: Mode, position: int) -> list[ParameterBounds]:
     return [space.holding(position, value) for value in np.unique(values)]
 
 
-def determined(mode: Mode, function: Callable[[Array], Array]) -> Array:
+def identified_values(mode: Mode, function: Callable[[Array], Array]) -> Array:
     """A positive vector at a mode, with NaN for whatever the data leave open."""
     errors = mode.errors_of(lambda point: np.log(function(point)))
     return np.where(mode.stationary & (errors < _NO_INFORMATION), function(mode.point), np.nan)

@@ -12,7 +12,7 @@ from numpyro.infer.hmc import hmc
 from numpyro.infer.util import ParamInfo
 
 from piscivore.fitting.mode import Mode
-from piscivore.fitting.multistart import neighbours
+from piscivore.fitting.multistart import nearby_modes
 from piscivore.fitting.objective import Objective
 from piscivore.fitting.unbounded import Unbounded
 from piscivore.numerics.arrays import Array
@@ -49,14 +49,17 @@ def sample(
 ) -> Posterior:
     """The same seed gives the same draws for any number of workers.
 
-    Chains move in coordinates z, with logits = root @ z, in which the posterior is nearly round.
+    Bounded parameters are logit-transformed. Chains move in coordinates z, with logits = root @ z,
+    where root @ root.T approximates the logits' covariance: NUTS's inverse mass matrix.
     """
     target = Unbounded(objective, mode.space)
-    own, *randoms = np.random.default_rng(seed).spawn(chains + 1)
-    potential, root, peaks = _landscape(target, [mode, *rivals], own)
+    random, *randoms = np.random.default_rng(seed).spawn(chains + 1)
+    potential, root, peaks = _find_peaks(target, [mode, *rivals], random)
     stage = -(-warmup // _STAGES)
     kernel = _Kernel.of(target, potential, [a - b for a, b in permutations(peaks, 2)], stage)
-    logits = [peaks[at % len(peaks)] + root @ own.normal(0, 0.5, len(root)) for at in range(chains)]
+    logits = [
+        peaks[at % len(peaks)] + root @ random.normal(0, 0.5, len(root)) for at in range(chains)
+    ]
 
     spread, advance = cluster or partial(in_parallel, workers=workers), kernel.advance
     done, total = 0, _STAGES * stage + draws
@@ -76,14 +79,14 @@ def sample(
         moves = z @ root.T
         logits, root = (
             list(moves[:, -1]),
-            root @ _rounder(z[:, stage // 5 :], slopes[:, stage // 5 :]),
+            root @ _update_mass_matrix(z[:, stage // 5 :], slopes[:, stage // 5 :]),
         )
     progress(total, total)
     points = compiled(target.point)(moves[:, stage:])
     return Posterior(points, int(diverged[:, stage:].sum()), int(steps[:, stage:].sum()))
 
 
-def _landscape(
+def _find_peaks(
     target: Unbounded, modes: list[Mode], random: np.random.Generator
 ) -> tuple[Objective, Array, list[Array]]:
     """The potential, a first root, and the best peaks around these modes, in logits.
@@ -93,13 +96,13 @@ def _landscape(
     peaks: dict[float, Array] = {}
     for mode in modes:
         potential, peak = target.approximation(mode.point)
-        for each in neighbours(potential, peak, random):
+        for each in nearby_modes(potential, peak, random):
             peaks.setdefault(round(potential(each)[0], 1), each)
     best = [peaks[value] for value in sorted(peaks)[:_MOST_MODES]]
     return potential, np.linalg.cholesky(peak.covariance), best
 
 
-def _rounder(z: Array, slopes: Array) -> Array:
+def _update_mass_matrix(z: Array, slopes: Array) -> Array:
     """A root of a geometric mean of the draws' covariance and the inverse of their gradients'.
 
     For a normal density that is its covariance, even from few draws. Elsewhere it is a compromise
@@ -117,7 +120,7 @@ def _rounder(z: Array, slopes: Array) -> Array:
     return root
 
 
-class _Place(NamedTuple):
+class _ChainPosition(NamedTuple):
     """All that a chain needs to go on."""
 
     root: Array
@@ -149,15 +152,17 @@ class _Kernel:
             potential, jumps, compiled(start), compiled(lambda state, root: step(state, (root,)))
         )
 
-    def first(self, root: Array, logits: Array, random: np.random.Generator) -> _Place:
-        place = _Place(root, np.linalg.inv(root), None, random)
+    def first(self, root: Array, logits: Array, random: np.random.Generator) -> _ChainPosition:
+        place = _ChainPosition(root, np.linalg.inv(root), None, random)
         key = random.integers(2**32, size=2, dtype=np.uint32)
         state = self.start(_Chain(self, place).at(place.inverse @ logits), key)
         # The first step compiles, which the chains should not all do at once.
         self.step(state, root)
         return place._replace(state=state)
 
-    def advance(self, piece: tuple[_Place, int]) -> tuple[_Place, list[list[Array]]]:
+    def advance(
+        self, piece: tuple[_ChainPosition, int]
+    ) -> tuple[_ChainPosition, list[list[Array]]]:
         """Where a chain stands after some steps, and a record of each."""
         place, count = piece
         chain, state, records = _Chain(self, place), place.state, []
@@ -169,7 +174,7 @@ class _Kernel:
 
 
 class _Chain:
-    def __init__(self, kernel: _Kernel, place: _Place) -> None:
+    def __init__(self, kernel: _Kernel, place: _ChainPosition) -> None:
         self.kernel, (self.root, self.inverse, _, self.random) = kernel, place
         self.jumps = [self.inverse @ each for each in kernel.jumps]
 

@@ -79,7 +79,7 @@ def check_profiles(
             findings.error(place, message)
 
 
-def bounded(defaults: list[Parameter], table: Table, findings: Findings) -> list[Parameter]:
+def apply_bounds(defaults: list[Parameter], table: Table, findings: Findings) -> list[Parameter]:
     """A row holds for every parameter whose name begins with its own; a longer name prevails."""
     names, given = [each.name for each in defaults], [_parts(each) for each in table["parameter"]]
     found, used = [], set()

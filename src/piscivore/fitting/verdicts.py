@@ -5,7 +5,7 @@ import pandas as pd
 
 from piscivore.errors import counted, listing
 from piscivore.fitting.mode import Mode
-from piscivore.fitting.search import Found
+from piscivore.fitting.search import SearchResult
 from piscivore.models.interface import Check
 
 _MOST_NAMED = 6
@@ -14,7 +14,7 @@ _VAGUE = 2.0  # a standard error of a logarithm; the 90% interval then spans a f
 _R_HAT, _SAMPLE_SIZE, _DIVERGENT_SHARE = (1.01, 1.05), (400, 100), (0.0, 0.05)
 
 
-def mode_checks(found: Found) -> list[Check]:
+def mode_checks(found: SearchResult) -> list[Check]:
     mode = found.mode
     checks = [_search(found), *([_identified(mode), _bounds(mode)] if mode.stationary else [])]
     if mode.converged:
@@ -31,7 +31,7 @@ def mode_checks(found: Found) -> list[Check]:
     return checks
 
 
-def _search(found: Found) -> Check:
+def _search(found: SearchResult) -> Check:
     mode, name = found.mode, "The search reached a mode"
     if not np.isfinite(mode.value):
         detail = "The fit did not converge: the likelihood cannot be computed at the start."

@@ -45,7 +45,9 @@ def length_weight_of(table: Table) -> tuple[Array, Array]:
     )
     given = (spellings > 0).all(axis=1)
     if (none := ~given.any(axis=0)).any():
-        raise InputError.at(table.place(none), "needs weight_a and weight_b, for g = a × mm^b.")
+        raise InputError.at(
+            table.place(np.flatnonzero(none)), "needs weight_a and weight_b, for g = a × mm^b."
+        )
     # A cell beside a whole pair would be ignored, even where a scenario has set it.
     filled = np.isfinite([table.numbers(name) for name in _NAMES]).sum(axis=0)
     if (twice := filled > 2).any():

@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import multinomial, norm
 
 from piscivore.assessment.catch_at_age import likelihood as model
-from piscivore.assessment.catch_at_age.stock import Stock, intensity_shares, maturity_of
+from piscivore.assessment.catch_at_age.stock import FishedStock, intensity_shares, maturity_of
 from piscivore.numerics.jax_setup import compiled
 
 from salmon import CURVES, KOKANEE, checked, chinook, kokanee, kokanee_tables
@@ -41,7 +41,7 @@ def outputs(stock, point):
 def test_a_year_worked_by_hand():
     """Half a year leaves 1/2 of age 1 and 1/4 of age 2. Fishing takes 1/2 and 3/4 of those."""
     both = np.array([True, True])
-    stock = Stock(
+    stock = FishedStock(
         years=np.array([2000, 2001]),
         ages=np.array([1, 2]),
         pulse_time=0.5,

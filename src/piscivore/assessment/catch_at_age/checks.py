@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from piscivore.assessment.catch_at_age.parameters import split
+from piscivore.assessment.catch_at_age.parameters import split_point
 from piscivore.assessment.catch_at_age.plan import Plan
 from piscivore.assessment.catch_at_age.schemas import NEGLIGIBLE
 from piscivore.errors import ranges
@@ -22,7 +22,7 @@ _LOOSE = 0.5  # a standard error of a logarithm; the 90% interval then spans a f
 def model_checks(
     plan: Plan, mode: Mode, at_mode: dict[str, Array], residuals: pd.DataFrame
 ) -> list[Check]:
-    spread = np.sqrt((residuals["residual"] ** 2).groupby(residuals["source"], sort=False).mean())
+    spread = (residuals["residual"] ** 2).groupby(residuals["source"], sort=False).mean() ** 0.5
     checks = [_wide(spread), _collapsed(spread), _escapement(plan, at_mode["harvest_share"])]
     if plan.stock.effect_years.any():
         checks.append(_varying(float(at_mode["varying_mortality"].max())))
@@ -31,11 +31,11 @@ def model_checks(
     return checks
 
 
-def _named(spread: pd.DataFrame) -> str:
+def _named(spread: "pd.Series[float]") -> str:
     return joined([f"{source} ({size:.2g})" for source, size in spread.items()])
 
 
-def _wide(spread: pd.DataFrame) -> Check:
+def _wide(spread: "pd.Series[float]") -> Check:
     wide = spread[spread > _WIDE]
     return Check(
         "Each table fits as its weight implies",
@@ -47,7 +47,7 @@ def _wide(spread: pd.DataFrame) -> Check:
     )
 
 
-def _collapsed(spread: pd.DataFrame) -> Check:
+def _collapsed(spread: "pd.Series[float]") -> Check:
     collapsed = spread[spread < _COLLAPSED]
     return Check(
         "No variance collapses to zero",
@@ -88,7 +88,7 @@ def _separate(plan: Plan, mode: Mode) -> Check:
     """The reference ages set the scale of the year effects, and may have little extra mortality."""
     stock = plan.stock
     free, point, errors = (
-        split(each, stock).age_effect for each in (mode.space.free, mode.point, mode.errors)
+        split_point(each, stock).age_effect for each in (mode.space.free, mode.point, mode.errors)
     )
     loose = stock.ages[stock.effect_ages][free & (point > 0) & ~(errors < _LOOSE)]
     return Check(
@@ -104,8 +104,8 @@ def _separate(plan: Plan, mode: Mode) -> Check:
 
 def prior_check(plan: Plan, points: Array) -> Check:
     """A prior that is flat in the logarithm has most of its weight on effects of almost nothing."""
-    near = split(points - plan.space.lower, plan.stock).year_effect < _NEAR_BOUND
-    free = split(plan.space.free, plan.stock).year_effect
+    near = split_point(points - plan.space.lower, plan.stock).year_effect < _NEAR_BOUND
+    free = split_point(plan.space.free, plan.stock).year_effect
     years = plan.stock.years[plan.stock.effect_years][free & (near.mean(axis=(0, 1)) > 0.05)]
     return Check(
         "The posterior does not rest on the year effects' lower bound",

@@ -10,7 +10,7 @@ from piscivore.assessment.catch_at_age.checks import model_checks, prior_check
 from piscivore.assessment.catch_at_age.plan import Plan
 from piscivore.assessment.catch_at_age.residuals import residual_table
 from piscivore.assessment.catch_at_age.results import ESTIMATES, result_tables
-from piscivore.assessment.catch_at_age.stock import Observed
+from piscivore.assessment.catch_at_age.stock import CatchObservations
 from piscivore.fitting.fit import fit
 from piscivore.fitting.objective import Objective
 from piscivore.fitting.search import FittedModel
@@ -24,7 +24,7 @@ Outputs = Callable[[Array], dict[str, Array]]
 def assess(plan: Plan, context: Context) -> Outcome:
     outputs = compiled(partial(model.outputs, plan.stock))
     fitted = fit(model_of(plan, outputs), plan.settings.fit, context)
-    mode = fitted.found.mode
+    mode = fitted.best.mode
     at_mode = outputs(mode.point)
 
     def estimates(point: Array) -> dict[str, Array]:
@@ -42,13 +42,17 @@ def model_of(plan: Plan, outputs: Outputs) -> FittedModel:
     first = int(np.argmax(plan.stock.fished))
 
     def tracked(point: Array) -> dict[str, Array]:
-        found = outputs(point)
-        return {name: found[name][first:] + model.NOTHING for name in ("older_number", "spawners")}
+        predicted = outputs(point)
+        return {
+            name: predicted[name][first:] + model.NOTHING for name in ("older_number", "spawners")
+        }
 
-    def drawn(observed: Observed, point: Array, random: np.random.Generator) -> Observed:
-        return model.simulated(observed, outputs(point), random)
+    def simulate(
+        observed: CatchObservations, point: Array, random: np.random.Generator
+    ) -> CatchObservations:
+        return model.simulate_observations(observed, outputs(point), random)
 
     objective = Objective.of(partial(model.objective, plan.stock), plan.observed)
     return FittedModel(
-        plan.space, objective, plan.stock.years[first:], tracked, model.peeled, drawn
+        plan.space, objective, plan.stock.years[first:], tracked, model.peel_years, simulate
     )

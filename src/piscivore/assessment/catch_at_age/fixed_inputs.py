@@ -5,7 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from piscivore.assessment.catch_at_age.schemas import CatchAtAgeSettings
-from piscivore.assessment.catch_at_age.stock import Maturity, Stock, intensity_shares, maturity_of
+from piscivore.assessment.catch_at_age.stock import (
+    FishedStock,
+    Maturity,
+    intensity_shares,
+    maturity_of,
+)
 from piscivore.errors import Findings, InputError, ranges
 from piscivore.models.interface import Inputs
 from piscivore.numerics.arrays import Array, Indices, Mask
@@ -13,7 +18,7 @@ from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
 from piscivore.tables.table import Table
 
 
-def stock_of(inputs: Inputs[CatchAtAgeSettings], findings: Findings) -> Stock:
+def stock_of(inputs: Inputs[CatchAtAgeSettings], findings: Findings) -> FishedStock:
     settings, tables = inputs.settings, inputs.tables
     years = np.arange(settings.years[0], settings.years[1] + 1)
     ages = np.arange(settings.first_age, settings.last_age + 1)
@@ -31,7 +36,7 @@ def stock_of(inputs: Inputs[CatchAtAgeSettings], findings: Findings) -> Stock:
     first, fished = _fished_years(inputs, years, findings)
     start, (begins, ends) = settings.last_unfished_year, settings.effect_years or (1, 0)
     youngest, reference = settings.first_fished_age, settings.reference_age
-    return Stock(
+    return FishedStock(
         years,
         ages,
         settings.pulse_after_months / 12,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from piscivore.assessment.catch_at_age.schemas import SAMPLES, CatchAtAgeSettings
-from piscivore.assessment.catch_at_age.stock import Observed, Stock
+from piscivore.assessment.catch_at_age.stock import CatchObservations, FishedStock
 from piscivore.errors import Findings, ranges
 from piscivore.models.interface import Inputs
 from piscivore.numerics.arrays import Array, Indices, Mask
@@ -12,7 +12,9 @@ from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
 from piscivore.tables.table import Table
 
 
-def observed_of(inputs: Inputs[CatchAtAgeSettings], stock: Stock, findings: Findings) -> Observed:
+def observed_of(
+    inputs: Inputs[CatchAtAgeSettings], stock: FishedStock, findings: Findings
+) -> CatchObservations:
     tables, possible, years = inputs.tables, possible_fish(stock), stock.years
     for name in ("harvest", "effort", *SAMPLES):
         if (outside := ~np.isin(tables[name].numbers("year"), years)).any():
@@ -23,14 +25,14 @@ def observed_of(inputs: Inputs[CatchAtAgeSettings], stock: Stock, findings: Find
         _sample(tables[name], stock, own, getattr(inputs.settings.largest_sample, name), findings)
         for name, own in zip(SAMPLES, possible, strict=True)
     ]
-    return Observed(
+    return CatchObservations(
         *_logged(tables["harvest"], "number", years),
         *_logged(tables["effort"], "effort", years[stock.fished]),
         *map(np.array, zip(*samples, strict=True)),
     )
 
 
-def possible_fish(stock: Stock) -> Mask:
+def possible_fish(stock: FishedStock) -> Mask:
     """Whether any parameters put fish in a sample, by [sample, year, age]."""
     known = stock.maturity
     alive = project_numbers(stock.start, stock.recruits, (known.given < 1) * 1.0, True) > 0
@@ -65,7 +67,7 @@ def _check_harvest(table: Table, years: Indices, possible: Mask, findings: Findi
 
 
 def _sample(
-    table: Table, stock: Stock, possible: Mask, largest: float, findings: Findings
+    table: Table, stock: FishedStock, possible: Mask, largest: float, findings: Findings
 ) -> tuple[Array, Array]:
     """Counts and classes. A row for several ages is one class, in the place of its youngest."""
     years, ages, number = stock.years, stock.ages, table.numbers("number")

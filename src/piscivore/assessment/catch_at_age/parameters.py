@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from piscivore.assessment.catch_at_age.stock import Observed, Stock
+from piscivore.assessment.catch_at_age.stock import CatchObservations, FishedStock
 from piscivore.fitting.parameters import Parameter
 
 _INTENSITY = (0.3, 1e-4, 10.0)  # start, lower and upper bound, as for all below
@@ -15,7 +15,7 @@ _ODDS = (0.5, 1e-4, 1e3)
 _SLOPE = (1.0, 0.0, 30.0)
 
 
-class Unknowns(NamedTuple):
+class CatchAtAgeParameters(NamedTuple):
     """Each is a vector. All but the last are logged."""
 
     catchability: Any
@@ -27,9 +27,9 @@ class Unknowns(NamedTuple):
     maturity_slope: Any  # the rise in log-odds from that weight to twice as much
 
 
-def _labels(stock: Stock) -> Unknowns:
+def _labels(stock: FishedStock) -> CatchAtAgeParameters:
     curves = stock.ages[stock.maturity.has_curve]
-    return Unknowns(
+    return CatchAtAgeParameters(
         [""],
         stock.ages[stock.partly_fished],
         stock.years[stock.fished],
@@ -40,19 +40,23 @@ def _labels(stock: Stock) -> Unknowns:
     )
 
 
-def split(point: Any, stock: Stock) -> Unknowns:
+def split_point(point: Any, stock: FishedStock) -> CatchAtAgeParameters:
     """Along the last axis."""
     ends = np.cumsum([0, *map(len, _labels(stock))])
-    return Unknowns(*(point[..., ends[at] : ends[at + 1]] for at in range(len(ends) - 1)))
+    return CatchAtAgeParameters(
+        *(point[..., ends[at] : ends[at + 1]] for at in range(len(ends) - 1))
+    )
 
 
-def parameters_of(stock: Stock, observed: Observed) -> list[Parameter]:
+def parameters_of(stock: FishedStock, observed: CatchObservations) -> list[Parameter]:
     catchability = tuple(np.divide(_INTENSITY, np.exp(observed.effort.mean())).tolist())
     defaults = (catchability, _VULNERABILITY, _INTENSITY, _AGE_EFFECT, _YEAR_EFFECT, _ODDS, _SLOPE)
     # A weight that never changes says nothing of the slope.
     level = stock.ages[np.abs(stock.maturity.excess_weight).max(axis=0) < 1e-9]
     found = []
-    for name, labels, limits in zip(Unknowns._fields, _labels(stock), defaults, strict=True):
+    for name, labels, limits in zip(
+        CatchAtAgeParameters._fields, _labels(stock), defaults, strict=True
+    ):
         is_slope = limits is _SLOPE
         for label in labels:
             start, lower, upper = (0.0, 0.0, 0.0) if is_slope and label in level else limits

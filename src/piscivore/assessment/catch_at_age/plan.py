@@ -8,10 +8,10 @@ from piscivore.assessment.catch_at_age.fixed_inputs import stock_of
 from piscivore.assessment.catch_at_age.observations import observed_of, possible_fish
 from piscivore.assessment.catch_at_age.parameters import parameters_of
 from piscivore.assessment.catch_at_age.schemas import FEWEST_YEARS, CatchAtAgeSettings
-from piscivore.assessment.catch_at_age.stock import Observed, Stock
+from piscivore.assessment.catch_at_age.stock import CatchObservations, FishedStock
 from piscivore.errors import Findings, Place, counted, quoted, ranges, suggestion
 from piscivore.fitting.parameters import ParameterBounds
-from piscivore.fitting.schemas import bounded, check_profiles
+from piscivore.fitting.schemas import apply_bounds, check_profiles
 from piscivore.models.interface import Inputs
 from piscivore.tables.table import Table
 
@@ -22,8 +22,8 @@ OwnInputs = Inputs[CatchAtAgeSettings]
 class Plan:
     settings: CatchAtAgeSettings
     place: Place
-    stock: Stock
-    observed: Observed
+    stock: FishedStock
+    observed: CatchObservations
     space: ParameterBounds
 
 
@@ -48,7 +48,7 @@ def _plan(inputs: OwnInputs, findings: Findings) -> Plan | None:
     if findings.errors:
         return None
     _check_ages(inputs, stock, observed, findings)
-    parameters = bounded(parameters_of(stock, observed), inputs.tables["bounds"], findings)
+    parameters = apply_bounds(parameters_of(stock, observed), inputs.tables["bounds"], findings)
     if findings.errors:
         return None
     plan = Plan(inputs.settings, inputs.place, stock, observed, ParameterBounds.of(parameters))
@@ -70,7 +70,9 @@ def _rows_of(population: str, table: Table, findings: Findings) -> Table:
     return own
 
 
-def _check_years(inputs: OwnInputs, stock: Stock, observed: Observed, findings: Findings) -> None:
+def _check_years(
+    inputs: OwnInputs, stock: FishedStock, observed: CatchObservations, findings: Findings
+) -> None:
     harvested, aged = observed.harvest_weights > 0, observed.counts[0].sum(axis=1) > 0
     for name, has_data in (("harvest", harvested), ("harvest_ages", aged)):
         if has_data.sum() < FEWEST_YEARS:
@@ -80,7 +82,9 @@ def _check_years(inputs: OwnInputs, stock: Stock, observed: Observed, findings: 
             findings.error(inputs.at("fit.peels"), f"must leave {FEWEST_YEARS} years of {name}.")
 
 
-def _check_ages(inputs: OwnInputs, stock: Stock, observed: Observed, findings: Findings) -> None:
+def _check_ages(
+    inputs: OwnInputs, stock: FishedStock, observed: CatchObservations, findings: Findings
+) -> None:
     seen = (observed.counts[..., None] * observed.classes).sum(axis=(1, 2)) > 0  # [sample, age]
     place, possible = inputs.tables["harvest_ages"].place(), possible_fish(stock).any(axis=(0, 1))
     never_mature = stock.maturity.has_curve & ~seen[1:].any(axis=0)

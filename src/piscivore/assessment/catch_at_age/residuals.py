@@ -2,12 +2,12 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import rel_entr
 
 from piscivore.assessment.catch_at_age.likelihood import class_shares
 from piscivore.assessment.catch_at_age.plan import Plan
 from piscivore.assessment.catch_at_age.schemas import SAMPLES
 from piscivore.errors import ranges
+from piscivore.fitting.residuals import binomial_deviance_residual
 from piscivore.models.rows import Rows
 from piscivore.numerics.arrays import Array
 
@@ -42,14 +42,6 @@ def residual_table(plan: Plan, at_mode: dict[str, Array]) -> pd.DataFrame:
             year=stock.years[year],
             observed=seen,
             fitted=fitted,
-            residual=_deviance_residual(seen, fitted, size),
+            residual=binomial_deviance_residual(seen, fitted, size),
         )
     return rows.frames()["residuals"]
-
-
-def _deviance_residual(seen: Array, fitted: Array, size: Array) -> Array:
-    """Of a binomial share. Pearson's residual would make one fish of a rare age an outlier."""
-    rest = np.maximum(1 - fitted, 1e-15)
-    deviance = 2 * size * (rel_entr(seen, fitted) + rel_entr(np.maximum(1 - seen, 0), rest))
-    residual: Array = np.sign(seen - fitted) * np.sqrt(np.maximum(deviance, 0))
-    return residual

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from piscivore.assessment.catch_at_age.parameters import split
+from piscivore.assessment.catch_at_age.parameters import split_point
 from piscivore.assessment.catch_at_age.plan import Plan
-from piscivore.fitting.fit import Fit
+from piscivore.fitting.fit import ModelFit
 from piscivore.models.rows import Rows
 from piscivore.numerics.arrays import Array
 
@@ -14,7 +14,9 @@ _BY_AGE = ("number", "natural_mortality", "varying_mortality", "harvest_share", 
 ESTIMATES = (*_ANNUAL, *_BY_AGE)
 
 
-def result_tables(plan: Plan, fitted: Fit, estimates: dict[str, Array]) -> dict[str, pd.DataFrame]:
+def result_tables(
+    plan: Plan, fitted: ModelFit, estimates: dict[str, Array]
+) -> dict[str, pd.DataFrame]:
     stock, rows, name = plan.stock, Rows(), plan.settings.population
     year, age = (each.ravel() for each in np.meshgrid(stock.years, stock.ages, indexing="ij"))
     keys = {"population": name, "year": year, "age": age}
@@ -45,20 +47,20 @@ def result_tables(plan: Plan, fitted: Fit, estimates: dict[str, Array]) -> dict[
     return rows.frames()
 
 
-def _effects_and_curves(plan: Plan, fitted: Fit, rows: Rows) -> None:
-    stock, mode, name = plan.stock, fitted.found.mode, plan.settings.population
+def _effects_and_curves(plan: Plan, fitted: ModelFit, rows: Rows) -> None:
+    stock, mode, name = plan.stock, fitted.best.mode, plan.settings.population
     point, errors = mode.point, mode.errors
     if not fitted.converged:
         errors = np.full(len(point), np.nan)
     elif fitted.points is not None:
         point = np.median(fitted.points, axis=(0, 1))
         errors = np.where(mode.space.free, fitted.points.std(axis=(0, 1)), np.nan)
-    found, curved = split(point, stock), stock.maturity.has_curve
+    found, curved = split_point(point, stock), stock.maturity.has_curve
     rows.add(
         "year_effects",
         year=stock.years[stock.effect_years],
         ln_effect=found.year_effect,
-        se=split(errors, stock).year_effect,
+        se=split_point(errors, stock).year_effect,
     )
     weight = stock.maturity.mean_weight[curved]
     rows.add(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from piscivore.numerics.arrays import Array, Indices, Mask
+from piscivore.numerics.arrays import Array, Indices, Mask, array_namespace
 
 
 @dataclass(frozen=True)
@@ -33,15 +33,21 @@ def maturity_of(given: Array, weight: Array, first: int) -> Maturity:
     Earlier gaps lie on straight lines between the given years and that year.
     """
     estimated, years = np.isnan(given), np.arange(len(given))
-    known, share = np.nan_to_num(given), estimated.astype(float)
+    fixed, share = np.nan_to_num(given), estimated.astype(float)
     for age in range(given.shape[1]):
         knots = np.append(np.flatnonzero(~estimated[:first, age]), first)
-        for cells in (known, share):
+        for cells in (fixed, share):
             cells[:first, age] = np.interp(years[:first], knots, cells[knots, age])
     read = np.where(share > 0, weight[np.maximum(years, first)], np.nan)
     counts = estimated[first:].sum(axis=0)
     mean = np.nansum(read[first:], axis=0) / np.where(counts, counts, np.nan)
-    return Maturity(known, share, read, mean)
+    return Maturity(fixed, share, read, mean)
+
+
+def harvest_share(fishing_intensity: Array | float) -> Array:
+    """The share that a pulse of fishing takes, from its intensity times vulnerability."""
+    share: Array = -array_namespace(fishing_intensity).expm1(-fishing_intensity)
+    return share
 
 
 def intensity_shares(fished: Mask, first: int, start: int | None) -> Array:
@@ -57,7 +63,7 @@ def intensity_shares(fished: Mask, first: int, start: int | None) -> Array:
 
 
 @dataclass(frozen=True)
-class Stock:
+class FishedStock:
     """The oldest age keeps its survivors."""
 
     years: Indices
@@ -83,7 +89,7 @@ class Stock:
         return (self.ages < self.reference_age) & self.effect_years.any()
 
 
-class Observed(NamedTuple):
+class CatchObservations(NamedTuple):
     """A weight is 1 over a variance, and is 0 where nothing was measured.
 
     The samples are of the harvest, of its mature fish, and of the spawning run.

@@ -21,7 +21,7 @@ class Cases(NamedTuple):
     age: Indices
     growth: Array  # [kg]
     length: Array  # [mm]
-    most: Array  # the maximum consumption over the days in the lake [kg]
+    max_consumption_kg: Array  # over the days in the lake
     residence: Array  # those days as a share of a year
     efficiency: Array  # growth over consumption
     preference: Array  # [case, prey]
@@ -37,7 +37,7 @@ class Bins(NamedTuple):
     tilt: Array
 
 
-def between(start: Array, end: Array, share: Array) -> Array:
+def interpolate_abundance(start: Array, end: Array, share: Array) -> Array:
     """Part of the way along an exponential change; along a straight one if an end is zero."""
     straight = start + share * (end - start)
     return np.where((start > 0) & (end > 0), start ** (1 - share) * end**share, straight)
@@ -47,5 +47,5 @@ def abundance_at(times: Array, survey_times: Array, numbers: Array) -> Array:
     """Numbers by [time, bin] from those by [survey, bin]; NaN outside two or more surveys."""
     later = np.clip(np.searchsorted(survey_times, times), 1, len(survey_times) - 1)
     share = ((times - survey_times[later - 1]) / np.diff(survey_times)[later - 1])[:, None]
-    found = between(numbers[later - 1], numbers[later], np.clip(share, 0, 1))
-    return np.where((share >= 0) & (share <= 1), found, np.nan)
+    abundance = interpolate_abundance(numbers[later - 1], numbers[later], np.clip(share, 0, 1))
+    return np.where((share >= 0) & (share <= 1), abundance, np.nan)

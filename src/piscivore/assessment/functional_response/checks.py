@@ -7,7 +7,7 @@ from piscivore.assessment.functional_response.comparison import aic_of
 from piscivore.assessment.functional_response.plan import Plan
 from piscivore.errors import counted, listing
 from piscivore.fitting.mode import Mode
-from piscivore.fitting.model_selection import akaike
+from piscivore.fitting.model_selection import akaike, linear_model_objective
 from piscivore.models.interface import Check
 
 _CLEARLY = 2.0  # a difference in AIC
@@ -41,7 +41,7 @@ def _hypotheses(modes: dict[str, Mode], chosen: str) -> Check:
 
 def _reach(plan: Plan) -> Check:
     cases = plan.cases
-    beyond = cases.growth > cases.most * cases.efficiency
+    beyond = cases.growth > cases.max_consumption_kg * cases.efficiency
     return Check(
         "The maximum ration allows the growth",
         "warn" if beyond.mean() > _MOST_BEYOND else "pass",
@@ -84,10 +84,11 @@ def _variance(plan: Plan, mode: Mode) -> Check:
 def _prey_matter(plan: Plan, mode: Mode) -> Check:
     """Against fish that eat a constant share of their maximum, with one for each age group."""
     cases = plan.cases
-    design = np.eye(plan.group.max() + 1)[plan.group] * (cases.most * cases.efficiency)[:, None]
-    misses = cases.growth - design @ np.linalg.lstsq(design, cases.growth)[0]
-    variance = max(np.mean(misses**2), np.exp(mode.space.lower[-1]))
-    objective = (len(misses) * np.log(2 * np.pi * variance) + (misses**2).sum() / variance) / 2
+    design = (
+        np.eye(plan.group.max() + 1)[plan.group]
+        * (cases.max_consumption_kg * cases.efficiency)[:, None]
+    )
+    objective = linear_model_objective(design, cases.growth, np.exp(mode.space.lower[-1]))
     gain = akaike(objective, design.shape[1] + 1) - aic_of(mode)
     return Check(
         "Prey abundance explains growth",

@@ -19,7 +19,7 @@ from piscivore.numerics.blas import one_blas_thread
 
 
 @one_blas_thread()
-def estimate(plan: Plan, context: Context) -> Outcome:
+def fit_functional_response(plan: Plan, context: Context) -> Outcome:
     foraging = foraging_of(plan, plan.cases)
     foragers = {name: Forager(plan, foraging, name) for name in plan.hypotheses}
     modes: dict[str, Mode] = {}
@@ -32,7 +32,7 @@ def estimate(plan: Plan, context: Context) -> Outcome:
     model = forager.model()
     model = replace(model, space=model.space.starting_at(starts[chosen]))
     fitted = fit(model, plan.settings.fit, context)
-    mode = modes[chosen] = fitted.found.mode
+    mode = modes[chosen] = fitted.best.mode
     tables = result_tables(forager, fitted) | comparison_tables(plan, modes, chosen)
     checks = model_checks(plan, modes, chosen, tables["residuals"]) if mode.stationary else []
     return fitted.outcome(tables, checks, plan.place)

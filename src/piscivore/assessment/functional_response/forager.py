@@ -23,8 +23,10 @@ _eaten, _growth = compiled(model.eaten), compiled(model.growth_of)
 
 
 def foraging_of(plan: Plan, cases: Cases) -> Foraging:
-    met, seen = _encounters(cases, plan.bins), np.ones(len(cases.age))
-    return Foraging(met, cases.most, plan.group, cases.efficiency, cases.growth, seen)
+    encountered, seen = _encounters(cases, plan.bins), np.ones(len(cases.age))
+    return Foraging(
+        encountered, cases.max_consumption_kg, plan.group, cases.efficiency, cases.growth, seen
+    )
 
 
 @dataclass(frozen=True)
@@ -54,13 +56,13 @@ class Forager:
             return value, gradient @ spread
 
         def tracked(point: Array) -> dict[str, Array]:
-            shares = self.eaten(point).sum(axis=1) / self.foraging.most
+            shares = self.eaten(point).sum(axis=1) / self.foraging.max_consumption_kg
             return {"share_of_maximum": np.bincount(at_year, shares) / np.bincount(at_year)}
 
-        def peeled(foraging: Foraging, count: int) -> Foraging:
+        def peel_years(foraging: Foraging, count: int) -> Foraging:
             return foraging._replace(seen=foraging.seen * (year <= years[-1 - count]))
 
-        def simulated(foraging: Foraging, point: Array, random: np.random.Generator) -> Foraging:
+        def simulate(foraging: Foraging, point: Array, random: np.random.Generator) -> Foraging:
             """The fish keep the lengths that they had."""
             growth = random.normal(self.growth(point), np.exp(point[-1] / 2))
             return foraging._replace(growth=growth)
@@ -69,5 +71,5 @@ class Forager:
             lambda point, data: model.objective(spread @ point, data), self.foraging, with_gradient
         )
         return FittedModel(
-            self.plan.spaces[self.hypothesis], objective, years, tracked, peeled, simulated
+            self.plan.spaces[self.hypothesis], objective, years, tracked, peel_years, simulate
         )

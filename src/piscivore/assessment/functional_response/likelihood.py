@@ -20,8 +20,8 @@ from piscivore.population import feeding
 class Foraging(NamedTuple):
     """By case."""
 
-    met: Traced  # [case, prey], from `encounters`
-    most: Traced
+    encountered: Traced  # [case, prey], from `encounters`
+    max_consumption_kg: Traced
     group: Traced
     efficiency: Traced
     growth: Traced
@@ -42,9 +42,9 @@ def encounters(cases: Cases, bins: Bins) -> Traced:
 
 def eaten(point: Traced, foraging: Foraging) -> Traced:
     """By [case, prey] [kg]."""
-    kilogram = jnp.ones(foraging.met.shape[1])
+    kilogram = jnp.ones(foraging.encountered.shape[1])
     rates = jnp.exp(point[:-1]).reshape(-1, len(kilogram))[foraging.group]
-    response = feeding.response(rates * foraging.met, kilogram, foraging.most)
+    response = feeding.response(rates * foraging.encountered, kilogram, foraging.max_consumption_kg)
     return response.capture * feeding.saturation_factor(response, kilogram)[:, None]
 
 

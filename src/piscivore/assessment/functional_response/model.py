@@ -19,10 +19,10 @@ RESULTS = {
 
 def run(plan: Plan | None, context: Context) -> Outcome:
     # JAX is loaded only to fit, and not to check a study or to list what it may hold.
-    from piscivore.assessment.functional_response.fitting import estimate
+    from piscivore.assessment.functional_response.fitting import fit_functional_response
 
     assert plan is not None
-    return estimate(plan, context)
+    return fit_functional_response(plan, context)
 
 
 MODEL = Model(

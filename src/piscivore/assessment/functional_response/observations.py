@@ -9,14 +9,18 @@ from piscivore.assessment.functional_response.cases import (
     Bins,
     Cases,
     abundance_at,
-    between,
 )
 from piscivore.assessment.functional_response.schemas import FunctionalResponseSettings
 from piscivore.errors import Findings, InputError, quoted, ranges, suggestion
 from piscivore.models.interface import Inputs
 from piscivore.models.length_weight import length_weight_of
 from piscivore.numerics.arrays import Array, Indices, Mask
-from piscivore.population.growth import length_from_weight, weight_from_length
+from piscivore.population.growth import (
+    end_of_year_weight,
+    interpolate_weight,
+    length_from_weight,
+    weight_from_length,
+)
 from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
 from piscivore.tables.table import Table
 
@@ -27,7 +31,7 @@ _SAME_WEIGHT = 0.02
 
 
 @dataclass(frozen=True)
-class Grid:
+class YearAgeGrid:
     """A study's tables as arrays by [year, age], in which NaN is a gap."""
 
     inputs: Inputs[FunctionalResponseSettings]
@@ -60,7 +64,7 @@ def cases_of(
         return None
     given = tables["weights"]["year"].astype(int)
     years = np.arange(given.min(), given.max() + 1)
-    grid = Grid(inputs, findings, years, np.arange(settings.ages[0], settings.ages[1] + 1))
+    grid = YearAgeGrid(inputs, findings, years, np.arange(settings.ages[0], settings.ages[1] + 1))
     days = np.nan_to_num(grid.values(tables["residence"], "days", False), nan=YEAR_DAYS)
     days = np.minimum(days, YEAR_DAYS)
     start, end = _weights(grid, days)
@@ -78,7 +82,7 @@ def cases_of(
     if not surveyed.all():
         message = "growth is left out where no survey of each prey comes both before and after it:"
         findings.warn(tables["prey_numbers"].place(), f"{message} {grid.named(grown & ~used)}.")
-    weight = between(start[used], end[used], (day / days)[used])
+    weight = interpolate_weight(start[used], end[used], (day / days)[used])
     length = length_from_weight(1000 * weight, *settings.length_weight)
     curves = tables["maximum_consumption"]
     coefficient = grid.values(curves, "coefficient_kg", used)[used]
@@ -107,7 +111,7 @@ def _check_names(inputs: Inputs[FunctionalResponseSettings], findings: Findings)
             findings.error(table.place(table.named("prey", name), "prey"), message)
 
 
-def _weights(grid: Grid, days: Array) -> tuple[Array, Array]:
+def _weights(grid: YearAgeGrid, days: Array) -> tuple[Array, Array]:
     """A fish that stays all year ends it at the next year's weight of the next age."""
     table, shape = grid.inputs.tables["weights"], (len(grid.years) + 1, len(grid.ages) + 1)
     table = table.take((table["age"] >= grid.ages[0]) & (table["age"] <= grid.ages[-1] + 1))
@@ -115,7 +119,8 @@ def _weights(grid: Grid, days: Array) -> tuple[Array, Array]:
     at = (table["year"].astype(int) - grid.years[0], table["age"].astype(int) - grid.ages[0])
     rows[at] = np.arange(len(table))
     start, end = values_at(table, "weight_kg", rows), values_at(table, "end_weight_kg", rows)
-    following = np.where(days == YEAR_DAYS, start[1:, 1:], np.nan)
+    next_start = end_of_year_weight(start, fill_gaps=False)[:-1, :-1]
+    following = np.where(days == YEAR_DAYS, next_start, np.nan)
     start, end = start[:-1, :-1], np.where(np.isnan(end[:-1, :-1]), following, end[:-1, :-1])
     if (apart := np.abs(end / following - 1) > _SAME_WEIGHT).any():
         message = (
@@ -132,7 +137,7 @@ def _weights(grid: Grid, days: Array) -> tuple[Array, Array]:
     return start, end
 
 
-def _prey(grid: Grid, times: Array) -> tuple[Bins, Array]:
+def _prey(grid: YearAgeGrid, times: Array) -> tuple[Bins, Array]:
     """The bins, and their numbers at these times."""
     kinds, counts = grid.inputs.tables["prey"], grid.inputs.tables["prey_numbers"]
     lengths, numbers = [], []
@@ -162,7 +167,7 @@ def _prey(grid: Grid, times: Array) -> tuple[Bins, Array]:
     return Bins(prey, length, weight, *shape), np.hstack(numbers)
 
 
-def _preferences(grid: Grid, used: Mask) -> Array:
+def _preferences(grid: YearAgeGrid, used: Mask) -> Array:
     table, names = grid.inputs.tables["diet_preference"], grid.inputs.tables["prey"]["prey"]
     if not len(table):
         return np.ones((used.sum(), len(names)))
@@ -170,7 +175,7 @@ def _preferences(grid: Grid, used: Mask) -> Array:
     return np.stack(by_prey, axis=2)[used]
 
 
-def _energetics(grid: Grid, used: Mask, days: Array) -> Array:
+def _energetics(grid: YearAgeGrid, used: Mask, days: Array) -> Array:
     table = grid.inputs.tables["energetics"]
     eaten = grid.values(table, "consumption_kg", False)
     if (other := used & (np.abs(grid.values(table, "days", False) - days) > _SAME_SEASON)).any():

@@ -10,7 +10,7 @@ from piscivore.assessment.functional_response.observations import cases_of
 from piscivore.assessment.functional_response.schemas import FunctionalResponseSettings
 from piscivore.errors import Findings, InputError, Place, counted, ranges
 from piscivore.fitting.parameters import Parameter, ParameterBounds
-from piscivore.fitting.schemas import bounded, check_profiles
+from piscivore.fitting.schemas import apply_bounds, check_profiles
 from piscivore.models.interface import Inputs
 from piscivore.numerics.arrays import Array, Indices
 
@@ -35,12 +35,12 @@ class Plan:
 def prepare(inputs: Inputs[FunctionalResponseSettings], findings: Findings) -> Plan | None:
     if any(table.pending for table in inputs.tables.values()):
         return None
-    own, plan = Findings(), None
-    with own.collecting():
-        found = cases_of(inputs, own)
-        if found and not own.errors:
-            plan = _plan(inputs, *found, own)
-    findings.extend(own)
+    local_findings, plan = Findings(), None
+    with local_findings.collecting():
+        found = cases_of(inputs, local_findings)
+        if found and not local_findings.errors:
+            plan = _plan(inputs, *found, local_findings)
+    findings.extend(local_findings)
     return plan
 
 
@@ -67,12 +67,14 @@ def _plan(
         raise InputError.at(inputs.tables["weights"].place(), message)
 
     # At this rate a predator that took prey of every size would eat half of its maximum.
-    rate = float(cases.most.sum() / (cases.length * cases.residence * food.sum(axis=1)).sum())
+    rate = float(
+        cases.max_consumption_kg.sum() / (cases.length * cases.residence * food.sum(axis=1)).sum()
+    )
     names = dict.fromkeys(one.name for each in hypotheses.values() for one in each.rates)
     defaults = [Parameter(name, rate, rate / _REACH, rate * _REACH) for name in names]
     variance = float(np.mean(cases.growth**2)) / 10
     defaults.append(Parameter(VARIANCE, variance, variance / _REACH, variance * _REACH))
-    given = {each.name: each for each in bounded(defaults, inputs.tables["bounds"], findings)}
+    given = {each.name: each for each in apply_bounds(defaults, inputs.tables["bounds"], findings)}
     if findings.errors:
         return None
     spaces = {

@@ -4,16 +4,16 @@ import numpy as np
 import pandas as pd
 
 from piscivore.assessment.functional_response.forager import Forager, foraging_of
-from piscivore.fitting.fit import Fit
+from piscivore.fitting.fit import ModelFit
 from piscivore.models.rows import Rows
 from piscivore.numerics.arrays import Array, ratio
 
 _STEPS, _BEYOND = 41, 1.25  # of the response curve, and its reach over the most prey observed
 
 
-def result_tables(forager: Forager, fitted: Fit) -> dict[str, pd.DataFrame]:
-    plan, foraging, point = forager.plan, forager.foraging, fitted.found.mode.point
-    cases, scarce = plan.cases, foraging._replace(met=foraging.met / 2)
+def result_tables(forager: Forager, fitted: ModelFit) -> dict[str, pd.DataFrame]:
+    plan, foraging, point = forager.plan, forager.foraging, fitted.best.mode.point
+    cases, scarce = plan.cases, foraging._replace(encountered=foraging.encountered / 2)
 
     def outputs(each: Array) -> dict[str, Array]:
         eaten = forager.eaten(each).sum(axis=1)
@@ -22,13 +22,16 @@ def result_tables(forager: Forager, fitted: Fit) -> dict[str, pd.DataFrame]:
 
     found, ends = fitted.intervals(outputs), ("", "_q05", "_q95")
     keys = pd.DataFrame({"year": cases.year, "age": cases.age})
-    shares = np.minimum(found["eaten"] / cases.most, 1)
+    shares = np.minimum(found["eaten"] / cases.max_consumption_kg, 1)
     rations = keys.assign(
         length_mm=cases.length,
         prey_number=cases.numbers.sum(axis=1),
         prey_biomass_kg=cases.numbers @ plan.bins.weight,
-        maximum_kg=cases.most,
-        **{f"consumption_kg{end}": shares[at] * cases.most for at, end in enumerate(ends)},
+        maximum_kg=cases.max_consumption_kg,
+        **{
+            f"consumption_kg{end}": shares[at] * cases.max_consumption_kg
+            for at, end in enumerate(ends)
+        },
         **{f"share_of_maximum{end}": shares[at] for at, end in enumerate(ends)},
         consumption_from_growth_kg=cases.growth / cases.efficiency,
         energetics_consumption_kg=plan.energetics,
@@ -62,12 +65,15 @@ def _response(forager: Forager, point: Array) -> pd.DataFrame:
     scales = ratio(levels[:, None], biomass, 0.0)
     eaten = np.array(
         [
-            forager.eaten(point, foraging._replace(met=foraging.met * each[:, None])).sum(axis=1)
+            forager.eaten(
+                point, foraging._replace(encountered=foraging.encountered * each[:, None])
+            ).sum(axis=1)
             for each in scales
         ]
     )
-    for age, lengths in pd.Series(cases.length).groupby(cases.age):
-        for size, case in (("smallest", lengths.idxmin()), ("largest", lengths.idxmax())):
+    for age in np.unique(cases.age).tolist():
+        lengths = np.where(cases.age == age, cases.length, np.nan)
+        for size, case in (("smallest", np.nanargmin(lengths)), ("largest", np.nanargmax(lengths))):
             rows.add(
                 "response",
                 age=age,
@@ -76,6 +82,6 @@ def _response(forager: Forager, point: Array) -> pd.DataFrame:
                 prey_number=scales[:, case] * usual[case].sum(),
                 prey_biomass_kg=scales[:, case] * biomass[case],
                 consumption_kg=eaten[:, case],
-                share_of_maximum=eaten[:, case] / cases.most[case],
+                share_of_maximum=eaten[:, case] / cases.max_consumption_kg[case],
             )
     return rows.frames()["response"]

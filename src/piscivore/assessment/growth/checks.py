@@ -73,7 +73,7 @@ def _increments(plan: Plan, sizes: pd.DataFrame) -> Check:
 
 
 def _variants(variants: pd.DataFrame) -> Check:
-    name, best = "No simpler model is clearly better", variants.loc[variants["aic"].idxmin()]
+    name, best = "No simpler model is clearly better", variants.iloc[int(variants["aic"].argmin())]
     gain, lost = variants["delta_aic"].iloc[0], variants.loc[variants["aic"].isna(), "without"]
     return Check(
         name,

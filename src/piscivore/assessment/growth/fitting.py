@@ -13,9 +13,16 @@ from piscivore.assessment.growth.parameters import NO_VARIANCE
 from piscivore.assessment.growth.plan import Plan
 from piscivore.assessment.growth.results import result_tables
 from piscivore.assessment.growth.samples import Samples
-from piscivore.assessment.growth.variants import Settled, Variant, fitted_variant, settled, simpler
+from piscivore.assessment.growth.variants import (
+    CollapsedBounds,
+    Variant,
+    collapse_variances,
+    fit_variant,
+    simpler_variants,
+)
 from piscivore.fitting.fit import fit
 from piscivore.fitting.mode import Mode
+from piscivore.fitting.model_selection import akaike
 from piscivore.fitting.parameters import ParameterBounds
 from piscivore.fitting.search import SAME_MODE, Derived, FittedModel
 from piscivore.models.interface import Context, Outcome
@@ -26,40 +33,42 @@ from piscivore.numerics.blas import one_blas_thread
 @one_blas_thread()
 def fit_growth(plan: Plan, context: Context) -> Outcome:
     growth = GrowthModel(plan.design, plan.space)
-    (space, collapsed), variants = _explored(plan, growth, context)
+    (space, collapsed), variants = _search_with_variants(plan, growth, context)
     model = model_of(GrowthModel(plan.design, space), plan.samples)
     fitted = fit(model, plan.settings.fit, context)
-    mode = fitted.found.mode
-    tables, drawn = result_tables(plan, growth, mode, fitted.converged)
-    tables["parameters"] = _completed(fitted.tables["parameters"], model, mode, collapsed)
+    mode = fitted.best.mode
+    tables, figure_data = result_tables(plan, growth, mode, fitted.converged)
+    tables["parameters"] = _complete_parameters(fitted.tables["parameters"], model, mode, collapsed)
     count = int(plan.space.free.sum())
     tables["fit"] = fitted.tables["fit"].assign(
         parameters=count, reference_length_mm=plan.design.reference_length
     )
     if not plan.design.penalised:
-        tables["fit"]["aic"] = 2 * (mode.value + count)
-        tables["variants"] = _compared(plan, growth, mode, variants)
+        tables["fit"]["aic"] = akaike(mode.value, count)
+        tables["variants"] = _variant_table(plan, growth, mode, variants)
     checks = model_checks(plan, collapsed, tables) if mode.stationary else []
-    return replace(fitted.outcome(tables, checks, plan.place), figure_data=drawn)
+    return replace(fitted.outcome(tables, checks, plan.place), figure_data=figure_data)
 
 
-def _explored(plan: Plan, growth: GrowthModel, context: Context) -> tuple[Settled, list[Variant]]:
+def _search_with_variants(
+    plan: Plan, growth: GrowthModel, context: Context
+) -> tuple[CollapsedBounds, list[Variant]]:
     """A simpler model cannot fit better. If one does, the search goes on from there."""
     laplace, samples = growth.laplace, plan.samples
-    best = settled(laplace, samples, plan.space)
+    best = collapse_variances(laplace, samples, plan.space)
     if plan.design.penalised:
         return best, []
-    work = partial(fitted_variant, laplace, samples, best.space.start)
-    variants = list(context.map("Variants", work, list(simpler(plan.space).items())))
+    work = partial(fit_variant, laplace, samples, best.space.start)
+    variants = list(context.map("Variants", work, list(simpler_variants(plan.space).items())))
     for each in variants:
-        if each.value < _part(growth, samples, best.space.start, each.block) - SAME_MODE:
+        if each.value < _block_objective(growth, samples, best.space.start, each.block) - SAME_MODE:
             own = laplace.blocks[each.block].parameters
             start = np.where(own, each.space.start, best.space.start)
-            best = settled(laplace, samples, plan.space.starting_at(start))
+            best = collapse_variances(laplace, samples, plan.space.starting_at(start))
     return best, variants
 
 
-def _part(growth: GrowthModel, samples: Samples, point: Array, block: int) -> float:
+def _block_objective(growth: GrowthModel, samples: Samples, point: Array, block: int) -> float:
     return growth.laplace.only(block).value(point, samples)
 
 
@@ -68,22 +77,22 @@ def model_of(growth: GrowthModel, samples: Samples) -> FittedModel:
 
     def tracked_given(data: Samples) -> Callable[[Array], dict[str, Array]]:
         def tracked(point: Array) -> dict[str, Array]:
-            found = growth.outputs(laplace.effects(point, data).mode, point, data)
+            predicted = growth.outputs(laplace.effects(point, data).mode, point, data)
             names = ("l_infinity_mm", "youngest_length_mm", "reference_weight_g")
-            return {name: found[name][years] for name in names if name in found}
+            return {name: predicted[name][years] for name in names if name in predicted}
 
         return tracked
 
     def approach(data: Samples, space: ParameterBounds) -> Array:
-        return settled(laplace, data, space).space.start
+        return collapse_variances(laplace, data, space).space.start
 
     return FittedModel(
         growth.space,
         replace(laplace.objective(samples), approach=approach),
         growth.design.years[years],
         tracked_given(samples),
-        Samples.peeled,
-        growth.drawn,
+        Samples.peel_years,
+        growth.simulate,
         derived=_derived(growth),
         tracked_given=tracked_given,
     )
@@ -106,7 +115,7 @@ def _derived(growth: GrowthModel) -> Derived:
     return Derived(names, lambda point: (at(point), at(point) * np.nan), lambda p, _: at(p))
 
 
-def _completed(
+def _complete_parameters(
     parameters: pd.DataFrame, model: FittedModel, mode: Mode, collapsed: list[str]
 ) -> pd.DataFrame:
     """With the derived parameters' errors, and zero for what stands for it."""
@@ -115,16 +124,17 @@ def _completed(
         errors = mode.errors_of(lambda point: model.derived.estimate(point)[0])
         rows.loc[count:, "se"] = np.where(errors > 0, errors, np.nan)
     absent = np.isclose(mode.point, np.log(NO_VARIANCE)) & ~mode.space.free
-    rows.loc[
-        np.flatnonzero(absent), rows.columns.intersection(["estimate", "mean", "q05", "q95"])
-    ] = 0.0
+    values = [name for name in ("estimate", "mean", "q05", "q95") if name in rows]
+    rows.loc[rows["parameter"].isin(mode.space.named(absent)), values] = 0.0
     rows.loc[rows["parameter"].isin(collapsed), "status"] = "on bound"
     return rows
 
 
-def _compared(plan: Plan, growth: GrowthModel, mode: Mode, variants: list[Variant]) -> pd.DataFrame:
+def _variant_table(
+    plan: Plan, growth: GrowthModel, mode: Mode, variants: list[Variant]
+) -> pd.DataFrame:
     blocks = range(len(growth.laplace.blocks))
-    parts = [_part(growth, plan.samples, mode.point, block) for block in blocks]
+    parts = [_block_objective(growth, plan.samples, mode.point, block) for block in blocks]
     rows = pd.DataFrame(
         {
             "without": ["nothing", *(" + ".join(each.terms) for each in variants)],
@@ -132,5 +142,5 @@ def _compared(plan: Plan, growth: GrowthModel, mode: Mode, variants: list[Varian
             "objective": [mode.value, *(mode.value + e.value - parts[e.block] for e in variants)],
         }
     )
-    rows["aic"] = 2 * (rows["objective"] + rows["parameters"])
+    rows["aic"] = list(map(akaike, rows["objective"], rows["parameters"]))
     return rows.assign(delta_aic=rows["aic"] - rows["aic"].min())

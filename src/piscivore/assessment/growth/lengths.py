@@ -29,9 +29,9 @@ def lengths_at_age(first_year: Array, youngest: Array, l_infinity: Array, k: Arr
     A year's L∞ and k carry its fish to the next year.
     """
     ages = [youngest]
-    for at in range(first_year.shape[1]):
+    for age in range(first_year.shape[1]):
         older = von_bertalanffy_step(ages[-1], l_infinity, k)[:, :-1]
-        ages.append(np.concatenate([first_year[:, at : at + 1], older], axis=1))
+        ages.append(np.concatenate([first_year[:, age : age + 1], older], axis=1))
     return np.stack(ages)
 
 
@@ -71,9 +71,9 @@ def length_expansion(
     start_gain = first_gain[0] / youngest[:, :1]  # of the logarithm of every year's youngest
 
     by_length, by_next = -seen * misses / (variance * lengths), np.zeros_like(lengths)
-    for at in reversed(range(len(ages) - 1)):
-        by_next[at, :, :-1] = by_length[at + 1, :, 1:]
-        by_length[at] += left * by_next[at]
+    for age in reversed(range(len(ages) - 1)):
+        by_next[age, :, :-1] = by_length[age + 1, :, 1:]
+        by_length[age] += left * by_next[age]
     by_log_youngest, by_first = by_length[0] * youngest, by_length[:, :, :1].copy()
     by_first[0] = by_log_youngest.sum(axis=1, keepdims=True) / youngest[:, :1]
     by_k, by_all_next = (by_next * gain).sum(axis=0), by_next.sum(axis=0)
@@ -96,9 +96,9 @@ def length_expansion(
     d_k = k_slope * d_l_infinity + sd_k * of_k
     d_start, d_added = start_gain * d_k[:, :1], (1 - left) * d_l_infinity
     d_lengths = [youngest * (d_walk + d_start)]
-    for at in range(1, len(ages)):
-        older = left * d_lengths[-1] + d_added + gain[at - 1] * d_k
-        d_lengths.append(np.concatenate([first_gain[at] * d_k[:, :1], older[:, :-1]], axis=1))
+    for age in range(1, len(ages)):
+        older = left * d_lengths[-1] + d_added + gain[age - 1] * d_k
+        d_lengths.append(np.concatenate([first_gain[age] * d_k[:, :1], older[:, :-1]], axis=1))
     precision = seen / (variance * lengths**2)
 
     def hessian() -> list[Term]:

@@ -9,17 +9,17 @@ import numpy as np
 
 from piscivore.assessment.growth.lengths import growth, length_expansion, length_variance
 from piscivore.assessment.growth.parameters import OF_WEIGHT
-from piscivore.assessment.growth.samples import Design, Samples
+from piscivore.assessment.growth.samples import GrowthDesign, Samples
 from piscivore.assessment.growth.terms import Values, by_age, spread
 from piscivore.assessment.growth.weights import relation, weight_expansion, weight_variance
-from piscivore.fitting.laplace import Block, Expansion, Laplace
+from piscivore.fitting.laplace import EffectBlock, Expansion, Laplace
 from piscivore.fitting.parameters import ParameterBounds
 from piscivore.numerics.arrays import Array
 
 
 @dataclass(frozen=True)
 class GrowthModel:
-    design: Design
+    design: GrowthDesign
     space: ParameterBounds
 
     @property
@@ -27,8 +27,8 @@ class GrowthModel:
         """The effects on length, and then any on weight."""
         years, of_weight = len(self.design.years), np.isin(self.space.names, OF_WEIGHT)
         blocks = [
-            Block(self._lengths, 3 * years - 2, self.space.free & ~of_weight),
-            Block(self._weights, 2 * years - 2, self.space.free & of_weight),
+            EffectBlock(self._lengths, 3 * years - 2, self.space.free & ~of_weight),
+            EffectBlock(self._weights, 2 * years - 2, self.space.free & of_weight),
         ]
         return Laplace(blocks[: 1 + self.design.weighed], not self.design.penalised)
 
@@ -36,13 +36,13 @@ class GrowthModel:
         """What is estimated by [year] or by [year, age], and the errors of log observations."""
         values, count = self.values(point[None]), 3 * len(self.design.years) - 2
         of_length, of_weight = np.split(effects[None, :, None], [count], axis=1)
-        own = growth(of_length, values, self.design.ages)
+        curve = growth(of_length, values, self.design.ages)
         found = {
-            "l_infinity_mm": own.l_infinity,
-            "k_per_yr": own.k,
-            "k_deviation_per_yr": own.k_deviation,
-            "youngest_length_mm": own.lengths[0],
-            "length_mm": own.lengths,
+            "l_infinity_mm": curve.l_infinity,
+            "k_per_yr": curve.k,
+            "k_deviation_per_yr": curve.k_deviation,
+            "youngest_length_mm": curve.lengths[0],
+            "length_mm": curve.lengths,
             "length_error": np.sqrt(length_variance(values, samples)),
         }
         if self.design.weighed:
@@ -50,16 +50,16 @@ class GrowthModel:
             found |= {
                 "reference_weight_g": np.exp(line.log_reference_weight),
                 "weight_exponent": line.exponent,
-                "weight_g": np.exp(line.log_weight(np.log(own.lengths))),
+                "weight_g": np.exp(line.log_weight(np.log(curve.lengths))),
                 "weight_at_observed_length": np.exp(line.log_weight(by_age(samples.log_length))),
                 "weight_error": np.sqrt(weight_variance(values, samples)),
             }
         return {name: cells[..., 0, :, 0].T for name, cells in found.items()}
 
-    def drawn(self, samples: Samples, point: Array, random: np.random.Generator) -> Samples:
+    def simulate(self, samples: Samples, point: Array, random: np.random.Generator) -> Samples:
         """With new deviations in every year, and new errors."""
         effects = random.normal(size=sum(block.count for block in self.laplace.blocks))
-        return resampled(samples, self.outputs(effects, point, samples), random)
+        return resample(samples, self.outputs(effects, point, samples), random)
 
     def values(self, points: Array) -> Values:
         natural = self.space.natural(points).T[..., None, None]
@@ -91,7 +91,7 @@ class GrowthModel:
         return found._replace(value=found.value + np.ravel(logs))
 
 
-def resampled(samples: Samples, truth: dict[str, Array], random: np.random.Generator) -> Samples:
+def resample(samples: Samples, truth: dict[str, Array], random: np.random.Generator) -> Samples:
     """The same years and ages sampled anew, around a model's outputs."""
     misses = random.normal(0, truth["length_error"])
     length = truth["length_mm"] * np.exp(misses)

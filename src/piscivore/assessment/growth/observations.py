@@ -18,14 +18,14 @@ _FEWEST_MEANS = 15  # the lengths have up to nine parameters
 _LONGEST_GAP = 4  # years without samples
 
 
-class Observed(NamedTuple):
+class ObservedSizes(NamedTuple):
     population: str
     years: Indices
     ages: Indices
     samples: Samples
 
 
-def observed(inputs: Inputs[GrowthSettings], findings: Findings) -> Observed:
+def observed(inputs: Inputs[GrowthSettings], findings: Findings) -> ObservedSizes:
     settings = inputs.settings
     population, table = _population(inputs)
     table = _with_lengths(table, findings)
@@ -54,7 +54,7 @@ def observed(inputs: Inputs[GrowthSettings], findings: Findings) -> Observed:
         weights = weights * np.nan
     fish = values_at(table, "fish_aged", rows, 1.0)
     samples = Samples.of(values_at(table, "length_mm", rows), weights, fish)
-    return Observed(population, years, ages, samples)
+    return ObservedSizes(population, years, ages, samples)
 
 
 def _as_spans(table: Table) -> Table:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from piscivore.assessment.growth.samples import Design, Samples
+from piscivore.assessment.growth.samples import GrowthDesign, Samples
 from piscivore.fitting.parameters import Parameter, ParameterBounds
 
 # A variance is searched as a logarithm, so this stands for zero. It is a change of 0.003%.
@@ -22,7 +22,7 @@ TERMS = LENGTH_TERMS | WEIGHT_TERMS
 OF_WEIGHT = ("reference_weight_g", "weight_exponent", "variance:weight", *WEIGHT_TERMS.values())
 
 
-def parameters_of(design: Design, samples: Samples) -> list[Parameter]:
+def parameters_of(design: GrowthDesign, samples: Samples) -> list[Parameter]:
     l_infinity, k, t0, scatter = _one_curve(design, samples)
     # The penalised objective falls without end as a variance goes to zero. From above, the search
     # meets the mode before that slope, if there is one.
@@ -71,7 +71,7 @@ def _variance(name: str, start: float) -> Parameter:
     return Parameter(f"variance:{name}", float(np.clip(start, 1e-6, 1)), NO_VARIANCE, 100)
 
 
-def _one_curve(design: Design, samples: Samples) -> tuple[float, float, float, float]:
+def _one_curve(design: GrowthDesign, samples: Samples) -> tuple[float, float, float, float]:
     """A rough L∞, k and t0 for all years, and the variance of log length within ages.
 
     For each of several k the curve is linear in its other two parameters.

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from piscivore.assessment.growth.observations import FEWEST_YEARS, Observed, observed
+from piscivore.assessment.growth.observations import FEWEST_YEARS, ObservedSizes, observed
 from piscivore.assessment.growth.parameters import NO_VARIANCE, TERMS, parameters_of, without
-from piscivore.assessment.growth.samples import Design, Samples
+from piscivore.assessment.growth.samples import GrowthDesign, Samples
 from piscivore.assessment.growth.schemas import GrowthSettings
 from piscivore.errors import Findings, Place
 from piscivore.fitting.parameters import ParameterBounds
-from piscivore.fitting.schemas import bounded, check_profiles
+from piscivore.fitting.schemas import apply_bounds, check_profiles
 from piscivore.models.interface import Inputs
 from piscivore.numerics.arrays import Array
 from piscivore.tables.table import Table
@@ -23,7 +23,7 @@ class Plan:
     settings: GrowthSettings
     place: Place
     population: str
-    design: Design
+    design: GrowthDesign
     samples: Samples
     space: ParameterBounds
     indices: dict[str, Array]  # by year, with NaN for none
@@ -34,20 +34,22 @@ def prepare(inputs: Inputs[GrowthSettings], findings: Findings) -> Plan | None:
         return None
     found, own = observed(inputs, findings), Findings()
     design = _design(inputs, found, own)
-    parameters = bounded(parameters_of(design, found.samples), inputs.tables["bounds"], own)
+    parameters = apply_bounds(parameters_of(design, found.samples), inputs.tables["bounds"], own)
     findings.extend(own)
     if own.errors:
         return None
     space = _held(inputs, ParameterBounds.of(parameters), found.samples, findings)
     settings, samples = inputs.settings, found.samples
     check_profiles(settings.fit, space, inputs.at("fit.profiles"), findings)
-    if samples.peeled(settings.fit.peels).measured.any(axis=1).sum() < FEWEST_YEARS:
+    if samples.peel_years(settings.fit.peels).measured.any(axis=1).sum() < FEWEST_YEARS:
         findings.error(inputs.at("fit.peels"), f"must leave {FEWEST_YEARS} years with samples.")
     indices = _indices(inputs.tables["indices"], found, findings)
     return Plan(settings, inputs.place, found.population, design, samples, space, indices)
 
 
-def _design(inputs: Inputs[GrowthSettings], found: Observed, findings: Findings) -> Design:
+def _design(
+    inputs: Inputs[GrowthSettings], found: ObservedSizes, findings: Findings
+) -> GrowthDesign:
     settings, samples = inputs.settings, found.samples
     penalised, weighed = settings.method == "penalised", bool(samples.weighed.any())
     lengths = np.exp(samples.log_length[samples.weighed if weighed else samples.measured])
@@ -66,7 +68,7 @@ def _design(inputs: Inputs[GrowthSettings], found: Observed, findings: Findings)
         elif key in settings.model_fields_set:
             message = f'is not used. It needs method = "penalised", with {term} and {base}.'
             findings.warn(inputs.at(key), message)
-    return Design(found.years, found.ages, reference, weighed, penalised, tied)
+    return GrowthDesign(found.years, found.ages, reference, weighed, penalised, tied)
 
 
 def _held(
@@ -86,7 +88,7 @@ def _held(
     return without(space, [TERMS[term] for term in settings.without])
 
 
-def _indices(table: Table, found: Observed, findings: Findings) -> dict[str, Array]:
+def _indices(table: Table, found: ObservedSizes, findings: Findings) -> dict[str, Array]:
     series = {}
     for rows in table.groups("survey"):
         name = table.texts("survey")[rows[0]] or "abundance"

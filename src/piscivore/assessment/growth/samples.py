@@ -31,14 +31,14 @@ class Samples(NamedTuple):
         sampled = np.flatnonzero(self.measured.any(axis=1))
         return slice(sampled[0], sampled[-1] + 1)
 
-    def peeled(self, years: int) -> "Samples":
+    def peel_years(self, years: int) -> "Samples":
         """Without the last years of that span."""
         kept = (np.arange(len(self.fish)) < self.span.stop - years)[:, None]
         return self._replace(measured=self.measured & kept, weighed=self.weighed & kept)
 
 
 @dataclass(frozen=True)
-class Design:
+class GrowthDesign:
     """
     Attributes
     ----------

@@ -32,12 +32,14 @@ VARIANTS = (
 )
 
 
-class Settled(NamedTuple):
+class CollapsedBounds(NamedTuple):
     space: ParameterBounds  # starts near the mode, and holds the collapsed variances at zero
     collapsed: list[str]
 
 
-def settled(laplace: Laplace, samples: Samples, space: ParameterBounds) -> Settled:
+def collapse_variances(
+    laplace: Laplace, samples: Samples, space: ParameterBounds
+) -> CollapsedBounds:
     """The objective is level in the logarithm of a variance near zero, where a search may stop.
 
     Such a variance is tried at larger values. If none fits better, it has collapsed.
@@ -62,7 +64,7 @@ def settled(laplace: Laplace, samples: Samples, space: ParameterBounds) -> Settl
             break
         space = space.starting_at(space.holding(*min(tries)[1:]).start)
     collapsed = [space.names[at] for at in low]
-    return Settled(without(space, collapsed), collapsed)
+    return CollapsedBounds(without(space, collapsed), collapsed)
 
 
 class Variant(NamedTuple):
@@ -72,7 +74,7 @@ class Variant(NamedTuple):
     value: float  # of that block's objective; NaN if the search did not finish
 
 
-def simpler(space: ParameterBounds) -> dict[tuple[str, ...], ParameterBounds]:
+def simpler_variants(space: ParameterBounds) -> dict[tuple[str, ...], ParameterBounds]:
     """The distinct variants that have fewer parameters than this space."""
     found, estimated = {}, space.named(space.free)
     for terms in VARIANTS:
@@ -83,7 +85,7 @@ def simpler(space: ParameterBounds) -> dict[tuple[str, ...], ParameterBounds]:
     return found
 
 
-def fitted_variant(
+def fit_variant(
     laplace: Laplace,
     samples: Samples,
     start: Array,
@@ -96,7 +98,7 @@ def fitted_variant(
     found = space.starting_at(start)
     if (found.start == start).all():  # the full model's variance has collapsed
         return Variant(terms, found, block, own.value(start, samples))
-    found = settled(own, samples, found).space
+    found = collapse_variances(own, samples, found).space
     value, slope = own.objective(samples)(found.start)
     step = np.clip(found.start - slope, found.lower, found.upper) - found.start
     finished = np.isfinite(value) and np.abs(step).max() < _LEVEL

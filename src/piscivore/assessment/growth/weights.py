@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from piscivore.assessment.growth.samples import Design, Samples
+from piscivore.assessment.growth.samples import GrowthDesign, Samples
 from piscivore.assessment.growth.terms import Values, by_age, normal, spread, walk, walk_back
 from piscivore.fitting.laplace import Expansion, Term
 from piscivore.numerics.arrays import Array
@@ -26,7 +26,7 @@ class Relation(NamedTuple):
         return self.log_reference_weight + self.exponent * relative
 
 
-def relation(effects: Array, values: Values, design: Design) -> Relation:
+def relation(effects: Array, values: Values, design: GrowthDesign) -> Relation:
     of_condition, of_exponent = np.split(effects, 2, axis=-2)
     first = values["weight_exponent"]
     exponent = first * np.exp(spread(values, "exponent") * walk(of_exponent))  # T2.8
@@ -41,7 +41,7 @@ def weight_variance(values: Values, samples: Samples) -> Array:
 
 
 def weight_expansion(
-    effects: Array, values: Values, directions: Array, samples: Samples, design: Design
+    effects: Array, values: Values, directions: Array, samples: Samples, design: GrowthDesign
 ) -> Expansion:
     """T3.7."""
     line, log_length = relation(effects, values, design), by_age(samples.log_length)

@@ -9,7 +9,7 @@ from piscivore.assessment.mortality_growth.likelihood import (
     forecasts,
     link_at,
     objective,
-    simulated,
+    simulate_observations,
 )
 from piscivore.assessment.mortality_growth.plan import Plan
 from piscivore.assessment.mortality_growth.schemas import MODELS
@@ -33,10 +33,10 @@ _SIGNIFICANT = 0.05
 _OBJECTIVE, _forecasts = Objective.of(objective, None), compiled(forecasts)
 
 
-def relate(plan: Plan, context: Context) -> Outcome:
+def fit_mortality_growth(plan: Plan, context: Context) -> Outcome:
     model = _model_of(plan)
     fitted = fit(model, plan.settings.fit, context)
-    mode, checks = fitted.found.mode, []
+    mode, checks = fitted.best.mode, []
     tables = {"models": _models(plan, model, mode, context), "residuals": _residuals(plan, mode)}
     if mode.converged:
         parameters = fitted.tables["parameters"]
@@ -50,9 +50,9 @@ def relate(plan: Plan, context: Context) -> Outcome:
     if mode.stationary and mode.space.free[_VARIANCE]:
         checks.append(_variance_check(mode))
     if fitted.converged and mode.space.free[_SLOPE]:
-        chance = _chance_without_growth(model, mode)
-        tables["fit"] = fitted.tables["fit"].assign(growth_p_value=chance)
-        checks.append(_growth_check(chance))
+        probability = _growth_p_value(model, mode)
+        tables["fit"] = fitted.tables["fit"].assign(growth_p_value=probability)
+        checks.append(_growth_check(probability))
     return fitted.outcome(tables, checks, plan.place)
 
 
@@ -61,7 +61,7 @@ def _model_of(plan: Plan) -> FittedModel:
         later = _forecasts(point, plan.series)[0]
         return {"year_effect": np.exp(np.append(plan.series.ln_effect[0], later))}
 
-    def peeled(series: YearEffects, count: int) -> YearEffects:
+    def peel_years(series: YearEffects, count: int) -> YearEffects:
         return series._replace(seen=series.seen * (plan.years <= plan.years[-1] - count))
 
     def intercept(points: Array) -> Array:
@@ -73,7 +73,9 @@ def _model_of(plan: Plan) -> FittedModel:
         lambda points, random: intercept(points),
     )
     own = _OBJECTIVE.given(plan.series)
-    return FittedModel(plan.space, own, plan.years, tracked, peeled, simulated, derived=derived)
+    return FittedModel(
+        plan.space, own, plan.years, tracked, peel_years, simulate_observations, derived=derived
+    )
 
 
 def _models(plan: Plan, model: FittedModel, chosen: Mode, context: Context) -> pd.DataFrame:
@@ -84,10 +86,10 @@ def _models(plan: Plan, model: FittedModel, chosen: Mode, context: Context) -> p
             other = model.objective.given(plan.series._replace(process=1 - plan.series.process))
             jitters = plan.settings.fit.jitters
             mode = best_of_starts(replace(model, objective=other), jitters, context)[0].mode
-        known = 1 if mode.converged else np.nan
+        mask = 1 if mode.converged else np.nan
         link = link_at(mode.point, plan.series)
-        estimates = {key: known * float(value) for key, value in link._asdict().items()}
-        aic = known * akaike(mode.value, mode.space.free.sum())
+        estimates = {key: mask * float(value) for key, value in link._asdict().items()}
+        aic = mask * akaike(mode.value, mode.space.free.sum())
         rows.add("models", model=name, converged=mode.converged, aic=aic, **estimates)
     return rows.frames()["models"]
 
@@ -107,7 +109,7 @@ def _residuals(plan: Plan, mode: Mode) -> pd.DataFrame:
     )
 
 
-def _chance_without_growth(model: FittedModel, mode: Mode) -> float:
+def _growth_p_value(model: FittedModel, mode: Mode) -> float:
     """The p-value of a likelihood-ratio test, one-sided because the slope cannot be negative."""
     level = mode.space.starting_at(mode.point).holding(_SLOPE, np.log(1e-12))
     without = find_mode(model.objective, level)
@@ -116,12 +118,12 @@ def _chance_without_growth(model: FittedModel, mode: Mode) -> float:
     )
 
 
-def _growth_check(chance: float) -> Check:
+def _growth_check(probability: float) -> Check:
     return Check(
         "Growth bears on mortality",
-        "pass" if chance < _SIGNIFICANT else "warn",
-        f"Against a model without growth, the p-value is {p_value(chance)}."
-        if np.isfinite(chance)
+        "pass" if probability < _SIGNIFICANT else "warn",
+        f"Against a model without growth, the p-value is {p_value(probability)}."
+        if np.isfinite(probability)
         else "A model without growth did not converge, so the two cannot be compared.",
         "Chance and persistence may explain these years. Forecast with the posterior's draws "
         "(fit.sample = true), and not with the best fit.",

@@ -40,15 +40,17 @@ def forecasts(point: Traced, series: YearEffects) -> tuple[Traced, Traced]:
     def year(state: Traced, given: Traced) -> Traced:
         ln_effect, seen, error, ln_end_weight = given
         mean = expected_ln_effect(link, state[0], ln_end_weight)
-        doubt = link.persistence**2 * state[1] + process
-        variance = doubt + link.variance - process + error**2
-        gain = seen * doubt / variance
-        return (mean + gain * (ln_effect - mean), (1 - gain) * doubt), (mean, variance)
+        state_variance = link.persistence**2 * state[1] + process
+        variance = state_variance + link.variance - process + error**2
+        gain = seen * state_variance / variance
+        return (mean + gain * (ln_effect - mean), (1 - gain) * state_variance), (mean, variance)
 
     columns = (series.ln_effect, series.seen, series.error, series.ln_end_weight)
     first = (series.ln_effect[0], series.error[0] ** 2)
-    found: tuple[Traced, Traced] = jax.lax.scan(year, first, [each[1:] for each in columns])[1]
-    return found
+    predicted: tuple[Traced, Traced] = jax.lax.scan(
+        year, first, [column[1:] for column in columns]
+    )[1]
+    return predicted
 
 
 def objective(point: Traced, series: YearEffects) -> Traced:
@@ -57,12 +59,14 @@ def objective(point: Traced, series: YearEffects) -> Traced:
     return (series.seen[1:] * terms).sum() / 2
 
 
-def simulated(series: YearEffects, point: Array, random: np.random.Generator) -> YearEffects:
+def simulate_observations(
+    series: YearEffects, point: Array, random: np.random.Generator
+) -> YearEffects:
     """New observations after the first."""
     link = MortalityGrowthLink(*map(float, link_at(point, series)))
-    chance, noise = random.normal(size=(2, len(series.seen)))
+    deviates, noise = random.normal(size=(2, len(series.seen)))
     states = [series.ln_effect[0] + series.error[0] * noise[0]]
-    for ln_weight, deviate in zip(series.ln_end_weight[1:], chance[1:], strict=True):
+    for ln_weight, deviate in zip(series.ln_end_weight[1:], deviates[1:], strict=True):
         states.append(next_ln_effect(link, states[-1], ln_weight, deviate * series.process))
     spread = np.sqrt(series.error**2 + link.variance * (1 - series.process))
     return series._replace(ln_effect=np.append(series.ln_effect[0], (states + spread * noise)[1:]))

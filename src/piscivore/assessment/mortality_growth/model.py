@@ -14,10 +14,10 @@ RESULTS = {
 
 def run(plan: Plan | None, context: Context) -> Outcome:
     # JAX is loaded only to fit, and not to check a study or to list what it may hold.
-    from piscivore.assessment.mortality_growth.fitting import relate
+    from piscivore.assessment.mortality_growth.fitting import fit_mortality_growth
 
     assert plan is not None
-    return relate(plan, context)
+    return fit_mortality_growth(plan, context)
 
 
 MODEL = Model(

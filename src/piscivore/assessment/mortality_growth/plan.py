@@ -8,7 +8,7 @@ from piscivore.assessment.mortality_growth.schemas import MortalityGrowthSetting
 from piscivore.assessment.mortality_growth.year_effects import YearEffects
 from piscivore.errors import Findings, InputError, Place, counted, ranges
 from piscivore.fitting.parameters import Parameter, ParameterBounds
-from piscivore.fitting.schemas import bounded, check_profiles
+from piscivore.fitting.schemas import apply_bounds, check_profiles
 from piscivore.models.interface import Inputs
 from piscivore.numerics.arrays import Array, Indices
 from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
@@ -39,7 +39,7 @@ def prepare(inputs: Inputs[MortalityGrowthSettings], findings: Findings) -> Plan
     if any(table.pending for table in inputs.tables.values()):
         return None
     own = Findings()
-    parameters = bounded(PARAMETERS, inputs.tables["bounds"], own)
+    parameters = apply_bounds(PARAMETERS, inputs.tables["bounds"], own)
     with own.collecting():
         years, series = _series(inputs, own)
     findings.extend(own)

@@ -35,7 +35,7 @@ class YearEffects(NamedTuple):
 def expected_ln_effect(
     link: MortalityGrowthLink, previous_ln_effect: Numbers, ln_end_weight: Numbers
 ) -> Numbers:
-    """The logarithm of a year effect on mortality, without chance.
+    """The logarithm of a year effect on mortality, without process error.
 
     Parameters
     ----------
@@ -43,6 +43,11 @@ def expected_ln_effect(
     """
     carried = link.persistence * previous_ln_effect
     return link.intercept + carried - link.growth_slope * ln_end_weight
+
+
+def mortality_ratio(link: MortalityGrowthLink, weight_ratio: Numbers) -> Numbers:
+    """The factor on a year's extra mortality when fish end it at this multiple of their weight."""
+    return weight_ratio**-link.growth_slope
 
 
 def next_ln_effect(

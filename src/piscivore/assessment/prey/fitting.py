@@ -6,8 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from piscivore.assessment.prey.checks import model_checks
-from piscivore.assessment.prey.lake import Observed
-from piscivore.assessment.prey.likelihood import PreyModel, error_scale, peeled, simulated
+from piscivore.assessment.prey.lake import PreyObservations
+from piscivore.assessment.prey.likelihood import (
+    PreyModel,
+    error_scale,
+    peel_years,
+    simulate_observations,
+)
 from piscivore.assessment.prey.likelihood import effective_sample_size as sample_size
 from piscivore.assessment.prey.plan import Plan
 from piscivore.assessment.prey.results import ESTIMATES, result_tables
@@ -29,7 +34,7 @@ def assess(plan: Plan, context: Context) -> Outcome:
     prey = PreyModel(plan.lake, plan.design)
     outputs = compiled(prey.outputs)
     fitted = fit(model_of(plan, prey, outputs), plan.settings.fit, context)
-    point, observed = fitted.found.mode.point, fitted.found.objective.data
+    point, observed = fitted.best.mode.point, fitted.best.objective.data
     at_mode = outputs(point)
 
     def estimates(each: Array) -> dict[str, Array]:
@@ -42,7 +47,7 @@ def assess(plan: Plan, context: Context) -> Outcome:
         statistics["diet_sample_size"] = sample_size(observed, at_mode)
     tables["fit"] = fitted.tables["fit"].assign(**statistics)
     checks = []
-    if fitted.found.mode.stationary:
+    if fitted.best.mode.stationary:
         further = PreyModel(replace(plan.lake, passes=plan.lake.passes + 1), plan.design)
         checks = model_checks(plan, at_mode, compiled(further.outputs)(point), tables["residuals"])
     return fitted.outcome(tables, checks, plan.place)
@@ -50,18 +55,20 @@ def assess(plan: Plan, context: Context) -> Outcome:
 
 def model_of(plan: Plan, prey: PreyModel, outputs: Outputs) -> FittedModel:
     def tracked(point: Array) -> dict[str, Array]:
-        found = outputs(point)
+        predicted = outputs(point)
         return {
-            f"{label}:{stock.name}": found[name][:, at]
+            f"{label}:{stock.name}": predicted[name][:, at]
             for label, name in (("biomass_kg", "total_biomass"), ("recruits", "recruits"))
             for at, stock in enumerate(plan.lake.stocks)
         }
 
-    def drawn(observed: Observed, point: Array, random: np.random.Generator) -> Observed:
-        found = outputs(point)
-        return simulated(observed, found, error_scale(observed, found), random)
+    def simulate(
+        observed: PreyObservations, point: Array, random: np.random.Generator
+    ) -> PreyObservations:
+        predicted = outputs(point)
+        return simulate_observations(observed, predicted, error_scale(observed, predicted), random)
 
-    def reweighted(observed: Observed, point: Array) -> Observed | None:
+    def reweight(observed: PreyObservations, point: Array) -> PreyObservations | None:
         if plan.settings.diet_precision or not observed.has_diet.any():
             return None
         precision = max(sample_size(observed, outputs(point)) - 1, _LEAST_PRECISION)
@@ -71,7 +78,7 @@ def model_of(plan: Plan, prey: PreyModel, outputs: Outputs) -> FittedModel:
     objective = Objective.of(prey.objective, plan.observed)
     curves = _ricker_curves(plan, outputs)
     return FittedModel(
-        plan.space, objective, plan.lake.years, tracked, peeled, drawn, reweighted, curves
+        plan.space, objective, plan.lake.years, tracked, peel_years, simulate, reweight, curves
     )
 
 
@@ -80,8 +87,10 @@ def _ricker_curves(plan: Plan, outputs: Outputs) -> Derived:
 
     def pairs(points: Array) -> list[tuple[Array, Array]]:
         """Each prey's spawning stocks and their recruits, by [point, year]."""
-        found = (outputs(point) for point in points)
-        spawners, recruits = np.stack([(e["spawning_stock"], e["recruits"]) for e in found], axis=1)
+        predicted = (outputs(point) for point in points)
+        spawners, recruits = np.stack(
+            [(e["spawning_stock"], e["recruits"]) for e in predicted], axis=1
+        )
         return [
             (spawners[:, years, at], recruits[:, years + stocks[at].recruit_lag, at])
             for at, years in plan.spawning_years.items()

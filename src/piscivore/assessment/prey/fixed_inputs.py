@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from piscivore.assessment.prey.lake import Lake, Predators, Stock
+from piscivore.assessment.prey.lake import AssessedLake, KnownPredators, PreyStock
 from piscivore.assessment.prey.schemas import AssessmentSettings
 from piscivore.errors import Findings, quoted, suggestion
 from piscivore.models.length_weight import length_weight_of
 from piscivore.numerics.arrays import Array, Indices, Mask
-from piscivore.population.growth import length_from_weight
+from piscivore.population.growth import end_of_year_weight, length_from_weight
 from piscivore.tables.checks import span_text
 from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
 from piscivore.tables.names import match_name
@@ -67,13 +67,16 @@ class YearAgeTables:
     def sizes(self, name: str, ages: Indices, needed: Mask | bool = True) -> Sizes:
         """A fish grows to the same year's size at the next age, if there is one."""
         own = self.own("sizes", name)
-        first, later = (
-            self.rows(own, name, ages, needed),
-            rows_at(own, year=self.years, age=ages + 1),
-        )
-        rows = np.stack([first, np.where(later < 0, first, later)])
-        start, end = values_at(own, "weight_kg", rows, 1.0)
-        return Sizes(start, end, np.sqrt(self.lengths(own, name, rows).prod(axis=0)))
+        next_age = rows_at(own, year=self.years, age=ages[-1:] + 1)
+        rows = np.hstack([self.rows(own, name, ages, needed), next_age])
+
+        def start_and_end(sizes: Array) -> Array:
+            end = end_of_year_weight(sizes, follow_cohort=False)
+            return np.nan_to_num(np.stack([sizes, end])[..., :-1], nan=1.0)
+
+        lengths = start_and_end(np.where(rows < 0, np.nan, self.lengths(own, name, rows)))
+        start, end = start_and_end(values_at(own, "weight_kg", rows))
+        return Sizes(start, end, np.sqrt(lengths.prod(axis=0)))
 
     def ages(self, table: Table, row: int, fewest: int) -> Indices:
         first, last = int(table["first_age"][row]), int(table["last_age"][row])
@@ -103,7 +106,7 @@ def span_of(table: Table, row: int, column: str) -> str:
     return span_text(table.schema[column], first[row], last[row])
 
 
-def cohorts_in(table: Table, row: int, stocks: list[Stock]) -> Mask:
+def cohorts_in(table: Table, row: int, stocks: list[PreyStock]) -> Mask:
     """The cohorts that a row's prey and ages name."""
     return np.concatenate(
         [
@@ -113,31 +116,31 @@ def cohorts_in(table: Table, row: int, stocks: list[Stock]) -> Mask:
     )
 
 
-def lake_of(known: YearAgeTables, settings: AssessmentSettings) -> Lake:
-    stocks, sizes = stocks_of(known)
-    predators = _predators(known)
+def lake_of(yearly: YearAgeTables, settings: AssessmentSettings) -> AssessedLake:
+    stocks, sizes = stocks_of(yearly)
+    predators = _predators(yearly)
     hunted = predators.numbers.sum(axis=1, keepdims=True) > 0
-    others, one = known.tables["other_prey"].names("prey"), np.zeros(1, int)
-    other = np.ones((3, len(known.years), len(others)))
+    others, one = yearly.tables["other_prey"].names("prey"), np.zeros(1, int)
+    other = np.ones((3, len(yearly.years), len(others)))
     for at, name in enumerate(others):
-        own = known.own("other_prey", name)
-        rows = known.rows(own, name, one, hunted)[:, 0]
+        own = yearly.own("other_prey", name)
+        rows = yearly.rows(own, name, one, hunted)[:, 0]
         weight = values_at(own, "weight_kg", rows, 1.0)
         numbers = values_at(own, "biomass_kg", rows, 0.0) / weight
-        other[..., at] = numbers, weight, known.lengths(own, name, rows)
+        other[..., at] = numbers, weight, yearly.lengths(own, name, rows)
     food = [*((each.name, each.ages) for each in stocks), *((name, one) for name in others)]
-    return Lake(
-        known.years,
+    return AssessedLake(
+        yearly.years,
         stocks,
-        np.hstack([known.values("mortality", "rate_per_yr", e.name, e.ages) for e in stocks]),
+        np.hstack([yearly.values("mortality", "rate_per_yr", e.name, e.ages) for e in stocks]),
         sizes.start,
         sizes.end,
-        _die_offs(known, stocks),
+        _die_offs(yearly, stocks),
         other[0],
         other[1],
         np.hstack([sizes.length, other[2]]),
         predators,
-        np.array([overlap_of(known, name, food) for name in predators.populations]),
+        np.array([overlap_of(yearly, name, food) for name in predators.populations]),
         settings.volume_km3,
         settings.optimal_length_ratio,
         settings.preference_width,
@@ -153,73 +156,75 @@ def recruit_lag(prey: Table, row: int) -> int:
     return int(prey.numbers("recruit_lag", max(prey["first_age"][row], 1))[row])
 
 
-def stocks_of(known: YearAgeTables) -> tuple[list[Stock], Sizes]:
-    table, stocks, sizes, count = known.tables["prey"], [], [], 0
+def stocks_of(yearly: YearAgeTables) -> tuple[list[PreyStock], Sizes]:
+    table, stocks, sizes, count = yearly.tables["prey"], [], [], 0
     for row, name in enumerate(table["prey"]):
-        ages = known.ages(table, row, 2)
-        sizes.append(known.sizes(name, ages))
+        ages = yearly.ages(table, row, 2)
+        sizes.append(yearly.sizes(name, ages))
         mature = ages >= mature_age(table, row)
         if not mature.any():
-            known.findings.error(table.place([row], "mature_age"), "is above the last age.")
-        measure = known.choice(table, row, "stock_measure", MEASURES)
-        each = sizes[-1].start if measure == "biomass" else np.ones_like(sizes[-1].start)
+            yearly.findings.error(table.place([row], "mature_age"), "is above the last age.")
+        measure = yearly.choice(table, row, "stock_measure", MEASURES)
+        per_fish = sizes[-1].start if measure == "biomass" else np.ones_like(sizes[-1].start)
         if measure == "eggs":
-            each = known.values("fecundity", "eggs", name, ages, mature)
-            if mature.any() and not (each * mature).any(axis=1).all():
+            per_fish = yearly.values("fecundity", "eggs", name, ages, mature)
+            if mature.any() and not (per_fish * mature).any(axis=1).all():
                 message = f"{name} lays no eggs in some years, so it has no Ricker curve."
-                known.findings.error(known.tables["fecundity"].place(), message)
+                yearly.findings.error(yearly.tables["fecundity"].place(), message)
         stable = bool(table.numbers("stable_start", 0)[row])
         lag = recruit_lag(table, row)
         stocks.append(
-            Stock(name, ages, slice(count, count + len(ages)), stable, each * mature, lag)
+            PreyStock(name, ages, slice(count, count + len(ages)), stable, per_fish * mature, lag)
         )
         count += len(ages)
     return stocks, Sizes(*map(np.hstack, zip(*sizes, strict=True)))
 
 
-def _predators(known: YearAgeTables) -> Predators:
-    table, parts = known.tables["predators"], []
+def _predators(yearly: YearAgeTables) -> KnownPredators:
+    table, parts = yearly.tables["predators"], []
     for row, name in enumerate(table["predator"]):
-        ages = known.ages(table, row, 1)
-        numbers = known.values("predator_numbers", "number", name, ages)
-        own = known.own("predator_numbers", name)
+        ages = yearly.ages(table, row, 1)
+        numbers = yearly.values("predator_numbers", "number", name, ages)
+        own = yearly.own("predator_numbers", name)
         first, last = own.span("age")
         if (spare := ((first > ages[-1]) | (last < ages[0])) & (own["number"] > 0)).any():
             message = f"these ages of {name} are not in the predators table, so they eat nothing."
-            known.findings.warn(own.place(spare), message)
+            yearly.findings.warn(own.place(spare), message)
         there = numbers > 0
-        most = known.values("maximum_consumption", "consumption_kg", name, ages, there)
-        type_two = np.full(len(ages), known.choice(table, row, "feeding", FEEDING) == FEEDING[0])
-        length = known.sizes(name, ages, there).length
-        parts.append(([name] * len(ages), ages, type_two, numbers, length, most))
+        max_consumption_kg = yearly.values(
+            "maximum_consumption", "consumption_kg", name, ages, there
+        )
+        type_two = np.full(len(ages), yearly.choice(table, row, "feeding", FEEDING) == FEEDING[0])
+        length = yearly.sizes(name, ages, there).length
+        parts.append(([name] * len(ages), ages, type_two, numbers, length, max_consumption_kg))
     names, *arrays = map(np.hstack, zip(*parts, strict=True))
-    predators = Predators(names.tolist(), *arrays)
-    if not (predators.numbers * predators.most).any():
+    predators = KnownPredators(names.tolist(), *arrays)
+    if not (predators.numbers * predators.max_consumption_kg).any():
         message = "no predator is there and eats in these years, so nothing sets the prey's scale."
-        known.findings.error(known.tables["predator_numbers"].place(), message)
+        yearly.findings.error(yearly.tables["predator_numbers"].place(), message)
     return predators
 
 
-def overlap_of(known: YearAgeTables, predator: str, food: list[tuple[str, Indices]]) -> Array:
+def overlap_of(yearly: YearAgeTables, predator: str, food: list[tuple[str, Indices]]) -> Array:
     parts = []
     for prey, ages in food:
-        own = known.tables["overlap"].where(predator=predator, prey=prey)
+        own = yearly.tables["overlap"].where(predator=predator, prey=prey)
         rows = rows_at(own, age=ages)
-        if len(known.tables["overlap"]):
-            with known.findings.collecting():
+        if len(yearly.tables["overlap"]):
+            with yearly.findings.collecting():
                 refuse_gaps(own, rows < 0, f"{predator} and {prey}", age=ages)
         parts.append(values_at(own, "overlap", rows, 1.0))
     return np.concatenate(parts)
 
 
-def _die_offs(known: YearAgeTables, stocks: list[Stock]) -> dict[str, Mask]:
-    table, found = known.tables["die_offs"], {}
+def _die_offs(yearly: YearAgeTables, stocks: list[PreyStock]) -> dict[str, Mask]:
+    table, found = yearly.tables["die_offs"], {}
     for row, prey in enumerate(table["prey"]):
-        struck = np.outer(within(table, row, "year", known.years), cohorts_in(table, row, stocks))
+        struck = np.outer(within(table, row, "year", yearly.years), cohorts_in(table, row, stocks))
         name = f"{prey}:{span_of(table, row, 'year')}"
         if not struck.any():
             message = "is outside the years and ages that are assessed, so it is not used."
-            known.findings.warn(table.place([row]), message)
+            yearly.findings.warn(table.place([row]), message)
         else:
             found[f"{name}:{span_of(table, row, 'age')}" if name in found else name] = struck
     return found

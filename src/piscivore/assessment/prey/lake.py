@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from piscivore.numerics.arrays import Array, Indices, Mask
+from piscivore.population.growth import interpolate_weight
 
 
 @dataclass(frozen=True)
-class Stock:
+class PreyStock:
     """An assessed prey. Its oldest age is a plus group."""
 
     name: str
@@ -25,7 +26,7 @@ class Stock:
 
 
 @dataclass(frozen=True)
-class Predators:
+class KnownPredators:
     """Arrays are by [year, predator]."""
 
     populations: list[str]  # [predator]
@@ -33,13 +34,13 @@ class Predators:
     type_two: Mask  # [predator]
     numbers: Array  # the mean over the year
     length: Array  # [mm], at mid-year
-    most: Array  # maximum consumption [kg/yr]
+    max_consumption_kg: Array  # by one fish in a year
 
 
 @dataclass(frozen=True)
-class Lake:
+class AssessedLake:
     years: Indices
-    stocks: list[Stock]
+    stocks: list[PreyStock]
     natural: Array  # [year, cohort], mortality [1/yr]
     start_weight: Array  # [year, cohort], [kg]
     end_weight: Array
@@ -47,7 +48,7 @@ class Lake:
     other_numbers: Array  # [year, other prey]
     other_weight: Array  # [kg]
     food_length: Array  # [year, food], [mm] at mid-year
-    predators: Predators
+    predators: KnownPredators
     overlap: Array  # [predator, food]
     volume: float  # [km³]
     optimal_ratio: float
@@ -56,8 +57,7 @@ class Lake:
 
     def weight(self, time: float) -> Array:
         """[kg] after this share of the year, with exponential growth."""
-        weight: Array = self.start_weight ** (1 - time) * self.end_weight**time
-        return weight
+        return interpolate_weight(self.start_weight, self.end_weight, time)
 
     @property
     def food_weight(self) -> Array:
@@ -76,7 +76,7 @@ class Survey:
 
 
 @dataclass(frozen=True)
-class Design:
+class SurveyDesign:
     """What was measured. The series are the surveys, total consumption, then `fed`."""
 
     surveys: list[Survey]
@@ -85,7 +85,7 @@ class Design:
     in_group: Array  # [food, group], 1 or 0
 
 
-class Observed(NamedTuple):
+class PreyObservations(NamedTuple):
     """The measurements. Refits change these alone, so the model is compiled once."""
 
     values: Array  # [year, series], logged except for the consumption of one predator

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from piscivore.assessment.prey.fixed_inputs import YearAgeTables, lake_of
-from piscivore.assessment.prey.lake import Design, Lake, Observed
-from piscivore.assessment.prey.observations import Series, measured
+from piscivore.assessment.prey.lake import AssessedLake, PreyObservations, SurveyDesign
+from piscivore.assessment.prey.observations import ObservedSeries, read_observations
 from piscivore.assessment.prey.parameters import parameters_of
 from piscivore.assessment.prey.schemas import AssessmentSettings
 from piscivore.errors import Findings, Place, quoted, suggestion
 from piscivore.fitting.parameters import ParameterBounds
-from piscivore.fitting.schemas import bounded, check_profiles
+from piscivore.fitting.schemas import apply_bounds, check_profiles
 from piscivore.models.condition import check_condition
 from piscivore.models.interface import Inputs
 from piscivore.numerics.arrays import Indices
@@ -26,38 +26,45 @@ _FEWEST_PAIRS = 5
 class Plan:
     settings: AssessmentSettings
     place: Place
-    lake: Lake
-    design: Design
-    observed: Observed
-    series: list[Series]
+    lake: AssessedLake
+    design: SurveyDesign
+    observed: PreyObservations
+    series: list[ObservedSeries]
     space: ParameterBounds
     spawning_years: dict[int, Indices]  # for each stock with a Ricker curve; both as positions
 
 
 def prepare(inputs: Inputs[AssessmentSettings], findings: Findings) -> Plan | None:
     """Each step needs the one before to be sound, so a fault ends the work with no plan."""
-    tables, settings, own = inputs.tables, inputs.settings, Findings()
+    tables, settings, local_findings = inputs.tables, inputs.settings, Findings()
     try:
         if any(table.pending for table in tables.values()):
             return None
-        _check_names(tables, own)
-        if own.errors:
+        _check_names(tables, local_findings)
+        if local_findings.errors:
             return None
-        known = YearAgeTables(np.arange(settings.years[0], settings.years[1] + 1), tables, own)
-        check_condition(tables["sizes"], own)
-        lake = lake_of(known, settings)
-        design, observed, series = measured(known, lake, settings.diet_precision)
-        if own.errors:
+        yearly = YearAgeTables(
+            np.arange(settings.years[0], settings.years[1] + 1), tables, local_findings
+        )
+        check_condition(tables["sizes"], local_findings)
+        lake = lake_of(yearly, settings)
+        design, observed, series = read_observations(yearly, lake, settings.diet_precision)
+        if local_findings.errors:
             return None
-        parameters = bounded(parameters_of(lake, design, observed), tables["bounds"], own)
-        if own.errors:
+        parameters = apply_bounds(
+            parameters_of(lake, design, observed), tables["bounds"], local_findings
+        )
+        if local_findings.errors:
             return None
-        space, spawning = ParameterBounds.of(parameters), _spawning_years(lake, inputs, own)
+        space, spawning = (
+            ParameterBounds.of(parameters),
+            _spawning_years(lake, inputs, local_findings),
+        )
         plan = Plan(settings, inputs.place, lake, design, observed, series, space, spawning)
-        _check_fit(plan, inputs, own)
+        _check_fit(plan, inputs, local_findings)
         return plan
     finally:
-        findings.extend(own)
+        findings.extend(local_findings)
 
 
 def _check_names(tables: Mapping[str, Table], findings: Findings) -> None:
@@ -79,7 +86,7 @@ def _check_names(tables: Mapping[str, Table], findings: Findings) -> None:
 
 
 def _spawning_years(
-    lake: Lake, inputs: Inputs[AssessmentSettings], findings: Findings
+    lake: AssessedLake, inputs: Inputs[AssessmentSettings], findings: Findings
 ) -> dict[int, Indices]:
     (first, last), found = inputs.settings.ricker_years or inputs.settings.years, {}
     for at, stock in enumerate(lake.stocks):

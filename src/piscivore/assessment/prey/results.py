@@ -2,11 +2,11 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import betainc, betaincc, ndtri
 
-from piscivore.assessment.prey.lake import Observed
+from piscivore.assessment.prey.lake import PreyObservations
 from piscivore.assessment.prey.likelihood import error_scale
 from piscivore.assessment.prey.plan import Plan
+from piscivore.fitting.residuals import beta_quantile_residual
 from piscivore.models.rows import Rows
 from piscivore.numerics.arrays import Array, Mask
 
@@ -25,7 +25,7 @@ ESTIMATES = {name for columns in _COLUMNS.values() for name in columns.values()}
 
 
 def result_tables(
-    plan: Plan, estimates: dict[str, Array], observed: Observed, at_mode: dict[str, Array]
+    plan: Plan, estimates: dict[str, Array], observed: PreyObservations, at_mode: dict[str, Array]
 ) -> dict[str, pd.DataFrame]:
     lake, rows = plan.lake, Rows()
     # A lognormal interval knows nothing of the maximum.
@@ -45,12 +45,20 @@ def result_tables(
             add("cohorts", cohort, slice(None), {"prey": stock.name}, age=age)
     fish = lake.predators
     for at, (name, age) in enumerate(zip(fish.populations, fish.ages, strict=True)):
-        add("rations", at, fish.numbers[:, at] * fish.most[:, at] > 0, {"predator": name}, age=age)
+        add(
+            "rations",
+            at,
+            fish.numbers[:, at] * fish.max_consumption_kg[:, at] > 0,
+            {"predator": name},
+            age=age,
+        )
     _residuals(plan, observed, at_mode, rows)
     return rows.frames()
 
 
-def _residuals(plan: Plan, observed: Observed, at_mode: dict[str, Array], rows: Rows) -> None:
+def _residuals(
+    plan: Plan, observed: PreyObservations, at_mode: dict[str, Array], rows: Rows
+) -> None:
     def add(source: str, name: str, seen: Array, fitted: Array, residual: Array) -> None:
         used = np.isfinite(seen)
         cells = {"year": plan.lake.years, "observed": seen, "fitted": fitted, "residual": residual}
@@ -65,12 +73,4 @@ def _residuals(plan: Plan, observed: Observed, at_mode: dict[str, Array], rows: 
     for at, group in enumerate(plan.design.diet_groups):
         seen = np.where(observed.has_diet, observed.diet[:, at], np.nan)
         fitted = at_mode["diet"][:, at]
-        add("diet", group, seen, fitted, _normal_score(seen, fitted, observed.precision))
-
-
-def _normal_score(seen: Array, fitted: Array, precision: Array) -> Array:
-    """The normal deviate that is as extreme as a share is in its skewed beta distribution."""
-    shapes = precision * np.maximum([fitted, 1 - fitted], 1e-300)
-    below, above = betainc(*shapes, seen), betaincc(*shapes, seen)
-    score: Array = np.sign(above - below) * ndtri(np.maximum(np.minimum(below, above), 1e-300))
-    return score
+        add("diet", group, seen, fitted, beta_quantile_residual(seen, fitted, observed.precision))
