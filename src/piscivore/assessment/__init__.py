@@ -1,3 +1,5 @@
-"""Models fitted to data, and the fitting machinery that they share."""
+"""Stock assessments: age-structured models fitted to surveys, harvest and what predators ate."""
 
-__all__: list[str] = []
+from piscivore.assessment.api import fit_catch_at_age, fit_prey_assessment
+
+__all__ = ["fit_catch_at_age", "fit_prey_assessment"]

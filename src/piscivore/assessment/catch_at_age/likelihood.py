@@ -23,7 +23,7 @@ def outputs(stock: FishedStock, point: Traced) -> dict[str, Traced]:
     intensity = stock.intensity_shares @ jnp.exp(parameters.fishing_intensity)
     varying = _varying_mortality(stock, parameters)
     natural = stock.background + varying
-    harvest = harvest_share(jnp.outer(intensity, _vulnerability(stock, parameters)))
+    harvest = harvest_share(intensity[:, None] * _vulnerability(stock, parameters))
     maturation = _maturation(stock, parameters)
     numbers = _numbers(stock, jnp.exp(-natural) * pulse(1.0, harvest, maturation).left)
     caught, spawners, _ = pulse(numbers * jnp.exp(-stock.pulse_time * natural), harvest, maturation)

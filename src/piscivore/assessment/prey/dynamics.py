@@ -80,9 +80,9 @@ def project_prey(
 def _transitions(lake: AssessedLake) -> tuple[Traced, Traced]:
     """Where survivors go, as [to, from], and where recruits enter, as [stock, cohort]."""
     cohorts = np.eye(lake.natural.shape[1])
-    entering = cohorts[[stock.cohorts.start for stock in lake.stocks]]
-    oldest = cohorts[[stock.cohorts.stop - 1 for stock in lake.stocks]]
-    return advance_ages(cohorts, oldest.any(axis=0), entering.any(axis=0)).T, entering
+    youngest = np.concatenate([stock.ages == stock.ages[0] for stock in lake.stocks])
+    oldest = np.concatenate([stock.ages == stock.ages[-1] for stock in lake.stocks])
+    return advance_ages(cohorts, oldest, youngest).T, cohorts[youngest]
 
 
 def _first_year(lake: AssessedLake) -> Traced:
