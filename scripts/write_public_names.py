@@ -2,7 +2,8 @@
 
 import inspect
 import pkgutil
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from importlib import import_module
 from pathlib import Path
 
@@ -17,18 +18,48 @@ from write_reference import fields
 FILE = Path(__file__).resolve().parents[1] / "tests" / "released" / "public_names.txt"
 
 
-def python_names() -> Iterator[str]:
+def public_objects() -> dict[str, object]:
+    """Everything in a package's `__all__`, by its dotted name."""
     inner = [
         each.name for each in pkgutil.walk_packages(piscivore.__path__, "piscivore.") if each.ispkg
     ]
-    for package in ["piscivore", *inner]:
-        yield from (f"{package}.{name}" for name in getattr(import_module(package), "__all__", ()))
-    yield from (f"piscivore.Result.{name}" for name in vars(piscivore.Result) if name[0] != "_")
-    for name, function in (("run", piscivore.run), ("Result.save", piscivore.Result.save)):
-        for at, each in enumerate(inspect.signature(function).parameters.values()):
+    packages = [import_module(name) for name in ["piscivore", *inner]]
+    return {
+        f"{package.__name__}.{name}": getattr(package, name)
+        for package in packages
+        for name in getattr(package, "__all__", ())
+    }
+
+
+def public_members(kind: type) -> list[str]:
+    """Those that its docstring lists under Attributes, or else all without an underscore."""
+    listed = re.findall(r"^(\w+) : ", inspect.getdoc(kind).partition("Attributes\n")[2], re.M)
+    members = {*vars(kind), *inspect.get_annotations(kind)}
+    return [name for name in listed or vars(kind) if name[0] != "_" and name in members]
+
+
+def python_names() -> Iterator[str]:
+    for name, value in public_objects().items():
+        yield name
+        functions = {name: value}
+        if inspect.isclass(value) and not issubclass(value, Exception):
+            functions = {
+                f"{name}.{each}": getattr(value, each, None) for each in public_members(value)
+            }
+            yield from functions
+        for full_name, function in functions.items():
+            if inspect.isfunction(function):
+                yield from parameter_lines(full_name, function)
+
+
+def parameter_lines(name: str, function: Callable) -> Iterator[str]:
+    for at, each in enumerate(inspect.signature(function).parameters.values()):
+        if each.kind is each.VAR_KEYWORD:
+            yield f"{name}(**)"
+        else:
             place = "by name" if each.kind is each.KEYWORD_ONLY else f"at {at}"
             need = "required" if each.default is each.empty else "optional"
-            yield f"piscivore.{name}({each.name}) {place}, {need}"
+            yield f"{name}({each.name}) {place}, {need}"
 
 
 def command_names() -> Iterator[str]:

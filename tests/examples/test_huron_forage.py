@@ -1,5 +1,7 @@
 """The main job against an independent prototype."""
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
@@ -37,6 +39,14 @@ def test_means_with_the_printed_efficiencies():
 
 def test_means_with_the_computed_efficiencies(result):
     assert_means(result, 0.05)
+
+
+def test_the_readme_has_the_headline_figures(result):
+    totals = means(result).groupby("scenario").sum()[SCENARIOS]
+    assert [f"{total:.1f}" for total in totals] == ["44.6", "47.5", "36.0"]
+    readme = " ".join((Path(__file__).parents[2] / "README.md").read_text("utf-8").split())
+    sentence = "eat {:.1f} million kg of prey a year, {:.1f} with sea lamprey control, and {:.1f}"
+    assert sentence.format(*totals) in readme
 
 
 def test_it_runs_without_warnings_and_says_where_the_paper_differs(result, tmp_path):

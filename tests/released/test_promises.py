@@ -1,13 +1,16 @@
 """What was released keeps working. Add to the files beside this one, and never edit or remove any.
 
 Each folder of format-1 is a study as a user saved it. results.json has the columns that it gave,
-and the size of one of them, which may change only when a wrong result is corrected.
+and the size of one of them. column_sums.csv has sums of every column of numbers, as the release
+gave them. These may change only when a wrong result is corrected.
 """
 
 import json
+import re
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import piscivore
@@ -15,10 +18,12 @@ from piscivore.analyses.registry import ANALYSES, analysis_named
 from piscivore.study.keys import FORMAT, StudyConfig
 
 import write_public_names
+from pins import column_sums
 from support import command, refusal
 
 FROZEN = Path(__file__).parent / "format-1"
 RESULTS = json.loads((FROZEN / "results.json").read_text("utf-8"))
+SUMS = pd.read_csv(FROZEN / "column_sums.csv", index_col=[0, 1, 2])
 
 
 def test_no_public_name_is_gone():
@@ -31,7 +36,7 @@ def test_no_name_is_public_by_accident():
 
 
 def test_every_analysis_has_a_frozen_study():
-    assert set(RESULTS) == set(ANALYSES)
+    assert set(RESULTS) == set(ANALYSES) == set(SUMS.index.unique("analysis"))
 
 
 @pytest.mark.parametrize("name", RESULTS)
@@ -54,6 +59,15 @@ def test_a_frozen_study_gives_what_it_gave(name):
     # Processors differ in where a search stops.
     size = result.tables[then["table"]][then["column"]].abs().sum()
     assert size == pytest.approx(then["size"], rel=1e-3)
+
+    now, fitted = column_sums(result.tables), analysis_named(name).model.stochastic
+    for (table, column), (cells, size, ranked_sum) in SUMS.loc[name].iterrows():
+        # An error or an interval also rests on the curvature where the search stopped.
+        spread = re.search(r"(^|_)(se|sd|q\d+|p_value)$", column)
+        allowed = (5e-2 if spread else 1e-3) if fitted else 1e-7
+        expected = pytest.approx([size, ranked_sum], abs=allowed * size + 1e-9)
+        assert now.loc[table, column].tolist()[1:] == expected, (table, column)
+        assert now.loc[table, column]["cells"] == cells, (table, column)
 
 
 def test_frozen_results_are_still_known_as_ours(capsys):
