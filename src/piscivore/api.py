@@ -13,6 +13,7 @@ from piscivore.numerics.pool import available_cores
 from piscivore.report.results import write_results
 from piscivore.study.cluster import connected
 from piscivore.study.record import StudyResult, open_study, run_study
+from piscivore.tables.frames import mark_as_result
 
 
 class Result:
@@ -20,7 +21,7 @@ class Result:
 
     def __init__(self, record: StudyResult) -> None:
         self._record = record
-        self._tables = {name: frame.copy(deep=False) for name, frame in record.tables.items()}
+        self._tables = {name: mark_as_result(frame) for name, frame in record.tables.items()}
 
     def __repr__(self) -> str:
         return f"<piscivore.Result with tables {', '.join(self.tables)}: {self.answer}>"

@@ -82,7 +82,10 @@ def test_the_main_example_runs_from_frames_alone():
     efficiency = piscivore.run(folder / "energetics.toml").tables["conversion_efficiency"]
     result = demand.forage_demand(
         **frames,
-        conversion_efficiency=efficiency,
+        conversion_efficiency=[
+            efficiency,
+            pd.read_csv(folder / keys["tables"]["conversion_efficiency"][1]),
+        ],
         years=keys["years"],
         summary_years=keys["summary_years"],
     )

@@ -16,6 +16,7 @@ from piscivore.models.interface import Context, Inputs, Model, Outcome, OwnSetti
 from piscivore.models.validation import validate_settings
 from piscivore.numerics.pool import available_cores
 from piscivore.tables.checks import validate_tables
+from piscivore.tables.frames import mark_as_result
 from piscivore.tables.schema import Schema
 from piscivore.tables.table import Table, empty_table, stack_tables
 
@@ -121,7 +122,11 @@ def result_of(model: Model[Any, Any], outcome: Outcome, findings: Findings) -> M
     )
     messages = list(dict.fromkeys(failures + cautions))
     issue_warnings(messages)
-    tables = {name: outcome.tables[name] for name in model.results if name in outcome.tables}
+    tables = {
+        name: mark_as_result(outcome.tables[name])
+        for name in model.results
+        if name in outcome.tables
+    }
     return ModelResult(tables, not failures, messages)
 
 

@@ -2,12 +2,13 @@
 
 import hashlib
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
 from piscivore.errors import InputError, Place
 from piscivore.tables.grid import Grid, check_size, frame_grid
+
+_RESULT_COLUMNS = "piscivore result columns"
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +17,7 @@ class FrameSnapshot:
 
     frame: pd.DataFrame
     digest: str
+    result_columns: tuple[str, ...] = ()  # those that a model wrote, which are no typing slips
 
     def __repr__(self) -> str:
         return f"a data frame ({self.digest[:16]})"
@@ -36,7 +38,14 @@ def is_frame(value: object) -> bool:
     return isinstance(value, pd.DataFrame | pd.Series | FrameSnapshot)
 
 
-def snapshot(given: "pd.DataFrame | pd.Series[Any]") -> FrameSnapshot:
+def mark_as_result(frame: pd.DataFrame) -> pd.DataFrame:
+    """A view that the next model can take whole, without a warning of the columns that it leaves."""
+    view = frame.copy(deep=False)
+    view.attrs = {_RESULT_COLUMNS: list(frame.columns)}
+    return view
+
+
+def snapshot(given: pd.DataFrame | pd.Series) -> FrameSnapshot:
     if isinstance(given, pd.Series):
         given = given.to_frame("value" if given.name is None else given.name)
     frame = _with_index_as_columns(given).copy()
@@ -44,7 +53,7 @@ def snapshot(given: "pd.DataFrame | pd.Series[Any]") -> FrameSnapshot:
     for _, cells in frame.items():
         hashable = cells.astype(str) if cells.dtype == object else cells
         digest.update(pd.util.hash_pandas_object(hashable, index=False).to_numpy().tobytes())
-    return FrameSnapshot(frame, digest.hexdigest())
+    return FrameSnapshot(frame, digest.hexdigest(), tuple(given.attrs.get(_RESULT_COLUMNS, ())))
 
 
 def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:

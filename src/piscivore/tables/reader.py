@@ -1,5 +1,6 @@
 """Reads a file, or a data frame, as the table that a schema describes."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -45,7 +46,7 @@ def read_snapshot(
 ) -> Table:
     """Read a user's data frame, with every check that a file gets."""
     check_hints(place, schema, hints)
-    table = _interpret(given.grid(place), schema, hints, findings, typed=True)
+    table = _interpret(given.grid(place), schema, hints, findings, True, given.result_columns)
     return replace(table, readings=(replace(table.readings[0], digest=given.digest),))
 
 
@@ -57,15 +58,24 @@ def read_frame(
     return _interpret(frame_grid(place, frame), schema, hints, findings, typed=False)
 
 
-def _interpret(grid: Grid, schema: Schema, hints: Hints, findings: Findings, typed: bool) -> Table:
+def _interpret(
+    grid: Grid,
+    schema: Schema,
+    hints: Hints,
+    findings: Findings,
+    typed: bool,
+    harmless: Sequence[str] = (),
+) -> Table:
+    """Spare columns are looked into if a person `typed` the table, but for the `harmless` ones."""
     own = Findings()
     layout = find_layout(grid.top(), schema, hints)
-    remarks = check_fit(grid, layout, schema, hints, typed)
+    excused = replace(hints, ignore=[*hints.ignore, *harmless])
+    remarks = check_fit(grid, layout, schema, excused, typed)
     body = find_body(grid, layout, own)
     if not len(body.rows):
         raise InputError.at(grid.place, "has a header but no rows of data.")
     if typed:
-        check_spare(grid, layout, body.rows, schema, hints, own)
+        check_spare(grid, layout, body.rows, schema, excused, own)
     own.stop_on_errors()
 
     cells = {
