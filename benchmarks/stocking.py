@@ -9,7 +9,7 @@ import numpy as np
 from piscivore.models.interface import Context
 from piscivore.stocking import dynamics
 from piscivore.stocking import random_draws as chance
-from piscivore.stocking.evaluation.running import trials_of
+from piscivore.stocking.evaluation.running import run_trials
 from piscivore.stocking.trials import blocks
 from piscivore.study.record import check_study, open_study
 
@@ -32,7 +32,7 @@ def timed(call, repeats=3):
 def whole_design(plans):
     def design(chosen):
         for plan in chosen:
-            trials_of(plan.experiment, plan.settings.trials, Context(WORKERS, seed=1))
+            run_trials(plan.experiment, plan.settings.trials, Context(WORKERS, seed=1))
 
     design(plans[:1])  # compiles the model
     count = sum(plan.settings.trials * len(plan.policies) for plan in plans)
@@ -45,8 +45,8 @@ def beside_numpy(experiment):
     lake, known, passes = experiment.lake, experiment.uncertainty, experiment.passes
     drawn = [
         (
-            chance.truth_of(known, chance.parameters_of(known, block)),
-            chance.luck_of(known, block, len(lake.predators.fishing)),
+            chance.trial_parameters(known, chance.draw_parameters(known, block)),
+            chance.draw_process_noise(known, block, len(lake.predators.fishing)),
         )
         for block in blocks(1, 0, 1000)
     ]

@@ -7,13 +7,13 @@ Arrays are by [trial, ...]. It has no guard against extinction or overflow.
 import numpy as np
 from scipy.special import expit, exprel
 
-from piscivore.stocking.lake import Year
+from piscivore.stocking.lake import AnnualRecord
 
 
-def simulate(lake, policy, truth, luck, passes):
+def simulate(lake, policy, parameters, noise, passes):
     """Takes and gives the arrays of `piscivore.stocking.dynamics.simulate`, for one policy."""
     prey, known, rules = lake.prey, lake.predators, policy.rules
-    count = len(truth.search_rate)
+    count = len(parameters.search_rate)
     numbers, fish, weight, end, ln_effect, high_years = (
         np.tile(np.asarray(each, float), (count, 1))
         for each in (
@@ -21,31 +21,35 @@ def simulate(lake, policy, truth, luck, passes):
             *(lake.episodes.ln_low, 0),
         )
     )
-    growing, years = len(known.length_exponent), []
+    growing, years = len(known.weight_b), []
     stocks = [(numbers * prey.spawning) @ prey.ages.member.T] * prey.lag.shape[1]
     met = [np.zeros((count, len(rules.cut)))] * rules.lag.shape[1]
     for year, (planned, fishing) in enumerate(zip(policy.planned, known.fishing, strict=True)):
-        now = type(luck)(*(each[year].T for each in luck))
+        now = type(noise)(*(each[year].T for each in noise))
         cuts = [met[-1 - lag.argmax()][:, [at]] * rules.cut[at] for at, lag in enumerate(rules.lag)]
         stocked = planned * (1 - np.max(cuts, axis=0))
         fish = fish + entering(known.ages, known.wild + stocked * known.stocking_survival)
 
         usual = known.natural + fishing
         middle = fish * np.exp(-(usual + known.age_effect * np.exp(ln_effect)) / 2)
-        length = known.length_at_1kg * (weight * end)[:, :growing] ** (known.length_exponent / 2)
-        deaths, ration = feed(lake, truth.search_rate, length, middle, numbers, passes)
+        length = (1000 * np.sqrt(weight * end)[:, :growing] / known.weight_a) ** (
+            1 / known.weight_b
+        )
+        deaths, ration = feed(lake, parameters.search_rate, length, middle, numbers, passes)
         end = grown(known, weight, ration)
         spawning = weight + known.spawning_time * (end - weight)
-        ln_effect, high_years = health(lake, truth, now, ln_effect, high_years, end, spawning)
+        ln_effect, high_years = health(lake, parameters, now, ln_effect, high_years, end, spawning)
         episode = known.age_effect * np.exp(ln_effect)
         logit = known.maturity_intercept + known.maturity_slope * spawning
-        left = fish * np.exp(-usual - episode) * (1 - np.minimum(expit(logit), known.most_mature))
+        left = (
+            fish * np.exp(-usual - episode) * (1 - np.minimum(expit(logit), known.max_mature_share))
+        )
 
         surveyed = numbers * np.exp(-prey.survey_time * deaths) * prey.survey_weight
         biomass = surveyed @ prey.ages.member.T
         met.append(observed(rules, now, end, ration, fish * weight, biomass))
         years.append(
-            Year(
+            AnnualRecord(
                 ((fishing * fish * exprel(-usual - episode)) @ known.ages.member.T).T,
                 stocked.T,
                 biomass.T,
@@ -58,13 +62,13 @@ def simulate(lake, policy, truth, luck, passes):
             )
         )
 
-        numbers = next_prey(prey, truth.ricker, now, numbers * np.exp(-deaths), stocks)
+        numbers = next_prey(prey, parameters.ricker, now, numbers * np.exp(-deaths), stocks)
         fish = aged(known.ages, left)
         pooled = aged(known.ages, left * end) / np.maximum(fish, 1e-300)
-        weight = np.where(known.ages.stays > 0, pooled, np.roll(end, 1, axis=1))
-        fixed = (known.ages.youngest > 0) | (np.arange(fish.shape[1]) >= growing)
+        weight = np.where(known.ages.plus_group, pooled, np.roll(end, 1, axis=1))
+        fixed = known.ages.youngest | (np.arange(fish.shape[1]) >= growing)
         weight = np.where(fixed, known.start_weight, weight)
-    return Year(*map(np.array, zip(*years, strict=True)))
+    return AnnualRecord(*map(np.array, zip(*years, strict=True)))
 
 
 def entering(ages, recruits):
@@ -72,7 +76,7 @@ def entering(ages, recruits):
 
 
 def aged(ages, survivors):
-    return np.roll(survivors, 1, axis=1) * (1 - ages.youngest) + survivors * ages.stays
+    return np.roll(survivors, 1, axis=1) * (1 - ages.youngest) + survivors * ages.plus_group
 
 
 def feed(lake, search_rate, length, fish, numbers, passes):
@@ -93,15 +97,17 @@ def feed(lake, search_rate, length, fish, numbers, passes):
     for _ in range(passes):
         present = np.hstack([middle, held])
         met = (attack @ (present * food.weight)[..., None])[..., 0]
-        risk = attack / (1 + met / food.most)[..., None]  # of one prey, from one predator
+        risk = (
+            attack / (1 + met / food.max_consumption_kg)[..., None]
+        )  # of one prey, from one predator
         if fixed.any():
             shares = attack[:, fixed] / (attack[:, fixed] @ present[..., None])
-            risk[:, fixed] = shares * food.most[fixed, None] / food.weight
+            risk[:, fixed] = shares * food.max_consumption_kg[fixed, None] / food.weight
         deaths = (hunters[:, None] @ risk)[:, 0]
         deaths[:, :cohorts] += lake.prey.natural
         middle = numbers * np.exp(-deaths[:, :cohorts] / 2)
     biomass = np.hstack([numbers, held]) * food.weight * exprel(-deaths)
-    ration = (risk @ biomass[..., None])[..., 0] / food.most
+    ration = (risk @ biomass[..., None])[..., 0] / food.max_consumption_kg
     return deaths[:, :cohorts], ration[:, : fish.shape[1]]
 
 
@@ -115,12 +121,12 @@ def grown(known, weight, ration):
     return end
 
 
-def health(lake, truth, now, ln_effect, high_years, end, spawning):
-    given, link, model = lake.episodes, truth.link, truth.episode_model
+def health(lake, parameters, now, ln_effect, high_years, end, spawning):
+    given, link, model = lake.episodes, parameters.link, parameters.episode_model
     before, lasted, weight = ln_effect[:, 0], high_years[:, 0], end @ given.watched
     good = now.transition < expit(given.slope * (weight - given.midpoint))
-    stays = np.where(model == 1, (lasted < given.shortest) | ~good, weight <= given.recovery)
-    high = np.where(lasted > 0, stays, ~good)
+    plus_group = np.where(model == 1, (lasted < given.shortest) | ~good, weight <= given.recovery)
+    high = np.where(lasted > 0, plus_group, ~good)
     drifting = link.intercept + link.persistence * before - link.growth_slope * np.log(weight)
     drifting += np.sqrt(link.variance) * now.year_effect
     after = np.where(model == 0, drifting, np.where(high, given.ln_high, given.ln_low))
@@ -134,7 +140,11 @@ def health(lake, truth, now, ln_effect, high_years, end, spawning):
 def observed(rules, now, weight, ration, biomass, prey_biomass):
     met = np.zeros((len(weight), len(rules.cut)))
     for rule, kind in np.argwhere(rules.watches):
-        fish, prey, sd = rules.fish[rule], prey_biomass @ rules.prey[rule], rules.log_sd[rule]
+        fish, prey, sd = (
+            rules.fish[rule],
+            prey_biomass @ rules.prey[rule],
+            rules.observation_log_sd[rule],
+        )
         true = (weight @ fish, ration @ fish, prey, biomass @ fish / prey)[kind]
         seen = true * np.exp(sd * now.observation[:, kind] - sd**2 / 2)
         met[:, rule] = seen > rules.threshold[rule] if kind == 3 else seen < rules.threshold[rule]

@@ -42,5 +42,5 @@ def test_the_value_of_information_has_its_closed_form():
     a, b, idle = np.random.default_rng(1).normal(size=(3, 20_000)) * [[3], [4], [1]]
     outcomes = np.array([a + b, 0 * a])
     for known, sd in (([a], 3), ([b], 4), ([a, b], 5), ([idle], 0)):
-        gain, error = decisions.value_of_knowing(known, outcomes)
+        gain, error = decisions.value_of_information(known, outcomes)
         assert abs(gain - sd / np.sqrt(2 * np.pi)) <= 3 * error < 0.11

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from piscivore.stocking.outcomes import Limit, Scoring, metrics
+from piscivore.stocking.outcomes import RiskLimit, Scoring, metrics
 
 
 def test_each_metric_is_what_a_count_by_hand_gives():
@@ -14,8 +14,8 @@ def test_each_metric_is_what_a_count_by_hand_gives():
         "episode_mortality_per_yr": [[2, 0, 2, 2], [1, 0, 0, 0]],
     }
     limits = (
-        Limit("low", "prey_biomass_kg", 10, np.inf, 2),
-        Limit("ill", "episodes", -np.inf, 1, 1),
+        RiskLimit("low", "prey_biomass_kg", 10, np.inf, 2),
+        RiskLimit("ill", "episodes", -np.inf, 1, 1),
     )
     scoring = Scoring(["pike"], ["pike"], ["roach"], (10, 20), 1.0, limits)
     found = metrics({name: np.array(each, float).T for name, each in series.items()}, scoring)

@@ -13,7 +13,7 @@ from piscivore.models.interface import Context
 from piscivore.stocking import dynamics
 from piscivore.stocking import random_draws as chance
 from piscivore.stocking.evaluation.model import RESULTS
-from piscivore.stocking.evaluation.running import trials_of
+from piscivore.stocking.evaluation.running import run_trials
 
 import stocking_numpy
 from stocked_lake import RULES, TABLES, metrics, reservoir, years
@@ -45,19 +45,23 @@ def plan(folder):
 
 
 def test_every_year_of_every_trial_is_what_plain_numpy_gives(plan):
-    given, block = plan.experiment, chance.Block(1, 0, 0)
-    truth = chance.truth_of(given.uncertainty, chance.parameters_of(given.uncertainty, block))
-    luck = chance.luck_of(given.uncertainty, block, len(plan.years))
-    found = dynamics.simulate(given.lake, given.policies, truth, luck, 4)
+    given, block = plan.experiment, chance.TrialBlock(1, 0, 0)
+    parameters = chance.trial_parameters(
+        given.uncertainty, chance.draw_parameters(given.uncertainty, block)
+    )
+    noise = chance.draw_process_noise(given.uncertainty, block, len(plan.years))
+    found = dynamics.simulate(given.lake, given.policies, parameters, noise, 4)
     # The plain model has no limit on predation, which acts once the prey are as good as gone.
     with np.errstate(all="ignore"):
-        plain = [stocking_numpy.simulate(given.lake, e, truth, luck, 4) for e in given.policies]
+        plain = [
+            stocking_numpy.simulate(given.lake, e, parameters, noise, 4) for e in given.policies
+        ]
     for ours, theirs in zip(found, plain, strict=True):
         for name in ours._fields[:-1]:
             np.testing.assert_allclose(getattr(ours, name), getattr(theirs, name), 1e-8, 0, name)
     shares = found[-1].triggered.mean(axis=(0, 2))
     assert ((shares > 0.05) & (shares < 0.95)).all()
-    assert set(truth.episode_model) == {0, 1, 2}
+    assert set(parameters.episode_model) == {0, 1, 2}
     assert np.isclose(found[2].episode_mortality, np.e).any()  # starvation
 
 
@@ -80,7 +84,7 @@ def test_blocks_may_run_as_pickled_copies_in_any_order(plan, result):
 def test_a_trial_keeps_its_numbers_among_other_trials_and_policies_but_not_seeds(plan):
     def harvest(policies, count, seed):
         experiment = replace(plan.experiment, policies=plan.experiment.policies[policies])
-        return trials_of(experiment, count, Context(seed=seed)).metrics["cumulative_harvest"][-1]
+        return run_trials(experiment, count, Context(seed=seed)).metrics["cumulative_harvest"][-1]
 
     few = harvest(slice(2, 3), 300, 1)
     np.testing.assert_array_equal(few, harvest(slice(3), 600, 1)[:300])

@@ -125,9 +125,9 @@ def test_a_fit_of_mortality_to_growth_drives_the_episodes(tmp_path):
     )
     link = 'episode_draws = { study = "past/study.toml", table = "draws" }\n'
     rest, only = TABLES["parameters"].replace(LINK, ""), {"episodes.models": {"autoregressive": 1}}
-    truth = rest + "intercept,-1,,\npersistence,0.6,,\ngrowth_slope,2,,\nvariance,0.0025,,\n"
+    parameters = rest + "intercept,-1,,\npersistence,0.6,,\ngrowth_slope,2,,\nvariance,0.0025,,\n"
     linked = piscivore.run(reservoir(tmp_path, rest=link, parameters=rest), only)
-    known = piscivore.run(reservoir(tmp_path / "known", parameters=truth), only)
+    known = piscivore.run(reservoir(tmp_path / "known", parameters=parameters), only)
     rates = [years(e, "steady", "q50")["episode_mortality_per_yr"] for e in (linked, known)]
     np.testing.assert_allclose(*rates, rtol=0.1)
     assert "autoregressive_model" in set(linked.tables["information"]["uncertainty"])

@@ -12,7 +12,7 @@ _FOLDS = 5
 _MOST_IN_REGRESSION = 50_000  # trials
 
 
-class Estimates(NamedTuple):
+class PolicyEstimates(NamedTuple):
     """A value for each policy, with the covariance of their Monte Carlo errors."""
 
     value: Array
@@ -46,12 +46,12 @@ def _products(first: Array, second: Array) -> Array:
     return found
 
 
-def _estimates(value: Array, influence: Array) -> Estimates:
+def _estimates(value: Array, influence: Array) -> PolicyEstimates:
     count = influence.shape[1]
-    return Estimates(value, _products(influence, influence) / (count * (count - 1)), count)
+    return PolicyEstimates(value, _products(influence, influence) / (count * (count - 1)), count)
 
 
-def means(outcomes: Array) -> Estimates:
+def means(outcomes: Array) -> PolicyEstimates:
     """Over the trials that are not NaN; 0 if there are none."""
     known = ~np.isnan(outcomes)
     share, influence = known.mean(axis=1), np.where(known, outcomes, 0.0)
@@ -62,7 +62,7 @@ def means(outcomes: Array) -> Estimates:
     return _estimates(mean, influence)
 
 
-def certainty_equivalents(outcomes: Array, aversion: float) -> Estimates:
+def certainty_equivalents(outcomes: Array, aversion: float) -> PolicyEstimates:
     """The sure outcome that is as good as each gamble, for utility x^(1 - aversion).
 
     An aversion of 0 gives the mean, and one of 1 the geometric mean. From 1 upwards, a single
@@ -79,14 +79,14 @@ def certainty_equivalents(outcomes: Array, aversion: float) -> Estimates:
     return _estimates(value[:, 0], utility)
 
 
-def gain_from(choices: Array, outcomes: Array) -> tuple[float, float]:
+def gain_from_choices(choices: Array, outcomes: Array) -> tuple[float, float]:
     """The mean gain of a choice for each trial over the best single policy, and its error."""
     trials = np.arange(outcomes.shape[1])
     gains = outcomes[choices.astype(int), trials] - outcomes[outcomes.mean(axis=1).argmax()]
     return max(float(gains.mean()), 0.0), float(gains.std(ddof=1) / np.sqrt(len(gains)))
 
 
-def value_of_knowing(quantities: list[Array], outcomes: Array) -> tuple[float, float]:
+def value_of_information(quantities: list[Array], outcomes: Array) -> tuple[float, float]:
     """The gain from learning these quantities before choosing, and its error.
 
     A regression on them picks each trial's policy. It is fitted to other trials, so that it gains
@@ -100,7 +100,7 @@ def value_of_knowing(quantities: list[Array], outcomes: Array) -> tuple[float, f
         own = terms[:, fold]
         rest = squares - _products(own, own), products - _products(own, outcomes[:, fold])
         choices[fold] = _products(np.linalg.lstsq(*rest, rcond=1e-10)[0].T, own.T).argmax(axis=0)
-    return gain_from(choices, outcomes)
+    return gain_from_choices(choices, outcomes)
 
 
 def _terms(quantities: list[Array]) -> Array:

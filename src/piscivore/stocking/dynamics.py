@@ -1,208 +1,204 @@
 """Steps a lake through the years under each policy.
 
+Every array ends in [trial]. The lake and the policy, which all trials share, are given a last axis
+of length 1, so that they broadcast against the rest.
+
 References
 ----------
-Szalai (2003), Tables 9 and 10, with the stock as a factor in T10.1 and the survival of a die-off
-as a factor in T10.2.
+Szalai (2003), Tables 9 and 10.
 """
 
 import threading
+from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from piscivore.numerics.jax_setup import Traced, jax, jit, jnp
-from piscivore.population.recruitment import ln_recruits_per_spawner
-from piscivore.stocking import predators, rules
-from piscivore.stocking.abreast import abreast
-from piscivore.stocking.episodes import Health, next_health
-from piscivore.stocking.lake import LONGEST_LAG, Ages, Lake, Luck, Policy, Prey, Truth, Year
+from piscivore.numerics.jax_setup import Traced, compiled, jax, jnp
+from piscivore.population.mortality import baranov_catch
+from piscivore.stocking import predators
+from piscivore.stocking.age_axis import add_recruits, age_survivors, repeat_for_ages, sum_over_ages
+from piscivore.stocking.episodes import EpizooticState, next_epizootic_state
+from piscivore.stocking.lake import (
+    LARGEST_LN,
+    LONGEST_LAG,
+    AnnualRecord,
+    ProcessNoise,
+    SimulatedPredators,
+    StockedLake,
+    StockingPolicy,
+    TrialParameters,
+)
+from piscivore.stocking.predation import feed
+from piscivore.stocking.prey import next_prey, spawning_stock
+from piscivore.stocking.rules import evaluate_triggers, stocking_cuts
+from piscivore.stocking.trial_axis import for_each_trial, push_year, weighted_sum
 
 # Trials that are stepped together: enough to fill vector registers, few enough to stay in cache.
-ABREAST = 64
-# These keep absurd draws from overflowing. No lake comes near either.
-_MOST_RECRUITS, _LARGEST_LN = 1e30, 200.0
+BATCH = 64
 _COMPILING = threading.Lock()
 
 
-class State(NamedTuple):
+class LakeState(NamedTuple):
     """The lake on a year's first day, before stocking."""
 
-    prey: Traced  # [cohort]
-    spawners: Traced  # [stock, years ago], from this year's
-    fish: Traced  # [fish]
+    prey: Traced  # [cohort], numbers
+    spawning_stocks: Traced  # [stock, years ago], from this year's
+    fish: Traced  # [fish], numbers
     weight: Traced  # [fish], [kg]
-    end_weight: Traced  # [fish], of last year's fish of each age
-    health: Health  # last year's
-    memory: Traced  # [rule, years ago], whether it was triggered
+    end_weight: Traced  # [fish], [kg], of last year's fish of each age
+    epizootic: EpizooticState  # last year's
+    past_triggers: Traced  # [rule, years ago], 1 or 0
 
 
 def simulate(
-    lake: Lake, policies: list[Policy], truth: Truth, luck: Luck, passes: int
-) -> list[Year]:
-    """Arrays of `truth` end in [trial]. Those of `luck` and of each result are [year, ..., trial].
+    lake: StockedLake,
+    policies: list[StockingPolicy],
+    parameters: TrialParameters,
+    noise: ProcessNoise,
+    passes: int,
+) -> list[AnnualRecord]:
+    """Each policy's record, by [year, ..., trial].
 
-    The number of trials must be a multiple of ABREAST.
+    Arrays of `parameters` end in [trial], and those of `noise` are by [year, ..., trial]. The number
+    of trials must be a multiple of BATCH.
     """
-    leaves, structure = jax.tree.flatten((lake, policies[0], truth, luck))
-    kinds = tuple((each.shape, each.dtype) for each in map(np.asarray, leaves))
+    lake, policies = jax.tree.map(np.asarray, (lake, policies))
+    arrays, structure = jax.tree.flatten((lake, policies[0], parameters, noise))
     with _COMPILING:  # or each worker would compile its own copy
-        program = _program(structure, kinds, passes)
-    return [Year(*map(np.asarray, program(lake, each, truth, luck))) for each in policies]
+        program = _compile(structure, tuple((array.shape, array.dtype) for array in arrays), passes)
+    return [program(lake, policy, parameters, noise) for policy in policies]
 
 
 @lru_cache(maxsize=16)
-def _program(structure: Any, kinds: tuple[Any, ...], passes: int) -> Any:
-    arguments = jax.tree.unflatten(structure, [np.zeros(*each) for each in kinds])
-    return jit(partial(_trials, passes=passes)).lower(*arguments).compile()
+def _compile(
+    structure: Any, shapes_and_types: tuple[Any, ...], passes: int
+) -> Callable[..., AnnualRecord]:
+    program = compiled(partial(_simulate_policy, passes=passes))
+    # The first call compiles it.
+    program(*jax.tree.unflatten(structure, [np.zeros(*kind) for kind in shapes_and_types]))
+    return program
 
 
-def _trials(lake: Lake, policy: Policy, truth: Truth, luck: Luck, passes: int) -> Year:
-    def year(shared: Any, own: Any) -> tuple[State, Year]:
-        return _year(*shared, *own, passes=passes)
-
-    def group(own: tuple[Truth, Luck]) -> Traced:
-        def step(state: State, now: Traced) -> Traced:
-            planned, fishing, chance = now
-            shared = (lake, policy, planned, fishing)
-            return abreast(year, shared, (own[0], chance, state))
-
-        first = jax.tree.map(
-            lambda each: jnp.repeat(jnp.asarray(each, float)[..., None], ABREAST, -1),
-            _first_state(lake, policy),
-        )
-        return jax.lax.scan(step, first, (policy.planned, lake.predators.fishing, own[1]))[1]
-
-    def split(each: Traced) -> Traced:
-        return jnp.moveaxis(each.reshape(*each.shape[:-1], -1, ABREAST), -2, 0)
-
-    def joined(each: Traced) -> Traced:
-        return jnp.moveaxis(each, 0, -2).reshape(*each.shape[1:-1], -1)
-
-    found: Year = jax.tree.map(joined, jax.lax.map(group, jax.tree.map(split, (truth, luck))))
-    return found
-
-
-def _first_state(lake: Lake, policy: Policy) -> State:
-    prey, fish = lake.prey, lake.predators
-    spawners = _sums(prey.ages, prey.spawning * prey.ages.start)
-    return State(
-        prey.ages.start,
-        jnp.broadcast_to(spawners[:, None], prey.lag.shape),
-        fish.ages.start,
-        fish.start_weight,
-        fish.end_weight,
-        Health(lake.episodes.ln_low, 0.0),
-        jnp.zeros((len(policy.rules.threshold), LONGEST_LAG)),
-    )
-
-
-def _year(
-    lake: Lake,
-    policy: Policy,
-    planned: Traced,
-    fishing: Traced,
-    truth: Truth,
-    luck: Luck,
-    state: State,
-    *,
+def _simulate_policy(
+    lake: StockedLake,
+    policy: StockingPolicy,
+    parameters: TrialParameters,
+    noise: ProcessNoise,
     passes: int,
-) -> tuple[State, Year]:
-    known, prey = lake.predators, lake.prey
-    stocked = planned * (1 - rules.cuts(policy.rules, state.memory))
-    fish = state.fish + _entering(known.ages, known.wild + stocked * known.stocking_survival)
+) -> AnnualRecord:
+    lake, policy = jax.tree.map(lambda shared: shared[..., None], (lake, policy))
 
-    def episode(health: Health) -> Traced:
-        return known.age_effect * jnp.exp(jnp.minimum(health.ln_effect, _LARGEST_LN))
+    def simulate_batch(batch: tuple[TrialParameters, ProcessNoise]) -> AnnualRecord:
+        parameters, noise = batch
+        step = partial(_simulate_year, lake, policy, parameters, passes)
+        years = policy.planned, lake.predators.fishing, noise
+        return jax.lax.scan(step, _first_state(lake, policy), years)[1]
+
+    def split_trials(array: Traced) -> Traced:
+        return jnp.moveaxis(array.reshape(*array.shape[:-1], -1, BATCH), -2, 0)
+
+    def join_batches(array: Traced) -> Traced:
+        return jnp.moveaxis(array, 0, -2).reshape(*array.shape[1:-1], -1)
+
+    batches = jax.lax.map(simulate_batch, jax.tree.map(split_trials, (parameters, noise)))
+    return AnnualRecord(*map(join_batches, batches))
+
+
+def _first_state(lake: StockedLake, policy: StockingPolicy) -> LakeState:
+    """Earlier spawning stocks equal the first, mortality is low, and no rule has been triggered."""
+    prey = lake.prey
+    shared = LakeState(
+        prey.ages.start,
+        jnp.broadcast_to(spawning_stock(prey, prey.ages.start)[:, None], prey.lag.shape),
+        lake.predators.ages.start,
+        lake.predators.start_weight,
+        lake.predators.end_weight,
+        EpizooticState(lake.episodes.ln_low, jnp.zeros(1)),
+        jnp.zeros((len(policy.rules.threshold), LONGEST_LAG, 1)),
+    )
+    state: LakeState = jax.tree.map(partial(for_each_trial, trials=BATCH), shared)
+    return state
+
+
+def _simulate_year(
+    lake: StockedLake,
+    policy: StockingPolicy,
+    parameters: TrialParameters,
+    passes: int,
+    state: LakeState,
+    year: tuple[Traced, Traced, ProcessNoise],
+) -> tuple[LakeState, AnnualRecord]:
+    """Next year's state and this year's record, from the planned stocking, F and random numbers."""
+    (planned, fishing, noise), predator, prey = year, lake.predators, lake.prey
+
+    stocked = planned * (1 - stocking_cuts(policy.rules, state.past_triggers))
+    recruits = predator.wild + stocked * predator.stocking_survival
+    fish = add_recruits(predator.ages, state.fish, recruits)
 
     # This year's growth and mortality depend on what is eaten, so last year's stand in for them.
-    middle = fish * jnp.exp(-(known.natural + fishing + episode(state.health)) / 2)
-    length = predators.lengths(known, state.weight, state.end_weight)
-    fed = predators.feed(lake, truth.search_rate, length, middle, state.prey, passes)
-    end_weight = predators.end_weights(known, state.weight, fed.ration)
-    spawning_weight = state.weight + known.spawning_time * (end_weight - state.weight)
-    health = next_health(lake.episodes, truth, luck, state.health, end_weight, spawning_weight)
-    mortality = known.natural + fishing + episode(health)
-    survivors = fish * jnp.exp(-mortality) * (1 - predators.maturing(known, spawning_weight))
-
-    prey_mortality = prey.natural + fed.predation
-    surveyed = state.prey * jnp.exp(-prey.survey_time * prey_mortality) * prey.survey_weight
-    prey_biomass, biomass = _sums(prey.ages, surveyed), fish * state.weight
-    triggered = rules.triggered(
-        policy.rules, luck.observation, end_weight, fed.ration, biomass, prey_biomass
+    expected_mortality = predator.natural + fishing + episode_mortality(predator, state.epizootic)
+    mid_year_fish = fish * jnp.exp(-expected_mortality / 2)
+    length = predators.mid_year_length(predator, state.weight, state.end_weight)
+    predation, ration = feed(
+        lake, parameters.search_rate, length, mid_year_fish, state.prey, passes
     )
-    following = State(
-        *_next_prey(prey, truth, luck, state, state.prey * jnp.exp(-prey_mortality)),
-        _aged(known.ages, survivors),
-        _next_weights(lake, survivors, end_weight),
+
+    end_weight = predators.end_weight(predator, state.weight, ration)
+    spawning_weight = state.weight + predator.spawning_time * (end_weight - state.weight)
+
+    epizootic = next_epizootic_state(
+        lake.episodes, parameters, noise, state.epizootic, end_weight, spawning_weight
+    )
+    episode = episode_mortality(predator, epizootic)
+    harvest = baranov_catch(fish, fishing, predator.natural + episode)
+    survivors = fish * jnp.exp(-(predator.natural + fishing + episode))
+    survivors *= 1 - predators.mature_share(predator, spawning_weight)
+
+    prey_mortality = prey.natural + predation
+    prey_at_survey = state.prey * jnp.exp(-prey.survey_time * prey_mortality)
+    prey_biomass = sum_over_ages(prey.ages, prey_at_survey * prey.survey_weight)
+    prey_survivors = state.prey * jnp.exp(-prey_mortality)
+
+    biomass = fish * state.weight
+    triggered = evaluate_triggers(
+        policy.rules, noise.observation, end_weight, ration, biomass, prey_biomass
+    )
+    next_state = LakeState(
+        *next_prey(prey, parameters.ricker, noise, prey_survivors, state.spawning_stocks),
+        age_survivors(predator.ages, survivors),
+        predators.next_start_weight(predator, survivors, end_weight),
         end_weight,
-        health,
-        jnp.concatenate([triggered[:, None], state.memory[:, :-1]], axis=1),
+        epizootic,
+        push_year(state.past_triggers, triggered),
     )
 
-    own = _at_each_age(known.ages, _sums(known.ages, lake.reported))
-    predator_biomass, (lightest, heaviest) = (own * biomass).sum(), known.growth.span
+    reported_ages = repeat_for_ages(predator.ages, sum_over_ages(predator.ages, lake.reported))
+    predator_biomass = weighted_sum(reported_ages, biomass)
     # An age that starvation has emptied still counts, or the worst years would go unseen.
-    present, growing = lake.reported * (predator_biomass > 0), slice(len(lightest))
-    beyond = (state.weight[growing] < lightest) | (state.weight[growing] > heaviest)
-    return following, Year(
-        _sums(known.ages, fishing * fish * predators.mean_alive(mortality)),
-        stocked,
-        prey_biomass,
-        predator_biomass,
-        (present * spawning_weight).sum(),
-        (present * fed.ration).sum(),
-        (lake.episodes.watched * episode(health)).sum() * (predator_biomass > 0),
-        triggered,
-        jnp.minimum(jnp.where(beyond & (fish[growing] >= 1), 1.0, 0.0).sum(), 1.0),
+    present = predator_biomass > 0
+    return next_state, AnnualRecord(
+        harvest=sum_over_ages(predator.ages, harvest),
+        stocked=stocked,
+        prey_biomass=prey_biomass,
+        predator_biomass=predator_biomass,
+        spawning_weight=present * weighted_sum(lake.reported, spawning_weight),
+        ration=present * weighted_sum(lake.reported, ration),
+        episode_mortality=present * weighted_sum(lake.episodes.watched, episode),
+        triggered=triggered,
+        off_surface=_off_growth_surface(predator, fish, state.weight),
     )
 
 
-def _next_prey(
-    prey: Prey, truth: Truth, luck: Luck, state: State, survivors: Traced
-) -> tuple[Traced, Traced]:
-    """Next year's numbers and spawning stocks, after any die-off."""
-    crowding = prey.die_off_slope * (state.spawners[:, 0] - prey.die_off_midpoint)
-    struck = _at_each_age(prey.ages, jnp.where(luck.die_off < jax.lax.logistic(crowding), 1.0, 0))
-    older = _aged(prey.ages, survivors * (1 - struck * prey.die_off_loss))
-
-    def spawners(numbers: Traced) -> Traced:
-        latest = _sums(prey.ages, prey.spawning * numbers)
-        return jnp.concatenate([latest[:, None], state.spawners[:, :-1]], axis=1)
-
-    parents = (prey.lag * spawners(older)).sum(axis=1)
-    ln_each = ln_recruits_per_spawner(truth.ricker, parents, luck.recruitment)
-    recruits = jnp.minimum(parents * jnp.exp(jnp.minimum(ln_each, _LARGEST_LN)), _MOST_RECRUITS)
-    numbers = older + _entering(prey.ages, recruits)
-    return numbers, spawners(numbers)
+def episode_mortality(predator: SimulatedPredators, epizootic: EpizooticState) -> Traced:
+    """The age effect times the year effect [1/yr], by [fish]."""
+    return predator.age_effect * jnp.exp(jnp.minimum(epizootic.ln_effect, LARGEST_LN))
 
 
-def _next_weights(lake: Lake, survivors: Traced, end_weight: Traced) -> Traced:
-    """A plus group has the mean weight of the fish that enter it and those that stay."""
-    known = lake.predators
-    count, staying = len(known.length_exponent), known.ages.stays * survivors
-    share = staying / jnp.maximum(staying + _shifted(survivors), 1e-300)
-    older = (1 - share) * _shifted(end_weight) + share * end_weight
-    weight = jnp.where(known.ages.youngest > 0, known.start_weight, older)
-    return jnp.concatenate([weight[:count], known.start_weight[count:]])
-
-
-def _shifted(values: Traced) -> Traced:
-    return jnp.concatenate([jnp.zeros(1), values[:-1]])
-
-
-def _aged(ages: Ages, survivors: Traced) -> Traced:
-    return (1 - ages.youngest) * _shifted(survivors) + ages.stays * survivors
-
-
-def _sums(ages: Ages, values: Traced) -> Traced:
-    return (ages.member * values).sum(axis=1)
-
-
-def _at_each_age(ages: Ages, values: Traced) -> Traced:
-    return (ages.member * values[:, None]).sum(axis=0)
-
-
-def _entering(ages: Ages, recruits: Traced) -> Traced:
-    return ages.youngest * _at_each_age(ages, recruits)
+def _off_growth_surface(predator: SimulatedPredators, fish: Traced, weight: Traced) -> Traced:
+    """1 if any living fish has a weight that its growth grid does not cover, and else 0."""
+    lightest, heaviest = predator.growth.span
+    fish, weight = fish[: len(lightest)], weight[: len(lightest)]
+    uncovered = ((weight < lightest) | (weight > heaviest)) & (fish >= 1)
+    return jnp.where(uncovered.any(axis=0), 1.0, 0.0)

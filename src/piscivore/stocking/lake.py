@@ -15,21 +15,23 @@ from piscivore.population.recruitment import Ricker
 EPISODE_MODELS = ("autoregressive", "minimum_duration", "threshold")
 WATCHED = ("weight", "ration", "prey_biomass", "predator_prey_ratio")
 LONGEST_LAG = 10  # [yr]
+# The largest exponent of a rate. It keeps absurd draws from overflowing.
+LARGEST_LN = 200.0
 
 
-class Ages(NamedTuple):
+class AgeAxis(NamedTuple):
     """The ages of several populations along one axis."""
 
     member: Array  # [population, age], 1 or 0
-    youngest: Array  # [age], 1 or 0
-    stays: Array  # [age], 1 for a plus group
+    youngest: Mask  # [age]
+    plus_group: Mask  # [age]
     start: Array  # [age], numbers on the first day
 
 
-class Prey(NamedTuple):
+class SimulatedPrey(NamedTuple):
     """Arrays are by [cohort]."""
 
-    ages: Ages
+    ages: AgeAxis
     natural: Array  # [1/yr]
     spawning: Array  # what one fish adds to the spawning stock
     lag: Array  # [stock, years since spawning], 1 for the age of the recruits
@@ -40,7 +42,7 @@ class Prey(NamedTuple):
     die_off_loss: Array  # the share that a die-off kills
 
 
-class Food(NamedTuple):
+class FeedingInputs(NamedTuple):
     """Who eats what."""
 
     weight: Array  # [food], [kg] at mid-year
@@ -48,7 +50,7 @@ class Food(NamedTuple):
     constant_prey: Array  # numbers
     constant_predators: Array  # mean numbers over the year
     predator_length: Array  # [hunter], [mm] at mid-year; unused for those that grow
-    most: Array  # [hunter], maximum consumption [kg/yr]
+    max_consumption_kg: Array  # [hunter], maximum consumption [kg/yr]
     type_two: Mask  # [hunter]
     relative_search: Array  # [hunter], times the search rate
     overlap: Array  # [hunter, food]
@@ -57,7 +59,7 @@ class Food(NamedTuple):
     preference_width: float
 
 
-class Surface(NamedTuple):
+class GrowthSurface(NamedTuple):
     """A year's growth [kg] on a grid for each growing fish, linear between and level beyond it."""
 
     weights: Array  # [fish, i], ascending start weights [kg]
@@ -66,10 +68,10 @@ class Surface(NamedTuple):
     span: Array  # [2, fish], the lightest and heaviest weight that it covers
 
 
-class Predators(NamedTuple):
+class SimulatedPredators(NamedTuple):
     """Arrays are by [fish]."""
 
-    ages: Ages
+    ages: AgeAxis
     natural: Array  # [1/yr]
     fishing: Array  # [year, fish], [1/yr]
     age_effect: Array  # times the year effect gives the mortality of an episode [1/yr]
@@ -80,10 +82,10 @@ class Predators(NamedTuple):
     spawning_time: Array  # the share of the year's growth that comes before spawning
     maturity_intercept: Array
     maturity_slope: Array  # [1/kg]
-    most_mature: Array  # the largest share that spawns and dies
-    length_at_1kg: Array  # [growing fish], [mm]
-    length_exponent: Array  # [growing fish]
-    growth: Surface
+    max_mature_share: Array  # the largest share that spawns and dies
+    weight_a: Array  # [growing fish], of grams = a × millimetres^b
+    weight_b: Array  # [growing fish]
+    growth: GrowthSurface
 
 
 class Episodes(NamedTuple):
@@ -102,32 +104,32 @@ class Episodes(NamedTuple):
     ln_starvation: float
 
 
-class Lake(NamedTuple):
-    prey: Prey
-    food: Food
-    predators: Predators
+class StockedLake(NamedTuple):
+    prey: SimulatedPrey
+    food: FeedingInputs
+    predators: SimulatedPredators
     episodes: Episodes
     reported: Array  # [fish], 1 for the age whose spawning weight and ration are reported
 
 
-class Rules(NamedTuple):
+class FeedbackRules(NamedTuple):
     """Arrays are by [rule, ...], and those with a second axis pick from it by 1 or 0."""
 
     watches: Array  # [rule, WATCHED]
     fish: Array  # [rule, fish], those whose weight, ration or biomass is watched
     prey: Array  # [rule, stock]
     threshold: Array
-    log_sd: Array  # of the error with which the quantity is observed
+    observation_log_sd: Array  # of the error with which the quantity is observed
     lag: Array  # [rule, LONGEST_LAG], from one year
     cut: Array  # [rule, population], the share that is not stocked
 
 
-class Policy(NamedTuple):
+class StockingPolicy(NamedTuple):
     planned: Array  # [year, population], fish to stock
-    rules: Rules
+    rules: FeedbackRules
 
 
-class Truth(NamedTuple):
+class TrialParameters(NamedTuple):
     """What is uncertain, but holds through a trial."""
 
     search_rate: Any
@@ -136,7 +138,7 @@ class Truth(NamedTuple):
     episode_model: Any  # a position in EPISODE_MODELS
 
 
-class Luck(NamedTuple):
+class ProcessNoise(NamedTuple):
     """A year's random numbers."""
 
     recruitment: Any  # [stock], standard normal
@@ -147,7 +149,7 @@ class Luck(NamedTuple):
     observation: Any  # [WATCHED], standard normal
 
 
-class Year(NamedTuple):
+class AnnualRecord(NamedTuple):
     """What a year leaves on record."""
 
     harvest: Any  # [population]

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from piscivore.numerics.arrays import Array, ratio
-from piscivore.stocking.lake import Year
+from piscivore.stocking.lake import AnnualRecord
 
 HARVEST = "cumulative_harvest"
 PREY_CLASSES = tuple(f"share_of_years_prey_{each}" for each in ("low", "moderate", "high"))
 
 
-class Limit(NamedTuple):
+class RiskLimit(NamedTuple):
     name: str
     quantity: str  # a yearly quantity or a metric
     below: float
@@ -27,10 +27,10 @@ class Scoring:
     stocks: list[str]
     biomass_classes: tuple[float, ...]  # [kg]; two bounds, or none
     episode_above: float | None  # [1/yr], if the lake has episodes
-    limits: tuple[Limit, ...] = ()
+    limits: tuple[RiskLimit, ...] = ()
 
 
-def yearly(years: Year, scoring: Scoring) -> dict[str, Array]:
+def yearly(years: AnnualRecord, scoring: Scoring) -> dict[str, Array]:
     """Each by [year, trial]. Weight and ration are NaN in a year without the predator."""
     prey, absent = years.prey_biomass.sum(axis=1), years.spawning_weight == 0
     found = {
@@ -79,9 +79,9 @@ def chance_of(limit: str) -> str:
     return f"chance:{limit}"
 
 
-def names_of(scoring: Scoring) -> tuple[list[str], list[str]]:
+def outcome_names(scoring: Scoring) -> tuple[list[str], list[str]]:
     """The yearly quantities and the metrics that a lake has."""
     one = np.ones((1, 1))
     fish, prey = (np.ones((1, len(each), 1)) for each in (scoring.predators, scoring.stocks))
-    series = yearly(Year(fish, fish, prey, one, one, one, one, one, one), scoring)
+    series = yearly(AnnualRecord(fish, fish, prey, one, one, one, one, one, one), scoring)
     return list(series), list(metrics(series, scoring))

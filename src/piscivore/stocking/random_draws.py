@@ -14,7 +14,8 @@ from scipy.special import gammaincinv, ndtr
 from piscivore.assessment.mortality_growth.year_effects import MortalityGrowthLink
 from piscivore.numerics.arrays import Array
 from piscivore.population.recruitment import Ricker
-from piscivore.stocking.lake import WATCHED, Luck, Truth
+from piscivore.stocking.lake import WATCHED, ProcessNoise, TrialParameters
+from piscivore.stocking.lognormal import log_sd_from_cv, lognormal_factor
 
 BLOCK = 256  # trials
 DISTRIBUTIONS = ("normal", "lognormal", "gamma")
@@ -30,15 +31,14 @@ class Marginal(NamedTuple):
         """The value that is as extreme as a standard normal score."""
         if self.distribution == "normal" or not self.sd:
             return self.mean + self.sd * score
-        spread = (self.sd / self.mean) ** 2
+        cv = self.sd / self.mean
         if self.distribution == "lognormal":
-            ln_variance = np.log1p(spread)
-            return np.asarray(self.mean * np.exp(np.sqrt(ln_variance) * score - ln_variance / 2))
-        return np.asarray(self.mean * spread * gammaincinv(1 / spread, ndtr(score)))
+            return self.mean * lognormal_factor(log_sd_from_cv(cv), score)
+        return np.asarray(self.mean * cv**2 * gammaincinv(1 / cv**2, ndtr(score)))
 
 
 @dataclass(frozen=True)
-class Uncertainty:
+class ParameterUncertainty:
     stocks: list[str]
     marginals: dict[str, Marginal]
     correlation: Array  # of the marginals' normal scores
@@ -46,7 +46,7 @@ class Uncertainty:
     episode_models: Array  # the probability of each
 
 
-class Block(NamedTuple):
+class TrialBlock(NamedTuple):
     seed: int
     series: int  # trials of different series are independent
     number: int
@@ -59,7 +59,7 @@ def ricker_names(stock: str) -> list[str]:
     return [f"ricker_{field}:{stock}" for field in Ricker._fields]
 
 
-def parameters_of(known: Uncertainty, block: Block) -> dict[str, Array]:
+def draw_parameters(known: ParameterUncertainty, block: TrialBlock) -> dict[str, Array]:
     """Marginals are joined by a Gaussian copula, and a posterior gives whole draws."""
     own = [block.random(name).standard_normal(BLOCK) for name in known.marginals]
     scores = np.linalg.cholesky(known.correlation) @ np.reshape(own, (-1, BLOCK))
@@ -73,7 +73,7 @@ def parameters_of(known: Uncertainty, block: Block) -> dict[str, Array]:
     return found | {EPISODE_MODEL: chosen.astype(float)}
 
 
-def truth_of(known: Uncertainty, parameters: dict[str, Array]) -> Truth:
+def trial_parameters(known: ParameterUncertainty, parameters: dict[str, Array]) -> TrialParameters:
     """A parameter that the lake does not use is 1. None but the intercepts can be negative."""
 
     def value(name: str) -> Array:
@@ -82,7 +82,7 @@ def truth_of(known: Uncertainty, parameters: dict[str, Array]) -> Truth:
     curves = np.array([[value(name) for name in ricker_names(each)] for each in known.stocks])
     ln_alpha, beta, variance = curves.swapaxes(0, 1)
     link = MortalityGrowthLink(*map(value, MortalityGrowthLink._fields))
-    return Truth(
+    return TrialParameters(
         np.maximum(value(SEARCH_RATE), 1e-100),
         Ricker(ln_alpha, np.maximum(beta, 0), np.maximum(variance, 0)),
         link._replace(variance=np.maximum(link.variance, 0)),
@@ -90,14 +90,14 @@ def truth_of(known: Uncertainty, parameters: dict[str, Array]) -> Truth:
     )
 
 
-def luck_of(known: Uncertainty, block: Block, years: int) -> Luck:
+def draw_process_noise(known: ParameterUncertainty, block: TrialBlock, years: int) -> ProcessNoise:
     def normal(name: str) -> Array:
         return block.random(name).standard_normal((years, BLOCK))
 
     def uniform(name: str) -> Array:
         return block.random(name).random((years, BLOCK))
 
-    return Luck(
+    return ProcessNoise(
         np.stack([normal(f"recruitment:{each}") for each in known.stocks], axis=1),
         np.stack([uniform(f"die_off:{each}") for each in known.stocks], axis=1),
         normal("year_effect"),

@@ -1,41 +1,43 @@
-"""Feedback rules: what each observes, and by how much it later cuts the stocking."""
+"""Feedback rules: what each observes, and by how much it later cuts the stocking.
+
+Every array ends in [trial], which has a length of 1 in `rules`.
+"""
 
 from piscivore.numerics.jax_setup import Traced, jnp
-from piscivore.stocking.lake import Rules
+from piscivore.stocking.lake import FeedbackRules
+from piscivore.stocking.lognormal import lognormal_factor
+from piscivore.stocking.trial_axis import weighted_sum
 
 
-def triggered(
-    rules: Rules,
-    error: Traced,
+def evaluate_triggers(
+    rules: FeedbackRules,
+    deviates: Traced,
     weight: Traced,
     ration: Traced,
     biomass: Traced,
     prey_biomass: Traced,
 ) -> Traced:
-    """1 for each rule that sees its quantity on the bad side of its threshold.
+    """1 for each rule that observes its quantity on the bad side of its threshold, and else 0.
 
     Parameters
     ----------
-    error : a standard normal deviate for each kind of quantity, which all policies share
-    weight, ration, biomass : by [fish]
-    prey_biomass : by [stock]
+    deviates : of the observation error, standard normal, by [WATCHED]; all policies share them
+    weight, ration, biomass : the end weight [kg], share of a full ration and biomass [kg], by [fish]
+    prey_biomass : at the survey [kg], by [stock]
     """
-    deviate = (rules.watches * error).sum(axis=1)
-    seen = jnp.exp(rules.log_sd * deviate - rules.log_sd**2 / 2)
-    own_weight, own_ration, predators = (
-        (rules.fish * each).sum(axis=1) for each in (weight, ration, biomass)
-    )
-    prey = (rules.prey * prey_biomass).sum(axis=1)
-    # The ratio is not worked out, as there may be no prey.
-    bad = (
-        seen * own_weight < rules.threshold,
-        seen * own_ration < rules.threshold,
-        seen * prey < rules.threshold,
-        seen * predators > rules.threshold * prey,
-    )
-    return sum(rules.watches[:, at] * each for at, each in enumerate(bad))
+    error = lognormal_factor(rules.observation_log_sd, weighted_sum(rules.watches, deviates))
+    watched_prey = weighted_sum(rules.prey, prey_biomass)
+    beyond_threshold = [
+        error * weighted_sum(rules.fish, weight) < rules.threshold,
+        error * weighted_sum(rules.fish, ration) < rules.threshold,
+        error * watched_prey < rules.threshold,
+        # The predator-prey ratio is not worked out, as there may be no prey.
+        error * weighted_sum(rules.fish, biomass) > rules.threshold * watched_prey,
+    ]
+    return sum(rules.watches[:, kind] * beyond for kind, beyond in enumerate(beyond_threshold))
 
 
-def cuts(rules: Rules, memory: Traced) -> Traced:
-    """The deepest cut in force for each population. `memory` is by [rule, years ago]."""
-    return ((rules.lag * memory).sum(axis=1)[:, None] * rules.cut).max(axis=0)
+def stocking_cuts(rules: FeedbackRules, past_triggers: Traced) -> Traced:
+    """The deepest cut in force for each population. `past_triggers` is by [rule, years ago]."""
+    in_force = weighted_sum(rules.lag, past_triggers)
+    return jnp.max(in_force[:, None] * rules.cut, axis=0)

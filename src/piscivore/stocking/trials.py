@@ -8,25 +8,25 @@ import numpy as np
 
 from piscivore.numerics.arrays import Array
 from piscivore.stocking import random_draws as chance
-from piscivore.stocking.lake import Lake, Policy
+from piscivore.stocking.lake import StockedLake, StockingPolicy
 from piscivore.stocking.outcomes import Scoring, metrics, yearly
-from piscivore.stocking.random_draws import BLOCK, Block, Uncertainty
+from piscivore.stocking.random_draws import BLOCK, ParameterUncertainty, TrialBlock
 
 # Years are kept for the first blocks alone. More would not move a line of a chart.
 BLOCKS_WITH_YEARS = 16
 
 
 @dataclass(frozen=True)
-class Experiment:
-    lake: Lake
-    policies: list[Policy]
-    uncertainty: Uncertainty
+class PolicyExperiment:
+    lake: StockedLake
+    policies: list[StockingPolicy]
+    uncertainty: ParameterUncertainty
     scoring: Scoring
     passes: int
     only: tuple[str, ...] = ()  # if given, these metrics are all that is kept
 
 
-class Trials(NamedTuple):
+class TrialResults(NamedTuple):
     """Every array ends in [trial]."""
 
     metrics: dict[str, Array]  # by [policy]
@@ -36,36 +36,36 @@ class Trials(NamedTuple):
     off_surface: Array  # [policy], likewise
 
 
-def blocks(seed: int, series: int, trials: int) -> list[Block]:
-    return [Block(seed, series, number) for number in range(-(-trials // BLOCK))]
+def blocks(seed: int, series: int, trials: int) -> list[TrialBlock]:
+    return [TrialBlock(seed, series, number) for number in range(-(-trials // BLOCK))]
 
 
-def run_block(experiment: Experiment, block: Block) -> Trials:
+def run_block(experiment: PolicyExperiment, block: TrialBlock) -> TrialResults:
     # JAX is loaded only to simulate, and not to check a study.
     from piscivore.stocking.dynamics import simulate
 
     lake, known, scoring = experiment.lake, experiment.uncertainty, experiment.scoring
-    parameters = chance.parameters_of(known, block)
-    truth = chance.truth_of(known, parameters)
-    luck = chance.luck_of(known, block, len(lake.predators.fishing))
-    years = simulate(lake, experiment.policies, truth, luck, experiment.passes)
+    named = chance.draw_parameters(known, block)
+    parameters = chance.trial_parameters(known, named)
+    noise = chance.draw_process_noise(known, block, len(lake.predators.fishing))
+    years = simulate(lake, experiment.policies, parameters, noise, experiment.passes)
     series = [yearly(each, scoring) for each in years]
     scores = [metrics(each, scoring) for each in series]
     kept = BLOCK if block.number < BLOCKS_WITH_YEARS and not experiment.only else 0
-    return Trials(
+    return TrialResults(
         {name: np.stack([each[name] for each in scores]) for name in experiment.only or scores[0]},
-        parameters,
+        named,
         {name: np.stack([each[name][:, :kept] for each in series]) for name in series[0]},
         np.stack([each.triggered[..., :kept].mean(axis=0) for each in years]),
         np.stack([each.off_surface[..., :kept].mean(axis=0) for each in years]),
     )
 
 
-def gathered(parts: Iterable[Trials], count: int) -> Trials:
+def gather_trials(parts: Iterable[TrialResults], count: int) -> TrialResults:
     """The first `count` trials of these blocks. No block is kept once it is copied."""
     scores: dict[str, Array] = {}
     parameters: dict[str, Array] = {}
-    first: list[Trials] = []
+    first: list[TrialResults] = []
     for number, part in enumerate(parts):
         start = number * BLOCK
         for whole, own in ((scores, part.metrics), (parameters, part.parameters)):
@@ -79,7 +79,7 @@ def gathered(parts: Iterable[Trials], count: int) -> Trials:
     def joined(arrays: Iterable[Array]) -> Array:
         return np.concatenate(list(arrays), axis=-1)[..., :count]
 
-    return Trials(
+    return TrialResults(
         scores,
         parameters,
         {name: joined(each.yearly[name] for each in first) for name in first[0].yearly},

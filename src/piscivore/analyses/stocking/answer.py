@@ -27,7 +27,7 @@ def answer(own: dict[str, pd.DataFrame], settings: StockingSettings, unit: str) 
     if len(neutral) > 1:
         sentences += _safer(own, neutral["policy"].tolist())
     if settings.search and "search" in own:
-        sentences.append(_searched(own["search"], settings.search, unit))
+        sentences.append(_describe_search(own["search"], settings.search, unit))
     cautious = [plain(each) for each in averse["policy"][averse["tied_with_best"]]]
     if plain(best) not in cautious:
         sentences.append(
@@ -55,7 +55,7 @@ def _safer(own: dict[str, pd.DataFrame], ranked: list[str]) -> list[str]:
     return [f"{said}, and no policy's is clearly lower."]
 
 
-def _searched(rows: pd.DataFrame, search: SearchSettings, unit: str) -> str:
+def _describe_search(rows: pd.DataFrame, search: SearchSettings, unit: str) -> str:
     found, kind = rows.iloc[-1], "best" if rows["within_limit"].iloc[:-1].any() else "safest"
     threshold = f"{found['threshold']:,.12g} {unit}".strip()
     return (

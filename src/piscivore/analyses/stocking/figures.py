@@ -3,7 +3,7 @@
 import pandas as pd
 
 from piscivore.analyses.interface import Chart
-from piscivore.stocking.evaluation.words import shown
+from piscivore.stocking.evaluation.words import display_unit
 from piscivore.stocking.outcomes import HARVEST, PREY_CLASSES
 
 _MOST_FANS, _MOST_LABELS = 9, 12
@@ -19,7 +19,7 @@ def main_risk(metrics: pd.DataFrame) -> str:
 def trade_off(metrics: pd.DataFrame) -> Chart:
     risk = main_risk(metrics)
     means = metrics.pivot(index="policy", columns="metric", values="mean")
-    across, up = (shown(name, means[name].max()) for name in (risk, HARVEST))
+    across, up = (display_unit(name, means[name].max()) for name in (risk, HARVEST))
     points = pd.DataFrame({"x": means[risk] / across.size, "y": means[HARVEST] / up.size})
     labelled = points.rename_axis("label").reset_index()
     data = labelled.groupby(["x", "y"], as_index=False)["label"].agg(", ".join)
@@ -47,7 +47,7 @@ def episode_counts(counts: pd.DataFrame) -> Chart:
 def distributions(quantiles: pd.DataFrame) -> list[Chart]:
     charts = []
     for metric, rows in quantiles.groupby("metric", sort=False):
-        name = shown(metric, rows["value"].max())
+        name = display_unit(metric, rows["value"].max())
         points = {"x": rows["value"] / name.size, "y": 100 * rows["quantile"]}
         data = pd.DataFrame(points | {"series": rows["policy"]})
         better = "higher" if metric == "episode_length_yr" else "lower"
@@ -63,7 +63,7 @@ def fans(annual: pd.DataFrame, ranked: list[str]) -> list[Chart]:
     charts = []
     for quantity in ("harvest", "prey_biomass_kg", "spawning_weight_kg"):
         rows = annual[(annual["quantity"] == quantity) & annual["policy"].isin(ranked[:_MOST_FANS])]
-        name = shown(quantity, rows["q50"].max())
+        name = display_unit(quantity, rows["q50"].max())
         values = (rows[["q50", "q10", "q90"]] / name.size).set_axis(["y", "low", "high"], axis=1)
         data = values.assign(x=rows["year"], panel=rows["policy"])
         charts.append(Chart(f"{name.name} by year", "lines", data, "Year", name.label, "", caption))
@@ -72,7 +72,7 @@ def fans(annual: pd.DataFrame, ranked: list[str]) -> list[Chart]:
 
 def search(rows: pd.DataFrame) -> Chart:
     rows = rows[rows["stage"] == "search"]
-    harvest = shown(HARVEST, rows[HARVEST].max())
+    harvest = display_unit(HARVEST, rows[HARVEST].max())
     data = pd.DataFrame(
         {
             "x": 100 * rows["risk"],

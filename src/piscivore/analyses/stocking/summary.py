@@ -11,7 +11,7 @@ from piscivore.models.interface import Check
 from piscivore.models.wording import joined, percent, plain, rounded, whole
 from piscivore.stocking.evaluation.results import ALL_PARAMETERS, EVERYTHING
 from piscivore.stocking.evaluation.settings import StockingSettings
-from piscivore.stocking.evaluation.words import amount, fish, shown
+from piscivore.stocking.evaluation.words import amount, display_unit, fish
 from piscivore.stocking.outcomes import HARVEST, PREY_CLASSES
 
 _HEADLINE = (PREY_CLASSES[0], "mean_spawning_weight_kg", "episode_length_yr")
@@ -58,7 +58,7 @@ def _cells(metrics: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     cells = {"Policy": [plain(each) for each in metrics["policy"].unique()]}
     for name in names:
         if len(rows := metrics[metrics["metric"] == name]):
-            metric = shown(name, rows["mean"].max())
+            metric = display_unit(name, rows["mean"].max())
             cells[metric.label] = metric.with_errors(rows["mean"], rows["mc_se"])
     return pd.DataFrame(cells)
 
@@ -103,7 +103,7 @@ def _scenarios(results: Results[StockingSettings]) -> list[Listing]:
     ranking = results.tables["ranking"]
     ranking, rows = ranking[ranking["utility"] == "risk_neutral"], []
     order = results.tables["policies"]["policy"].unique()
-    harvest = shown(HARVEST, ranking["certain_harvest"].max())
+    harvest = display_unit(HARVEST, ranking["certain_harvest"].max())
     for scenario, own in ranking.groupby("scenario", sort=False):
         cells = {
             row.policy: "★\N{NO-BREAK SPACE}" * row.tied_with_best
@@ -119,7 +119,7 @@ def _scenarios(results: Results[StockingSettings]) -> list[Listing]:
 
 
 def _ranking(ranking: pd.DataFrame, settings: StockingSettings) -> Listing:
-    harvest = shown(HARVEST, ranking["certain_harvest"].max())
+    harvest = display_unit(HARVEST, ranking["certain_harvest"].max())
     order = ranking["policy"].unique()
     cells = {"Policy": list(map(plain, order))}
     for utility, rows in ranking.groupby("utility", sort=False):

@@ -9,7 +9,7 @@ from piscivore.assessment.prey.fixed_inputs import YearAgeTables
 from piscivore.errors import Findings
 from piscivore.numerics.arrays import Array
 from piscivore.stocking.evaluation.population_index import PopulationIndex
-from piscivore.stocking.lake import Surface
+from piscivore.stocking.lake import GrowthSurface
 from piscivore.tables.lookup import rows_at
 from piscivore.tables.table import Table
 
@@ -24,11 +24,11 @@ class _Grid(NamedTuple):
     span: tuple[float, float] = (0.0, np.inf)
 
 
-def surface_of(known: YearAgeTables, roster: PopulationIndex) -> Surface:
+def growth_surface(known: YearAgeTables, populations: PopulationIndex) -> GrowthSurface:
     """An age with no row in either table gains what `sizes` says, whatever it eats."""
     grids, one = [], np.ones(1)
-    for name in roster.growing:
-        ages, own = roster.ages[name], known.own("growth", name)
+    for name in populations.growing:
+        ages, own = populations.ages[name], known.own("growth", name)
         sizes, tabled = known.sizes(name, ages), known.own("growth_grid", name)
         largest = sizes.end.max()
         if (odd := own.numbers("maximum_growth_kg") > _MOST_GROWTH * largest).any():
@@ -42,7 +42,7 @@ def surface_of(known: YearAgeTables, roster: PopulationIndex) -> Surface:
                 message = f"{name} age {age} is also in growth_grid. Keep one of the two."
                 known.findings.error(own.place([row]), message)
             if len(points) and not tabled.pending:
-                grids.append(_tabled(points, f"{name} age {age}", known.findings))
+                grids.append(_read_grid(points, f"{name} age {age}", known.findings))
             elif row >= 0:
                 ends = np.array([0.0, 1.0])
                 grids.append(_Grid(one, ends, own["maximum_growth_kg"][row] * ends[None]))
@@ -53,19 +53,19 @@ def surface_of(known: YearAgeTables, roster: PopulationIndex) -> Surface:
     for own_steps, (weights, rations, growth, _) in zip(steps, grids, strict=True):
         by_weight = np.diff(growth, axis=0, prepend=0)
         own_steps[: len(weights), : len(rations)] = np.diff(by_weight, axis=1, prepend=0)
-    return Surface(
-        np.reshape([_padded(each.weights, shape[0]) for each in grids], (-1, shape[0])),
-        np.reshape([_padded(each.rations, shape[1]) for each in grids], (-1, shape[1])),
+    return GrowthSurface(
+        np.reshape([_pad_knots(each.weights, shape[0]) for each in grids], (-1, shape[0])),
+        np.reshape([_pad_knots(each.rations, shape[1]) for each in grids], (-1, shape[1])),
         steps,
         np.reshape([each.span for each in grids], (-1, 2)).T,
     )
 
 
-def _padded(knots: Array, count: int) -> Array:
+def _pad_knots(knots: Array, count: int) -> Array:
     return np.append(knots, knots[-1] + 1 + np.arange(count - len(knots)))
 
 
-def _tabled(points: Table, what: str, findings: Findings) -> _Grid:
+def _read_grid(points: Table, what: str, findings: Findings) -> _Grid:
     frame: pd.DataFrame = points.frame()
     # A weight that came in grams may differ in its last digit from the same weight in kg.
     final = frame.round(12).pivot_table("final_weight_kg", "start_weight_kg", "p")

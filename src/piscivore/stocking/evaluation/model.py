@@ -4,7 +4,7 @@ from piscivore.models.interface import Context, Model, Outcome
 from piscivore.models.rows import Rows
 from piscivore.stocking.evaluation import results
 from piscivore.stocking.evaluation.plan import Plan, prepare
-from piscivore.stocking.evaluation.running import trials_of
+from piscivore.stocking.evaluation.running import run_trials
 from piscivore.stocking.evaluation.schemas import SCHEMAS
 from piscivore.stocking.evaluation.search import search
 from piscivore.stocking.evaluation.settings import StockingSettings
@@ -21,14 +21,14 @@ RESULTS = {
 
 def run(plan: Plan | None, context: Context) -> Outcome:
     assert plan is not None
-    trials, rows, drawn = trials_of(plan.experiment, plan.settings.trials, context), Rows(), Rows()
+    trials, rows, drawn = run_trials(plan.experiment, plan.settings.trials, context), Rows(), Rows()
     results.add_metrics(plan, trials, rows)
     results.add_ranking(plan, trials, rows)
     results.add_information(plan, trials, rows)
     results.add_years(plan, trials, rows)
     results.add_distributions(plan, trials, drawn)
     results.add_words(plan, trials, drawn)
-    checks = results.checks_of(plan, trials)
+    checks = results.check_trials(plan, trials)
     if plan.search:
         checks.append(search(plan, plan.search, context, rows))
     return Outcome(rows.frames(), checks, figure_data=drawn.frames())

@@ -11,15 +11,15 @@ from piscivore.models.interface import Inputs
 from piscivore.models.wording import plain
 from piscivore.numerics.arrays import Indices
 from piscivore.stocking.evaluation.agreement import check_agreement
-from piscivore.stocking.evaluation.lake import lake_of
-from piscivore.stocking.evaluation.policies import limits_of, policies_of
-from piscivore.stocking.evaluation.population_index import PopulationIndex, roster_of
+from piscivore.stocking.evaluation.lake import build_lake
+from piscivore.stocking.evaluation.policies import read_limits, read_policies
+from piscivore.stocking.evaluation.population_index import PopulationIndex, index_populations
 from piscivore.stocking.evaluation.settings import SearchSettings, StockingSettings
-from piscivore.stocking.evaluation.uncertainty import uncertainty_of
+from piscivore.stocking.evaluation.uncertainty import read_uncertainty
 from piscivore.stocking.evaluation.words import policy_in_words
 from piscivore.stocking.lake import WATCHED
-from piscivore.stocking.outcomes import Scoring, names_of
-from piscivore.stocking.trials import Experiment
+from piscivore.stocking.outcomes import Scoring, outcome_names
+from piscivore.stocking.trials import PolicyExperiment
 from piscivore.tables.names import match_name
 
 _MOST_POLICIES = 100
@@ -32,7 +32,7 @@ class Plan:
     years: Indices
     policies: list[str]
     descriptions: list[str]  # of the policies
-    experiment: Experiment
+    experiment: PolicyExperiment
     search: SearchSettings | None  # with names as the tables spell them
     searched: int  # the predator whose stocking the searched rule cuts
     threshold_unit: str  # of that rule
@@ -58,57 +58,65 @@ def _plan(inputs: Inputs[StockingSettings], findings: Findings) -> Plan | None:
     if findings.errors or pending - {"draws", "episode_draws", "numbers", "growth_grid"}:
         return None
     known = YearAgeTables(np.arange(settings.years[0], settings.years[1] + 1), tables, findings)
-    roster = roster_of(known, inputs)
+    populations = index_populations(known, inputs)
     if findings.errors:
         return None
-    policies = policies_of(known, roster, settings.simplified)
-    lake, scoring = lake_of(known, roster, inputs), _scoring(known, roster, settings)
+    policies = read_policies(known, populations, settings.simplified)
+    lake, scoring = build_lake(known, populations, inputs), _scoring(known, populations, settings)
     search = _search(known, inputs)
     check_agreement(inputs, findings)
     check_condition(tables["sizes"], findings)
     if len(policies) > _MOST_POLICIES:
         message = f"has {len(policies)} policies, and {_MOST_POLICIES} is the most."
         findings.error(tables["policies"].place(), message)
-    each = len(policies) * len(names_of(scoring)[1])
+    each = len(policies) * len(outcome_names(scoring)[1])
     each += 2 * len(search.thresholds) * len(search.cuts) if search else 0
     if settings.trials * each > _MOST_VALUES:
         message = f"is more than memory holds. This study may have {_MOST_VALUES // each:,}."
         findings.error(inputs.at("trials"), message)
     if pending:
         return None
-    uncertainty = uncertainty_of(known, settings, roster.stocks, bool(lake.food.type_two.any()))
-    experiment = Experiment(lake, list(policies.values()), uncertainty, scoring, settings.passes)
+    uncertainty = read_uncertainty(
+        known, settings, populations.stocks, bool(lake.food.type_two.any())
+    )
+    experiment = PolicyExperiment(
+        lake, list(policies.values()), uncertainty, scoring, settings.passes
+    )
     if findings.errors:
         return None
-    cut = known.own("rules", search.policy)["predator"][0] if search else roster.reported
-    searched = roster.simulated.index(cut)
+    cut = known.own("rules", search.policy)["predator"][0] if search else populations.reported
+    searched = populations.simulated.index(cut)
     words = [
-        policy_in_words(name, policy, roster.simulated, known.own("rules", name))
+        policy_in_words(name, policy, populations.simulated, known.own("rules", name))
         for name, policy in policies.items()
     ]
     watched = policies[search.policy].rules.watches[0].argmax() if search else 0
     unit = "kg" if WATCHED[watched] in ("weight", "prey_biomass") else ""
     age = (
-        roster.ages[roster.reported][-1] if settings.reported_age is None else settings.reported_age
+        populations.ages[populations.reported][-1]
+        if settings.reported_age is None
+        else settings.reported_age
     )
-    reported = f"age-{age} {plain(roster.reported)}"
+    reported = f"age-{age} {plain(populations.reported)}"
     return Plan(
         settings, known.years, list(policies), words, experiment, search, searched, unit, reported
     )
 
 
-def _scoring(known: YearAgeTables, roster: PopulationIndex, settings: StockingSettings) -> Scoring:
+def _scoring(
+    known: YearAgeTables, populations: PopulationIndex, settings: StockingSettings
+) -> Scoring:
     if not (harvested := known.tables["fishing"].names("predator")):
         message = "has no rows, so nothing is harvested and the policies cannot be ranked."
         known.findings.warn(known.tables["fishing"].place(), message)
     scoring = Scoring(
-        roster.simulated,
+        populations.simulated,
         harvested,
-        roster.stocks,
+        populations.stocks,
         tuple(settings.biomass_classes_kg or ()),
         settings.episodes.counted_above_per_yr if settings.episodes else None,
     )
-    return replace(scoring, limits=limits_of(known, scoring))
+    return replace(scoring, limits=read_limits(known, scoring))
 
 
 def _search(known: YearAgeTables, inputs: Inputs[StockingSettings]) -> SearchSettings | None:

@@ -6,8 +6,9 @@ from piscivore.assessment.prey.fixed_inputs import YearAgeTables
 from piscivore.errors import quoted, suggestion
 from piscivore.fitting.schemas import position_of
 from piscivore.stocking.evaluation.population_index import PopulationIndex
-from piscivore.stocking.lake import LONGEST_LAG, WATCHED, Policy, Rules
-from piscivore.stocking.outcomes import Limit, Scoring, names_of
+from piscivore.stocking.lake import LONGEST_LAG, WATCHED, FeedbackRules, StockingPolicy
+from piscivore.stocking.lognormal import log_sd_from_cv
+from piscivore.stocking.outcomes import RiskLimit, Scoring, outcome_names
 from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
 from piscivore.tables.table import ORIGIN, Table
 from piscivore.tables.units import KILOGRAMS, PERCENT
@@ -21,36 +22,42 @@ _TAKES = {
 }
 
 
-def policies_of(
-    known: YearAgeTables, roster: PopulationIndex, simplified: bool
-) -> dict[str, Policy]:
+def read_policies(
+    known: YearAgeTables, populations: PopulationIndex, simplified: bool
+) -> dict[str, StockingPolicy]:
     """A predator that any policy stocks needs a number in every policy and year."""
     table, found = known.tables["policies"], {}
     slots = max((len(rows) for rows in known.tables["rules"].groups("policy")), default=1)
     for name in table.names("policy"):
-        planned = np.zeros((len(known.years), len(roster.simulated)))
+        planned = np.zeros((len(known.years), len(populations.simulated)))
         for predator in table.names("predator"):
             own = table.where(policy=name, predator=predator)
             rows = rows_at(own, year=known.years)
             with known.findings.collecting():
                 refuse_gaps(own, rows < 0, f"{name} and {predator}", year=known.years)
-            if predator == roster.reported or not simplified:
-                planned[:, roster.simulated.index(predator)] = values_at(own, "number", rows, 0)
-        found[name] = Policy(planned, _rules(known, roster, known.own("rules", name), slots))
+            if predator == populations.reported or not simplified:
+                planned[:, populations.simulated.index(predator)] = values_at(
+                    own, "number", rows, 0
+                )
+        found[name] = StockingPolicy(
+            planned, _rules(known, populations, known.own("rules", name), slots)
+        )
     return found
 
 
-def _rules(known: YearAgeTables, roster: PopulationIndex, table: Table, slots: int) -> Rules:
+def _rules(
+    known: YearAgeTables, populations: PopulationIndex, table: Table, slots: int
+) -> FeedbackRules:
     """Slots that a policy does not fill watch nothing."""
-    fish = len(roster.of(roster.reported))
-    rules = Rules(
+    fish = len(populations.of(populations.reported))
+    rules = FeedbackRules(
         watches=np.zeros((slots, len(WATCHED))),
         fish=np.zeros((slots, fish)),
-        prey=np.zeros((slots, len(roster.stocks))),
+        prey=np.zeros((slots, len(populations.stocks))),
         threshold=np.zeros(slots),
-        log_sd=np.zeros(slots),
+        observation_log_sd=np.zeros(slots),
         lag=np.zeros((slots, LONGEST_LAG)),
-        cut=np.zeros((slots, len(roster.simulated))),
+        cut=np.zeros((slots, len(populations.simulated))),
     )
     for row, predator in enumerate(table["predator"]):
         kind = known.choice(table, row, "watches", WATCHED)
@@ -66,18 +73,18 @@ def _rules(known: YearAgeTables, roster: PopulationIndex, table: Table, slots: i
             message = f"no policy stocks {predator}, so there is nothing to cut."
             known.findings.error(table.place([row], "predator"), message)
         watched, place = watched or predator, table.place([row], "age")
-        rules.fish[row] = roster.of(watched)
+        rules.fish[row] = populations.of(watched)
         if "age" in takes and not given["age"]:
             known.findings.error(place, f"a rule that watches {kind} needs the age to watch.")
         elif "age" in takes:
-            rules.fish[row] = roster.at(watched, age, place, known.findings)
+            rules.fish[row] = populations.at(watched, age, place, known.findings)
         rules.watches[row, WATCHED.index(kind)] = 1
-        rules.prey[row] = [prey in ("", name) for name in roster.stocks]
+        rules.prey[row] = [prey in ("", name) for name in populations.stocks]
         _check_unit(known, table, row, "threshold", kind)
         rules.threshold[row] = table["threshold"][row]
-        rules.log_sd[row] = np.sqrt(np.log1p(table.numbers("observation_cv", 0)[row] ** 2))
+        rules.observation_log_sd[row] = log_sd_from_cv(table.numbers("observation_cv", 0)[row])
         rules.lag[row, int(table.numbers("lag", 1)[row]) - 1] = 1
-        rules.cut[row, roster.simulated.index(predator)] = table["cut"][row]
+        rules.cut[row, populations.simulated.index(predator)] = table["cut"][row]
     return rules
 
 
@@ -98,8 +105,8 @@ def _check_unit(known: YearAgeTables, table: Table, row: int, column: str, quant
         known.findings.error(table.place([row], column), message)
 
 
-def limits_of(known: YearAgeTables, scoring: Scoring) -> tuple[Limit, ...]:
-    table, (series, metrics), found = known.tables["limits"], names_of(scoring), []
+def read_limits(known: YearAgeTables, scoring: Scoring) -> tuple[RiskLimit, ...]:
+    table, (series, metrics), found = known.tables["limits"], outcome_names(scoring), []
     for row, (name, text) in enumerate(zip(table["limit"], table["quantity"], strict=True)):
         below, above = table.numbers("below", -np.inf)[row], table.numbers("above", np.inf)[row]
         years = int(table.numbers("years", 1)[row])
@@ -112,8 +119,8 @@ def limits_of(known: YearAgeTables, scoring: Scoring) -> tuple[Limit, ...]:
         if below > above or (np.isinf(below) and np.isinf(above)):
             message = "needs a value under below or above; if both, the smaller under below."
             known.findings.error(table.place([row]), message)
-        if years > (most := len(known.years) if at < len(series) else 1):
-            message = f"is {years}, but a trial has {most} of {text}, so it is never crossed."
+        if years > (possible := len(known.years) if at < len(series) else 1):
+            message = f"is {years}, but a trial has {possible} of {text}, so it is never crossed."
             known.findings.error(table.place([row], "years"), message)
-        found.append(Limit(name, (series + metrics)[at], below, above, years))
+        found.append(RiskLimit(name, (series + metrics)[at], below, above, years))
     return tuple(found)

@@ -39,7 +39,7 @@ class PopulationIndex:
         return found
 
 
-def roster_of(known: YearAgeTables, inputs: Inputs[StockingSettings]) -> PopulationIndex:
+def index_populations(known: YearAgeTables, inputs: Inputs[StockingSettings]) -> PopulationIndex:
     tables, findings = known.tables, known.findings
     predators, constant = (tables[e].names("predator") for e in ("predators", "predator_numbers"))
     simulated = [name for name in predators if name not in constant]
@@ -52,7 +52,7 @@ def roster_of(known: YearAgeTables, inputs: Inputs[StockingSettings]) -> Populat
         else:
             message = "holds every predator constant, so none can be stocked. Leave one out."
             findings.error(tables["predator_numbers"].place(), message)
-    roster = PopulationIndex(
+    populations = PopulationIndex(
         tables["prey"].names("prey"),
         tables["other_prey"].names("prey"),
         [name for name in simulated if name in grown],
@@ -65,15 +65,15 @@ def roster_of(known: YearAgeTables, inputs: Inputs[StockingSettings]) -> Populat
             for row, name in enumerate(tables[table][column])
         },
     )
-    _check_names(known, roster)
+    _check_names(known, populations)
     if not findings.errors:
-        _check_used(known, roster)
-    return roster
+        _check_used(known, populations)
+    return populations
 
 
-def _check_names(known: YearAgeTables, roster: PopulationIndex) -> None:
-    stocks, simulated = roster.stocks, roster.simulated
-    predators, prey = simulated + roster.constant, stocks + roster.other_prey
+def _check_names(known: YearAgeTables, populations: PopulationIndex) -> None:
+    stocks, simulated = populations.stocks, populations.simulated
+    predators, prey = simulated + populations.constant, stocks + populations.other_prey
     kinds = {
         "a simulated predator": (
             simulated,
@@ -100,12 +100,12 @@ def _check_names(known: YearAgeTables, roster: PopulationIndex) -> None:
             known.findings.error(table.place(table.named("prey", name), "prey"), message)
 
 
-def _check_used(known: YearAgeTables, roster: PopulationIndex) -> None:
+def _check_used(known: YearAgeTables, populations: PopulationIndex) -> None:
     aged = "numbers predator_numbers fishing growth growth_grid maturity age_effects die_offs"
     for table in (known.tables[label] for label in aged.split()):
         names = table[table.schema.columns[0].name]
         for rows in table.groups(table.schema.columns[0].name, "age", "last_age"):
-            ages, row = roster.ages[names[rows[0]]], int(rows[0])
+            ages, row = populations.ages[names[rows[0]]], int(rows[0])
             ranged = table.schema["age"].span
             if not (within(table, row, "age", ages) if ranged else ages == table["age"][row]).any():
                 message = f"is not used, as the ages of {names[row]} are {ranges(ages.tolist())}."

@@ -15,7 +15,7 @@ from piscivore.stocking.evaluation.words import limit_in_words
 from piscivore.stocking.lake import WATCHED
 from piscivore.stocking.outcomes import HARVEST
 from piscivore.stocking.random_draws import ricker_names
-from piscivore.stocking.trials import Trials
+from piscivore.stocking.trials import TrialResults
 
 ALL_PARAMETERS, EVERYTHING = "all_parameters", "everything"
 DISTRIBUTED = (HARVEST, "mean_spawning_weight_kg", "episode_length_yr")
@@ -45,7 +45,7 @@ def _spread(values: Array) -> dict[str, Array]:
     )
 
 
-def add_metrics(plan: Plan, trials: Trials, rows: Rows) -> None:
+def add_metrics(plan: Plan, trials: TrialResults, rows: Rows) -> None:
     names = np.array(plan.policies, object)
     first, second = np.array(list(combinations(range(len(names)), 2)), int).reshape(-1, 2).T
     for metric, values in trials.metrics.items():
@@ -63,7 +63,7 @@ def add_metrics(plan: Plan, trials: Trials, rows: Rows) -> None:
         )
 
 
-def add_years(plan: Plan, trials: Trials, rows: Rows) -> None:
+def add_years(plan: Plan, trials: TrialResults, rows: Rows) -> None:
     policy = np.repeat(np.array(plan.policies, object), len(plan.years))
     year = np.tile(plan.years, len(plan.policies))
     for quantity, values in trials.yearly.items():
@@ -72,7 +72,7 @@ def add_years(plan: Plan, trials: Trials, rows: Rows) -> None:
         rows.add("annual", policy=policy, year=year, quantity=quantity, **cells)
 
 
-def add_distributions(plan: Plan, trials: Trials, rows: Rows) -> None:
+def add_distributions(plan: Plan, trials: TrialResults, rows: Rows) -> None:
     levels = np.arange(1, 100) / 100
     policy = np.repeat(np.array(plan.policies, object), len(levels))
     for metric in (name for name in DISTRIBUTED if name in trials.metrics):
@@ -86,7 +86,7 @@ def add_distributions(plan: Plan, trials: Trials, rows: Rows) -> None:
             rows.add("episodes", policy=names, episodes=words, share=among.mean(axis=1))
 
 
-def add_words(plan: Plan, trials: Trials, rows: Rows) -> None:
+def add_words(plan: Plan, trials: TrialResults, rows: Rows) -> None:
     rows.add("policies", words=plan.descriptions)
     rows.add("reported", words=plan.reported, threshold_unit=plan.threshold_unit)
     for limit in plan.experiment.scoring.limits:
@@ -94,7 +94,7 @@ def add_words(plan: Plan, trials: Trials, rows: Rows) -> None:
         rows.add("limits", limit=limit.name, words=words)
 
 
-def add_ranking(plan: Plan, trials: Trials, rows: Rows) -> None:
+def add_ranking(plan: Plan, trials: TrialResults, rows: Rows) -> None:
     for utility, aversion in (("risk_neutral", 0), ("risk_averse", plan.settings.risk_aversion)):
         found = decisions.certainty_equivalents(trials.metrics[HARVEST], aversion)
         order = np.argsort(-found.value, kind="stable")
@@ -109,7 +109,7 @@ def add_ranking(plan: Plan, trials: Trials, rows: Rows) -> None:
         )
 
 
-def add_information(plan: Plan, trials: Trials, rows: Rows) -> None:
+def add_information(plan: Plan, trials: TrialResults, rows: Rows) -> None:
     harvest = trials.metrics[HARVEST]
     drawn = {name: each for name, each in trials.parameters.items() if np.ptp(each)}
     groups = {f"ricker_curve:{e}": ricker_names(e) for e in plan.experiment.uncertainty.stocks}
@@ -121,13 +121,13 @@ def add_information(plan: Plan, trials: Trials, rows: Rows) -> None:
     for name, members in groups.items():
         if len(own := [drawn[each] for each in members if each in drawn]) > 1:
             sets[name] = own
-    values = {name: decisions.value_of_knowing(each, harvest) for name, each in sets.items()}
-    values[EVERYTHING] = decisions.gain_from(harvest.argmax(axis=0), harvest)
+    values = {name: decisions.value_of_information(each, harvest) for name, each in sets.items()}
+    values[EVERYTHING] = decisions.gain_from_choices(harvest.argmax(axis=0), harvest)
     gain, error = np.transpose(list(values.values()))
     rows.add("information", uncertainty=list(values), harvest_gain=gain, mc_se=error)
 
 
-def _feeding_checks(plan: Plan, trials: Trials) -> list[Check]:
+def _feeding_checks(plan: Plan, trials: TrialResults) -> list[Check]:
     ration, predators = np.nan_to_num(trials.yearly["ration"]), plan.experiment.lake.predators
     best = float(ration.mean(axis=-1).max())
     unfed = 0 < best < _LEAST_RATION
@@ -150,7 +150,7 @@ def _feeding_checks(plan: Plan, trials: Trials) -> list[Check]:
     ]
 
 
-def checks_of(plan: Plan, trials: Trials) -> list[Check]:
+def check_trials(plan: Plan, trials: TrialResults) -> list[Check]:
     shares, checks = trials.triggered.mean(axis=-1), _feeding_checks(plan, trials)
     idle = [
         f"that of {name} on {WATCHED[watches.argmax()]} is {'always' if share else 'never'} met"

@@ -10,9 +10,9 @@ from piscivore.models.rows import Rows
 from piscivore.numerics.arrays import Array
 from piscivore.stocking.decisions import means
 from piscivore.stocking.evaluation.plan import Plan
-from piscivore.stocking.evaluation.running import FRESH, SHARED, trials_of
+from piscivore.stocking.evaluation.running import FRESH, SHARED, run_trials
 from piscivore.stocking.evaluation.settings import SearchSettings
-from piscivore.stocking.lake import Policy
+from piscivore.stocking.lake import StockingPolicy
 from piscivore.stocking.outcomes import HARVEST, chance_of
 
 _Z_95 = 1.644854  # one-sided
@@ -52,9 +52,9 @@ def _scores(
         plan.experiment.policies[plan.policies.index(wanted.policy)],
         chance_of(wanted.limit),
     )
-    policies = [_varied(base, plan.searched, threshold, cut) for threshold, cut in pairs]
+    policies = [_vary_rule(base, plan.searched, threshold, cut) for threshold, cut in pairs]
     experiment = replace(plan.experiment, policies=policies, only=(HARVEST, chance))
-    found = trials_of(experiment, plan.settings.trials, context, series).metrics
+    found = run_trials(experiment, plan.settings.trials, context, series).metrics
     harvest, risk = means(found[HARVEST]), means(found[chance])
     return {
         "threshold": pairs[:, 0],
@@ -66,7 +66,9 @@ def _scores(
     }
 
 
-def _varied(policy: Policy, predator: int, threshold: float, cut: float) -> Policy:
+def _vary_rule(
+    policy: StockingPolicy, predator: int, threshold: float, cut: float
+) -> StockingPolicy:
     thresholds, cuts = policy.rules.threshold.copy(), policy.rules.cut.copy()
     thresholds[0], cuts[0, predator] = threshold, cut
     return policy._replace(rules=policy.rules._replace(threshold=thresholds, cut=cuts))

@@ -14,7 +14,7 @@ from piscivore.stocking.random_draws import (
     DISTRIBUTIONS,
     SEARCH_RATE,
     Marginal,
-    Uncertainty,
+    ParameterUncertainty,
     ricker_names,
 )
 from piscivore.tables.table import Table
@@ -22,9 +22,9 @@ from piscivore.tables.table import Table
 _NEGLIGIBLE = 0.001  # a chance
 
 
-def uncertainty_of(
+def read_uncertainty(
     known: YearAgeTables, settings: StockingSettings, stocks: list[str], searching: bool
-) -> Uncertainty:
+) -> ParameterUncertainty:
     tables, findings = known.tables, known.findings
     given: dict[str, float] = {}
     for model, weight in settings.episodes.models.items() if settings.episodes else ():
@@ -49,10 +49,10 @@ def uncertainty_of(
         if drawn:
             samples[label] = _sample(table, drawn, findings)
     correlation = _correlation(tables["correlations"], list(marginals), findings)
-    return Uncertainty(stocks, marginals, correlation, samples, odds / odds.sum())
+    return ParameterUncertainty(stocks, marginals, correlation, samples, odds / odds.sum())
 
 
-def _signed(name: str) -> bool:
+def _may_be_negative(name: str) -> bool:
     """Whether the parameter may be negative."""
     return not name.startswith((SEARCH_RATE, "ricker_beta", "ricker_variance", "variance"))
 
@@ -68,12 +68,17 @@ def _marginals(known: YearAgeTables, names: list[str]) -> dict[str, Marginal]:
             continue
         if names[at] in found:
             findings.error(table.place([row], "parameter"), f"{names[at]} is given twice.")
-        if mean < 0 and not _signed(names[at]):
+        if mean < 0 and not _may_be_negative(names[at]):
             findings.error(table.place([row], "mean"), f"is {mean:g}, but cannot be negative.")
         elif mean <= 0 and sd and kind != "normal":
             message = f"is {mean:g}, but a {kind} distribution needs a mean above 0."
             findings.error(table.place([row], "mean"), message)
-        elif sd and kind == "normal" and not _signed(names[at]) and ndtr(-mean / sd) > _NEGLIGIBLE:
+        elif (
+            sd
+            and kind == "normal"
+            and not _may_be_negative(names[at])
+            and ndtr(-mean / sd) > _NEGLIGIBLE
+        ):
             message = f"{ndtr(-mean / sd):.1%} of draws of {names[at]} are negative, and become 0."
             findings.warn(table.place([row]), f"{message} Try a lognormal or gamma distribution.")
         found[names[at]] = Marginal(kind, mean, sd)
@@ -112,7 +117,7 @@ def _sample(table: Table, names: list[str], findings: Findings) -> dict[str, Arr
             findings.error(table.place(), message)
             return {}
         found[name] = own["value"][np.argsort(own["draw"])]
-        if not _signed(name) and (negative := found[name] < 0).any():
+        if not _may_be_negative(name) and (negative := found[name] < 0).any():
             usable &= ~negative
             message = f"{name} is negative in {negative.mean():.1%} of the draws."
             findings.warn(table.place(), f"{message} They are left out, as it cannot be simulated.")

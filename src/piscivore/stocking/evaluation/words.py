@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from piscivore.models.wording import joined, mass_scale, plain
-from piscivore.stocking.lake import WATCHED, Policy
-from piscivore.stocking.outcomes import HARVEST, Limit
+from piscivore.stocking.lake import WATCHED, StockingPolicy
+from piscivore.stocking.outcomes import HARVEST, RiskLimit
 from piscivore.tables.table import Table
 
 _FISH, _MASS, _SHARE = "fish", "mass", "%"
@@ -34,7 +34,7 @@ _METRICS = {
 }
 
 
-class Shown(NamedTuple):
+class DisplayUnit(NamedTuple):
     """A metric or a yearly quantity, in the unit in which it reads best."""
 
     name: str
@@ -57,7 +57,7 @@ class Shown(NamedTuple):
         ]
 
 
-def shown(metric: str, largest: float) -> Shown:
+def display_unit(metric: str, largest: float) -> DisplayUnit:
     kind, _, name = metric.partition(":")
     (words, unit), size = _METRICS[kind], 1.0
     if unit == _MASS:
@@ -66,7 +66,7 @@ def shown(metric: str, largest: float) -> Shown:
         size, unit = (1e6, "million fish") if largest >= 1e6 else (1e3, "thousand fish")
     elif unit == _SHARE:
         size = 0.01
-    return Shown(f"{words} of {plain(name)}" if name else words, unit, size)
+    return DisplayUnit(f"{words} of {plain(name)}" if name else words, unit, size)
 
 
 def fish(number: float, digits: int = 3) -> str:
@@ -75,21 +75,21 @@ def fish(number: float, digits: int = 3) -> str:
 
 
 def amount(metric: str, value: float) -> str:
-    _, unit, size = shown(metric, value)
+    _, unit, size = display_unit(metric, value)
     return f"{value / size:,.6g}" + {"number": "", "CV": "", _SHARE: unit}.get(unit, f" {unit}")
 
 
-def limit_in_words(limit: Limit, yearly: bool) -> str:
+def limit_in_words(limit: RiskLimit, yearly: bool) -> str:
     sides = [
         f"{side} {amount(limit.quantity, value)}"
         for side, value in (("under", limit.below), ("over", limit.above))
         if math.isfinite(value)
     ]
     when = f" in at least {_years(limit.years)}" * yearly
-    return f"{shown(limit.quantity, 0).name} {' or '.join(sides)}{when}"
+    return f"{display_unit(limit.quantity, 0).name} {' or '.join(sides)}{when}"
 
 
-def policy_in_words(name: str, policy: Policy, predators: list[str], rules: Table) -> str:
+def policy_in_words(name: str, policy: StockingPolicy, predators: list[str], rules: Table) -> str:
     stocked = [
         " to ".join(fish(each, 6) for each in np.unique([own.min(), own.max()]))
         + f" {plain(predator)}"
