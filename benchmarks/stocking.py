@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from piscivore.models.interface import Context
-from piscivore.stocking import dynamics
-from piscivore.stocking import random_draws as chance
+from piscivore.numerics.threads import limit_threads
+from piscivore.stocking import dynamics, random_draws
 from piscivore.stocking.evaluation.running import run_trials
 from piscivore.stocking.trials import blocks
 from piscivore.study.record import check_study, open_study
@@ -41,12 +41,12 @@ def whole_design(plans):
 
 
 def beside_numpy(experiment):
-    """Both get the same parameters and luck, a block at a time, which suits both best."""
+    """Both get the same parameters and process noise, a block at a time, which suits both best."""
     lake, known, passes = experiment.lake, experiment.uncertainty, experiment.passes
     drawn = [
         (
-            chance.trial_parameters(known, chance.draw_parameters(known, block)),
-            chance.draw_process_noise(known, block, len(lake.predators.fishing)),
+            random_draws.trial_parameters(known, random_draws.draw_parameters(known, block)),
+            random_draws.draw_process_noise(known, block, len(lake.predators.fishing)),
         )
         for block in blocks(1, 0, 1000)
     ]
@@ -61,7 +61,7 @@ def beside_numpy(experiment):
         ]
 
     first, second = (sum(e.harvest.sum() for part in run() for e in part) for run in (ours, plain))
-    thousands = len(experiment.policies) * len(drawn) * chance.BLOCK / 1000
+    thousands = len(experiment.policies) * len(drawn) * random_draws.BLOCK / 1000
     fast, slow = (1e3 * timed(run)[1] / thousands for run in (ours, plain))
     assert abs(second / first - 1) < 1e-6
     measured = f"{fast:.0f} CPU ms; NumPy takes {slow / fast:.1f} times as long"
@@ -76,6 +76,7 @@ def from_the_command(name, target, *options):
 
 
 if __name__ == "__main__":
+    limit_threads(WORKERS)
     stages = check_study(open_study(EXAMPLE, {})).stages
     whole_design([each.plan for each in stages.values()])
     beside_numpy(stages["baseline"].plan.experiment)

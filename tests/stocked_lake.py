@@ -1,6 +1,10 @@
 """Two invented lakes: a reservoir with one of everything, and a pond that can be solved by hand."""
 
+import io
+import textwrap
 from itertools import product
+
+import pandas as pd
 
 from support import study
 
@@ -126,6 +130,7 @@ def reservoir(folder, keys="", rest="", **tables):
 
 POND_KEYS = 'format = 1\nanalysis = "stocking"\nyears = [1, 100]\ntrials = 10\nvolume_km3 = 0.5\n'
 # Minnows are a quarter of a bass's length, and bass never come near their maximum consumption.
+# They grow by nothing, so that ponds in which they do grow share one compiled program with it.
 POND = {
     "prey": "prey,first_age,last_age\nminnow,0,1\n",
     "predators": """
@@ -139,6 +144,8 @@ POND = {
         bass,1,1,400
         bass,2,1,400
         """,
+    "length_weight": f"population,weight_a,weight_b\nbass,{1000 / 400**3},3\n",
+    "growth": "predator,age,maximum_growth_kg\nbass,1+,0\n",
     "maximum_consumption": "predator,consumption_kg\nbass,1e12\n",
     "numbers": "population,age,number\nminnow,0+,1e5\nbass,2,100\n",
     "mortality": "population,rate_per_yr\nminnow,0.4\nbass,0.2\n",
@@ -156,6 +163,10 @@ POND = {
 
 def pond(folder, keys="", rest="", **tables):
     return study(folder, POND_KEYS + keys, rest, **POND | tables)
+
+
+def as_frames(tables):
+    return {name: pd.read_csv(io.StringIO(textwrap.dedent(text))) for name, text in tables.items()}
 
 
 def metrics(result, column="mean", scenario="baseline"):

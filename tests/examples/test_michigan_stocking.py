@@ -7,6 +7,8 @@ import piscivore
 
 from support import published
 
+pytestmark = pytest.mark.slow
+
 HARVEST = "cumulative_harvest"
 
 

@@ -8,16 +8,16 @@ import pandas as pd
 import pytest
 
 import piscivore
-from piscivore.analyses.stocking import ANALYSIS
 from piscivore.models.interface import Context
-from piscivore.stocking import dynamics
-from piscivore.stocking import random_draws as chance
-from piscivore.stocking.evaluation.model import RESULTS
+from piscivore.stocking import dynamics, random_draws
+from piscivore.stocking.evaluation.model import MODEL, RESULTS
 from piscivore.stocking.evaluation.running import run_trials
 
 import stocking_numpy
 from stocked_lake import RULES, TABLES, metrics, reservoir, years
 from three_prey import plan_of
+
+pytestmark = pytest.mark.slow
 
 SEARCH = """
 [search]
@@ -45,11 +45,11 @@ def plan(folder):
 
 
 def test_every_year_of_every_trial_is_what_plain_numpy_gives(plan):
-    given, block = plan.experiment, chance.TrialBlock(1, 0, 0)
-    parameters = chance.trial_parameters(
-        given.uncertainty, chance.draw_parameters(given.uncertainty, block)
+    given, block = plan.experiment, random_draws.TrialBlock(1, 0, 0)
+    parameters = random_draws.trial_parameters(
+        given.uncertainty, random_draws.draw_parameters(given.uncertainty, block)
     )
-    noise = chance.draw_process_noise(given.uncertainty, block, len(plan.years))
+    noise = random_draws.draw_process_noise(given.uncertainty, block, len(plan.years))
     found = dynamics.simulate(given.lake, given.policies, parameters, noise, 4)
     # The plain model has no limit on predation, which acts once the prey are as good as gone.
     with np.errstate(all="ignore"):
@@ -75,7 +75,7 @@ def test_blocks_may_run_as_pickled_copies_in_any_order(plan, result):
         done = [pickle.loads(pickle.dumps(work))(each) for each in pieces[::-1]]
         return iter(pickle.loads(pickle.dumps(done[::-1])))
 
-    for name, table in ANALYSIS.run(plan, Context(seed=1, cluster=cluster)).tables.items():
+    for name, table in MODEL.run(plan, Context(seed=1, cluster=cluster)).tables.items():
         np.testing.assert_array_equal(
             table.select_dtypes("number"), result.tables[name].select_dtypes("number")
         )

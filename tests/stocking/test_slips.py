@@ -40,7 +40,6 @@ def test_a_unit_must_suit_what_is_watched(tmp_path, tables, message):
 
 GROWING = {
     "maximum_consumption": "predator,consumption_kg\nbass,5\n",
-    "length_weight": "population,length_at_1kg_mm,exponent\nbass,400,0.33\n",
     "growth": "predator,age,maximum_growth_kg\nbass,1+,0.5\n",
     "maturity": "predator,age,intercept,slope_per_kg\nbass,2,-2,1\n",
     "parameters": POND["parameters"].replace("2e-7", "2e-5"),

@@ -1,6 +1,7 @@
 """Other analyses' results as the inputs of a stocking study."""
 
 import io
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -8,9 +9,10 @@ import pytest
 from scipy.interpolate import interpn
 
 import piscivore
+from piscivore.stocking import simulate_policies
 
 import three_prey
-from stocked_lake import GRID, LINK, TABLES, metrics, reservoir, years
+from stocked_lake import GRID, LINK, TABLES, as_frames, metrics, reservoir, years
 from support import command, study
 
 ENERGETICS = {
@@ -22,6 +24,7 @@ ENERGETICS = {
 }
 
 
+@pytest.mark.slow
 def test_the_energetics_model_fills_the_growth_grid(tmp_path):
     fish = study(tmp_path / "fish", 'format = 1\nanalysis = "energetics"', **ENERGETICS)
     starved = "predator,age,start_weight_kg,p,final_weight_kg\nwalleye,2,0.2,0,0\n"
@@ -49,11 +52,14 @@ LINKS = """
     """
 
 
+three_prey_tables = cache(three_prey.tables)
+
+
 def assessed(tmp_path):
     """An assessment, and the tables of a stocking study of its lake."""
-    frames = three_prey.tables(seed=2)
+    frames = three_prey_tables(seed=2)
     fit = "[fit]\nsample = true\nwarmup = 200\ndraws = 600\n"
-    past = three_prey.written(tmp_path / "past", frames, rest=fit)
+    three_prey.written(tmp_path / "past", frames, rest=fit)
     same = ("prey", "predators", "sizes", "length_weight", "maximum_consumption", "overlap")
     tables = {name: frames[name].to_csv(index=False) for name in (*same, "other_prey")}
     tables |= {
@@ -64,7 +70,7 @@ def assessed(tmp_path):
         "policies": "policy,pike\nfew,20000\nmany,200000\n",
     }
     (tmp_path / "pike.csv").write_text("population,age,number\npike,2,30000\n")
-    return past, tables
+    return tables
 
 
 @pytest.mark.parametrize(
@@ -79,7 +85,7 @@ def assessed(tmp_path):
     ],
 )
 def test_a_study_must_agree_with_its_assessment(tmp_path, capsys, key, column, status, words):
-    tables = assessed(tmp_path)[1]
+    tables = assessed(tmp_path)
     tables["prey"] = pd.read_csv(io.StringIO(tables["prey"])).assign(**column).to_csv(index=False)
     folder = study(tmp_path, KEYS, LINKS, **tables)
     ran = command(capsys, "check", folder, *(["--set", key] if key else []))
@@ -88,23 +94,46 @@ def test_a_study_must_agree_with_its_assessment(tmp_path, capsys, key, column, s
     assert ("was fitted" in ran.out + ran.err) == bool(words)
 
 
-@pytest.mark.slow
-def test_an_assessment_gives_the_parameters_and_the_start(tmp_path):
-    past, tables = assessed(tmp_path)
-    linked = piscivore.run(study(tmp_path, KEYS, LINKS, **tables))
-    assert linked.ok
+@pytest.fixture(scope="module")
+def linked_study(tmp_path_factory):
+    """A linked study's own tables, its result, and the result tables of its assessment."""
+    folder = tmp_path_factory.mktemp("linked")
+    tables = assessed(folder)
+    linked = piscivore.run(study(folder, KEYS, LINKS, **tables))
+    return tables, linked, linked._record.stages["baseline"].links[0].outcome.tables
 
-    fitted = piscivore.run(past).tables
+
+@pytest.mark.slow
+def test_an_assessment_gives_the_parameters_and_the_start(tmp_path, linked_study):
+    tables, linked, fitted = linked_study
+    assert linked.ok
     start = fitted["cohorts"].query("year == 2015")
     assert years(linked, "few")["prey_biomass_kg"][2015] == pytest.approx(start["biomass_kg"].sum())
     found = metrics(linked)
     assert found.loc["many", "mean_prey_biomass_kg"] < found.loc["few", "mean_prey_biomass_kg"]
     assert {"search_rate", "ricker_curve:cisco"} < set(linked.tables["information"]["uncertainty"])
 
-    tables["draws"] = fitted["draws"][["draw", "parameter", "value"]].to_csv(index=False)
+    tables = tables | {"draws": fitted["draws"][["draw", "parameter", "value"]].to_csv(index=False)}
     tables["numbers"] = start[["prey", "age", "number"]].to_csv(index=False) + "pike,2,30000"
     copied = piscivore.run(study(tmp_path / "copied", KEYS, **tables))
     pd.testing.assert_frame_equal(metrics(copied), found)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:Hungry fish")
+def test_an_assessments_frames_serve_as_its_links_do(linked_study):
+    tables, linked, fitted = linked_study
+    pike = pd.DataFrame({"population": ["pike"], "age": 2, "number": 30_000})
+    lake = as_frames(tables) | {"years": (2015, 2024), "volume_km3": 2, "trials": 500}
+    lake["numbers"] = [fitted["cohorts"].query("year == 2015"), pike]
+    sampled = simulate_policies(**lake, draws=fitted["draws"]).tables["policies"]
+    pd.testing.assert_frame_equal(sampled, linked.tables["policies"].drop(columns="scenario"))
+
+    used = fitted["parameters"]["parameter"].str.match("search_rate|ricker")
+    estimates = fitted["parameters"].loc[used, ["parameter", "estimate", "se"]]
+    normal = simulate_policies(**lake, parameters=estimates)
+    assert normal.ok
+    assert "search_rate" in set(normal.tables["information"]["uncertainty"])
 
 
 @pytest.mark.slow

@@ -1,3 +1,5 @@
 """Stocking policies, simulated under uncertainty."""
 
-__all__: list[str] = []
+from piscivore.stocking.api import simulate_policies
+
+__all__ = ["simulate_policies"]

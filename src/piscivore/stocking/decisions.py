@@ -29,35 +29,36 @@ class PolicyEstimates(NamedTuple):
 
     @property
     def difference_errors(self) -> Array:
-        own = np.diag(self.covariance)
-        return np.sqrt(np.maximum(own[:, None] + own - 2 * self.covariance, 0))
+        variance = np.diag(self.covariance)
+        return np.sqrt(np.maximum(variance[:, None] + variance - 2 * self.covariance, 0))
 
     @property
     def distinct(self) -> Mask:
         """Whether each difference's 95% interval leaves out 0, by more than rounding."""
-        reach = stdtrit(self.trials - 1, 0.975) * self.difference_errors
-        found: Mask = np.abs(self.differences) > reach + 1e-12 * np.abs(self.value)
-        return found
+        half_width = stdtrit(self.trials - 1, 0.975) * self.difference_errors
+        distinct: Mask = np.abs(self.differences) > half_width + 1e-12 * np.abs(self.value)
+        return distinct
 
 
 def _products(first: Array, second: Array) -> Array:
-    """Of each pair of rows. BLAS would start its own threads, and sum in an order set by them."""
-    found: Array = np.einsum("it,jt->ij", first, second)
-    return found
+    """`first @ second.T`, without BLAS, whose order of summing depends on its threads."""
+    products: Array = np.einsum("it,jt->ij", first, second)
+    return products
 
 
 def _estimates(value: Array, influence: Array) -> PolicyEstimates:
+    """Errors by the delta method, from each trial's influence on each policy's value."""
     count = influence.shape[1]
     return PolicyEstimates(value, _products(influence, influence) / (count * (count - 1)), count)
 
 
 def means(outcomes: Array) -> PolicyEstimates:
     """Over the trials that are not NaN; 0 if there are none."""
-    known = ~np.isnan(outcomes)
-    share, influence = known.mean(axis=1), np.where(known, outcomes, 0.0)
+    counted = ~np.isnan(outcomes)
+    share, influence = counted.mean(axis=1), np.where(counted, outcomes, 0.0)
     mean = ratio(influence.mean(axis=1), share, 0.0)
     influence -= mean[:, None]
-    influence *= known
+    influence *= counted
     influence *= ratio(np.ones(len(share)), share, 0.0)[:, None]
     return _estimates(mean, influence)
 
@@ -90,16 +91,21 @@ def value_of_information(quantities: list[Array], outcomes: Array) -> tuple[floa
     """The gain from learning these quantities before choosing, and its error.
 
     A regression on them picks each trial's policy. It is fitted to other trials, so that it gains
-    nothing from fitting their luck, and the value errs on the low side.
+    nothing from fitting their noise, and the value errs on the low side.
     """
     outcomes = outcomes[:, :_MOST_IN_REGRESSION]
     terms = _terms([each[:_MOST_IN_REGRESSION] for each in quantities])
     squares, products = _products(terms, terms), _products(terms, outcomes)
     choices = np.zeros(outcomes.shape[1])
     for fold in (slice(each, None, _FOLDS) for each in range(_FOLDS)):
-        own = terms[:, fold]
-        rest = squares - _products(own, own), products - _products(own, outcomes[:, fold])
-        choices[fold] = _products(np.linalg.lstsq(*rest, rcond=1e-10)[0].T, own.T).argmax(axis=0)
+        held_out = terms[:, fold]
+        training = (
+            squares - _products(held_out, held_out),
+            products - _products(held_out, outcomes[:, fold]),
+        )
+        choices[fold] = _products(np.linalg.lstsq(*training, rcond=1e-10)[0].T, held_out.T).argmax(
+            axis=0
+        )
     return gain_from_choices(choices, outcomes)
 
 

@@ -61,8 +61,8 @@ def simulate(
 ) -> list[AnnualRecord]:
     """Each policy's record, by [year, ..., trial].
 
-    Arrays of `parameters` end in [trial], and those of `noise` are by [year, ..., trial]. The number
-    of trials must be a multiple of BATCH.
+    Arrays of `parameters` end in [trial], and those of `noise` are by [year, ..., trial]. The
+    number of trials must be a multiple of BATCH.
     """
     lake, policies = jax.tree.map(np.asarray, (lake, policies))
     arrays, structure = jax.tree.flatten((lake, policies[0], parameters, noise))

@@ -1,4 +1,4 @@
-"""A lake, a policy and what chance decides, as arrays.
+"""A lake, a policy, and each trial's parameters and process noise, as arrays.
 
 The ages of all simulated prey lie along one axis, `cohort`, and `food` is that axis followed by
 the prey whose numbers are held constant. The `fish` axis has each age of each simulated predator,
@@ -50,7 +50,7 @@ class FeedingInputs(NamedTuple):
     constant_prey: Array  # numbers
     constant_predators: Array  # mean numbers over the year
     predator_length: Array  # [hunter], [mm] at mid-year; unused for those that grow
-    max_consumption_kg: Array  # [hunter], maximum consumption [kg/yr]
+    max_consumption_kg: Array  # [hunter], [kg/yr]
     type_two: Mask  # [hunter]
     relative_search: Array  # [hunter], times the search rate
     overlap: Array  # [hunter, food]
@@ -64,7 +64,7 @@ class GrowthSurface(NamedTuple):
 
     weights: Array  # [fish, i], ascending start weights [kg]
     rations: Array  # [fish, j], ascending shares of maximum consumption
-    steps: Array  # [fish, i, j], whose sums up to i and j are the growth at that point
+    steps: Array  # [fish, i, j], the grid's differences along both axes
     span: Array  # [2, fish], the lightest and heaviest weight that it covers
 
 
@@ -80,7 +80,7 @@ class SimulatedPredators(NamedTuple):
     start_weight: Array  # [kg]
     end_weight: Array  # [kg], in the year before the first, and always if growth is fixed
     spawning_time: Array  # the share of the year's growth that comes before spawning
-    maturity_intercept: Array
+    maturity_intercept: Array  # the logit of the share that matures, at no weight
     maturity_slope: Array  # [1/kg]
     max_mature_share: Array  # the largest share that spawns and dies
     weight_a: Array  # [growing fish], of grams = a × millimetres^b
@@ -92,10 +92,10 @@ class Episodes(NamedTuple):
     """Years of high mortality that follow poor growth. An effect multiplies the age effects."""
 
     watched: Array  # [fish], 1 for the age whose end weight drives them
-    ln_low: float
+    ln_low: float  # the year effect's logarithm in the low state
     ln_high: float
-    slope: float  # [1/kg]
-    midpoint: float  # [kg]
+    slope: float  # [1/kg], of the logistic chance of a good year
+    midpoint: float  # [kg], at which that chance is a half
     shortest: float  # [yr], in the model with a minimum duration
     recovery: float  # [kg], in the model with a threshold
     starving: Array  # [fish], 1 for the age whose spawning weight sets off starvation, if any
@@ -113,7 +113,7 @@ class StockedLake(NamedTuple):
 
 
 class FeedbackRules(NamedTuple):
-    """Arrays are by [rule, ...], and those with a second axis pick from it by 1 or 0."""
+    """Arrays are by [rule, ...]. `watches`, `fish`, `prey` and `lag` hold 1 or 0."""
 
     watches: Array  # [rule, WATCHED]
     fish: Array  # [rule, fish], those whose weight, ration or biomass is watched
@@ -150,7 +150,7 @@ class ProcessNoise(NamedTuple):
 
 
 class AnnualRecord(NamedTuple):
-    """What a year leaves on record."""
+    """The results of one year."""
 
     harvest: Any  # [population]
     stocked: Any  # [population]

@@ -33,7 +33,7 @@ class Scoring:
 def yearly(years: AnnualRecord, scoring: Scoring) -> dict[str, Array]:
     """Each by [year, trial]. Weight and ration are NaN in a year without the predator."""
     prey, absent = years.prey_biomass.sum(axis=1), years.spawning_weight == 0
-    found = {
+    series = {
         "harvest": years.harvest.sum(axis=1),
         "stocked": years.stocked.sum(axis=1),
         "prey_biomass_kg": prey,
@@ -42,37 +42,47 @@ def yearly(years: AnnualRecord, scoring: Scoring) -> dict[str, Array]:
         "ration": np.where(absent, np.nan, years.ration),
     }
     if scoring.episode_above is not None:
-        found["episode_mortality_per_yr"] = years.episode_mortality
+        series["episode_mortality_per_yr"] = years.episode_mortality
     for name in scoring.harvested if len(scoring.harvested) > 1 else ():
-        found[f"harvest:{name}"] = years.harvest[:, scoring.predators.index(name)]
-    for at, name in enumerate(scoring.stocks if len(scoring.stocks) > 1 else ()):
-        found[f"prey_biomass_kg:{name}"] = years.prey_biomass[:, at]
-    return found
+        series[f"harvest:{name}"] = years.harvest[:, scoring.predators.index(name)]
+    for stock, name in enumerate(scoring.stocks if len(scoring.stocks) > 1 else ()):
+        series[f"prey_biomass_kg:{name}"] = years.prey_biomass[:, stock]
+    return series
 
 
 def metrics(series: dict[str, Array], scoring: Scoring) -> dict[str, Array]:
     """Each by [trial]. The length of episodes is NaN in a trial without any."""
     harvest, prey = series["harvest"], series["prey_biomass_kg"]
-    found = {f"cumulative_{n}": e.sum(axis=0) for n, e in series.items() if n.startswith("harvest")}
-    found["harvest_cv"] = ratio(harvest.std(axis=0), harvest.mean(axis=0), 0.0)
-    found["cumulative_stocked"] = series["stocked"].sum(axis=0)
-    found |= {f"mean_{n}": e.mean(axis=0) for n, e in series.items() if n.startswith("prey")}
+    scores = {
+        f"cumulative_{name}": values.sum(axis=0)
+        for name, values in series.items()
+        if name.startswith("harvest")
+    }
+    scores["harvest_cv"] = ratio(harvest.std(axis=0), harvest.mean(axis=0), 0.0)
+    scores["cumulative_stocked"] = series["stocked"].sum(axis=0)
+    scores |= {
+        f"mean_{name}": values.mean(axis=0)
+        for name, values in series.items()
+        if name.startswith("prey")
+    }
     if scoring.biomass_classes:
         low, high = prey < scoring.biomass_classes[0], prey > scoring.biomass_classes[1]
-        shares = (each.mean(axis=0) for each in (low, ~(low | high), high))
-        found |= dict(zip(PREY_CLASSES, shares, strict=True))
+        shares = (years.mean(axis=0) for years in (low, ~(low | high), high))
+        scores |= dict(zip(PREY_CLASSES, shares, strict=True))
     weight = series["spawning_weight_kg"]
-    found["mean_spawning_weight_kg"] = ratio(np.nansum(weight, 0), (weight > 0).sum(axis=0), 0.0)
+    scores["mean_spawning_weight_kg"] = ratio(np.nansum(weight, 0), (weight > 0).sum(axis=0), 0.0)
     if scoring.episode_above is not None:
-        sick = series["episode_mortality_per_yr"] > scoring.episode_above
-        found["episodes"] = (sick[1:] & ~sick[:-1]).sum(axis=0, dtype=float) + sick[0]
-        found["episode_length_yr"] = ratio(sick.sum(axis=0), found["episodes"])
+        in_episode = series["episode_mortality_per_yr"] > scoring.episode_above
+        scores["episodes"] = (in_episode[1:] & ~in_episode[:-1]).sum(
+            axis=0, dtype=float
+        ) + in_episode[0]
+        scores["episode_length_yr"] = ratio(in_episode.sum(axis=0), scores["episodes"])
     for limit in scoring.limits:
-        whole = limit.quantity in found
-        values = found[limit.quantity][None] if whole else series[limit.quantity]
+        is_metric = limit.quantity in scores
+        values = scores[limit.quantity][None] if is_metric else series[limit.quantity]
         beyond = ((values < limit.below) | (values > limit.above)).sum(axis=0)
-        found[chance_of(limit.name)] = (beyond >= limit.years).astype(float)
-    return found
+        scores[chance_of(limit.name)] = (beyond >= limit.years).astype(float)
+    return scores
 
 
 def chance_of(limit: str) -> str:

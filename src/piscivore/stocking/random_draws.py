@@ -1,4 +1,4 @@
-"""The parameters and the luck of a block of trials.
+"""The parameters and the process noise of a block of trials.
 
 Each random quantity has its own stream, named after it. Trial n thus has the same numbers under
 every policy and scenario, however many trials, years, prey or workers there are.
@@ -27,7 +27,7 @@ class Marginal(NamedTuple):
     mean: float
     sd: float
 
-    def at(self, score: Array) -> Array:
+    def quantile_at(self, score: Array) -> Array:
         """The value that is as extreme as a standard normal score."""
         if self.distribution == "normal" or not self.sd:
             return self.mean + self.sd * score
@@ -59,27 +59,36 @@ def ricker_names(stock: str) -> list[str]:
     return [f"ricker_{field}:{stock}" for field in Ricker._fields]
 
 
-def draw_parameters(known: ParameterUncertainty, block: TrialBlock) -> dict[str, Array]:
+def draw_parameters(uncertainty: ParameterUncertainty, block: TrialBlock) -> dict[str, Array]:
     """Marginals are joined by a Gaussian copula, and a posterior gives whole draws."""
-    own = [block.random(name).standard_normal(BLOCK) for name in known.marginals]
-    scores = np.linalg.cholesky(known.correlation) @ np.reshape(own, (-1, BLOCK))
-    pairs = zip(known.marginals.items(), scores, strict=True)
-    found = {name: marginal.at(score) for (name, marginal), score in pairs}
-    for source, sample in known.samples.items():
+    independent = [block.random(name).standard_normal(BLOCK) for name in uncertainty.marginals]
+    scores = np.linalg.cholesky(uncertainty.correlation) @ np.reshape(independent, (-1, BLOCK))
+    pairs = zip(uncertainty.marginals.items(), scores, strict=True)
+    by_name = {name: marginal.quantile_at(score) for (name, marginal), score in pairs}
+    for source, sample in uncertainty.samples.items():
         position = block.random(source).random(BLOCK)
-        found |= {name: each[(position * len(each)).astype(int)] for name, each in sample.items()}
-    limits = np.cumsum(known.episode_models)[:-1]
+        by_name |= {
+            name: draws[(position * len(draws)).astype(int)] for name, draws in sample.items()
+        }
+    limits = np.cumsum(uncertainty.episode_models)[:-1]
     chosen = np.searchsorted(limits, block.random(EPISODE_MODEL).random(BLOCK), side="right")
-    return found | {EPISODE_MODEL: chosen.astype(float)}
+    return by_name | {EPISODE_MODEL: chosen.astype(float)}
 
 
-def trial_parameters(known: ParameterUncertainty, parameters: dict[str, Array]) -> TrialParameters:
-    """A parameter that the lake does not use is 1. None but the intercepts can be negative."""
+def trial_parameters(
+    uncertainty: ParameterUncertainty, parameters: dict[str, Array]
+) -> TrialParameters:
+    """The draws by name, as the simulation takes them.
+
+    A parameter that the lake does not use is 1. A negative search rate, β or variance becomes 0.
+    """
 
     def value(name: str) -> Array:
         return parameters.get(name, np.ones(BLOCK))
 
-    curves = np.array([[value(name) for name in ricker_names(each)] for each in known.stocks])
+    curves = np.array(
+        [[value(name) for name in ricker_names(stock)] for stock in uncertainty.stocks]
+    )
     ln_alpha, beta, variance = curves.swapaxes(0, 1)
     link = MortalityGrowthLink(*map(value, MortalityGrowthLink._fields))
     return TrialParameters(
@@ -90,7 +99,9 @@ def trial_parameters(known: ParameterUncertainty, parameters: dict[str, Array]) 
     )
 
 
-def draw_process_noise(known: ParameterUncertainty, block: TrialBlock, years: int) -> ProcessNoise:
+def draw_process_noise(
+    uncertainty: ParameterUncertainty, block: TrialBlock, years: int
+) -> ProcessNoise:
     def normal(name: str) -> Array:
         return block.random(name).standard_normal((years, BLOCK))
 
@@ -98,10 +109,10 @@ def draw_process_noise(known: ParameterUncertainty, block: TrialBlock, years: in
         return block.random(name).random((years, BLOCK))
 
     return ProcessNoise(
-        np.stack([normal(f"recruitment:{each}") for each in known.stocks], axis=1),
-        np.stack([uniform(f"die_off:{each}") for each in known.stocks], axis=1),
+        np.stack([normal(f"recruitment:{stock}") for stock in uncertainty.stocks], axis=1),
+        np.stack([uniform(f"die_off:{stock}") for stock in uncertainty.stocks], axis=1),
         normal("year_effect"),
         uniform("transition"),
         uniform("starvation"),
-        np.stack([normal(f"observation:{each}") for each in WATCHED], axis=1),
+        np.stack([normal(f"observation:{kind}") for kind in WATCHED], axis=1),
     )

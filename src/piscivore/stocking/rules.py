@@ -22,7 +22,9 @@ def evaluate_triggers(
     Parameters
     ----------
     deviates : of the observation error, standard normal, by [WATCHED]; all policies share them
-    weight, ration, biomass : the end weight [kg], share of a full ration and biomass [kg], by [fish]
+    weight : at the year's end [kg], by [fish]
+    ration : the share of maximum consumption, by [fish]
+    biomass : on the year's first day [kg], by [fish]
     prey_biomass : at the survey [kg], by [stock]
     """
     error = lognormal_factor(rules.observation_log_sd, weighted_sum(rules.watches, deviates))

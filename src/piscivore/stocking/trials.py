@@ -7,10 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from piscivore.numerics.arrays import Array
-from piscivore.stocking import random_draws as chance
 from piscivore.stocking.lake import StockedLake, StockingPolicy
 from piscivore.stocking.outcomes import Scoring, metrics, yearly
-from piscivore.stocking.random_draws import BLOCK, ParameterUncertainty, TrialBlock
+from piscivore.stocking.random_draws import (
+    BLOCK,
+    ParameterUncertainty,
+    TrialBlock,
+    draw_parameters,
+    draw_process_noise,
+    trial_parameters,
+)
 
 # Years are kept for the first blocks alone. More would not move a line of a chart.
 BLOCKS_WITH_YEARS = 16
@@ -44,20 +50,21 @@ def run_block(experiment: PolicyExperiment, block: TrialBlock) -> TrialResults:
     # JAX is loaded only to simulate, and not to check a study.
     from piscivore.stocking.dynamics import simulate
 
-    lake, known, scoring = experiment.lake, experiment.uncertainty, experiment.scoring
-    named = chance.draw_parameters(known, block)
-    parameters = chance.trial_parameters(known, named)
-    noise = chance.draw_process_noise(known, block, len(lake.predators.fishing))
-    years = simulate(lake, experiment.policies, parameters, noise, experiment.passes)
-    series = [yearly(each, scoring) for each in years]
-    scores = [metrics(each, scoring) for each in series]
+    lake, uncertainty, scoring = experiment.lake, experiment.uncertainty, experiment.scoring
+    by_name = draw_parameters(uncertainty, block)
+    noise = draw_process_noise(uncertainty, block, len(lake.predators.fishing))
+    records = simulate(
+        lake, experiment.policies, trial_parameters(uncertainty, by_name), noise, experiment.passes
+    )
+    series = [yearly(record, scoring) for record in records]
+    scores = [metrics(quantities, scoring) for quantities in series]
     kept = BLOCK if block.number < BLOCKS_WITH_YEARS and not experiment.only else 0
     return TrialResults(
         {name: np.stack([each[name] for each in scores]) for name in experiment.only or scores[0]},
-        named,
+        by_name,
         {name: np.stack([each[name][:, :kept] for each in series]) for name in series[0]},
-        np.stack([each.triggered[..., :kept].mean(axis=0) for each in years]),
-        np.stack([each.off_surface[..., :kept].mean(axis=0) for each in years]),
+        np.stack([record.triggered[..., :kept].mean(axis=0) for record in records]),
+        np.stack([record.off_surface[..., :kept].mean(axis=0) for record in records]),
     )
 
 
@@ -68,21 +75,21 @@ def gather_trials(parts: Iterable[TrialResults], count: int) -> TrialResults:
     first: list[TrialResults] = []
     for number, part in enumerate(parts):
         start = number * BLOCK
-        for whole, own in ((scores, part.metrics), (parameters, part.parameters)):
-            for name, values in own.items():
-                if name not in whole:
-                    whole[name] = np.empty((*values.shape[:-1], count))
-                whole[name][..., start : start + BLOCK] = values[..., : count - start]
+        for all_trials, this_block in ((scores, part.metrics), (parameters, part.parameters)):
+            for name, values in this_block.items():
+                if name not in all_trials:
+                    all_trials[name] = np.empty((*values.shape[:-1], count))
+                all_trials[name][..., start : start + BLOCK] = values[..., : count - start]
         if number < BLOCKS_WITH_YEARS:
             first.append(part)
 
-    def joined(arrays: Iterable[Array]) -> Array:
+    def join(arrays: Iterable[Array]) -> Array:
         return np.concatenate(list(arrays), axis=-1)[..., :count]
 
     return TrialResults(
         scores,
         parameters,
-        {name: joined(each.yearly[name] for each in first) for name in first[0].yearly},
-        joined(each.triggered for each in first),
-        joined(each.off_surface for each in first),
+        {name: join(part.yearly[name] for part in first) for name in first[0].yearly},
+        join(part.triggered for part in first),
+        join(part.off_surface for part in first),
     )

@@ -9,11 +9,11 @@ from piscivore.stocking.evaluation.words import fish
 from piscivore.stocking.outcomes import HARVEST
 
 
-def answer(own: dict[str, pd.DataFrame], settings: StockingSettings, unit: str) -> str:
-    """`own` holds the baseline's tables, and `unit` is that of a searched threshold."""
-    neutral, averse = (rows for _, rows in own["ranking"].groupby("utility", sort=False))
+def answer(tables: dict[str, pd.DataFrame], settings: StockingSettings, unit: str) -> str:
+    """`tables` are the baseline's, and `unit` is that of a searched threshold."""
+    neutral, averse = (rows for _, rows in tables["ranking"].groupby("utility", sort=False))
     best, years = neutral["policy"].iloc[0], settings.years[1] - settings.years[0] + 1
-    row = own["policies"].set_index(["policy", "metric"]).loc[best, HARVEST]
+    row = tables["policies"].set_index(["policy", "metric"]).loc[best, HARVEST]
     if not row["mean"]:
         return "No policy gives any harvest."
     tied = [plain(each) for each in neutral["policy"][neutral["tied_with_best"]][1:]]
@@ -25,9 +25,9 @@ def answer(own: dict[str, pd.DataFrame], settings: StockingSettings, unit: str) 
         + (f", though {joined(tied)} cannot be told apart from it." if tied else ".")
     ]
     if len(neutral) > 1:
-        sentences += _safer(own, neutral["policy"].tolist())
-    if settings.search and "search" in own:
-        sentences.append(_describe_search(own["search"], settings.search, unit))
+        sentences += _safer(tables, neutral["policy"].tolist())
+    if settings.search and "search" in tables:
+        sentences.append(_describe_search(tables["search"], settings.search, unit))
     cautious = [plain(each) for each in averse["policy"][averse["tied_with_best"]]]
     if plain(best) not in cautious:
         sentences.append(
@@ -36,12 +36,12 @@ def answer(own: dict[str, pd.DataFrame], settings: StockingSettings, unit: str) 
     return " ".join(sentences)
 
 
-def _safer(own: dict[str, pd.DataFrame], ranked: list[str]) -> list[str]:
+def _safer(tables: dict[str, pd.DataFrame], ranked: list[str]) -> list[str]:
     """Of the policies that clearly cross the first limit less often, the best for harvest."""
-    if not (risk := main_risk(own["policies"])).startswith("chance:"):
+    if not (risk := main_risk(tables["policies"])).startswith("chance:"):
         return []
-    means = own["policies"].pivot(index="policy", columns="metric", values="mean")
-    best, pairs = ranked[0], own["comparisons"]
+    means = tables["policies"].pivot(index="policy", columns="metric", values="mean")
+    best, pairs = ranked[0], tables["comparisons"]
     pairs = pairs[(pairs["metric"] == risk) & pairs["distinguishable"]]
     clear = {*pairs["other"][pairs["policy"] == best], *pairs["policy"][pairs["other"] == best]}
     chance, harvest = means[risk], means[HARVEST]
@@ -56,10 +56,10 @@ def _safer(own: dict[str, pd.DataFrame], ranked: list[str]) -> list[str]:
 
 
 def _describe_search(rows: pd.DataFrame, search: SearchSettings, unit: str) -> str:
-    found, kind = rows.iloc[-1], "best" if rows["within_limit"].iloc[:-1].any() else "safest"
-    threshold = f"{found['threshold']:,.12g} {unit}".strip()
+    chosen, kind = rows.iloc[-1], "best" if rows["within_limit"].iloc[:-1].any() else "safest"
+    threshold = f"{chosen['threshold']:,.12g} {unit}".strip()
     return (
-        f"The {kind} rule tried for {plain(search.policy)} cuts {found['cut']:.0%} at a threshold "
-        f"of {threshold}: on fresh trials it gives {fish(found[HARVEST])} fish, "
-        f"with a {found['risk']:.0%} chance of {plain(search.limit)}."
+        f"The {kind} rule tried for {plain(search.policy)} cuts {chosen['cut']:.0%} at a threshold "
+        f"of {threshold}: on fresh trials it gives {fish(chosen[HARVEST])} fish, "
+        f"with a {chosen['risk']:.0%} chance of {plain(search.limit)}."
     )

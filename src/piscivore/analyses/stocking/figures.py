@@ -22,7 +22,7 @@ def trade_off(metrics: pd.DataFrame) -> Chart:
     across, up = (display_unit(name, means[name].max()) for name in (risk, HARVEST))
     points = pd.DataFrame({"x": means[risk] / across.size, "y": means[HARVEST] / up.size})
     labelled = points.rename_axis("label").reset_index()
-    data = labelled.groupby(["x", "y"], as_index=False)["label"].agg(", ".join)
+    data = labelled.groupby(["x", "y"], as_index=False).agg({"label": ", ".join})
     side = "right" if risk == "mean_prey_biomass_kg" else "left"
     caption = f"Each point is a policy's mean over the trials. Higher and further {side} is better."
     title = "What each policy gains and risks"
@@ -47,7 +47,7 @@ def episode_counts(counts: pd.DataFrame) -> Chart:
 def distributions(quantiles: pd.DataFrame) -> list[Chart]:
     charts = []
     for metric, rows in quantiles.groupby("metric", sort=False):
-        name = display_unit(metric, rows["value"].max())
+        name = display_unit(str(metric), rows["value"].max())
         points = {"x": rows["value"] / name.size, "y": 100 * rows["quantile"]}
         data = pd.DataFrame(points | {"series": rows["policy"]})
         better = "higher" if metric == "episode_length_yr" else "lower"
@@ -79,9 +79,11 @@ def search(rows: pd.DataFrame) -> Chart:
             "y": rows[HARVEST] / harvest.size,
             "series": rows["within_limit"].map({True: "within the limit", False: "too risky"}),
             "label": [
-                f"{row.threshold:,.12g}; {row.cut:.0%}" * (row.chosen or len(rows) <= _MOST_LABELS)
-                + " (chosen)" * row.chosen
-                for row in rows.itertuples()
+                f"{threshold:,.12g}; {cut:.0%}" * (chosen or len(rows) <= _MOST_LABELS)
+                + " (chosen)" * chosen
+                for threshold, cut, chosen in zip(
+                    rows["threshold"], rows["cut"], rows["chosen"], strict=True
+                )
             ],
         }
     )

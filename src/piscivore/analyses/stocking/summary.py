@@ -23,29 +23,37 @@ _PLUS_MINUS = (
 
 
 def summarise(results: Results[StockingSettings]) -> Summary:
-    own, drawn = baseline(results.tables), baseline(results.figure_data)
-    metrics, settings = own["policies"], results.settings[BASELINE]
-    ranking = own["ranking"][own["ranking"]["utility"] == "risk_neutral"]
-    reported, unit = drawn["reported"][["words", "threshold_unit"]].iloc[0]
+    tables, figure_data = baseline(results.tables), baseline(results.figure_data)
+    metrics, settings = tables["policies"], results.settings[BASELINE]
+    ranking = tables["ranking"][tables["ranking"]["utility"] == "risk_neutral"]
+    reported, unit = figure_data["reported"][["words", "threshold_unit"]].iloc[0]
     details: list[Chart | Listing] = [
-        Listing("What each policy does", pd.DataFrame({"In words": drawn["policies"]["words"]})),
-        *((figures.search(own["search"]), _search(own["search"], unit)) if "search" in own else ()),
-        *_all_metrics(metrics, settings, drawn.get("limits"), reported),
+        Listing(
+            "What each policy does", pd.DataFrame({"In words": figure_data["policies"]["words"]})
+        ),
+        *(
+            (figures.search(tables["search"]), _search(tables["search"], unit))
+            if "search" in tables
+            else ()
+        ),
+        *_all_metrics(metrics, settings, figure_data.get("limits"), reported),
         *_scenarios(results),
-        _ranking(own["ranking"], settings),
-        _ties(own.get("comparisons")),
+        _ranking(tables["ranking"], settings),
+        _ties(tables.get("comparisons")),
         figures.prey_classes(metrics, _classes(settings)),
-        *([figures.episode_counts(drawn["episodes"])] if "episodes" in drawn else []),
-        *figures.distributions(drawn["distributions"]),
-        *figures.fans(own["annual"], ranking["policy"].tolist()),
+        *([figures.episode_counts(figure_data["episodes"])] if "episodes" in figure_data else []),
+        *figures.distributions(figure_data["distributions"]),
+        *figures.fans(tables["annual"], ranking["policy"].tolist()),
     ]
     if len(ranking) > 1:
-        details.append(_information(own["information"], float(ranking["certain_harvest"].iloc[0])))
+        details.append(
+            _information(tables["information"], float(ranking["certain_harvest"].iloc[0]))
+        )
     caption = f"Means of {settings.trials:,} trials in the baseline, with the weight of {reported}."
     caption += f" {_PLUS_MINUS}"
     headline = _cells(metrics, [HARVEST, figures.main_risk(metrics), *_HEADLINE])
     return Summary(
-        answer(own, settings, unit),
+        answer(tables, settings, unit),
         figures.trade_off(metrics),
         Listing("The policies", headline, caption),
         [each for each in details if len(each.data)],
@@ -90,13 +98,13 @@ def _all_metrics(
             " ".join(f"“{plain(name)}”: {words}." for name, words in meanings),
         ),
     }
-    found = []
+    listings = []
     for title, (starts, caption) in groups.items():
         names = [name for name in metrics["metric"].unique() if name.startswith(starts)]
-        for at in range(0, len(names), _WIDEST):
-            cells = _cells(metrics, names[at : at + _WIDEST])
-            found.append(Listing(title + ", continued" * bool(at), cells, caption))
-    return found
+        for first in range(0, len(names), _WIDEST):
+            cells = _cells(metrics, names[first : first + _WIDEST])
+            listings.append(Listing(title + ", continued" * bool(first), cells, caption))
+    return listings
 
 
 def _scenarios(results: Results[StockingSettings]) -> list[Listing]:
@@ -104,11 +112,11 @@ def _scenarios(results: Results[StockingSettings]) -> list[Listing]:
     ranking, rows = ranking[ranking["utility"] == "risk_neutral"], []
     order = results.tables["policies"]["policy"].unique()
     harvest = display_unit(HARVEST, ranking["certain_harvest"].max())
-    for scenario, own in ranking.groupby("scenario", sort=False):
+    for scenario, ranked in ranking.groupby("scenario", sort=False):
+        columns = ranked["policy"], ranked["tied_with_best"], ranked["certain_harvest"]
         cells = {
-            row.policy: "★\N{NO-BREAK SPACE}" * row.tied_with_best
-            + rounded(row.certain_harvest / harvest.size)
-            for row in own.itertuples()
+            policy: "★\N{NO-BREAK SPACE}" * tied + rounded(mean / harvest.size)
+            for policy, tied, mean in zip(*columns, strict=True)
         }
         rows.append({"Scenario": plain(scenario)} | {plain(e): cells.get(e, "") for e in order})
     caption = (
@@ -123,9 +131,10 @@ def _ranking(ranking: pd.DataFrame, settings: StockingSettings) -> Listing:
     order = ranking["policy"].unique()
     cells = {"Policy": list(map(plain, order))}
     for utility, rows in ranking.groupby("utility", sort=False):
-        own, manager = rows.set_index("policy").loc[order], utility.replace("_", "-").capitalize()
-        worth = harvest.with_errors(own["certain_harvest"], own["mc_se"])
-        ranks = zip(own["rank"], own["tied_with_best"], strict=True)
+        ranked = rows.set_index("policy").loc[order]
+        manager = str(utility).replace("_", "-").capitalize()
+        worth = harvest.with_errors(ranked["certain_harvest"], ranked["mc_se"])
+        ranks = zip(ranked["rank"], ranked["tied_with_best"], strict=True)
         cells[f"{manager} rank"] = ["★ " * tied + whole(rank) for rank, tied in ranks]
         cells[f"{manager} worth ({harvest.unit})"] = worth
     caption = (

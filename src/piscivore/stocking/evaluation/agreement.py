@@ -17,11 +17,11 @@ def check_agreement(inputs: Inputs[StockingSettings], findings: Findings) -> Non
         if not isinstance(source.settings, AssessmentSettings):
             continue
         for key in _SEARCHING:
-            own, theirs = getattr(inputs.settings, key), getattr(source.settings, key)
-            if own != theirs:
+            here, there = getattr(inputs.settings, key), getattr(source.settings, key)
+            if here != there:
                 findings.warn(
                     inputs.at(key),
-                    f"is {own:g}, but search_rate was fitted with {theirs:g} in {source.place}. "
+                    f"is {here:g}, but search_rate was fitted with {there:g} in {source.place}. "
                     "Predators will not feed as they did there.",
                 )
         _check_stocks(inputs.tables["prey"], source, findings)
@@ -35,14 +35,14 @@ def _check_stocks(prey: Table, source: Inputs[AssessmentSettings], findings: Fin
     for row, name in enumerate(prey["prey"]):
         if not (match := match_name(name, names)):
             continue
-        own, theirs = _spawning(prey, row), _spawning(assessed, names.index(match))
-        for column in own:
-            if own[column] != theirs[column]:
+        here, there = _spawning(prey, row), _spawning(assessed, names.index(match))
+        for column in here:
+            if here[column] != there[column]:
                 report = findings.error if column == "stock_measure" else findings.warn
                 report(
                     prey.place([row], column if column in prey else ""),
-                    f"{name} has a {column} of {own[column]}, but its Ricker curve was fitted "
-                    f"with {theirs[column]} in {source.place}. Make the two agree.",
+                    f"{name} has a {column} of {here[column]}, but its Ricker curve was fitted "
+                    f"with {there[column]} in {source.place}. Make the two agree.",
                 )
 
 

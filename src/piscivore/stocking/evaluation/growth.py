@@ -24,40 +24,40 @@ class _Grid(NamedTuple):
     span: tuple[float, float] = (0.0, np.inf)
 
 
-def growth_surface(known: YearAgeTables, populations: PopulationIndex) -> GrowthSurface:
+def growth_surface(lookup: YearAgeTables, populations: PopulationIndex) -> GrowthSurface:
     """An age with no row in either table gains what `sizes` says, whatever it eats."""
     grids, one = [], np.ones(1)
     for name in populations.growing:
-        ages, own = populations.ages[name], known.own("growth", name)
-        sizes, tabled = known.sizes(name, ages), known.own("growth_grid", name)
+        ages, linear = populations.ages[name], lookup.own("growth", name)
+        sizes, gridded = lookup.sizes(name, ages), lookup.own("growth_grid", name)
         largest = sizes.end.max()
-        if (odd := own.numbers("maximum_growth_kg") > _MOST_GROWTH * largest).any():
+        if (odd := linear.numbers("maximum_growth_kg") > _MOST_GROWTH * largest).any():
             message = f"is far above the largest {name} in sizes, {largest:g} kg. Check its unit."
-            known.findings.warn(own.place(odd, "maximum_growth_kg"), message)
+            lookup.findings.warn(linear.place(odd, "maximum_growth_kg"), message)
         for age, row, gain in zip(
-            ages, rows_at(own, age=ages), (sizes.end - sizes.start)[0], strict=True
+            ages, rows_at(linear, age=ages), (sizes.end - sizes.start)[0], strict=True
         ):
-            points = tabled.take(tabled["age"] == age)
+            points = gridded.take(gridded["age"] == age)
             if row >= 0 and len(points):
                 message = f"{name} age {age} is also in growth_grid. Keep one of the two."
-                known.findings.error(own.place([row]), message)
-            if len(points) and not tabled.pending:
-                grids.append(_read_grid(points, f"{name} age {age}", known.findings))
+                lookup.findings.error(linear.place([row]), message)
+            if len(points) and not gridded.pending:
+                grids.append(_read_grid(points, f"{name} age {age}", lookup.findings))
             elif row >= 0:
                 ends = np.array([0.0, 1.0])
-                grids.append(_Grid(one, ends, own["maximum_growth_kg"][row] * ends[None]))
+                grids.append(_Grid(one, ends, linear["maximum_growth_kg"][row] * ends[None]))
             else:
                 grids.append(_Grid(one, one, gain * one[None]))
-    shape = np.max([(2, 2), *(each.growth.shape for each in grids)], axis=0)
+    shape = np.max([(2, 2), *(grid.growth.shape for grid in grids)], axis=0)
     steps = np.zeros((len(grids), *shape))
-    for own_steps, (weights, rations, growth, _) in zip(steps, grids, strict=True):
+    for age_steps, (weights, rations, growth, _) in zip(steps, grids, strict=True):
         by_weight = np.diff(growth, axis=0, prepend=0)
-        own_steps[: len(weights), : len(rations)] = np.diff(by_weight, axis=1, prepend=0)
+        age_steps[: len(weights), : len(rations)] = np.diff(by_weight, axis=1, prepend=0)
     return GrowthSurface(
-        np.reshape([_pad_knots(each.weights, shape[0]) for each in grids], (-1, shape[0])),
-        np.reshape([_pad_knots(each.rations, shape[1]) for each in grids], (-1, shape[1])),
+        np.reshape([_pad_knots(grid.weights, shape[0]) for grid in grids], (-1, shape[0])),
+        np.reshape([_pad_knots(grid.rations, shape[1]) for grid in grids], (-1, shape[1])),
         steps,
-        np.reshape([each.span for each in grids], (-1, 2)).T,
+        np.reshape([grid.span for grid in grids], (-1, 2)).T,
     )
 
 

@@ -21,17 +21,21 @@ RESULTS = {
 
 def run(plan: Plan | None, context: Context) -> Outcome:
     assert plan is not None
-    trials, rows, drawn = run_trials(plan.experiment, plan.settings.trials, context), Rows(), Rows()
+    trials, rows, figure_rows = (
+        run_trials(plan.experiment, plan.settings.trials, context),
+        Rows(),
+        Rows(),
+    )
     results.add_metrics(plan, trials, rows)
     results.add_ranking(plan, trials, rows)
     results.add_information(plan, trials, rows)
     results.add_years(plan, trials, rows)
-    results.add_distributions(plan, trials, drawn)
-    results.add_words(plan, trials, drawn)
+    results.add_distributions(plan, trials, figure_rows)
+    results.add_words(plan, trials, figure_rows)
     checks = results.check_trials(plan, trials)
     if plan.search:
         checks.append(search(plan, plan.search, context, rows))
-    return Outcome(rows.frames(), checks, figure_data=drawn.frames())
+    return Outcome(rows.frames(), checks, figure_data=figure_rows.frames())
 
 
 MODEL = Model(StockingSettings, SCHEMAS, RESULTS, prepare, run, stochastic=True, parallel=True)

@@ -41,11 +41,11 @@ class Plan:
 
 def prepare(inputs: Inputs[StockingSettings], findings: Findings) -> Plan | None:
     """Each step needs the one before to be sound, so a fault ends the work with no plan."""
-    own = Findings()
+    new_findings = Findings()
     try:
-        return _plan(inputs, own)
+        return _plan(inputs, new_findings)
     finally:
-        findings.extend(own)
+        findings.extend(new_findings)
 
 
 def _plan(inputs: Inputs[StockingSettings], findings: Findings) -> Plan | None:
@@ -57,37 +57,37 @@ def _plan(inputs: Inputs[StockingSettings], findings: Findings) -> Plan | None:
     # What needs no linked result is checked before the link's long run.
     if findings.errors or pending - {"draws", "episode_draws", "numbers", "growth_grid"}:
         return None
-    known = YearAgeTables(np.arange(settings.years[0], settings.years[1] + 1), tables, findings)
-    populations = index_populations(known, inputs)
+    lookup = YearAgeTables(np.arange(settings.years[0], settings.years[1] + 1), tables, findings)
+    populations = index_populations(lookup, inputs)
     if findings.errors:
         return None
-    policies = read_policies(known, populations, settings.simplified)
-    lake, scoring = build_lake(known, populations, inputs), _scoring(known, populations, settings)
-    search = _search(known, inputs)
+    policies = read_policies(lookup, populations, settings.simplified)
+    lake, scoring = build_lake(lookup, populations, inputs), _scoring(lookup, populations, settings)
+    search = _search(lookup, inputs)
     check_agreement(inputs, findings)
     check_condition(tables["sizes"], findings)
     if len(policies) > _MOST_POLICIES:
         message = f"has {len(policies)} policies, and {_MOST_POLICIES} is the most."
         findings.error(tables["policies"].place(), message)
-    each = len(policies) * len(outcome_names(scoring)[1])
-    each += 2 * len(search.thresholds) * len(search.cuts) if search else 0
-    if settings.trials * each > _MOST_VALUES:
-        message = f"is more than memory holds. This study may have {_MOST_VALUES // each:,}."
+    per_trial = len(policies) * len(outcome_names(scoring)[1])
+    per_trial += 2 * len(search.thresholds) * len(search.cuts) if search else 0
+    if settings.trials * per_trial > _MOST_VALUES:
+        message = f"is more than memory holds. This study may have {_MOST_VALUES // per_trial:,}."
         findings.error(inputs.at("trials"), message)
     if pending:
         return None
     uncertainty = read_uncertainty(
-        known, settings, populations.stocks, bool(lake.food.type_two.any())
+        lookup, settings, populations.stocks, bool(lake.food.type_two.any())
     )
     experiment = PolicyExperiment(
         lake, list(policies.values()), uncertainty, scoring, settings.passes
     )
     if findings.errors:
         return None
-    cut = known.own("rules", search.policy)["predator"][0] if search else populations.reported
+    cut = lookup.own("rules", search.policy)["predator"][0] if search else populations.reported
     searched = populations.simulated.index(cut)
     words = [
-        policy_in_words(name, policy, populations.simulated, known.own("rules", name))
+        policy_in_words(name, policy, populations.simulated, lookup.own("rules", name))
         for name, policy in policies.items()
     ]
     watched = policies[search.policy].rules.watches[0].argmax() if search else 0
@@ -99,16 +99,16 @@ def _plan(inputs: Inputs[StockingSettings], findings: Findings) -> Plan | None:
     )
     reported = f"age-{age} {plain(populations.reported)}"
     return Plan(
-        settings, known.years, list(policies), words, experiment, search, searched, unit, reported
+        settings, lookup.years, list(policies), words, experiment, search, searched, unit, reported
     )
 
 
 def _scoring(
-    known: YearAgeTables, populations: PopulationIndex, settings: StockingSettings
+    lookup: YearAgeTables, populations: PopulationIndex, settings: StockingSettings
 ) -> Scoring:
-    if not (harvested := known.tables["fishing"].names("predator")):
+    if not (harvested := lookup.tables["fishing"].names("predator")):
         message = "has no rows, so nothing is harvested and the policies cannot be ranked."
-        known.findings.warn(known.tables["fishing"].place(), message)
+        lookup.findings.warn(lookup.tables["fishing"].place(), message)
     scoring = Scoring(
         populations.simulated,
         harvested,
@@ -116,20 +116,20 @@ def _scoring(
         tuple(settings.biomass_classes_kg or ()),
         settings.episodes.counted_above_per_yr if settings.episodes else None,
     )
-    return replace(scoring, limits=read_limits(known, scoring))
+    return replace(scoring, limits=read_limits(lookup, scoring))
 
 
-def _search(known: YearAgeTables, inputs: Inputs[StockingSettings]) -> SearchSettings | None:
+def _search(lookup: YearAgeTables, inputs: Inputs[StockingSettings]) -> SearchSettings | None:
     if (search := inputs.settings.search) is None:
         return None
-    found = {}
+    matched = {}
     for key, table in (("policy", "policies"), ("limit", "limits")):
-        name, names = getattr(search, key), known.tables[table].names(key)
-        found[key] = match_name(name, names)
-        if not found[key]:
+        name, names = getattr(search, key), lookup.tables[table].names(key)
+        matched[key] = match_name(name, names)
+        if not matched[key]:
             message = f"{quoted(name)} is not in the {table} table. {suggestion(name, names)}"
-            known.findings.error(inputs.at(f"search.{key}"), message)
-    if found["policy"] and (count := len(known.own("rules", search.policy))) != 1:
+            lookup.findings.error(inputs.at(f"search.{key}"), message)
+    if matched["policy"] and (count := len(lookup.own("rules", search.policy))) != 1:
         message = f"{search.policy} has {count} rules, and a search varies a policy with one."
-        known.findings.error(inputs.at("search.policy"), message)
-    return search.model_copy(update=found)
+        lookup.findings.error(inputs.at("search.policy"), message)
+    return search.model_copy(update=matched)

@@ -23,33 +23,33 @@ _TAKES = {
 
 
 def read_policies(
-    known: YearAgeTables, populations: PopulationIndex, simplified: bool
+    lookup: YearAgeTables, populations: PopulationIndex, simplified: bool
 ) -> dict[str, StockingPolicy]:
     """A predator that any policy stocks needs a number in every policy and year."""
-    table, found = known.tables["policies"], {}
-    slots = max((len(rows) for rows in known.tables["rules"].groups("policy")), default=1)
+    table, policies = lookup.tables["policies"], {}
+    slots = max((len(rows) for rows in lookup.tables["rules"].groups("policy")), default=1)
     for name in table.names("policy"):
-        planned = np.zeros((len(known.years), len(populations.simulated)))
+        planned = np.zeros((len(lookup.years), len(populations.simulated)))
         for predator in table.names("predator"):
-            own = table.where(policy=name, predator=predator)
-            rows = rows_at(own, year=known.years)
-            with known.findings.collecting():
-                refuse_gaps(own, rows < 0, f"{name} and {predator}", year=known.years)
+            schedule = table.where(policy=name, predator=predator)
+            rows = rows_at(schedule, year=lookup.years)
+            with lookup.findings.collecting():
+                refuse_gaps(schedule, rows < 0, f"{name} and {predator}", year=lookup.years)
             if predator == populations.reported or not simplified:
                 planned[:, populations.simulated.index(predator)] = values_at(
-                    own, "number", rows, 0
+                    schedule, "number", rows, 0
                 )
-        found[name] = StockingPolicy(
-            planned, _rules(known, populations, known.own("rules", name), slots)
+        policies[name] = StockingPolicy(
+            planned, _rules(lookup, populations, lookup.own("rules", name), slots)
         )
-    return found
+    return policies
 
 
 def _rules(
-    known: YearAgeTables, populations: PopulationIndex, table: Table, slots: int
+    lookup: YearAgeTables, populations: PopulationIndex, table: Table, slots: int
 ) -> FeedbackRules:
     """Slots that a policy does not fill watch nothing."""
-    fish = len(populations.of(populations.reported))
+    fish = len(populations.select(populations.reported))
     rules = FeedbackRules(
         watches=np.zeros((slots, len(WATCHED))),
         fish=np.zeros((slots, fish)),
@@ -60,27 +60,27 @@ def _rules(
         cut=np.zeros((slots, len(populations.simulated))),
     )
     for row, predator in enumerate(table["predator"]):
-        kind = known.choice(table, row, "watches", WATCHED)
+        kind = lookup.choice(table, row, "watches", WATCHED)
         watched, prey = table.texts("watched_predator")[row], table.texts("prey")[row]
         age, takes = table.numbers("age")[row], _TAKES[kind]
-        given = {"watched_predator": bool(watched), "prey": bool(prey), "age": not np.isnan(age)}
-        if known.findings.errors:
+        filled = {"watched_predator": bool(watched), "prey": bool(prey), "age": not np.isnan(age)}
+        if lookup.findings.errors:
             continue
-        for column in (column for column, there in given.items() if there and column not in takes):
+        for column in (column for column, there in filled.items() if there and column not in takes):
             message = f"means nothing to a rule that watches {kind}. Leave it empty."
-            known.findings.error(table.place([row], column), message)
-        if predator not in known.tables["policies"].names("predator"):
+            lookup.findings.error(table.place([row], column), message)
+        if predator not in lookup.tables["policies"].names("predator"):
             message = f"no policy stocks {predator}, so there is nothing to cut."
-            known.findings.error(table.place([row], "predator"), message)
+            lookup.findings.error(table.place([row], "predator"), message)
         watched, place = watched or predator, table.place([row], "age")
-        rules.fish[row] = populations.of(watched)
-        if "age" in takes and not given["age"]:
-            known.findings.error(place, f"a rule that watches {kind} needs the age to watch.")
+        rules.fish[row] = populations.select(watched)
+        if "age" in takes and not filled["age"]:
+            lookup.findings.error(place, f"a rule that watches {kind} needs the age to watch.")
         elif "age" in takes:
-            rules.fish[row] = populations.at(watched, age, place, known.findings)
+            rules.fish[row] = populations.select_age(watched, age, place, lookup.findings)
         rules.watches[row, WATCHED.index(kind)] = 1
         rules.prey[row] = [prey in ("", name) for name in populations.stocks]
-        _check_unit(known, table, row, "threshold", kind)
+        _check_unit(lookup, table, row, "threshold", kind)
         rules.threshold[row] = table["threshold"][row]
         rules.observation_log_sd[row] = log_sd_from_cv(table.numbers("observation_cv", 0)[row])
         rules.lag[row, int(table.numbers("lag", 1)[row]) - 1] = 1
@@ -88,7 +88,7 @@ def _rules(
     return rules
 
 
-def _check_unit(known: YearAgeTables, table: Table, row: int, column: str, quantity: str) -> None:
+def _check_unit(lookup: YearAgeTables, table: Table, row: int, column: str, quantity: str) -> None:
     """A header's unit holds for every row, whatever the row watches."""
     value, kind = table.numbers(column)[row], quantity.partition(":")[0]
     unit = table.readings[table[ORIGIN][row]].units.get(column)
@@ -99,28 +99,28 @@ def _check_unit(known: YearAgeTables, table: Table, row: int, column: str, quant
     if unit and ((unit in KILOGRAMS.units and not is_mass) or (unit is PERCENT and is_mass)):
         message = f"is in {unit.label}, which does not suit {quantity}."
         advice = "Take the unit out of the header, and write one in each cell."
-        known.findings.error(table.place([row], column), f"{message} {advice}")
+        lookup.findings.error(table.place([row], column), f"{message} {advice}")
     elif is_share and value > 1:
         message = f"is {value:g}, but {quantity} is a share. Write {value:g}% as {value / 100:g}."
-        known.findings.error(table.place([row], column), message)
+        lookup.findings.error(table.place([row], column), message)
 
 
-def read_limits(known: YearAgeTables, scoring: Scoring) -> tuple[RiskLimit, ...]:
-    table, (series, metrics), found = known.tables["limits"], outcome_names(scoring), []
+def read_limits(lookup: YearAgeTables, scoring: Scoring) -> tuple[RiskLimit, ...]:
+    table, (series, metrics), limits = lookup.tables["limits"], outcome_names(scoring), []
     for row, (name, text) in enumerate(zip(table["limit"], table["quantity"], strict=True)):
         below, above = table.numbers("below", -np.inf)[row], table.numbers("above", np.inf)[row]
         years = int(table.numbers("years", 1)[row])
-        if (at := position_of(text, series + metrics)) is None:
+        if (position := position_of(text, series + metrics)) is None:
             message = f"this lake has no {quoted(text)}. {suggestion(text, series + metrics)}"
-            known.findings.error(table.place([row], "quantity"), message)
+            lookup.findings.error(table.place([row], "quantity"), message)
             continue
         for column in ("below", "above"):
-            _check_unit(known, table, row, column, (series + metrics)[at])
+            _check_unit(lookup, table, row, column, (series + metrics)[position])
         if below > above or (np.isinf(below) and np.isinf(above)):
             message = "needs a value under below or above; if both, the smaller under below."
-            known.findings.error(table.place([row]), message)
-        if years > (possible := len(known.years) if at < len(series) else 1):
+            lookup.findings.error(table.place([row]), message)
+        if years > (possible := len(lookup.years) if position < len(series) else 1):
             message = f"is {years}, but a trial has {possible} of {text}, so it is never crossed."
-            known.findings.error(table.place([row], "years"), message)
-        found.append(RiskLimit(name, (series + metrics)[at], below, above, years))
-    return tuple(found)
+            lookup.findings.error(table.place([row], "years"), message)
+        limits.append(RiskLimit(name, (series + metrics)[position], below, above, years))
+    return tuple(limits)

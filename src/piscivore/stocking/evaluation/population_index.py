@@ -24,23 +24,23 @@ class PopulationIndex:
     reported: str
     ages: dict[str, Indices]  # of every predator and simulated prey
 
-    def of(self, predator: str) -> Array:
-        """1 for its ages along the `fish` axis."""
+    def select(self, predator: str) -> Array:
+        """1 at this predator's ages along the `fish` axis, and 0 elsewhere."""
         return np.hstack([np.full(len(self.ages[e]), float(e == predator)) for e in self.simulated])
 
-    def at(self, predator: str, age: float, place: Place, findings: Findings) -> Array:
-        """1 for this age of it."""
+    def select_age(self, predator: str, age: float, place: Place, findings: Findings) -> Array:
+        """1 at this one age of the predator. An age that it does not have is an error."""
         if age not in self.ages[predator]:
-            known = ranges(self.ages[predator].tolist())
-            findings.error(place, f"{predator} has no age {age:g}. Its ages are {known}.")
-        found: Array = self.of(predator) * (
+            ages = ranges(self.ages[predator].tolist())
+            findings.error(place, f"{predator} has no age {age:g}. Its ages are {ages}.")
+        selected: Array = self.select(predator) * (
             np.hstack([self.ages[e] for e in self.simulated]) == age
         )
-        return found
+        return selected
 
 
-def index_populations(known: YearAgeTables, inputs: Inputs[StockingSettings]) -> PopulationIndex:
-    tables, findings = known.tables, known.findings
+def index_populations(lookup: YearAgeTables, inputs: Inputs[StockingSettings]) -> PopulationIndex:
+    tables, findings = lookup.tables, lookup.findings
     predators, constant = (tables[e].names("predator") for e in ("predators", "predator_numbers"))
     simulated = [name for name in predators if name not in constant]
     grown = tables["growth"].names("predator") + tables["growth_grid"].names("predator")
@@ -60,18 +60,18 @@ def index_populations(known: YearAgeTables, inputs: Inputs[StockingSettings]) ->
         [name for name in predators if name in constant],
         reported,
         {
-            name: known.ages(tables[table], row, fewest)
+            name: lookup.ages(tables[table], row, fewest)
             for table, column, fewest in (("prey", "prey", 2), ("predators", "predator", 1))
             for row, name in enumerate(tables[table][column])
         },
     )
-    _check_names(known, populations)
+    _check_names(lookup, populations)
     if not findings.errors:
-        _check_used(known, populations)
+        _check_used(lookup, populations)
     return populations
 
 
-def _check_names(known: YearAgeTables, populations: PopulationIndex) -> None:
+def _check_names(lookup: YearAgeTables, populations: PopulationIndex) -> None:
     stocks, simulated = populations.stocks, populations.simulated
     predators, prey = simulated + populations.constant, stocks + populations.other_prey
     kinds = {
@@ -83,35 +83,35 @@ def _check_names(known: YearAgeTables, populations: PopulationIndex) -> None:
         "in the prey table": (stocks, "fecundity die_offs rules.prey"),
         "in the prey or other_prey table": (prey, "overlap.prey"),
         "a simulated prey or predator": (stocks + simulated, "numbers mortality"),
-        "in the policies table": (known.tables["policies"].names("policy"), "rules.policy"),
+        "in the policies table": (lookup.tables["policies"].names("policy"), "rules.policy"),
     }
     for kind, (names, entries) in kinds.items():
         for label, _, column in (entry.partition(".") for entry in entries.split()):
-            table = known.tables[label]
+            table = lookup.tables[label]
             column = column or next(e.name for e in table.schema.keys if e.name != "policy")
             for name in (name for name in table.names(column) if name not in names):
                 hint = "It is held constant." if name in predators + prey else ""
                 message = f"{quoted(name)} is not {kind}. {hint or suggestion(name, names)}"
-                known.findings.error(table.place(table.named(column, name), column), message)
+                lookup.findings.error(table.place(table.named(column, name), column), message)
     for label, others in (("prey", predators), ("other_prey", stocks + predators)):
-        table = known.tables[label]
+        table = lookup.tables[label]
         for name in (name for name in table.names("prey") if name in others):
             message = f"{name} is listed twice among prey, other_prey and predators."
-            known.findings.error(table.place(table.named("prey", name), "prey"), message)
+            lookup.findings.error(table.place(table.named("prey", name), "prey"), message)
 
 
-def _check_used(known: YearAgeTables, populations: PopulationIndex) -> None:
+def _check_used(lookup: YearAgeTables, populations: PopulationIndex) -> None:
     aged = "numbers predator_numbers fishing growth growth_grid maturity age_effects die_offs"
-    for table in (known.tables[label] for label in aged.split()):
+    for table in (lookup.tables[label] for label in aged.split()):
         names = table[table.schema.columns[0].name]
         for rows in table.groups(table.schema.columns[0].name, "age", "last_age"):
             ages, row = populations.ages[names[rows[0]]], int(rows[0])
             ranged = table.schema["age"].span
             if not (within(table, row, "age", ages) if ranged else ages == table["age"][row]).any():
                 message = f"is not used, as the ages of {names[row]} are {ranges(ages.tolist())}."
-                known.findings.warn(table.place(rows, "age"), message)
-    for table in (known.tables[label] for label in ("policies", "fishing")):
+                lookup.findings.warn(table.place(rows, "age"), message)
+    for table in (lookup.tables[label] for label in ("policies", "fishing")):
         first, last = table.span("year")
-        if (spare := (first > known.years[-1]) | (last < known.years[0])).any():
+        if (spare := (first > lookup.years[-1]) | (last < lookup.years[0])).any():
             message = "is not used, as it is outside the years that are simulated."
-            known.findings.warn(table.place(spare, "year"), message)
+            lookup.findings.warn(table.place(spare, "year"), message)

@@ -32,15 +32,15 @@ def _quantiles(values: Array, levels: Array) -> Array:
     low, high = (
         np.take_along_axis(ordered, f(position).astype(int), -1) for f in (np.floor, np.ceil)
     )
-    found: Array = np.nan_to_num(low + (high - low) * (position % 1))
-    return np.moveaxis(found, -1, 0)
+    quantiles: Array = np.nan_to_num(low + (high - low) * (position % 1))
+    return np.moveaxis(quantiles, -1, 0)
 
 
 def _spread(values: Array) -> dict[str, Array]:
     """For arrays by [row, trial]."""
-    found = decisions.means(values)
+    estimates = decisions.means(values)
     quantiles = _quantiles(values, np.array(list(_QUANTILES.values())))
-    return {"mean": found.value, "mc_se": found.error} | dict(
+    return {"mean": estimates.value, "mc_se": estimates.error} | dict(
         zip(_QUANTILES, quantiles, strict=True)
     )
 
@@ -49,17 +49,17 @@ def add_metrics(plan: Plan, trials: TrialResults, rows: Rows) -> None:
     names = np.array(plan.policies, object)
     first, second = np.array(list(combinations(range(len(names)), 2)), int).reshape(-1, 2).T
     for metric, values in trials.metrics.items():
-        found, count = decisions.means(values), (~np.isnan(values)).sum(axis=1)
-        sd = found.error * np.sqrt(count)
+        estimates, count = decisions.means(values), (~np.isnan(values)).sum(axis=1)
+        sd = estimates.error * np.sqrt(count)
         rows.add("policies", policy=names, metric=metric, **_spread(values), sd=sd, trials=count)
         rows.add(
             "comparisons",
             policy=names[first],
             other=names[second],
             metric=metric,
-            difference=found.differences[first, second],
-            mc_se=found.difference_errors[first, second],
-            distinguishable=found.distinct[first, second],
+            difference=estimates.differences[first, second],
+            mc_se=estimates.difference_errors[first, second],
+            distinguishable=estimates.distinct[first, second],
         )
 
 
@@ -96,35 +96,37 @@ def add_words(plan: Plan, trials: TrialResults, rows: Rows) -> None:
 
 def add_ranking(plan: Plan, trials: TrialResults, rows: Rows) -> None:
     for utility, aversion in (("risk_neutral", 0), ("risk_averse", plan.settings.risk_aversion)):
-        found = decisions.certainty_equivalents(trials.metrics[HARVEST], aversion)
-        order = np.argsort(-found.value, kind="stable")
+        estimates = decisions.certainty_equivalents(trials.metrics[HARVEST], aversion)
+        order = np.argsort(-estimates.value, kind="stable")
         rows.add(
             "ranking",
             utility=utility,
-            rank=1 + (found.value > found.value[order, None]).sum(axis=1),
+            rank=1 + (estimates.value > estimates.value[order, None]).sum(axis=1),
             policy=np.array(plan.policies, object)[order],
-            certain_harvest=found.value[order],
-            mc_se=found.error[order],
-            tied_with_best=~found.distinct[order[0], order],
+            certain_harvest=estimates.value[order],
+            mc_se=estimates.error[order],
+            tied_with_best=~estimates.distinct[order[0], order],
         )
 
 
 def add_information(plan: Plan, trials: TrialResults, rows: Rows) -> None:
     harvest = trials.metrics[HARVEST]
-    drawn = {name: each for name, each in trials.parameters.items() if np.ptp(each)}
-    groups = {f"ricker_curve:{e}": ricker_names(e) for e in plan.experiment.uncertainty.stocks}
+    varying = {name: values for name, values in trials.parameters.items() if np.ptp(values)}
+    groups = {
+        f"ricker_curve:{stock}": ricker_names(stock) for stock in plan.experiment.uncertainty.stocks
+    }
     groups |= {
         "autoregressive_model": list(MortalityGrowthLink._fields),
-        ALL_PARAMETERS: list(drawn),
+        ALL_PARAMETERS: list(varying),
     }
-    sets = {name: [each] for name, each in drawn.items()}
+    sets = {name: [values] for name, values in varying.items()}
     for name, members in groups.items():
-        if len(own := [drawn[each] for each in members if each in drawn]) > 1:
-            sets[name] = own
-    values = {name: decisions.value_of_information(each, harvest) for name, each in sets.items()}
-    values[EVERYTHING] = decisions.gain_from_choices(harvest.argmax(axis=0), harvest)
-    gain, error = np.transpose(list(values.values()))
-    rows.add("information", uncertainty=list(values), harvest_gain=gain, mc_se=error)
+        if len(draws := [varying[member] for member in members if member in varying]) > 1:
+            sets[name] = draws
+    gains = {name: decisions.value_of_information(values, harvest) for name, values in sets.items()}
+    gains[EVERYTHING] = decisions.gain_from_choices(harvest.argmax(axis=0), harvest)
+    gain, error = np.transpose(list(gains.values()))
+    rows.add("information", uncertainty=list(gains), harvest_gain=gain, mc_se=error)
 
 
 def _feeding_checks(plan: Plan, trials: TrialResults) -> list[Check]:
@@ -154,11 +156,13 @@ def check_trials(plan: Plan, trials: TrialResults) -> list[Check]:
     shares, checks = trials.triggered.mean(axis=-1), _feeding_checks(plan, trials)
     idle = [
         f"that of {name} on {WATCHED[watches.argmax()]} is {'always' if share else 'never'} met"
-        for name, policy, own in zip(plan.policies, plan.experiment.policies, shares, strict=True)
-        for watches, share in zip(policy.rules.watches, own, strict=True)
+        for name, policy, rule_shares in zip(
+            plan.policies, plan.experiment.policies, shares, strict=True
+        )
+        for watches, share in zip(policy.rules.watches, rule_shares, strict=True)
         if watches.any() and share in (0, 1)
     ]
-    if any(each.rules.watches.any() for each in plan.experiment.policies):
+    if any(policy.rules.watches.any() for policy in plan.experiment.policies):
         detail = f"Of the rules' thresholds, {joined(idle)}."
         checks.append(
             Check(

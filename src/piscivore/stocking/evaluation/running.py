@@ -18,8 +18,5 @@ SHARED, FRESH = 0, 1
 def run_trials(
     experiment: PolicyExperiment, count: int, context: Context, series: int = SHARED
 ) -> TrialResults:
-    from piscivore.numerics.jax_setup import limit_threads
-
-    limit_threads(context.workers)
     pieces = blocks(context.seed, series, count)
     return gather_trials(context.map("Simulating", partial(run_block, experiment), pieces), count)

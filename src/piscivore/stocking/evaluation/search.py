@@ -54,8 +54,8 @@ def _scores(
     )
     policies = [_vary_rule(base, plan.searched, threshold, cut) for threshold, cut in pairs]
     experiment = replace(plan.experiment, policies=policies, only=(HARVEST, chance))
-    found = run_trials(experiment, plan.settings.trials, context, series).metrics
-    harvest, risk = means(found[HARVEST]), means(found[chance])
+    metrics = run_trials(experiment, plan.settings.trials, context, series).metrics
+    harvest, risk = means(metrics[HARVEST]), means(metrics[chance])
     return {
         "threshold": pairs[:, 0],
         "cut": pairs[:, 1],

@@ -23,15 +23,14 @@ _NEGLIGIBLE = 0.001  # a chance
 
 
 def read_uncertainty(
-    known: YearAgeTables, settings: StockingSettings, stocks: list[str], searching: bool
+    lookup: YearAgeTables, settings: StockingSettings, stocks: list[str], searching: bool
 ) -> ParameterUncertainty:
-    tables, findings = known.tables, known.findings
-    given: dict[str, float] = {}
-    for model, weight in settings.episodes.models.items() if settings.episodes else ():
-        given[model] = weight
-    odds = np.array([given.get(name, 0) for name in EPISODE_MODELS] if given else [0, 0, 1.0])
+    tables, findings = lookup.tables, lookup.findings
+    # Without episodes any model will do, and the one with a threshold needs no parameters.
+    models = {str(k): v for k, v in settings.episodes.models.items()} if settings.episodes else {}
+    odds = np.array([(models or {"threshold": 1.0}).get(name, 0) for name in EPISODE_MODELS])
     curves = [name for each in stocks for name in ricker_names(each)]
-    marginals = _marginals(known, [SEARCH_RATE, *curves, *MortalityGrowthLink._fields])
+    marginals = _marginals(lookup, [SEARCH_RATE, *curves, *MortalityGrowthLink._fields])
     needs = {
         "draws": [SEARCH_RATE] * searching + curves,
         "episode_draws": list(MortalityGrowthLink._fields) if odds[0] else [],
@@ -53,22 +52,21 @@ def read_uncertainty(
 
 
 def _may_be_negative(name: str) -> bool:
-    """Whether the parameter may be negative."""
     return not name.startswith((SEARCH_RATE, "ricker_beta", "ricker_variance", "variance"))
 
 
-def _marginals(known: YearAgeTables, names: list[str]) -> dict[str, Marginal]:
-    table, findings, found = known.tables["parameters"], known.findings, {}
+def _marginals(lookup: YearAgeTables, names: list[str]) -> dict[str, Marginal]:
+    table, findings, marginals = lookup.tables["parameters"], lookup.findings, {}
     for row, text in enumerate(table["parameter"]):
-        kind = known.choice(table, row, "distribution", DISTRIBUTIONS)
+        kind = lookup.choice(table, row, "distribution", DISTRIBUTIONS)
         mean, sd = float(table["mean"][row]), float(table.numbers("sd", 0)[row])
-        if (at := position_of(text, names)) is None:
+        if (position := position_of(text, names)) is None:
             message = f"the model has no parameter {quoted(text)}. {suggestion(text, names)}"
             findings.error(table.place([row], "parameter"), message)
             continue
-        if names[at] in found:
-            findings.error(table.place([row], "parameter"), f"{names[at]} is given twice.")
-        if mean < 0 and not _may_be_negative(names[at]):
+        if names[position] in marginals:
+            findings.error(table.place([row], "parameter"), f"{names[position]} is given twice.")
+        if mean < 0 and not _may_be_negative(names[position]):
             findings.error(table.place([row], "mean"), f"is {mean:g}, but cannot be negative.")
         elif mean <= 0 and sd and kind != "normal":
             message = f"is {mean:g}, but a {kind} distribution needs a mean above 0."
@@ -76,14 +74,16 @@ def _marginals(known: YearAgeTables, names: list[str]) -> dict[str, Marginal]:
         elif (
             sd
             and kind == "normal"
-            and not _may_be_negative(names[at])
+            and not _may_be_negative(names[position])
             and ndtr(-mean / sd) > _NEGLIGIBLE
         ):
-            message = f"{ndtr(-mean / sd):.1%} of draws of {names[at]} are negative, and become 0."
+            message = (
+                f"{ndtr(-mean / sd):.1%} of draws of {names[position]} are negative, and become 0."
+            )
             findings.warn(table.place([row]), f"{message} Try a lognormal or gamma distribution.")
-        found[names[at]] = Marginal(kind, mean, sd)
+        marginals[names[position]] = Marginal(kind, mean, sd)
     # The order of the rows must not decide which random numbers a parameter gets.
-    return {name: found[name] for name in names if name in found}
+    return {name: marginals[name] for name in names if name in marginals}
 
 
 def _correlation(table: Table, names: list[str], findings: Findings) -> Array:
@@ -107,20 +107,20 @@ def _correlation(table: Table, names: list[str], findings: Findings) -> Array:
 
 def _sample(table: Table, names: list[str], findings: Findings) -> dict[str, Array]:
     """The draws in which every parameter is possible."""
-    texts, found = table.names("parameter"), {}
-    owns = {name: table.where(parameter=texts[position_of(name, texts) or 0]) for name in names}
-    numbers = np.unique(np.hstack([own["draw"] for own in owns.values()]))
+    texts, draws = table.names("parameter"), {}
+    by_name = {name: table.where(parameter=texts[position_of(name, texts) or 0]) for name in names}
+    numbers = np.unique(np.hstack([rows["draw"] for rows in by_name.values()]))
     usable = np.ones(len(numbers), bool)
-    for name, own in owns.items():
-        if len(own) < len(numbers):
-            message = f"lacks {name} in {len(numbers) - len(own):,} of {len(numbers):,} draws."
+    for name, rows in by_name.items():
+        if len(rows) < len(numbers):
+            message = f"lacks {name} in {len(numbers) - len(rows):,} of {len(numbers):,} draws."
             findings.error(table.place(), message)
             return {}
-        found[name] = own["value"][np.argsort(own["draw"])]
-        if not _may_be_negative(name) and (negative := found[name] < 0).any():
+        draws[name] = rows["value"][np.argsort(rows["draw"])]
+        if not _may_be_negative(name) and (negative := draws[name] < 0).any():
             usable &= ~negative
             message = f"{name} is negative in {negative.mean():.1%} of the draws."
             findings.warn(table.place(), f"{message} They are left out, as it cannot be simulated.")
     if not usable.any():
         findings.error(table.place(), "has no draw in which every parameter is possible.")
-    return {name: values[usable] for name, values in found.items()}
+    return {name: values[usable] for name, values in draws.items()}

@@ -45,8 +45,8 @@ class DisplayUnit(NamedTuple):
     def label(self) -> str:
         return f"{self.name} ({self.unit})"
 
-    def with_errors(self, means: pd.DataFrame, errors: pd.DataFrame) -> list[str]:
-        """All to the decimal that the errors warrant, and to four digits at most."""
+    def with_errors(self, means: "pd.Series[float]", errors: "pd.Series[float]") -> list[str]:
+        """Each as mean ± error, to the decimal that the errors warrant and four digits at most."""
         means, errors = means / self.size, errors / self.size
         finest = max(errors.max() / 2, means.max() / 1000) or 1
         decimals, space = max(-math.floor(math.log10(finest)), 0), "\N{NO-BREAK SPACE}"
@@ -91,10 +91,10 @@ def limit_in_words(limit: RiskLimit, yearly: bool) -> str:
 
 def policy_in_words(name: str, policy: StockingPolicy, predators: list[str], rules: Table) -> str:
     stocked = [
-        " to ".join(fish(each, 6) for each in np.unique([own.min(), own.max()]))
+        " to ".join(fish(each, 6) for each in np.unique([numbers.min(), numbers.max()]))
         + f" {plain(predator)}"
-        for predator, own in zip(predators, policy.planned.T, strict=True)
-        if own.any()
+        for predator, numbers in zip(predators, policy.planned.T, strict=True)
+        if numbers.any()
     ]
     sentences = [
         f"Policy {plain(name)} stocks {f'{joined(stocked)} a year' if stocked else 'nothing'}."
