@@ -18,14 +18,14 @@ from scipy.optimize import brentq
 from piscivore.analyses.interface import BASELINE
 from piscivore.energetics.batch import grow
 from piscivore.energetics.library import bundled_sets
-from piscivore.energetics.parameters import SYMBOLS
+from piscivore.energetics.species import SYMBOLS
 from piscivore.numerics.pool import available_cores
 from piscivore.study.record import check_study, open_study
 
 import plain_model
 from measuring import best_time, command, figure
 
-SETS = {each.name: each.values for each in bundled_sets()}
+SETS = {each.name: each.symbols for each in bundled_sets()}
 # The cheapest equations, the dearest, and one between.
 SPECIES = ["walleye_huron", "lake_trout_michigan", "chinook_huron"]
 DAYS = np.arange(1, 366)

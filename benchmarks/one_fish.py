@@ -1,10 +1,11 @@
 """Speed of one fish's year from Python: as a function, and as a study in files.
 
 The study is what an optimiser would have to call if there were no function: it writes the run's
-row, and runs the study. Give --other the Python of another installation, to time its study too.
+row, and runs the study.
 """
 
 import argparse
+import os
 import subprocess
 import tempfile
 from pathlib import Path
@@ -41,7 +42,7 @@ def study_time(folder, species):
     return best_time(lambda: as_study(folder, species), 40)
 
 
-def compare(folder, species, other):
+def compare(folder, species):
     fish = piscivore.energetics.load_species(species)
 
     def as_function():
@@ -52,14 +53,13 @@ def compare(folder, species, other):
     measured = (
         f"{function * 1e3:.2f} ms; a study in files takes {study / function:.0f} times as long"
     )
-    if other:
+    if other := os.environ.get("OTHER_PYTHON"):
         theirs = float(subprocess.check_output([other, __file__, "--study", species]))
         measured += f", and the other's {theirs / function:.0f} times ({theirs * 1e3:.1f} ms)"
     figure(f"`fit_consumption` of `{species}` for a year", measured, "20 times")
 
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--other", metavar="PYTHON")
 parser.add_argument("--study", metavar="SPECIES", help="only print the study's time in seconds")
 options = parser.parse_args()
 with tempfile.TemporaryDirectory() as name:
@@ -68,4 +68,4 @@ with tempfile.TemporaryDirectory() as name:
         print(study_time(Path(name), options.study))
     else:
         for species in ("walleye_huron", "lake_trout_michigan"):
-            compare(Path(name), species, options.other)
+            compare(Path(name), species)

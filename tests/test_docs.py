@@ -15,7 +15,7 @@ import pytest
 
 import piscivore
 from piscivore.analyses.registry import ANALYSES, analysis_named
-from piscivore.energetics.parameters import SPECIES_TABLE
+from piscivore.energetics.species import SPECIES_TABLE
 from piscivore.study.keys import StudyConfig
 
 import write_reference

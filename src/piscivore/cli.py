@@ -217,7 +217,7 @@ def species(search: str = "", /, *, table: str | None = None) -> int:
     """
     from piscivore import terminal
     from piscivore.energetics.library import bundled_sets
-    from piscivore.energetics.parameters import matching, sets_in
+    from piscivore.energetics.species import matching, sets_in
 
     if table is None and search.lower().endswith((".csv", ".xlsx", ".xls", ".ods")):
         search, table = "", search

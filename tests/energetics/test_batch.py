@@ -12,11 +12,11 @@ from piscivore.energetics.batch import Batch, daily_records, grow
 from piscivore.energetics.body import with_step
 from piscivore.energetics.layout import RUN, BatchOptions, DailySeries, Feeding, RunStatus
 from piscivore.energetics.library import bundled_sets
-from piscivore.energetics.parameters import ParameterSet
+from piscivore.energetics.species import Species
 
 import plain_model
 
-SETS = {each.name: dict(each.values) for each in bundled_sets()}
+SETS = {each.name: dict(each.symbols) for each in bundled_sets()}
 SETS["cubic"] = SETS["walleye_huron"] | {"CEQ": 4, "CA": 0.05, "CQ": 0.1, "CK1": 1e-3, "CK4": -1e-4}
 SETS["power"] = SETS["walleye_huron"] | {"PREDEDEQ": 3, "Alpha1": 2700, "Beta1": 0.15}
 SETS["no_p"] = SETS["walleye_huron"] | {"EGEQ": 4, "EXEQ": 4}
@@ -41,7 +41,7 @@ def batch(name, start, target, feeding=Feeding.P, spawning=0.0, by_weight=False)
     shed = ones * spawning * (np.arange(DAYS + 1) == 150)
     food = (ones[None], 5000 * ones[None], 0.05 * ones[None])
     conditions = DailySeries(WATER[None], ones * SETS[name].get("ED", 1), shed, ones, *food)
-    species = [ParameterSet(name, SETS[name]).species()]
+    species = [Species(name, SETS[name]).physiology()]
     return Batch(species, conditions, runs, BatchOptions(0.1, by_weight), np.ones(len(runs), bool))
 
 

@@ -12,7 +12,7 @@ import plain_model
 from reservoir import energetics
 from support import refusal
 
-WALLEYE = next(dict(each.values) for each in bundled_sets() if each.name == "walleye_huron")
+WALLEYE = next(dict(each.symbols) for each in bundled_sets() if each.name == "walleye_huron")
 HEADER = "species,first_day,last_day,start_weight_g,p"
 
 
@@ -200,7 +200,7 @@ def test_sensitivity_to_the_ration_scale_is_exact(tmp_path):
 def test_surfaces_agree_with_a_day_of_the_plain_model(tmp_path):
     rest = '[surfaces]\nprey_energy_j_per_g = 6000\nspecies = ["lake_trout_michigan"]\n'
     grid = run(tmp_path, rest).tables["surfaces"]
-    trout = next(each.values for each in bundled_sets() if each.name == "lake_trout_michigan")
+    trout = next(each.symbols for each in bundled_sets() if each.name == "lake_trout_michigan")
     for row in grid.iloc[::97].itertuples():
         weight, eaten = plain_model.grow(
             trout, row.weight_g, row.p, [row.temperature_c], 6000, 0.033

@@ -194,12 +194,9 @@ def eaten_by_one_fish(diet):
     return result.tables["consumption_by_prey"].set_index("prey")["consumption_g"]
 
 
-@pytest.mark.parametrize(
-    ("table", "ignore"),
-    [("mean_diet", []), ("diet", ["period", "share_q025", "share_q975", "mean_prey_weight_g"])],
-)
-def test_a_diet_serves_the_energetics_model(results, table, ignore):
-    eaten = eaten_by_one_fish({"frame": results["diet"][table], "ignore": ignore})
+@pytest.mark.parametrize("table", ["mean_diet", "diet"])
+def test_a_diet_serves_the_energetics_model(results, table):
+    eaten = eaten_by_one_fish(results["diet"][table])
     assert (eaten / eaten.sum()).to_dict() == pytest.approx({"perch": 0.25, "mayfly": 0.75})
 
 

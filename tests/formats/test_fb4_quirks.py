@@ -13,7 +13,7 @@ from piscivore.energetics.library import bundled_sets
 import plain_model
 from support import command, refusal, write
 
-BUNDLED = {each.name: dict(each.values) for each in bundled_sets()}
+BUNDLED = {each.name: dict(each.symbols) for each in bundled_sets()}
 SPECIES = {
     "Walleye": BUNDLED["walleye_huron"] | {"ED": 4500},
     "Trout": BUNDLED["lake_trout_michigan"],

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import piscivore
-from piscivore.energetics.parameters import sets_in
+from piscivore.energetics.species import sets_in
 
 from support import command, shared
 
@@ -149,7 +149,7 @@ def test_every_complete_set_of_fb4s_table_can_be_used():
     refused = []
     for row, each in enumerate(sets, 1):
         try:
-            each.species()
+            each.physiology()
         except ValueError as fault:
             refused.append((row, str(fault)))
     assert len(sets) == 105

@@ -12,7 +12,7 @@ from piscivore.app.edits import Data
 from piscivore.errors import InputError, Place
 from piscivore.examples import example_folders
 from piscivore.formats.ewe.convert import offered_in
-from piscivore.formats.foreign import EWE_SUFFIXES
+from piscivore.formats.suffixes import EWE_SUFFIXES
 from piscivore.study.document import read_document
 from piscivore.study.editable import write_editable
 from piscivore.study.folders import safe_name

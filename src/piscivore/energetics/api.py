@@ -142,8 +142,8 @@ def _rates(
         raise InputError.at(Place(function), f"these shapes do not match: {shapes}.") from None
     issue_warnings([*map(str, reader.findings.warnings)])
     weight, temperature, p, energy, indigestible = arrays.values()
-    rates = daily_rates(fish.species(), weight, temperature, p, energy, indigestible)
-    return rates, is_lethal(fish.species(), temperature), arrays
+    rates = daily_rates(fish.physiology(), weight, temperature, p, energy, indigestible)
+    return rates, is_lethal(fish.physiology(), temperature), arrays
 
 
 def run_cohorts(

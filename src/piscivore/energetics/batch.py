@@ -23,7 +23,7 @@ from piscivore.energetics.layout import (
     Feeding,
     RunStatus,
 )
-from piscivore.energetics.species import Species
+from piscivore.energetics.physiology import Physiology
 from piscivore.numerics.arrays import Array, Indices, Mask, Records
 from piscivore.numerics.pool import ParallelMap, in_parallel
 from piscivore.numerics.vector import WIDTH
@@ -39,7 +39,7 @@ _SPECIES_FIELDS = attrgetter(*(SPECIES.names or ()))
 class Batch:
     """Runs, as RUN records, and all that they refer to."""
 
-    species: Sequence[Species]
+    species: Sequence[Physiology]
     conditions: DailySeries
     runs: Records
     options: BatchOptions

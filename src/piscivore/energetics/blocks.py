@@ -2,8 +2,8 @@
 
 from piscivore.energetics.fitting import fit_p
 from piscivore.energetics.layout import BatchOptions, DailySeries, DietMeans, Feeding, RunStatus
+from piscivore.energetics.physiology import SWIMMING_RESPIRATION, Physiology
 from piscivore.energetics.rates import day_terms
-from piscivore.energetics.species import SWIMMING_RESPIRATION, Species
 from piscivore.energetics.stepping import step_through, sum_days
 from piscivore.numerics.arrays import Array, Indices, Records
 from piscivore.numerics.compiled import kernel, subroutine
@@ -46,7 +46,7 @@ def _gather(
 
 @subroutine
 def _work_out_terms(
-    fish: Species, block: Records, terms: Records, days: Records, length: int, floor: float
+    fish: Physiology, block: Records, terms: Records, days: Records, length: int, floor: float
 ) -> None:
     """Work out each day's terms, and notice water that kills or that is below the floor."""
     last, preferred = load(block.days), load(block.preferred_temperature)
@@ -97,7 +97,7 @@ def _by_prey(
 
 @subroutine
 def _simulate(
-    fish: Species,
+    fish: Physiology,
     feeding: int,
     block: Records,
     terms: Records,

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from piscivore.energetics.species import POWER_ENERGY, TWO_LINE_ENERGY, Species
+from piscivore.energetics.physiology import POWER_ENERGY, TWO_LINE_ENERGY, Physiology
 from piscivore.numerics.arrays import Array
 from piscivore.numerics.compiled import inlined
 from piscivore.numerics.lanes import Lanes, exp, log, maximum, sqrt, where
 
 
 @inlined
-def energy_density(fish: Species, weight: Lanes, given: Lanes) -> Lanes:
+def energy_density(fish: Physiology, weight: Lanes, given: Lanes) -> Lanes:
     """Energy density [J/g] at a weight [g]. `given` is the day's value, for form 1."""
     if fish.energy_form == TWO_LINE_ENERGY:
         small = fish.energy_intercept + fish.energy_slope * weight
@@ -23,7 +23,7 @@ def energy_density(fish: Species, weight: Lanes, given: Lanes) -> Lanes:
 
 
 @inlined
-def cutoff_energies(fish: Species) -> tuple[float, float]:
+def cutoff_energies(fish: Physiology) -> tuple[float, float]:
     """Body energy at the cutoff [J], by the line below it and by the line above it."""
     cutoff = fish.cutoff_weight
     return (
@@ -32,14 +32,14 @@ def cutoff_energies(fish: Species) -> tuple[float, float]:
     )
 
 
-def with_step(fish: Species, step: float = 0.0) -> Species:
+def with_step(fish: Physiology, step: float = 0.0) -> Physiology:
     """The species with its upper line shifted, to give this step at the cutoff [J]."""
     below, above = cutoff_energies(fish)
     return replace(fish, large_offset=fish.large_offset + above - below - step)
 
 
 @inlined
-def weight_from_energy(fish: Species, energy: Lanes, before: Lanes, given: Lanes) -> Lanes:
+def weight_from_energy(fish: Physiology, energy: Lanes, before: Lanes, given: Lanes) -> Lanes:
     """The weight [g] that holds `energy` [J], for a fish that last weighed `before`.
 
     The two lines of form 2 need not meet. Where they leave a gap, the fish stays at the cutoff

@@ -11,7 +11,7 @@ import numpy as np
 
 from piscivore.energetics import rates
 from piscivore.energetics.body import energy_density, weight_from_energy
-from piscivore.energetics.species import SWIMMING_RESPIRATION, Species
+from piscivore.energetics.physiology import SWIMMING_RESPIRATION, Physiology
 from piscivore.numerics.arrays import Array, Mask
 
 
@@ -23,7 +23,7 @@ class DailyRates(NamedTuple):
 
 
 def daily_rates(
-    fish: Species,
+    fish: Physiology,
     weight: Array,
     temperature: Array,
     p: Array,
@@ -45,13 +45,15 @@ def daily_rates(
     )
 
 
-def is_lethal(fish: Species, temperature: Array) -> Mask:
+def is_lethal(fish: Physiology, temperature: Array) -> Mask:
     """Only respiration form 2 has a lethal temperature, RTM."""
     limit = np.inf if fish.respiration_form == SWIMMING_RESPIRATION else fish.lethal_temperature
     return temperature >= limit
 
 
-def specific_growth_rate(fish: Species, weight: Array, growth: Array, body_energy: Array) -> Array:
+def specific_growth_rate(
+    fish: Physiology, weight: Array, growth: Array, body_energy: Array
+) -> Array:
     """Growth by weight [g/g/d], from growth in energy [J/g/d].
 
     `body_energy` [J/g] serves a species whose energy density is given, and not a curve on weight.

@@ -16,9 +16,9 @@ from piscivore.energetics.diagnosis import cautions, failure_reason
 from piscivore.energetics.efficiency import conversion_efficiency
 from piscivore.energetics.layout import RUN, BatchOptions, DailySeries, Feeding, RunStatus
 from piscivore.energetics.library import SpeciesInput, resolve_species
-from piscivore.energetics.parameters import ParameterSet, is_usable_energy_density
+from piscivore.energetics.physiology import GIVEN_ENERGY
 from piscivore.energetics.rates import OXYCALORIFIC
-from piscivore.energetics.species import GIVEN_ENERGY
+from piscivore.energetics.species import Species, is_usable_energy_density
 from piscivore.errors import InputError, Place
 from piscivore.models.calling import issue_warnings
 from piscivore.numerics.arrays import Array, Records
@@ -197,7 +197,7 @@ def _grow(
     run = np.zeros(1, RUN)
     run["start_weight"], run["days"], (run["feeding"], run["target"]) = start, days, target
     run["preferred_temperature"], run["oxycalorific"] = np.inf, OXYCALORIFIC
-    fish = with_step(parameters.species()) if join_energy_lines else parameters.species()
+    fish = with_step(parameters.physiology()) if join_energy_lines else parameters.physiology()
     batch = Batch([fish], series, run, BatchOptions(), np.ones(1, bool))
     outcomes, records = grow_one(batch)
     outcome = outcomes[0]
@@ -217,11 +217,11 @@ def _grow(
 
 
 def _body_energy(
-    reader: ArgumentReader, parameters: ParameterSet, given: ArrayLike | None, days: int
+    reader: ArgumentReader, parameters: Species, given: ArrayLike | None, days: int
 ) -> Array:
     """On each morning, and at the end of the last day [J/g]."""
-    name, constant = "predator_energy_j_per_g", parameters.values.get("ED", np.nan)
-    if parameters.species().energy_form != GIVEN_ENERGY:
+    name, constant = "predator_energy_j_per_g", parameters.symbols.get("ED", np.nan)
+    if parameters.physiology().energy_form != GIVEN_ENERGY:
         if given is not None:
             message = (
                 f"has no effect, as the energy density of {parameters.name} follows its weight."

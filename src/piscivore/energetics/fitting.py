@@ -8,7 +8,7 @@ bracket, which it halves whenever interpolation strays or stalls.
 from typing import NamedTuple
 
 from piscivore.energetics.layout import BatchOptions, Feeding, RunStatus
-from piscivore.energetics.species import Species
+from piscivore.energetics.physiology import Physiology
 from piscivore.energetics.stepping import step_through
 from piscivore.numerics.arrays import Mask, Records
 from piscivore.numerics.compiled import inlined, subroutine
@@ -76,7 +76,7 @@ def _keep_in_bracket(guess: Lanes, low: Lanes, high: Lanes, stalled: Mask, highe
 
 @subroutine
 def fit_p(
-    fish: Species,
+    fish: Physiology,
     feeding: int,
     block: Records,
     terms: Records,

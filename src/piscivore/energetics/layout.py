@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from piscivore.energetics.physiology import Physiology
 from piscivore.energetics.rates import WASTE_FLOOR, Budget, DayTerms
-from piscivore.energetics.species import Species
 from piscivore.numerics.arrays import Array, Mask
 from piscivore.numerics.vector import WIDTH
 
@@ -73,7 +73,7 @@ def _dtype(*parts: list[tuple[str, object]]) -> np.dtype[np.void]:
     return np.dtype([field for part in parts for field in part], align=True)
 
 
-SPECIES = _dtype(_record(tuple(field.name for field in fields(Species)), "f8"))
+SPECIES = _dtype(_record(tuple(field.name for field in fields(Physiology)), "f8"))
 
 # `first` counts along the day axis of Conditions. A `start_weight` or `number` of NaN continues the
 # run before. A `preferred_temperature` of infinity is none.

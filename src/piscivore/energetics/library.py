@@ -10,13 +10,13 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from piscivore.energetics.parameters import SYMBOLS, ParameterSet, sets_in
+from piscivore.energetics.species import SYMBOLS, Species, sets_in
 from piscivore.errors import InputError, Place, listing, quoted, suggestion
 from piscivore.models.calling import issue_warnings
 from piscivore.tables.names import fold_name, match_name
 from piscivore.tables.numbers import is_missing, numeral
 
-SpeciesInput: TypeAlias = str | ParameterSet | Mapping[str, Any] | pd.Series
+SpeciesInput: TypeAlias = str | Species | Mapping[str, Any] | pd.Series
 
 _DESCRIPTIONS = {
     "species": "name",
@@ -28,11 +28,11 @@ _DESCRIPTIONS = {
 
 
 @cache
-def bundled_sets() -> list[ParameterSet]:
+def bundled_sets() -> list[Species]:
     return sets_in(str(Path(__file__).with_name("species.csv")))
 
 
-def set_named(name: str, sets: Iterable[ParameterSet], place: Place) -> ParameterSet:
+def set_named(name: str, sets: Iterable[Species], place: Place) -> Species:
     """By its own name, or by a Latin name that only one set has."""
     options, wanted = list(sets), fold_name(name)
     for option in options:
@@ -47,9 +47,9 @@ def set_named(name: str, sets: Iterable[ParameterSet], place: Place) -> Paramete
     raise InputError.at(place, f"{found} {quoted(name)}. {hint}")
 
 
-def with_symbols(base: ParameterSet, given: Mapping[str, Any], place: Place) -> ParameterSet:
+def with_symbols(base: Species, given: Mapping[str, Any], place: Place) -> Species:
     """The set with these parameters in place of its own. Symbols match in any case."""
-    values = dict(base.values)
+    values = dict(base.symbols)
     for key, value in given.items():
         at = replace(place, key=f"{place.key}.{key}".lstrip("."))
         if (symbol := match_name(key, SYMBOLS)) is None:
@@ -59,14 +59,14 @@ def with_symbols(base: ParameterSet, given: Mapping[str, Any], place: Place) -> 
             advice = " without quotation marks" if isinstance(value, str) else ""
             raise InputError.at(at, f"is {quoted(value)}, expected a number{advice}.")
         values[symbol] = float(value)
-    return replace(base, values=values)
+    return replace(base, symbols=values)
 
 
 def resolve_species(
     species: SpeciesInput, place: Place, symbols: Mapping[str, Any] | None = None
-) -> ParameterSet:
+) -> Species:
     """A complete set, from anything that `load_species` takes."""
-    if isinstance(species, ParameterSet):
+    if isinstance(species, Species):
         chosen = species
     elif isinstance(species, str):
         chosen = set_named(species, bundled_sets(), place)
@@ -79,15 +79,15 @@ def resolve_species(
         changed = ", ".join(filter(None, [chosen.source, f"with {listing(symbols)} changed"]))
         chosen = replace(with_symbols(chosen, symbols, place), source=changed)
     try:
-        chosen.species()
+        chosen.physiology()
     except ValueError as fault:
         raise InputError.at(place, f"{fault}.") from None
     return chosen
 
 
-def _from_mapping(given: dict[str, Any], place: Place) -> ParameterSet:
+def _from_mapping(given: dict[str, Any], place: Place) -> Species:
     """It may be a row of FB4's table, with its empty cells and its columns of notes."""
-    base = ParameterSet("the species", {})
+    base = Species("the species", {})
     if "based_on" in given:
         base = set_named(str(given.pop("based_on")), bundled_sets(), place)
     texts, numbers = {}, {}
@@ -103,16 +103,16 @@ def _from_mapping(given: dict[str, Any], place: Place) -> ParameterSet:
             numbers[key] = typed.value(".")
         elif symbol not in (None, "ED"):  # published tables hold text such as "5000 to 9500" there
             numbers[key] = value
-    described = ParameterSet(
+    described = Species(
         texts.get("name", base.name),
-        base.values,
+        base.symbols,
         texts.get("source", base.source),
         texts.get("scientific_name", base.scientific_name),
     )
     return with_symbols(described, numbers, place)
 
 
-def load_species(species: SpeciesInput, **symbols: float) -> ParameterSet:
+def load_species(species: SpeciesInput, **symbols: float) -> Species:
     """A species' parameters for the Wisconsin model, checked and ready to use.
 
     Parameters
@@ -163,7 +163,7 @@ def list_species() -> pd.DataFrame:
     """
     rows = [
         {"species": bundled.name, "scientific_name": bundled.scientific_name}
-        | {"source": bundled.source, **bundled.values}
+        | {"source": bundled.source, **bundled.symbols}
         for bundled in bundled_sets()
     ]
     return pd.DataFrame(rows, columns=["species", "scientific_name", "source", *SYMBOLS])

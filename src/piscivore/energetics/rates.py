@@ -11,12 +11,12 @@ Kitchell, Stewart and Weininger (1977); Thornton and Lessem (1978); Stewart et a
 import math
 from typing import NamedTuple
 
-from piscivore.energetics.species import (
+from piscivore.energetics.physiology import (
     DOME_CONSUMPTION,
     INDIGESTIBLE_EGESTION,
     SIGMOID_CONSUMPTION,
     SWIMMING_RESPIRATION,
-    Species,
+    Physiology,
 )
 from piscivore.numerics.compiled import inlined
 from piscivore.numerics.lanes import Lanes, exp, filled, log, maximum, where
@@ -67,7 +67,7 @@ def thornton_lessem_limb(degrees: Lanes, start: float, span: float) -> Lanes:
 
 
 @inlined
-def consumption_temperature_factor(fish: Species, temperature: Lanes) -> Lanes:
+def consumption_temperature_factor(fish: Physiology, temperature: Lanes) -> Lanes:
     """The effect of temperature on maximum consumption, f(T)."""
     if fish.consumption_form == DOME_CONSUMPTION:
         return kitchell_curve(temperature, fish.ration_q10, fish.ration_optimum, fish.ration_limit)
@@ -84,7 +84,7 @@ def consumption_temperature_factor(fish: Species, temperature: Lanes) -> Lanes:
 
 
 @inlined
-def oxygen_demand(fish: Species, temperature: Lanes) -> Lanes:
+def oxygen_demand(fish: Physiology, temperature: Lanes) -> Lanes:
     """Oxygen that a 1 g fish uses, before the cost of swimming [g/g/d]."""
     if fish.respiration_form == SWIMMING_RESPIRATION:
         return fish.respiration_scale * exp(fish.respiration_slope * temperature)
@@ -95,7 +95,7 @@ def oxygen_demand(fish: Species, temperature: Lanes) -> Lanes:
 
 
 @inlined
-def swimming_speed(fish: Species, temperature: Lanes) -> Lanes:
+def swimming_speed(fish: Physiology, temperature: Lanes) -> Lanes:
     """Speed of a 1 g fish [cm/s]. A fish at exactly the switch is on the cold branch."""
     cold = temperature <= fish.speed_switch
     slope = where(cold, fish.cold_speed_slope, fish.warm_speed_slope)
@@ -104,7 +104,7 @@ def swimming_speed(fish: Species, temperature: Lanes) -> Lanes:
 
 @inlined
 def day_terms(
-    fish: Species,
+    fish: Physiology,
     temperature: Lanes,
     prey_energy: Lanes,
     indigestible: Lanes,
@@ -148,13 +148,13 @@ def day_terms(
 
 
 @inlined
-def maximum_ration(fish: Species, day: DayTerms, log_weight: Lanes) -> Lanes:
+def maximum_ration(fish: Physiology, day: DayTerms, log_weight: Lanes) -> Lanes:
     """Maximum consumption, Cmax = CA W^CB f(T), which is the ration at p = 1 [g/g/d]."""
     return day.ration * exp(fish.ration_exponent * log_weight)
 
 
 @inlined
-def log_activity(fish: Species, day: DayTerms, log_weight: Lanes) -> Lanes:
+def log_activity(fish: Physiology, day: DayTerms, log_weight: Lanes) -> Lanes:
     """Log of the factor by which swimming raises respiration."""
     if fish.speed_exponent == 0:
         return day.swimming
@@ -162,13 +162,13 @@ def log_activity(fish: Species, day: DayTerms, log_weight: Lanes) -> Lanes:
 
 
 @inlined
-def waste_factors(fish: Species, p: Lanes) -> tuple[Lanes, Lanes]:
+def waste_factors(fish: Physiology, p: Lanes) -> tuple[Lanes, Lanes]:
     """The effects of feeding level on egestion and on excretion (Elliott 1976)."""
     return exp(fish.egestion_ration * p), exp(fish.excretion_ration * p)
 
 
 @inlined
-def respiration_rate(fish: Species, day: DayTerms, log_weight: Lanes) -> Lanes:
+def respiration_rate(fish: Physiology, day: DayTerms, log_weight: Lanes) -> Lanes:
     """Standard metabolism and activity, R = RA W^RB f(T) × activity [J/g/d]."""
     exponent = fish.respiration_exponent * log_weight + log_activity(fish, day, log_weight)
     return day.respiration * exp(exponent)
@@ -187,14 +187,14 @@ def excretion_rate(day: DayTerms, assimilated: Lanes, ration_factor: Lanes) -> L
 
 
 @inlined
-def specific_dynamic_action(fish: Species, assimilated: Lanes) -> Lanes:
+def specific_dynamic_action(fish: Physiology, assimilated: Lanes) -> Lanes:
     """The cost of digestion, S = SDA (C - F)."""
     return assimilated * fish.sda
 
 
 @inlined
 def budget(
-    fish: Species, day: DayTerms, log_weight: Lanes, ration: Lanes, wastes: tuple[Lanes, Lanes]
+    fish: Physiology, day: DayTerms, log_weight: Lanes, ration: Lanes, wastes: tuple[Lanes, Lanes]
 ) -> Budget:
     """The energy balance, G = C - F - U - S - R, of a fish that eats `ration` [g/g/d]."""
     consumption = ration * day.prey_energy

@@ -17,8 +17,8 @@ import numpy as np
 from piscivore.energetics.batch import Batch, grow
 from piscivore.energetics.body import cutoff_energies, with_step
 from piscivore.energetics.layout import RunStatus
-from piscivore.energetics.parameters import ParameterSet
-from piscivore.energetics.species import GIVEN_ENERGY, INDIGESTIBLE_EGESTION, Species
+from piscivore.energetics.physiology import GIVEN_ENERGY, INDIGESTIBLE_EGESTION, Physiology
+from piscivore.energetics.species import Species
 from piscivore.numerics.arrays import Array, Mask, Records
 
 STEP = 0.1
@@ -47,12 +47,12 @@ def _totals(outcomes: Records) -> Array:
 
 
 def perturbations(
-    batch: Batch, species: int, parameters: ParameterSet, chosen: Mask, prey_names: list[str]
+    batch: Batch, species: int, parameters: Species, chosen: Mask, prey_names: list[str]
 ) -> Iterator[tuple[str, Callable[[float], Batch]]]:
     """Each input of one species' chosen runs, with a function that moves it by a relative step."""
     fish = batch.species[species]
     for symbol in parameters.used:
-        if parameters.values[symbol]:
+        if parameters.symbols[symbol]:
             yield symbol, partial(_with_parameter, batch, species, parameters, symbol)
     if fish.egestion_form == INDIGESTIBLE_EGESTION:
         yield "indigestible share within FA", partial(_with_curve, batch, species)
@@ -71,15 +71,15 @@ def perturbations(
             )
 
 
-def _with_species(batch: Batch, species: int, fish: Species) -> Batch:
+def _with_species(batch: Batch, species: int, fish: Physiology) -> Batch:
     return replace(batch, species=[*batch.species[:species], fish, *batch.species[species + 1 :]])
 
 
-def _with_parameter(
-    batch: Batch, species: int, given: ParameterSet, symbol: str, step: float
-) -> Batch:
-    value = given.values[symbol]
-    changed = replace(given, values={**given.values, symbol: value + step * abs(value)}).species()
+def _with_parameter(batch: Batch, species: int, given: Species, symbol: str, step: float) -> Batch:
+    value = given.symbols[symbol]
+    changed = replace(
+        given, symbols={**given.symbols, symbol: value + step * abs(value)}
+    ).physiology()
     # Moving one energy-density line opens a step at the cutoff that no real fish pays for.
     below, above = cutoff_energies(batch.species[species])
     return _with_species(batch, species, with_step(changed, above - below))

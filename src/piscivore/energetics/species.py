@@ -1,72 +1,221 @@
-"""A species' physiology."""
+"""Species' parameters under the symbols of the literature and of Fish Bioenergetics."""
 
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
 
-# Forms are numbered as in the literature (Hanson et al. 1997; Deslauriers et al. 2017).
-DOME_CONSUMPTION = 2
-SIGMOID_CONSUMPTION = 3
-SWIMMING_RESPIRATION = 1
-INDIGESTIBLE_EGESTION = 3
-GIVEN_ENERGY, TWO_LINE_ENERGY, POWER_ENERGY = 1, 2, 3
+import numpy as np
+
+from piscivore.energetics.physiology import Physiology
+from piscivore.errors import Findings, Place, listing
+from piscivore.numerics.arrays import Array, Mask
+from piscivore.tables.names import fold_name
+from piscivore.tables.numbers import numeral
+from piscivore.tables.reader import read_table
+from piscivore.tables.schema import Column, Kind, Schema
+from piscivore.tables.table import Table
+
+_COMMON = "CA:ration_scale CB:ration_exponent RA:respiration_scale RB:respiration_exponent"
+_COMMON += " SDA:sda FA:egestion_scale UA:excretion_scale"
+_FULL_EGESTION = "FB:egestion_temperature FG:egestion_ration"
+_FULL_EXCRETION = "UB:excretion_temperature UG:excretion_ration"
+# For each equation and form, the symbols that it needs and their names in Physiology.
+_FORMS = {
+    "CEQ": {
+        1: "CQ:ration_slope",
+        2: "CQ:ration_q10 CTO:ration_optimum CTM:ration_limit",
+        3: "CQ:cold_temperature CK1:cold_share CTO:ration_optimum CTM:plateau_end "
+        "CTL:ration_limit CK4:warm_share",
+        4: "CQ:ration_slope CK1:ration_quadratic CK4:ration_cubic",
+    },
+    "REQ": {
+        1: "RQ:respiration_slope RTO:swimming_cost",
+        2: "RQ:respiration_q10 RTO:respiration_optimum RTM:lethal_temperature ACT:activity",
+    },
+    "EGEQ": {1: "", 2: _FULL_EGESTION, 3: _FULL_EGESTION, 4: "FB:egestion_temperature"},
+    "EXEQ": {1: "", 2: _FULL_EXCRETION, 3: _FULL_EXCRETION, 4: "UB:excretion_temperature"},
+    "PREDEDEQ": {
+        1: "",
+        2: "Alpha1:energy_intercept Beta1:energy_slope Cutoff:cutoff_weight "
+        "Alpha2:large_intercept Beta2:large_slope",
+        3: "Alpha1:energy_scale Beta1:energy_exponent",
+    },
+}
+_SWIMMING = "ACT:cold_speed BACT:cold_speed_slope RK4:speed_exponent"
+_WARM_SWIMMING = "RTL:speed_switch RK1:warm_speed"
+# What a parameter must lie between for its equation to mean anything: numbers or other parameters.
+_LIMITS: dict[str, tuple[float | str, float]] = {
+    "ration_scale": (0, math.inf),
+    "respiration_scale": (0, math.inf),
+    "sda": (-1e-12, 1),
+    "egestion_scale": (-1e-12, 1),
+    "excretion_scale": (-1e-12, 1),
+    "ration_q10": (1, math.inf),
+    "respiration_q10": (1, math.inf),
+    "cold_share": (0, 1),
+    "warm_share": (0, 1),
+    "ration_optimum": ("cold_temperature", math.inf),
+    "ration_limit": ("ration_optimum", math.inf),
+    "lethal_temperature": ("respiration_optimum", math.inf),
+    "activity": (0, math.inf),
+    "energy_intercept": (0, math.inf),
+    "large_intercept": (0, math.inf),
+    "energy_scale": (0, math.inf),
+    "energy_exponent": (-1, math.inf),
+}
+
+SYMBOLS = (
+    *("CEQ", "CA", "CB", "CQ", "CTO", "CTM", "CTL", "CK1", "CK4"),
+    *("REQ", "RA", "RB", "RQ", "RTO", "RTM", "RTL", "RK1", "RK4", "RK5", "ACT", "BACT", "SDA"),
+    *("EGEQ", "FA", "FB", "FG", "EXEQ", "UA", "UB", "UG"),
+    *("PREDEDEQ", "ED", "Alpha1", "Beta1", "Cutoff", "Alpha2", "Beta2"),
+)
+
+
+def _described(name: str, meaning: str, headers: str = "") -> Column:
+    return Column(name, Kind.TEXT, meaning, headers, required=False, blanks=True)
+
+
+SPECIES_TABLE = Schema(
+    "species",
+    "Parameter sets, in the format of Fish Bioenergetics 4",
+    (
+        Column("species", Kind.TEXT, "the set's name", "species,name"),
+        _described("scientific_name", "the Latin name", "scientific name,sci name"),
+        _described("source", "where the parameters come from"),
+        *(
+            # Published tables hold text such as "5000 to 9500" under ED.
+            _described(symbol, "energy density")
+            if symbol == "ED"
+            else Column(symbol, Kind.NUMBER, "a parameter", required=symbol == "RA", blanks=True)
+            for symbol in SYMBOLS
+        ),
+    ),
+    has_others=True,
+)
 
 
 @dataclass(frozen=True)
-class Species:
-    """Parameters of the Wisconsin model. Those that a form does not use have no effect.
+class Species(Mapping[str, float]):
+    """A species' parameters, by the symbols of Fish Bioenergetics 4: `species["CA"]`.
 
-    Weights are in g, temperatures in °C, swimming speeds in cm/s and energy densities in J/g.
-    Several forms are special cases of one equation: consumption form 1 is form 4 without its
-    higher terms, and waste forms 1 and 4 are form 2 with exponents of zero.
+    `load_species` makes one. Inside the package, one need not be complete until it is used.
+
+    Attributes
+    ----------
+    name : that of the parameter set
+    source : where the values come from
+    scientific_name : the Latin name, if it is known
     """
 
-    consumption_form: int
-    ration_scale: float
-    ration_exponent: float
-    respiration_form: int
-    respiration_scale: float
-    respiration_exponent: float
-    sda: float
-    egestion_form: int
-    egestion_scale: float
-    excretion_scale: float
-    energy_form: int
+    name: str
+    symbols: Mapping[str, float]
+    source: str = ""
+    scientific_name: str = ""
 
-    ration_slope: float = 0.0
-    ration_quadratic: float = 0.0
-    ration_cubic: float = 0.0
-    ration_q10: float = 0.0
-    ration_optimum: float = 0.0
-    ration_limit: float = 0.0
-    cold_temperature: float = 0.0
-    cold_share: float = 0.0
-    plateau_end: float = 0.0
-    warm_share: float = 0.0
+    def __getitem__(self, symbol: str) -> float:
+        return self.symbols[symbol]
 
-    respiration_slope: float = 0.0
-    swimming_cost: float = 0.0
-    speed_exponent: float = 0.0
-    speed_switch: float = 0.0
-    cold_speed: float = 0.0
-    cold_speed_slope: float = 0.0
-    warm_speed: float = 0.0
-    warm_speed_slope: float = 0.0
-    respiration_q10: float = 0.0
-    respiration_optimum: float = 0.0
-    lethal_temperature: float = 0.0
-    activity: float = 0.0
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.symbols)
 
-    egestion_temperature: float = 0.0
-    egestion_ration: float = 0.0
-    # Egestion form 3 was measured on food of which this share is indigestible.
-    curve_indigestible: float = 0.1
-    excretion_temperature: float = 0.0
-    excretion_ration: float = 0.0
+    def __len__(self) -> int:
+        return len(self.symbols)
 
-    energy_intercept: float = 0.0
-    energy_slope: float = 0.0
-    cutoff_weight: float = 0.0
-    large_intercept: float = 0.0
-    large_slope: float = 0.0
-    large_offset: float = 0.0  # [J] taken off the body's energy above the cutoff
-    energy_scale: float = 0.0
-    energy_exponent: float = 0.0
+    @property
+    def used(self) -> dict[str, str]:
+        """The symbols that its forms use, and their names in Physiology."""
+        pairs = [_COMMON, *(forms[self.form(symbol)] for symbol, forms in _FORMS.items())]
+        if self.form("REQ") == 1 and self.symbols.get("RTO"):
+            pairs.append(_SWIMMING)
+            pairs += [_WARM_SWIMMING] * ("RTL" in self.symbols)
+            pairs += ["RK5:warm_speed_slope"] * (self.symbols.keys() >= {"RTL", "RK5"})
+        return dict(pair.partition(":")[::2] for pair in " ".join(pairs).split())
+
+    def form(self, symbol: str) -> int:
+        value = self.symbols.get(symbol)
+        if value not in _FORMS[symbol]:
+            found = "has no" if value is None else f"has {value:g} for"
+            raise ValueError(
+                f"{self.name} {found} {symbol}, expected one of {listing(_FORMS[symbol])}"
+            )
+        return int(value or 0)
+
+    def physiology(self) -> Physiology:
+        """Raises a ValueError that says what is missing or impossible."""
+        return self._physiology
+
+    @cached_property
+    def _physiology(self) -> Physiology:
+        used = self.used
+        if missing := [symbol for symbol in used if symbol not in self.symbols]:
+            raise ValueError(f"{self.name} has no {listing(missing)}, which its equations need")
+        named: dict[str, Any] = {name: self.symbols[symbol] for symbol, name in used.items()}
+        if named.get("lethal_temperature", 1) <= 0:
+            raise ValueError(
+                f"{self.name} has REQ 2 with an RTM of {named['lethal_temperature']:g} °C, so all "
+                "water is above its lethal temperature. FB4 runs it with no respiration (Q10). "
+                "Are these parameters for REQ 1?"
+            )
+        for symbol, name in used.items():
+            low, high = _LIMITS.get(name, (-math.inf, math.inf))
+            if name == "ration_limit" and "plateau_end" in named:
+                low = "plateau_end"
+            least = named.get(low, -math.inf) if isinstance(low, str) else low
+            if not least < named[name] < high:
+                limits = f"more than {round(least, 9) + 0:g}"
+                limits += f" and less than {high:g}" if high < math.inf else ""
+                raise ValueError(f"{self.name} has {named[name]:g} for {symbol}, expected {limits}")
+        return Physiology(
+            consumption_form=self.form("CEQ"),
+            respiration_form=self.form("REQ"),
+            egestion_form=self.form("EGEQ"),
+            energy_form=self.form("PREDEDEQ"),
+            **{"speed_switch": math.inf} | named,
+        )
+
+
+def parameter_sets(table: Table) -> list[Species]:
+    """One for each row of a species table."""
+    if not len(table):
+        return []
+    numbers = {symbol: table.numbers(symbol).tolist() for symbol in SYMBOLS if symbol != "ED"}
+    densities = map(numeral, table.texts("ED"))
+    numbers["ED"] = [math.nan if each.suffix else each.value(".") for each in densities]
+    texts = zip(
+        table["species"], table.texts("source"), table.texts("scientific_name"), strict=True
+    )
+    return [
+        Species(
+            " ".join(name.split()),
+            {symbol: each[row] for symbol, each in numbers.items() if not math.isnan(each[row])},
+            source,
+            latin,
+        )
+        for row, (name, source, latin) in enumerate(texts)
+    ]
+
+
+def sets_in(file: str) -> list[Species]:
+    return parameter_sets(read_table(Path(file), Place(file), SPECIES_TABLE, Findings()))
+
+
+def is_usable_energy_density(value: Array | float) -> Mask:
+    """Whether a set's `ED` is a fish's in J/g. Published tables also hold kJ/g and placeholders."""
+    return np.logical_and(value >= 300, value <= 40_000)
+
+
+def matching(sets: list[Species], search: str) -> list[tuple[int, Species]]:
+    """The sets that have every word, each with its row from 1. An exact name hides the others."""
+    rows, words = list(enumerate(sets, 1)), [fold_name(word) for word in search.split()]
+    exact = [(row, each) for row, each in rows if fold_name(each.name) == fold_name(search)]
+    return exact or [
+        (row, each)
+        for row, each in rows
+        if all(
+            word in fold_name(f"{each.name} {each.scientific_name} {each.source}") for word in words
+        )
+    ]

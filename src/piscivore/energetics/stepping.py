@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from piscivore.energetics.body import cutoff_energies, energy_density, weight_from_energy
 from piscivore.energetics.layout import BatchOptions, Feeding, RunStatus
+from piscivore.energetics.physiology import TWO_LINE_ENERGY, Physiology
 from piscivore.energetics.rates import Budget, DayTerms, budget, maximum_ration, waste_factors
-from piscivore.energetics.species import TWO_LINE_ENERGY, Species
 from piscivore.numerics.arrays import Records
 from piscivore.numerics.compiled import inlined, subroutine
 from piscivore.numerics.lanes import (
@@ -40,7 +40,7 @@ def _terms(day: Records) -> DayTerms:
 
 @inlined
 def _add_growth(
-    fish: Species, body: BodyState, growth: Lanes, spawning: Lanes, given: Lanes, by_weight: bool
+    fish: Physiology, body: BodyState, growth: Lanes, spawning: Lanes, given: Lanes, by_weight: bool
 ) -> tuple[BodyState, Lanes, Lanes]:
     """The body after a day, the gametes shed [g] and their energy [J]."""
     energy = body.energy + growth * body.weight
@@ -73,7 +73,7 @@ def _record_day(day: Records, rates: Budget, before: BodyState, after: BodyState
 
 @subroutine
 def step_through(
-    fish: Species,
+    fish: Physiology,
     feeding: int,
     block: Records,
     terms: Records,
@@ -153,7 +153,7 @@ def _add(total: Lanes, counts: Lanes, amount: Lanes) -> None:
 
 
 @inlined
-def _energy_error(fish: Species, day: Records, given: Lanes) -> tuple[Lanes, Lanes]:
+def _energy_error(fish: Physiology, day: Records, given: Lanes) -> tuple[Lanes, Lanes]:
     """How far the day's flows are from the energy of the new weight; and whether it is held."""
     weight, end_weight, energy = load(day.weight), load(day.end_weight), load(day.energy)
     losses = load(day.respiration) + load(day.sda) + load(day.egestion) + load(day.excretion)
@@ -168,7 +168,7 @@ def _energy_error(fish: Species, day: Records, given: Lanes) -> tuple[Lanes, Lan
 
 
 @subroutine
-def sum_days(fish: Species, block: Records, terms: Records, days: Records, length: int) -> None:
+def sum_days(fish: Physiology, block: Records, terms: Records, days: Records, length: int) -> None:
     """Sum the kept days into the block's totals, which start at zero, and check each balance."""
     last = load(block.day)
     alive = filled(last, 1.0)

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from piscivore.energetics.library import bundled_sets
-from piscivore.energetics.parameters import SYMBOLS, ParameterSet, parameter_sets
+from piscivore.energetics.species import SYMBOLS, Species, parameter_sets
 from piscivore.errors import InputError, Place, quoted, suggestion
 from piscivore.tables.names import fold_name
 from piscivore.tables.table import Table
 
 
-def find_base_set(name: str, table: Table, place: Place) -> ParameterSet:
+def find_base_set(name: str, table: Table, place: Place) -> Species:
     """The set of this name in a species table, or else the bundled one."""
     given, bundled = parameter_sets(table), bundled_sets()
     for sets in (given, bundled):
@@ -24,16 +24,16 @@ def find_base_set(name: str, table: Table, place: Place) -> ParameterSet:
     raise InputError.at(place, f"there is no parameter set named {quoted(name)}. {hint}")
 
 
-def require_usable(parameters: ParameterSet, place: Place, advice: str) -> ParameterSet:
+def require_usable(parameters: Species, place: Place, advice: str) -> Species:
     """The set itself, or an InputError if the energetics model could not run it."""
     try:
-        parameters.species()
+        parameters.physiology()
     except ValueError as error:
         raise InputError.at(place, f"{error}. {advice}") from None
     return parameters
 
 
-def species_row(parameters: ParameterSet) -> dict[str, Any]:
+def species_row(parameters: Species) -> dict[str, Any]:
     described = {"species": parameters.name, "scientific_name": parameters.scientific_name or None}
-    values = {symbol: parameters.values.get(symbol, np.nan) for symbol in SYMBOLS}
+    values = {symbol: parameters.symbols.get(symbol, np.nan) for symbol in SYMBOLS}
     return described | {"source": parameters.source} | values

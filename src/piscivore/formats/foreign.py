@@ -11,8 +11,6 @@ from piscivore.formats.converted import Converted
 from piscivore.formats.suffixes import EWE_SUFFIXES, RPATH_ENDING
 from piscivore.tables.schema import Schema
 
-__all__ = ["EWE_SUFFIXES", "RPATH_ENDING", "convert"]
-
 
 def convert(
     path: Path, schemas_of: Callable[[str], Mapping[str, Schema]], overrides: Mapping[str, Any]

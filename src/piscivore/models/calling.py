@@ -33,11 +33,13 @@ class ModelResult:
         column `scenario`.
     ok : False if a part of the work or a check failed
     warnings : what failed, then what deserves a look
+    notes : what was assumed, and how the tables were understood
     """
 
     tables: dict[str, pd.DataFrame]
     ok: bool
     warnings: list[str]
+    notes: list[str]
 
     def __repr__(self) -> str:
         state = "" if self.ok else "NOT OK, "
@@ -127,7 +129,9 @@ def result_of(model: Model[Any, Any], outcome: Outcome, findings: Findings) -> M
         for name in model.results
         if name in outcome.tables
     }
-    return ModelResult(tables, not failures, messages)
+    return ModelResult(
+        tables, not failures, messages, list(dict.fromkeys(map(str, findings.notes)))
+    )
 
 
 def issue_warnings(messages: list[str]) -> None:

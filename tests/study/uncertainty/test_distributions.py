@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from piscivore.study.uncertainty import distributions as laws
-from piscivore.study.uncertainty.keys import Beta, Lognormal, Normal, Triangular, Uniform
 from piscivore.study.uncertainty.sobol import variance_shares
+from piscivore.study.uncertainty_keys import Beta, Lognormal, Normal, Triangular, Uniform
 
 CHANCES = np.linspace(0.001, 0.999, 41)
 SIGMA = np.sqrt(np.log(1.09))

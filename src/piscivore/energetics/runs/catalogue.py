@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from piscivore.energetics.library import bundled_sets, set_named, with_symbols
-from piscivore.energetics.parameters import SYMBOLS, ParameterSet, parameter_sets
 from piscivore.energetics.runs.settings import EnergeticsSettings
+from piscivore.energetics.species import SYMBOLS, Species, parameter_sets
 from piscivore.errors import Findings, InputError, Place, quoted, suggestion
 from piscivore.models.interface import Inputs
 from piscivore.tables.names import fold_name, match_name
@@ -24,7 +24,7 @@ class Catalogue:
             with findings.collecting():
                 self.sets[fold_name(name)] = self._inline(name, given, inputs.at(f"species.{name}"))
 
-    def named(self, name: str, place: Place) -> ParameterSet:
+    def named(self, name: str, place: Place) -> Species:
         chosen = set_named(name, self.sets.values(), place)
         if len(rows := self.rows.get(fold_name(chosen.name), [])) > 1:
             raise InputError.at(self.table.place(rows), f"{quoted(name)} is given more than once.")
@@ -39,8 +39,8 @@ class Catalogue:
                 message = f"is not the species of any run. {suggestion(name, names)}"
                 findings.warn(self.inputs.at(f"species.{name}"), message)
 
-    def _inline(self, name: str, given: dict[str, float | str], place: Place) -> ParameterSet:
-        base = ParameterSet(name, {})
+    def _inline(self, name: str, given: dict[str, float | str], place: Place) -> Species:
+        base = Species(name, {})
         if "based_on" in given or fold_name(name) in self.sets:
             base = self.named(str(given.get("based_on", name)), place)
         symbols = {key: value for key, value in given.items() if key not in ("based_on", "source")}
@@ -56,4 +56,4 @@ def parameter_in_force(inputs: Inputs[EnergeticsSettings], key: list[str]) -> fl
     place = inputs.at(".".join(key))
     if (symbol := match_name(key[2], SYMBOLS)) is None:
         raise InputError.at(place, f"is not a parameter. {suggestion(key[2], SYMBOLS)}")
-    return Catalogue(inputs, Findings()).named(key[1], place).values.get(symbol)
+    return Catalogue(inputs, Findings()).named(key[1], place).symbols.get(symbol)

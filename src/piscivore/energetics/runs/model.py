@@ -6,7 +6,6 @@ from functools import partial
 import pandas as pd
 
 from piscivore.energetics.batch import grow
-from piscivore.energetics.parameters import SYMBOLS
 from piscivore.energetics.runs import totals
 from piscivore.energetics.runs.catalogue import parameter_in_force
 from piscivore.energetics.runs.days import follow_days
@@ -19,6 +18,7 @@ from piscivore.energetics.runs.stocked import stocked_consumption
 from piscivore.energetics.runs.surfaces import surface_table
 from piscivore.energetics.runs.timing import timing_table
 from piscivore.energetics.runs.verdicts import checks, record_outcomes
+from piscivore.energetics.species import SYMBOLS
 from piscivore.errors import Findings
 from piscivore.models.interface import Context, Model, Outcome
 
@@ -82,7 +82,7 @@ def run(plan: Plan, context: Context) -> Outcome:
 
 
 def _species_table(plan: Plan) -> pd.DataFrame:
-    rows = [{"species": each.name, "source": each.source, **each.values} for each in plan.species]
+    rows = [{"species": each.name, "source": each.source, **each.symbols} for each in plan.species]
     return pd.DataFrame(rows, columns=["species", "source", *SYMBOLS])
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from piscivore.energetics.batch import Batch
 from piscivore.energetics.body import next_day_energy, with_step
 from piscivore.energetics.layout import RUN, BatchOptions, DailySeries
-from piscivore.energetics.parameters import ParameterSet, is_usable_energy_density
+from piscivore.energetics.physiology import GIVEN_ENERGY, INDIGESTIBLE_EGESTION, Physiology
 from piscivore.energetics.rates import OXYCALORIFIC
 from piscivore.energetics.runs.catalogue import Catalogue
 from piscivore.energetics.runs.curves import DailyInterpolator
@@ -18,7 +18,7 @@ from piscivore.energetics.runs.series import MatchedSeries, Matcher, check_room
 from piscivore.energetics.runs.settings import EnergeticsSettings
 from piscivore.energetics.runs.stocked import check_stocking
 from piscivore.energetics.runs.timeline import Timeline, timeline_of
-from piscivore.energetics.species import GIVEN_ENERGY, INDIGESTIBLE_EGESTION, Species
+from piscivore.energetics.species import Species, is_usable_energy_density
 from piscivore.errors import Findings, listing, quoted, suggestion
 from piscivore.models.interface import Inputs
 from piscivore.numerics.arrays import Array, Indices, Mask, Records
@@ -34,8 +34,8 @@ class Plan:
     stocking: Table
     timeline: Timeline
     prey: list[str]
-    species: list[ParameterSet]  # as in the batch
-    mapped: list[ParameterSet]  # those whose surfaces are wanted
+    species: list[Species]  # as in the batch
+    mapped: list[Species]  # those whose surfaces are wanted
     batch: Batch
     traces: dict[str, MatchedSeries]  # nutrients and contaminants, by table
     daily: Mask
@@ -139,16 +139,16 @@ def _records(runs: Table, timeline: Timeline, remarks: Remarks) -> Records:
 
 def _species(
     runs: Table, catalogue: Catalogue, records: Records, remarks: Remarks, findings: Findings
-) -> tuple[list[ParameterSet], list[Species]]:
-    sets: list[ParameterSet] = []
-    species: list[Species] = []
+) -> tuple[list[Species], list[Physiology]]:
+    sets: list[Species] = []
+    species: list[Physiology] = []
     for rows in runs.groups("species") if not catalogue.table.pending else ():
         if not remarks.ok[rows].any():
             continue
         with findings.collecting():
             found = catalogue.named(runs["species"][rows[0]], runs.place(rows, "species"))
             try:
-                species.append(found.species())
+                species.append(found.physiology())
             except ValueError as fault:
                 remarks.fail(rows, str(fault))
             else:
@@ -160,9 +160,9 @@ def _species(
 def _mapped(
     inputs: Inputs[EnergeticsSettings],
     catalogue: Catalogue,
-    sets: list[ParameterSet],
+    sets: list[Species],
     findings: Findings,
-) -> list[ParameterSet]:
+) -> list[Species]:
     surfaces, place, mapped = inputs.settings.surfaces, inputs.at("surfaces.species"), []
     if surfaces is None or surfaces.species is None:
         return sets if surfaces else []
@@ -170,7 +170,7 @@ def _mapped(
         with findings.collecting():
             mapped.append(catalogue.named(name, place))
             try:
-                mapped[-1].species()
+                mapped[-1].physiology()
             except ValueError as fault:
                 findings.error(place, f"{fault}.")
     return mapped
@@ -180,8 +180,8 @@ def _conditions(
     matcher: Matcher,
     diet: MatchedSeries,
     records: Records,
-    sets: list[ParameterSet],
-    species: list[Species],
+    sets: list[Species],
+    species: list[Physiology],
 ) -> DailySeries:
     curves, every = matcher.curves, np.ones(len(records), bool)
     forms = np.array([(each.egestion_form, each.energy_form) for each in species] or [(0, 0)])
@@ -219,11 +219,11 @@ def _gaps_as_zero(values: Array) -> Array:
 
 
 def _body_energy(
-    matcher: Matcher, needed: Mask, records: Records, sets: list[ParameterSet]
+    matcher: Matcher, needed: Mask, records: Records, sets: list[Species]
 ) -> tuple[Array, Indices]:
     """From the table if it has rows for a run, else the species' constant ED."""
     series = matcher.series("predator_energy", matcher.curves.line)
-    constants = np.array([each.values.get("ED", np.nan) for each in sets] or [np.nan])
+    constants = np.array([each.symbols.get("ED", np.nan) for each in sets] or [np.nan])
     usable = is_usable_energy_density(constants)
     constant = needed & (series.of_run == 0) & usable[records["species"]]
     if not len(series.table) and not series.table.pending:

@@ -4,9 +4,9 @@ import numpy as np
 
 from piscivore.energetics.batch import BatchResult, diet_means
 from piscivore.energetics.layout import Feeding
+from piscivore.energetics.physiology import INDIGESTIBLE_EGESTION
 from piscivore.energetics.runs.plan import Plan
 from piscivore.energetics.runs.remarks import Remarks
-from piscivore.energetics.species import INDIGESTIBLE_EGESTION
 from piscivore.numerics.arrays import Array, Mask
 
 # FB4 halves the range 0 to 5 from a first trial of 0.5, until it is within 0.0001 g.

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from piscivore.energetics.parameters import SPECIES_TABLE
+from piscivore.energetics.species import SPECIES_TABLE
 from piscivore.models import columns
 from piscivore.models.columns import AGE, CAUSE, DIET_SHARE, NUMBER, PREY, YEAR, optional
 from piscivore.tables import units

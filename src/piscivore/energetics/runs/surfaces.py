@@ -5,13 +5,13 @@ import pandas as pd
 
 from piscivore.energetics.budgets import daily_rates, is_lethal, specific_growth_rate
 from piscivore.energetics.efficiency import conversion_efficiency
-from piscivore.energetics.parameters import ParameterSet
 from piscivore.energetics.runs.settings import Surfaces
+from piscivore.energetics.species import Species
 
 
-def surface_table(parameters: ParameterSet, grid: Surfaces, waste_floor: float) -> pd.DataFrame:
+def surface_table(parameters: Species, grid: Surfaces, waste_floor: float) -> pd.DataFrame:
     """Growth in grams is empty for a species whose energy density comes from a table."""
-    fish = parameters.species()
+    fish = parameters.physiology()
     low, high = grid.weights_g
     weights = np.unique([*np.geomspace(low, high, 16), grid.weight_g])
     temperatures = np.unique(np.linspace(grid.temperatures_c[0], grid.temperatures_c[1], 25))
@@ -24,7 +24,7 @@ def surface_table(parameters: ParameterSet, grid: Surfaces, waste_floor: float) 
         for value in (
             grid.prey_energy_j_per_g,
             grid.indigestible,
-            parameters.values.get("ED", np.nan),
+            parameters.symbols.get("ED", np.nan),
         )
     )
     rates = daily_rates(fish, weight, temperature, p, prey_energy, indigestible, waste_floor)

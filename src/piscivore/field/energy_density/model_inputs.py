@@ -71,10 +71,10 @@ def add_weight_line(plan: Plan, name: str, rows: Rows, findings: Findings) -> No
         )
     if base := plan.bases.get(name):
         kept = {
-            key: value for key, value in base.values.items() if key not in ("ED", *_LINE_SYMBOLS)
+            key: value for key, value in base.symbols.items() if key not in ("ED", *_LINE_SYMBOLS)
         }
         source = f"{base.source or base.name}; energy density from {fish.place().file}"
-        changed = replace(base, name=name, values=kept | _line_as_symbols(line), source=source)
+        changed = replace(base, name=name, symbols=kept | _line_as_symbols(line), source=source)
         advice = "Check the fish's weights and energy densities, or take it out of based_on."
         with findings.collecting():
             require_usable(changed, plan.inputs.at(f"based_on.{name}"), advice)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from piscivore.energetics.parameters import ParameterSet
+from piscivore.energetics.species import Species
 from piscivore.errors import Findings, InputError, quoted, suggestion
 from piscivore.field.derived_sets import find_base_set
 from piscivore.field.energy_density.lines import WaterLine, fit_water_lines, read_given_lines
@@ -28,7 +28,7 @@ class Plan:
     # By species. `month` counts from 0, and `energy` is the value to use.
     fish: dict[str, Table] = field(default_factory=dict)
     other_lake: dict[str, Array] = field(default_factory=dict)  # by month
-    bases: dict[str, ParameterSet] = field(default_factory=dict)
+    bases: dict[str, Species] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
 
@@ -122,7 +122,7 @@ def _read_other_lake(table: Table) -> dict[str, Array]:
 
 def _find_bases(
     inputs: Inputs[EnergyDensitySettings], species: list[str], findings: Findings
-) -> dict[str, ParameterSet]:
+) -> dict[str, Species]:
     bases = {}
     for name, base in inputs.settings.based_on.items():
         place = inputs.at(f"based_on.{name}")

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from piscivore.energetics.parameters import SPECIES_TABLE
+from piscivore.energetics.species import SPECIES_TABLE
 from piscivore.models.columns import optional, relative
 from piscivore.models.interface import Settings
 from piscivore.models.samples import DATE, MONTH, REGION, SPECIES, WEIGHT, positive

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from piscivore.energetics.parameters import ParameterSet
+from piscivore.energetics.physiology import Physiology
 from piscivore.energetics.species import Species
 from piscivore.errors import Findings, InputError, listing
 from piscivore.field.derived_sets import require_usable, species_row
@@ -39,7 +39,7 @@ def run(plan: Plan, context: Context) -> Outcome:
             for symbol in experiment.symbols:
                 fitted[symbol] = getattr(fit.fish, base.used[symbol])
                 cells = {"estimate": fitted[symbol], "se": fit.se[base.used[symbol]]}
-                rows.add("parameters", parameter=symbol, **cells, based_on=base.values[symbol])
+                rows.add("parameters", parameter=symbol, **cells, based_on=base.symbols[symbol])
             rows.add(
                 "trials",
                 experiment=kind,
@@ -53,7 +53,7 @@ def run(plan: Plan, context: Context) -> Outcome:
             checks += _check_curvature(kind, fit)
     source = f"{listing(fitted)} fitted to laboratory trials; the rest from {base.name}"
     result = replace(
-        base, name=plan.inputs.settings.name, values={**base.values, **fitted}, source=source
+        base, name=plan.inputs.settings.name, symbols={**base.symbols, **fitted}, source=source
     )
     with findings.collecting():
         advice = "Set it under parameters and leave it out of fit, or use another form."
@@ -61,9 +61,9 @@ def run(plan: Plan, context: Context) -> Outcome:
     return Outcome(rows.frames(), checks, findings, figure_data=curves.frames())
 
 
-def _fit_experiment(base: ParameterSet, experiment: RateExperiment) -> RateFit:
+def _fit_experiment(base: Species, experiment: RateExperiment) -> RateFit:
     names = {base.used[symbol]: symbol for symbol in experiment.symbols}
-    fish, trials, place = base.species(), experiment.trials, experiment.table.place()
+    fish, trials, place = base.physiology(), experiment.trials, experiment.table.place()
     if experiment.weight_series is None:
         fit = fit_rate(experiment.rate, fish, list(names), trials)
     else:
@@ -84,7 +84,7 @@ def _fit_experiment(base: ParameterSet, experiment: RateExperiment) -> RateFit:
     return fit
 
 
-def _add_curves(experiment: RateExperiment, fish: Species, curves: Rows) -> None:
+def _add_curves(experiment: RateExperiment, fish: Physiology, curves: Rows) -> None:
     """The curve along each variable, and the trials scaled to the other variables' medians."""
     trials, rate = experiment.trials, experiment.rate
     misfit = trials.rate / rate(fish, trials)

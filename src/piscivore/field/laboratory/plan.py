@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from piscivore.energetics.parameters import SYMBOLS, ParameterSet
+from piscivore.energetics.species import SYMBOLS, Species
 from piscivore.errors import Findings, InputError, counted, listing, quoted, suggestion
 from piscivore.field.derived_sets import find_base_set, require_usable
 from piscivore.field.laboratory.schemas import LaboratorySettings
@@ -46,14 +46,14 @@ class RateExperiment:
 @dataclass(frozen=True)
 class Plan:
     inputs: Inputs[LaboratorySettings]
-    base: ParameterSet
+    base: Species
     experiments: list[RateExperiment] = field(default_factory=list)
 
 
 def prepare(inputs: Inputs[LaboratorySettings], findings: Findings) -> Plan:
     settings = inputs.settings
     if any(table.pending for table in inputs.tables.values()):
-        return Plan(inputs, ParameterSet(settings.name, {}))
+        return Plan(inputs, Species(settings.name, {}))
     base = _starting_set(inputs)
     tables = [inputs.tables[name] for name in _EQUATIONS if len(inputs.tables[name])]
     if not tables:
@@ -67,23 +67,23 @@ def prepare(inputs: Inputs[LaboratorySettings], findings: Findings) -> Plan:
     return Plan(inputs, base, experiments)
 
 
-def _starting_set(inputs: Inputs[LaboratorySettings]) -> ParameterSet:
+def _starting_set(inputs: Inputs[LaboratorySettings]) -> Species:
     base = find_base_set(inputs.settings.based_on, inputs.tables["species"], inputs.at("based_on"))
-    values, changes = dict(base.values), {}
+    values, changes = dict(base.symbols), {}
     for name, value in inputs.settings.parameters.items():
         if (symbol := match_name(name, SYMBOLS)) is None:
             message = f"{quoted(name)} is not a parameter. {suggestion(name, SYMBOLS)}"
             raise InputError.at(inputs.at("parameters"), message)
         changes[symbol] = value
-        if value != base.values.get(symbol):
+        if value != base.symbols.get(symbol):
             for stale in _OF_ONE_FORM.get(symbol, "").split():
                 values.pop(stale, None)
-    changed = replace(base, values=values | changes)
+    changed = replace(base, symbols=values | changes)
     return require_usable(changed, inputs.at("based_on"), "Set it under parameters.")
 
 
 def _plan_experiment(
-    inputs: Inputs[LaboratorySettings], base: ParameterSet, table: Table, findings: Findings
+    inputs: Inputs[LaboratorySettings], base: Species, table: Table, findings: Findings
 ) -> RateExperiment:
     rate, form, options = _EQUATIONS[table.schema.name]
     (specific, whole), weight = table.schema.one_of, table["weight_g"]
@@ -108,7 +108,7 @@ def _plan_experiment(
         message = f"has {counted(len(table), 'trial')}, too few to fit {listing(symbols)}."
         findings.error(table.place(), message)
     with np.errstate(all="ignore"):
-        stopped = ~(rate(base.species(), trials) > 0)
+        stopped = ~(rate(base.physiology(), trials) > 0)
     if stopped.any():
         findings.error(
             table.place(stopped, "temperature_c"),

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pydantic import Field
 
-from piscivore.energetics.parameters import SPECIES_TABLE
+from piscivore.energetics.species import SPECIES_TABLE
 from piscivore.models.columns import optional
 from piscivore.models.interface import Settings
 from piscivore.models.samples import WEIGHT, positive

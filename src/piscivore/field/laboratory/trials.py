@@ -15,8 +15,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from scipy import optimize
 
+from piscivore.energetics.physiology import Physiology
 from piscivore.energetics.rates import consumption_temperature_factor, oxygen_demand
-from piscivore.energetics.species import Species
 from piscivore.field.linear import FTest, compare_fits, least_squares
 from piscivore.numerics.arrays import Array, Mask
 
@@ -31,17 +31,17 @@ class RateTrials(NamedTuple):
         return RateTrials(*(field[rows] for field in self))
 
 
-RateEquation: TypeAlias = Callable[[Species, RateTrials], Array]
+RateEquation: TypeAlias = Callable[[Physiology, RateTrials], Array]
 
 
-def maximum_ration(fish: Species, trials: RateTrials) -> Array:
+def maximum_ration(fish: Physiology, trials: RateTrials) -> Array:
     """Maximum consumption, CA × W^CB × f(T) [g/g/d]."""
     temperature_factor = consumption_temperature_factor(fish, trials.temperature)
     ration: Array = fish.ration_scale * trials.weight**fish.ration_exponent * temperature_factor
     return ration
 
 
-def respiration(fish: Species, trials: RateTrials) -> Array:
+def respiration(fish: Physiology, trials: RateTrials) -> Array:
     """Oxygen used [g/g/d] at the trial's speed, without the multiplier for activity in the wild."""
     resting = oxygen_demand(replace(fish, activity=1.0), trials.temperature)
     swimming = np.exp(fish.swimming_cost * trials.speed)
@@ -51,7 +51,7 @@ def respiration(fish: Species, trials: RateTrials) -> Array:
 
 @dataclass(frozen=True)
 class RateFit:
-    fish: Species
+    fish: Physiology
     se: dict[str, float]  # by field of Species
     undetermined: list[str]
     converged: bool
@@ -59,13 +59,13 @@ class RateFit:
 
 
 def fit_rate(
-    rate: RateEquation, fish: Species, names: Sequence[str], trials: RateTrials
+    rate: RateEquation, fish: Physiology, names: Sequence[str], trials: RateTrials
 ) -> RateFit:
     """Least squares on the log scale, for these fields of Species, starting from `fish`."""
     # Scales are searched as logarithms, which makes the exponential forms linear.
     logged = np.array([name.endswith("_scale") for name in names])
 
-    def species(point: Array) -> Species:
+    def species(point: Array) -> Physiology:
         values = np.where(logged, np.exp(point * logged), point).tolist()
         changes: dict[str, Any] = dict(zip(names, values, strict=True))
         return replace(fish, **changes)
@@ -99,7 +99,7 @@ def fit_rate(
 
 
 def rates_at_medians(
-    rate: RateEquation, fish: Species, trials: RateTrials, variable: str, values: Array
+    rate: RateEquation, fish: Physiology, trials: RateTrials, variable: str, values: Array
 ) -> Array:
     """The rate at these values of one field of the trials, with the others at their medians."""
     medians = RateTrials(*(np.full(len(values), np.median(field)) for field in trials))
@@ -107,7 +107,7 @@ def rates_at_medians(
 
 
 def fit_ration_in_steps(
-    fish: Species, names: Sequence[str], trials: RateTrials, weight_series: Mask
+    fish: Physiology, names: Sequence[str], trials: RateTrials, weight_series: Mask
 ) -> RateFit:
     """The weight exponent from trials at one temperature, then the rest from the other trials.
 

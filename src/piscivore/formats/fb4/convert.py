@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from piscivore.energetics.parameters import SPECIES_TABLE
+from piscivore.energetics.species import SPECIES_TABLE
 from piscivore.errors import Findings, InputError, Place, quoted
 from piscivore.formats.converted import Converted
 from piscivore.formats.fb4.design import Fb4Design, Notes

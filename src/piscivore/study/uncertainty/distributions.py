@@ -8,7 +8,7 @@ from scipy import special
 
 from piscivore.numerics.arrays import Array, Indices
 from piscivore.numerics.lognormal import log_variance
-from piscivore.study.uncertainty.keys import Beta, Distribution, Lognormal, Normal, Triangular
+from piscivore.study.uncertainty_keys import Beta, Distribution, Lognormal, Normal, Triangular
 
 
 class CdfPair(NamedTuple):

@@ -10,7 +10,7 @@ from piscivore.numerics.arrays import Array, Indices
 from piscivore.study.document import value_at, with_value
 from piscivore.study.selection import select_rows
 from piscivore.study.uncertainty import distributions
-from piscivore.study.uncertainty.keys import Dirichlet, ReplicateRows, Uncertainty
+from piscivore.study.uncertainty_keys import Dirichlet, ReplicateRows, Uncertainty
 from piscivore.tables.checks import check_values, span_text
 from piscivore.tables.names import fold_name
 from piscivore.tables.schema import Column, Kind

@@ -32,8 +32,8 @@ from piscivore.study.uncertainty.inputs import (
     sample_input,
     unchanged_cells,
 )
-from piscivore.study.uncertainty.keys import Dirichlet, ReplicateRows, Uncertainty
 from piscivore.study.uncertainty.replicates import read_replicates
+from piscivore.study.uncertainty_keys import Dirichlet, ReplicateRows, Uncertainty
 from piscivore.tables.checks import validate_tables
 from piscivore.tables.schema import Kind
 from piscivore.tables.table import Table

@@ -152,15 +152,13 @@ def _rankings(sobol: pd.DataFrame) -> list[Chart | Listing]:
     )
     data = pd.concat(panels, ignore_index=True)
     axis = "Share of the variance (%)"
-    chart = Chart(
-        "What to measure next", "stacked bars", data, "UncertainInput", axis, caption=caption
-    )
+    chart = Chart("What to measure next", "stacked bars", data, "Input", axis, caption=caption)
     return [chart] if len(data) else []
 
 
 def _inputs(inputs: list[UncertainInput]) -> Listing:
     rows = [(source.name, _in_words(source), source.config.note) for source in inputs]
-    data = pd.DataFrame(rows, columns=["UncertainInput", "How it is drawn", "Basis"])
+    data = pd.DataFrame(rows, columns=["Input", "How it is drawn", "Basis"])
     data = data if np.any(data["Basis"] != "") else data.drop(columns="Basis")
     return Listing("The uncertain inputs", data, "Any other input is taken as exact.")
 
