@@ -126,7 +126,7 @@ def test_a_fault_is_named(change, message):
 
 def test_a_doubtful_answer_is_warned_of_at_the_callers_line():
     with pytest.warns(UserWarning, match="p is above 1") as caught:
-        fit = fit_consumption("walleye_huron", 400, 2200, WATER, 5000)
+        fit = fit_consumption("walleye_huron", 400, 1200, WATER[:150], 5000)
     assert fit.p > 1
     assert [str(warning.message) for warning in caught] == fit.warnings
     assert caught[0].filename == __file__
