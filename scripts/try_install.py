@@ -12,10 +12,23 @@ import sys
 import tempfile
 import time
 import urllib.request
+import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+
+
+def check_contents(wheel: Path) -> None:
+    """The main example reads few of the data files, so look for each of them."""
+    source = ROOT / "src"
+    files = (each for each in (source / "piscivore").rglob("*") if each.is_file())
+    names = {
+        each.relative_to(source).as_posix() for each in files if "__pycache__" not in each.parts
+    }
+    with zipfile.ZipFile(wheel) as archive:
+        if missing := sorted(names - set(archive.namelist())):
+            raise SystemExit(f"The wheel lacks {', '.join(missing)}.")
 
 
 def installed(source: str, folder: Path) -> Path:
@@ -27,6 +40,7 @@ def installed(source: str, folder: Path) -> Path:
     if source == "wheel":
         subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", folder, ROOT], check=True)
         (target,) = folder.glob("*.whl")
+        check_contents(target)
     subprocess.run([*pip, "install", target], check=True, env=ENVIRONMENT)
     return programs / "piscivore"
 
