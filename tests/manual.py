@@ -7,7 +7,8 @@ The words after a block's language say what the reader does with it:
     onto=LAKE     adds its keys to the study of an example, or of one in manual_lakes, and runs it
     into=LAKE/X   writes it as the file X of such a study, and runs that
 
-A block without a language holds commands, and a `text` block part of what they printed.
+A block without a language holds commands. The `python` blocks of a page share their names.
+A `text` block holds part of what the last command or `python` block printed.
 An `sh` block needs a shell, and has a test of its own.
 """
 
@@ -46,14 +47,18 @@ def blocks(page):
 class Reader:
     def __init__(self, capsys, serve):
         self.capsys, self.serve, self.printed = capsys, serve, ""
+        self.namespace = {"__name__": "__main__"}
 
     def follow(self, block):
         if block.action:
             getattr(self, f"_{block.action}")(Path(block.target), block.text)
         elif block.language == "python":
-            exec(block.text, {})
+            self.capsys.readouterr()
+            exec(block.text, self.namespace)
+            self.printed = self.capsys.readouterr().out
         elif block.language == "text":
-            assert " ".join(block.text.split()) in " ".join(self.printed.split())
+            shown, printed = (" ".join(text.split()) for text in (block.text, self.printed))
+            assert shown in printed, f"the page shows:\n{block.text}\nprinted:\n{self.printed}"
         elif block.language != "sh":
             assert not block.language, f"nothing says what to do with:\n{block.text}"
             for line in block.text.splitlines():

@@ -14,9 +14,12 @@ from piscivore.app.tab import Tab
 
 
 @contextmanager
-def serving(home, first=None):
-    """The port of an app whose working folder is `home`."""
-    with tempfile.TemporaryDirectory() as scratch, listening(0) as listener:
+def serving(home, first=None, socket=None):
+    """The port of a new app whose working folder is `home`. A given socket stays open after it."""
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        socket.dup() if socket else listening(0) as listener,
+    ):
         server = server_for(listener, home, Path(scratch), first)
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()

@@ -30,6 +30,11 @@ def published(path):
     return pd.read_csv(bundled if bundled.exists() else DATA / f"{path}.csv")
 
 
+def slow_except(quick, cases):
+    """The cases as a test's parameters, of which all but the quick ones are marked slow."""
+    return [pytest.param(case, marks=[pytest.mark.slow] * (case not in quick)) for case in cases]
+
+
 def script_named(name):
     """What a file of scripts/ defines."""
     return SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[1] / f"scripts/{name}.py")))

@@ -10,7 +10,7 @@ import piscivore
 from piscivore.examples import example_folders
 
 from reservoir import DEMAND, ENERGETICS, demand, energetics
-from support import command, shared, write
+from support import command, shared, slow_except, write
 
 
 def test_run_writes_the_results_folder(tmp_path, capsys):
@@ -98,7 +98,7 @@ def test_check_shows_how_tables_were_read(tmp_path, capsys):
         assert text in ran.out
 
 
-@pytest.mark.parametrize("name", example_folders())
+@pytest.mark.parametrize("name", slow_except(["saginaw-walleye"], example_folders()))
 def test_each_example_is_listed_and_can_be_copied_and_checked(capsys, name):
     assert name in command(capsys, "examples").out
     assert command(capsys, "new", name, "mine").status == 0

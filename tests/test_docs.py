@@ -19,14 +19,14 @@ from piscivore.energetics.species import SPECIES_TABLE
 from piscivore.study.keys import StudyConfig
 
 import write_reference
-from manual import PAGES, ROOT, Reader, blocks
+from manual import PAGES, ROOT, Block, Reader, blocks
 from manual_lakes import other_programs_files
 from reservoir import demand
 from uncertain import RECRUITS, entries
 
 WRITTEN = [page for page in PAGES if page != write_reference.PAGE]
 WORDS = {word for page in WRITTEN for word in re.findall(r"\w+", page.read_text("utf-8"))}
-QUICK = ("tutorial.md", "tables.md", "from-fb4.md")
+QUICK = ("tables.md", "python.md")
 
 
 @pytest.mark.parametrize("name", ANALYSES)
@@ -103,12 +103,23 @@ def serve(*arguments):
         if blocks(page)
     ],
 )
+@pytest.mark.shares_runs
 def test_every_command_and_snippet_runs(page, capsys):
     if any(re.search(r"FB4_Design|Lake\.ewemdb", each.text) for each in blocks(page)):
         other_programs_files()
     reader = Reader(capsys, serve)
     for block in blocks(page):
         reader.follow(block)
+
+
+def test_a_pages_python_blocks_share_their_names_and_what_they_print_is_checked(capsys):
+    reader = Reader(capsys, serve)
+    for code in ("eaten = 6\nprint('earlier')", "print(eaten * 7, 'kg')"):
+        reader.follow(Block("python", "", "", code))
+    reader.follow(Block("text", "", "", "42  kg\n"))
+    for wrong in ("43 kg", "earlier"):
+        with pytest.raises(AssertionError):
+            reader.follow(Block("text", "", "", wrong))
 
 
 def shell_blocks(*pages):

@@ -282,6 +282,7 @@ def test_the_chosen_scenario_stands_beside_figures_of_the_baseline_alone(do):
 
 
 @pytest.mark.slow
+@pytest.mark.shares_runs
 def test_a_stocking_rule_is_moved_and_gets_an_answer_of_its_own(do):
     do("open_example", name="michigan-stocking")
     do("move_lever", lever="2", amount="0.9", **{"name:policy": "F1"})
@@ -395,6 +396,7 @@ LAYOUTS = [
 STEPS = st.tuples(st.integers(0, 6), st.integers(0, 9), st.text(min_size=1, max_size=4))
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(st.sampled_from(LAYOUTS), st.lists(STEPS, min_size=1, max_size=4))
 def test_any_edits_to_any_layout_are_saved_exactly(text, steps):

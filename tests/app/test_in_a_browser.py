@@ -10,8 +10,8 @@ import openpyxl
 import pytest
 
 import piscivore
+from piscivore.analyses import demand as demand_analysis
 from piscivore.app.views import HERE
-from piscivore.demand.forage import model as demand_analysis
 from piscivore.examples import example_folders
 from piscivore.study.uncertainty.job import Job
 
@@ -21,6 +21,8 @@ from reservoir import DEMAND, demand
 from served import Visit
 from spreadsheets import workbook
 from support import command
+
+pytestmark = pytest.mark.slow
 
 LEVER = """
     [[levers]]
@@ -89,8 +91,8 @@ def test_halving_chinook_gives_the_command_lines_number_and_survives_saving(visi
     assert later.trouble == []
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", example_folders())
+@pytest.mark.shares_runs
 def test_an_example_runs_to_its_first_figure(visit, name):
     page = visit.click(f"#example-{name}")
     assert visit.answer == piscivore.run(name).answer
@@ -98,13 +100,12 @@ def test_an_example_runs_to_its_first_figure(visit, name):
     page.wait_for_selector(".plot .main-svg")
 
 
-@pytest.mark.slow
 def test_every_example_has_a_picture_and_opens(visit, monkeypatch):
     assert {path.stem for path in (HERE / "pictures").iterdir()} == set(example_folders())
     page = visit.page
     page.wait_for_function("() => [...document.images].every(each => each.naturalWidth)")
     assert page.locator(".gallery img").count() == len(example_folders())
-    # The long fits among them are run by the slow tests.
+    # The test above runs them.
     monkeypatch.setattr("piscivore.app.work.Worker.start", lambda *_: None)
     for name in example_folders():
         visit.click(f"#example-{name}")
@@ -132,7 +133,6 @@ def test_a_bad_table_is_explained_at_its_cell_and_can_be_mended_there(visit, tmp
     assert drawn(page)[-1]["y"] == pytest.approx((eaten / 1000).tolist(), rel=1e-5)
 
 
-@pytest.mark.slow
 def test_a_range_is_pasted_from_a_spreadsheet(visit, tmp_path):
     visit.open(demand(tmp_path))
     page = to_table(visit, "stocking")
@@ -183,7 +183,6 @@ def test_an_ewe_file_runs_and_takes_a_change_in_effort(visit, tmp_path):
     assert visit.answer == expected.answer
 
 
-@pytest.mark.slow
 def test_a_workbook_asks_for_its_settings_and_then_runs(visit, tmp_path):
     folder = demand(tmp_path)
     sheets = {
@@ -249,7 +248,6 @@ def test_names_with_markup_stay_text(visit, tmp_path):
     assert visit.asked == []
 
 
-@pytest.mark.slow
 def test_the_keyboard_is_enough_to_change_and_undo(visit, tmp_path):
     page = visit.open(demand(tmp_path, LEVER))
     plain = visit.answer
@@ -272,7 +270,6 @@ def test_the_keyboard_is_enough_to_change_and_undo(visit, tmp_path):
     assert page.inner_text("#state") == "Saved"
 
 
-@pytest.mark.slow
 def test_filters_narrow_the_figures(visit, tmp_path):
     visit.open(demand(tmp_path))
     visit.choose("#filter-predator", label="blue catfish")
@@ -290,7 +287,6 @@ def test_filters_narrow_the_figures(visit, tmp_path):
     assert "not split by prey" in who.inner_text()
 
 
-@pytest.mark.slow
 def test_long_work_shows_progress_and_can_be_cancelled(visit, tmp_path, monkeypatch):
     real, ended, rest = demand_analysis.ANALYSIS, threading.Event(), threading.Event()
 
@@ -300,9 +296,10 @@ def test_long_work_shows_progress_and_can_be_cancelled(visit, tmp_path, monkeypa
                 context.progress("Counting", 3, 10)
         finally:
             ended.set()
-        return real.run(plan, context)
+        return real.model.run(plan, context)
 
-    monkeypatch.setattr(demand_analysis, "ANALYSIS", replace(real, run=endless))
+    slowed = replace(real, model=replace(real.model, run=endless))
+    monkeypatch.setattr(demand_analysis, "ANALYSIS", slowed)
     page = visit.page
     page.fill("#path", str(demand(tmp_path)))
     page.press("#path", "Enter")
@@ -347,7 +344,6 @@ def test_bands_come_on_request_and_their_draws_can_be_cancelled(visit, tmp_path,
     assert visit.answer == piscivore.run(tmp_path).answer
 
 
-@pytest.mark.slow
 def test_the_report_the_workbook_and_a_figure_download(visit, tmp_path):
     visit.open(demand(tmp_path / "lake", LEVER))
     page, files = visit.slide("Bass stocked", 0.5), {}
@@ -365,7 +361,6 @@ def test_the_report_the_workbook_and_a_figure_download(visit, tmp_path):
     assert len(files["prey-eaten-each-year.png"]) > 20_000
 
 
-@pytest.mark.slow
 def test_the_lever_and_its_figure_fit_a_tablet_and_a_projector(visit, tmp_path):
     page = visit.open(demand(tmp_path, LEVER))
     for width, height in ((768, 1024), (1024, 768), (1920, 1080)):

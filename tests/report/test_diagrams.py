@@ -1,10 +1,13 @@
 """A food-web report, drawn in a browser."""
 
+import pytest
+
 from webs import CATCH, DIET, GROUPS, run
 
 ODD = "<b>pike</b>"
 
 
+@pytest.mark.slow
 def test_every_figure_is_drawn_with_names_as_typed(tmp_path, browser):
     tables = {"groups": GROUPS, "diet": DIET, "catch": CATCH}
     tables["observations"] = "series,group,year,value\nsurvey,pike,2,0.9\nsurvey,pike,5,0.7\n"
@@ -26,3 +29,4 @@ def test_every_figure_is_drawn_with_names_as_typed(tmp_path, browser):
     assert figure("Biomass over time").locator(".plot").count() == 5
     assert figure("Biomass over time").locator(".point").count() == 2
     assert figure("Catch over time").locator(".plot").count() == 2
+    page.close()

@@ -14,9 +14,18 @@ from support import command
 AWKWARD = ["=1+1", "<img src=x onerror=alert(1)></script><b>&amp;{{7*7}}[red]", "@a\x1b[2Jb_x0041_"]
 
 
-def opened(browser, report, width=1200):
+@pytest.fixture(scope="module")
+def window(browser):
+    """A blank page keeps it open, as a new window for each report would cost a second."""
+    with browser.new_context() as context:
+        context.new_page()
+        yield context
+
+
+def opened(window, report, width=1200):
     """The page once its figures are drawn, and whatever went wrong or was fetched on the way."""
-    page, trouble = browser.new_page(viewport={"width": width, "height": 800}), []
+    page, trouble = window.new_page(), []
+    page.set_viewport_size({"width": width, "height": 800})
     page.on("pageerror", lambda error: trouble.append(error))
     page.on("dialog", lambda dialog: trouble.append(dialog.message) or dialog.dismiss())
     page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
@@ -28,14 +37,13 @@ def opened(browser, report, width=1200):
     return page, trouble
 
 
-@pytest.mark.parametrize(
-    "name",
-    [pytest.param(e, marks=[pytest.mark.slow] * (e != "huron-forage")) for e in example_folders()],
-)
-def test_each_example_draws_offline_and_fits_a_phone(browser, tmp_path, name):
+@pytest.mark.slow
+@pytest.mark.shares_runs
+@pytest.mark.parametrize("name", example_folders())
+def test_each_example_draws_offline_and_fits_a_phone(window, tmp_path, name):
     result = piscivore.run(name)
     result.save(tmp_path / "out")
-    page, trouble = opened(browser, tmp_path / "out" / "report.html", 375)
+    page, trouble = opened(window, tmp_path / "out" / "report.html", 375)
     assert trouble == []
     assert page.inner_text(".answer") == result.answer
     assert page.locator(".plot").count() == page.locator(".plot:has(.main-svg)").count() > 0
@@ -53,9 +61,10 @@ def awkward(tmp_path):
     )
 
 
-def test_text_stays_text_in_the_page_and_its_figures(browser, awkward, tmp_path):
+@pytest.mark.slow
+def test_text_stays_text_in_the_page_and_its_figures(window, awkward, tmp_path):
     piscivore.run(awkward).save(tmp_path / "out")
-    page, trouble = opened(browser, tmp_path / "out" / "report.html")
+    page, trouble = opened(window, tmp_path / "out" / "report.html")
     assert trouble == []
     assert page.inner_text("h1") == AWKWARD[1]
     assert page.locator("main img").count() == 0

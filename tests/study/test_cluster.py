@@ -8,7 +8,6 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
 
 import piscivore
 from piscivore.models.interface import Context
@@ -28,6 +27,8 @@ DRAWS = 48
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
+    from distributed import LocalCluster
+
     with LocalCluster(
         n_workers=2,
         threads_per_worker=1,
@@ -77,6 +78,8 @@ def test_two_workers_give_what_one_gives(study, alone, monkeypatch):
 def test_a_cluster_gives_the_same_without_the_files_and_with_a_worker_killed(
     cluster, tmp_path, alone
 ):
+    from distributed import Client
+
     study, killed = busy_chain(tmp_path), []
     with Client(cluster, set_as_default=False) as client:
         own = sorted(client.run(os.getpid).values())
@@ -120,9 +123,10 @@ def chains(folder):
 @pytest.mark.parametrize("make", [scenarios, batches_of_fits, chains, blocks_of_trials])
 def test_other_work_runs_on_the_cluster_too(cluster, tmp_path, make):
     study, before = make(tmp_path), tasks_done(cluster)
+    here = piscivore.run(study)  # first, so that the cluster finds JAX's machine code on disk
     found = piscivore.run(study, scheduler=cluster.scheduler_address)
     assert tasks_done(cluster) - before > 2
-    assert_identical(found.tables, piscivore.run(study).tables)
+    assert_identical(found.tables, here.tables)
 
 
 @pytest.mark.parametrize(
@@ -136,8 +140,8 @@ def test_other_work_runs_on_the_cluster_too(cluster, tmp_path, make):
 )
 def test_refits_run_on_the_cluster(cluster, example):
     keys = {"scenarios": {}, "fit": {"jitters": 1, "simulations": 2}}
-    found = piscivore.run(example, keys, scheduler=cluster.scheduler_address)
     here = piscivore.run(example, keys)
+    found = piscivore.run(example, keys, scheduler=cluster.scheduler_address)
     for name in ("parameters", "jitters", "recovery"):
         pd.testing.assert_frame_equal(found.tables[name], here.tables[name], rtol=1e-3)
 

@@ -65,6 +65,7 @@ DIALECTS = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     ROWS,
@@ -151,6 +152,7 @@ CONTENTS = st.one_of(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=1500)
 @given(st.sampled_from(["temperature", "weights", "diet", "mortality"]), CONTENTS)
 def test_any_bytes_give_a_table_or_our_own_error(read, name, content):

@@ -22,12 +22,12 @@ def queries_of(name):
 def cases():
     for name, paper in PAPERS.items():
         for each in paper.comparisons:
-            slow = any(run.slow for run in paper.runs_behind(each.query))
-            marks = [pytest.mark.slow] * slow
             if each.query:
-                yield pytest.param(name, each, id=f"{name}: {each.name}", marks=marks)
+                yield pytest.param(name, each, id=f"{name}: {each.name}")
 
 
+@pytest.mark.slow
+@pytest.mark.shares_runs
 @pytest.mark.parametrize(("paper", "comparison"), list(cases()))
 def test_the_figures_are_within_their_tolerance(paper, comparison):
     judged = judge(comparison, queries_of(paper), as_test=True)

@@ -106,6 +106,7 @@ def test_an_edited_copy_in_the_working_folder_is_not_taken_for_the_example(valid
 
 
 @pytest.mark.slow
+@pytest.mark.shares_runs
 def test_the_whole_command_gives_the_manuals_totals_and_fits_a_phone(browser, tmp_path, capsys):
     ran = command(capsys, "validate", "--out", tmp_path / "out")
     assert ran.status == 0

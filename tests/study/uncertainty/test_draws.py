@@ -46,12 +46,14 @@ def parts(linear):
     return means, means * [0.05, 400 / 2000]
 
 
+@pytest.mark.slow
 def test_each_draw_is_the_linear_function_of_its_inputs(linear, parts):
     (bass, catfish), _ = parts
     expected = bass * numbers(linear, "bass") + catfish * (1 + numbers(linear, "catfish") / 2000)
     np.testing.assert_allclose(eaten(linear), expected, rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_intervals_of_totals_and_differences_match_their_closed_forms(linear, parts):
     (bass, catfish), (bass_sd, catfish_sd) = parts
     rows = linear.tables["intervals"].query(f"measure == {EATEN!r}")
@@ -68,6 +70,7 @@ def test_intervals_of_totals_and_differences_match_their_closed_forms(linear, pa
         np.testing.assert_allclose([row.q05, row.q50, row.q95], mean + Z * sd, atol=0.26 * sd)
 
 
+@pytest.mark.slow
 def test_sobol_indices_match_their_closed_forms(linear, parts):
     shares = parts[1] ** 2 / (parts[1] ** 2).sum()
     assert 0.2 < shares[0] < 0.8
@@ -79,6 +82,7 @@ def test_sobol_indices_match_their_closed_forms(linear, parts):
     assert difference.to_dict() == pytest.approx({"bass": 1, "catfish": 0}, abs=0.02)
 
 
+@pytest.mark.slow
 def test_cells_keep_their_estimate_and_gain_the_quantiles_of_their_draws(linear, tmp_path):
     table, plain = linear.tables["consumption"], piscivore.run(demand(tmp_path, HALVED + LINEAR))
     pd.testing.assert_frame_equal(table.drop(columns=QUANTILES), plain.tables["consumption"])
@@ -90,6 +94,7 @@ def test_cells_keep_their_estimate_and_gain_the_quantiles_of_their_draws(linear,
     assert "survival_q05" not in linear.tables["cohorts"]
 
 
+@pytest.mark.slow
 def test_the_report_gives_intervals_bands_and_what_to_measure(linear):
     summary = linear._record.summary
     assert "In 90% of 600 draws" in linear.answer
@@ -126,7 +131,7 @@ def test_a_draw_equals_the_scenario_that_makes_its_changes(tmp_path):
     assert eaten(result, "halved")[3] == pytest.approx(expected, rel=1e-10)
 
 
-@pytest.mark.parametrize("study", ["huron-forage", None])
+@pytest.mark.parametrize("study", [pytest.param("huron-forage", marks=pytest.mark.slow), None])
 def test_remembering_between_draws_changes_no_number(study, tmp_path, monkeypatch):
     study = study or busy_chain(tmp_path)
     quick = drawn(study, 3).tables
@@ -136,6 +141,7 @@ def test_remembering_between_draws_changes_no_number(study, tmp_path, monkeypatc
         pd.testing.assert_frame_equal(table, quick[name], check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_draw_does_not_depend_on_other_inputs_or_on_the_number_of_draws(linear, tmp_path):
     alone = entries(f'name = "bass"\n{STOCKING}times = {{ normal = {{ cv = 0.05 }} }}')
     study = demand(tmp_path, alone)
@@ -299,6 +305,7 @@ def test_a_replaced_table_is_drawn_where_it_is_unchanged(tmp_path):
     assert spread["more"] == 0 < spread["baseline"]
 
 
+@pytest.mark.slow
 def test_an_interval_that_misses_the_best_estimate_is_warned_of(tmp_path, linear):
     result = drawn(
         demand(tmp_path, entries(f"{STOCKING}times.normal = {{ mean = 0.3, sd = 0.05 }}")), 20

@@ -7,6 +7,8 @@ from piscivore.analyses.registry import ANALYSES, analysis_named
 from piscivore.examples import example_keys
 from piscivore.report.page import page_of
 
+from support import slow_except
+
 CASES = {
     "huron-forage": ("recruits", "number", "summary", "consumption_kg"),
     "michigan-lake-trout": ("temperature", "temperature_c", "runs", "consumption_g"),
@@ -20,7 +22,7 @@ CASES = {
     "huron-web-inputs": ("growth", "growth_k_per_yr", "groups", "pb"),
     "huron-web-balancing": ("catch", "landings", "indices", "index_3_percent"),
 }
-SLOW = ("huron-web-1981", "huron-web-balancing", "huron-energy-density")
+QUICK = ("reservoir-diet", "reservoir-size-at-age", "reservoir-abundance")
 
 
 def test_the_cases_cover_them_all():
@@ -28,9 +30,8 @@ def test_the_cases_cover_them_all():
     assert {example_keys(name)["analysis"] for name in CASES} == deterministic
 
 
-@pytest.mark.parametrize(
-    "example", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in CASES]
-)
+@pytest.mark.parametrize("example", slow_except(QUICK, CASES))
+@pytest.mark.shares_runs
 def test_results_gain_intervals(example):
     table, column, result_table, result_column = CASES[example]
     law = {"uniform": {"low": 0.97, "high": 0.99}}
