@@ -131,3 +131,53 @@ def test_a_target_just_below_the_best_possible_growth_is_found(name):
     found = grow(batch(name, 300, targets, Feeding.END_WEIGHT)).outcomes
     assert found["status"].tolist() == [RunStatus.OK] * 3 + [RunStatus.TARGET_TOO_HIGH]
     assert (found["p"][:3] < ps[best.argmax()]).all()
+
+
+def mixed_batch(count, feeding, target):
+    """Every run has its own species: one of SETS, with each parameter moved by up to 2%."""
+    random, names = np.random.default_rng(2), sorted(SETS)
+    fixed = ("CEQ", "REQ", "EGEQ", "EXEQ", "PREDEDEQ", "ED")
+    sets = [
+        {
+            symbol: value * (1 if symbol in fixed else random.uniform(0.98, 1.02))
+            for symbol, value in SETS[names[run % len(names)]].items()
+        }
+        for run in range(count)
+    ]
+    starts = random.uniform(100, 3000, count)
+    mixed = batch(names[0], starts, target(starts), feeding)
+    mixed.runs["species"] = mixed.runs["body_energy"] = range(count)
+    mixed.runs["days"] = random.integers(DAYS // 2, DAYS + 1, count)
+    body = np.outer([each.get("ED", 1.0) for each in sets], np.ones(DAYS + 1))
+    species = [Species("drawn", each).physiology() for each in sets]
+    conditions = mixed.conditions._replace(body_energy=body)
+    return sets, replace(mixed, species=species, conditions=conditions)
+
+
+def test_each_run_of_a_block_has_its_own_parameters():
+    sets, mixed = mixed_batch(100, Feeding.END_WEIGHT, lambda starts: 1.1 * starts)
+    outcomes = grow(mixed).outcomes
+    ok = np.flatnonzero(outcomes["status"] == RunStatus.OK)
+    assert len(ok) > 90
+    for run in ok:
+        found, water = outcomes[run], WATER[: mixed.runs["days"][run]]
+        expected = plain_model.grow(sets[run], found["start_weight"], found["p"], water, 5000, 0.05)
+        assert (found["final_weight"], found["eaten"]) == pytest.approx(expected, rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("feeding", "target"),
+    [
+        (Feeding.END_WEIGHT, lambda starts: starts * np.resize([1.2, 0.01, 1.5, 500, 0.9], 100)),
+        (Feeding.CONSUMPTION, lambda starts: starts * np.resize([1, 0.01, 3, 1e5, 2], 100)),
+        (Feeding.P, lambda starts: np.resize([0, 0.3, 0.8, 4, 0.5], 100)),
+        (Feeding.RATION_WEIGHT, lambda starts: starts / 100),
+    ],
+)
+def test_results_do_not_depend_on_the_species_of_neighbours(feeding, target):
+    _, mixed = mixed_batch(100, feeding, target)
+    together = grow(mixed)
+    for run in range(0, 100, 3):
+        alone = grow(replace(mixed, ready=np.arange(100) == run))
+        assert alone.outcomes[run].tobytes() == together.outcomes[run].tobytes()
+        assert alone.by_prey[run].tobytes() == together.by_prey[run].tobytes()

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
-from operator import attrgetter
 
 import numpy as np
 
@@ -12,16 +11,18 @@ from piscivore.energetics.blocks import run_blocks
 from piscivore.energetics.layout import (
     BLOCK,
     BLOCK_DAY,
+    BLOCK_SPECIES,
     BLOCK_TERMS,
     DAILY,
     DAILY_FIELDS,
     OUTCOME,
-    SPECIES,
     BatchOptions,
     DailySeries,
     DietMeans,
     Feeding,
     RunStatus,
+    equation_forms,
+    parameter_table,
 )
 from piscivore.energetics.physiology import Physiology
 from piscivore.numerics.arrays import Array, Indices, Mask, Records
@@ -32,7 +33,6 @@ from piscivore.numerics.vector import WIDTH
 _BLOCKS_AT_A_TIME = 40
 _DAYS_AT_A_TIME = 200_000
 _FROM_BLOCKS = set(OUTCOME.names or ()) & set(BLOCK.names or ())
-_SPECIES_FIELDS = attrgetter(*(SPECIES.names or ()))
 
 
 @dataclass(frozen=True)
@@ -171,7 +171,7 @@ class _Simulator:
 
     def __init__(self, batch: Batch, runs: Records) -> None:
         self.runs = runs
-        self.species = np.array([_SPECIES_FIELDS(fish) for fish in batch.species], SPECIES)
+        self.parameters = parameter_table(batch.species)
         self.conditions = DailySeries(*(np.ascontiguousarray(a, float) for a in batch.conditions))
         self.food = diet_means(self.conditions)
         floor, by_weight, highest_p = batch.options
@@ -180,7 +180,8 @@ class _Simulator:
     def blocks(self, chosen: Indices) -> Indices:
         """Blocks of like runs, as [block, lane]. A block that is short repeats its last run."""
         runs = self.runs
-        kind = runs["species"][chosen].astype(np.int64) * len(Feeding) + runs["feeding"][chosen]
+        species = runs["species"][chosen]
+        kind = equation_forms(self.parameters)[species] * len(Feeding) + runs["feeding"][chosen]
         order = np.lexsort((runs["days"][chosen], kind))
         groups = np.split(chosen[order], np.flatnonzero(np.diff(kind[order])) + 1)
         filled = [np.append(group, np.full(-len(group) % WIDTH, group[-1])) for group in groups]
@@ -204,7 +205,10 @@ class _Simulator:
         blocks = np.zeros(len(members), BLOCK)
         terms, days = _aligned(length + 1, BLOCK_TERMS), _aligned(length, BLOCK_DAY)
         by_prey = np.zeros((*members.shape, self.conditions.diet.shape[1], 3))
-        inputs = (self.species, self.runs, members, self.conditions, self.food, self.options)
+        species = _aligned(len(members), BLOCK_SPECIES)
+        by_lane = self.parameters[self.runs["species"][members]].transpose(0, 2, 1)
+        species.view(np.uint8).view(float).reshape(by_lane.shape)[:] = by_lane
+        inputs = (species, self.runs, members, self.conditions, self.food, self.options)
         run_blocks(*inputs, blocks, terms, days, by_prey)
         return blocks, terms, days, by_prey
 

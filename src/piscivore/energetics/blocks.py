@@ -3,11 +3,12 @@
 from piscivore.energetics.fitting import fit_p
 from piscivore.energetics.layout import BatchOptions, DailySeries, DietMeans, Feeding, RunStatus
 from piscivore.energetics.physiology import SWIMMING_RESPIRATION, Physiology
-from piscivore.energetics.rates import day_terms
+from piscivore.energetics.rates import day_terms, wastes_follow_temperature
 from piscivore.energetics.stepping import step_through, sum_days
 from piscivore.numerics.arrays import Array, Indices, Records
-from piscivore.numerics.compiled import kernel, subroutine
-from piscivore.numerics.lanes import filled, load, minimum, store, where
+from piscivore.numerics.compiled import lean_kernel, subroutine
+from piscivore.numerics.lanes import anywhere, filled, load, minimum, store, where
+from piscivore.numerics.records import opened
 from piscivore.numerics.vector import WIDTH
 
 
@@ -72,7 +73,7 @@ def _work_out_terms(
         if fish.respiration_form != SWIMMING_RESPIRATION:
             lethal = temperature >= fish.lethal_temperature
             lethal_day = where(lethal, minimum(lethal_day, d), lethal_day)
-        if fish.egestion_temperature != 0 or fish.excretion_temperature != 0:
+        if anywhere(wastes_follow_temperature(fish)):
             floored = floored + where((temperature < floor) & (last > d), 1.0, 0.0)
     store(block.lethal_day, lethal_day)
     store(block.floored_days, floored)
@@ -122,7 +123,7 @@ def _simulate(
     store(block.day, where(lethal, lethal_day, day))
 
 
-@kernel
+@lean_kernel
 def run_blocks(
     species: Records,
     runs: Records,
@@ -137,7 +138,8 @@ def run_blocks(
 ) -> None:
     """Simulate the runs `members[block, lane]` into `blocks` and `by_prey[block, lane]`.
 
-    `terms` and `days` are working space, and hold the last block's days afterwards.
+    `species[block]` holds their parameters. `terms` and `days` are working space, and hold the
+    last block's days afterwards.
     """
     for b in range(len(members)):
         block, first = blocks[b], runs[members[b, 0]]
@@ -145,6 +147,6 @@ def run_blocks(
         for lane in range(WIDTH):
             length = max(length, runs[members[b, lane]].days)
         _gather(runs, members[b], conditions, food, block, terms, days, length)
-        _simulate(species[first.species], first.feeding, block, terms, days, length, options)
+        _simulate(opened(species)[b], first.feeding, block, terms, days, length, options)
         for lane in range(WIDTH):
             _by_prey(runs[members[b, lane]], lane, conditions, food, days, by_prey[b, lane])

@@ -1,14 +1,16 @@
 """What goes into a batch of runs and what comes out, as records that a kernel can use."""
 
+from collections.abc import Sequence
 from dataclasses import fields
 from enum import IntEnum
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from piscivore.energetics.physiology import Physiology
 from piscivore.energetics.rates import WASTE_FLOOR, Budget, DayTerms
-from piscivore.numerics.arrays import Array, Mask
+from piscivore.numerics.arrays import Array, Indices, Mask
 from piscivore.numerics.vector import WIDTH
 
 
@@ -73,7 +75,30 @@ def _dtype(*parts: list[tuple[str, object]]) -> np.dtype[np.void]:
     return np.dtype([field for part in parts for field in part], align=True)
 
 
-SPECIES = _dtype(_record(tuple(field.name for field in fields(Physiology)), "f8"))
+_PARAMETERS = tuple(field.name for field in fields(Physiology))
+_FORMS = tuple(name for name in _PARAMETERS if name.endswith("_form"))
+_OPTIONAL_TERMS = (
+    *("swimming_cost", "speed_exponent", "egestion_temperature", "excretion_temperature"),
+    *("egestion_ration", "excretion_ration"),
+)
+
+
+def parameter_table(species: Sequence[Physiology]) -> Array:
+    """By [species, parameter], in the order of BLOCK_SPECIES."""
+    rows = [*map(attrgetter(*_PARAMETERS), species)]
+    return np.array(rows, float).reshape(len(rows), len(_PARAMETERS))
+
+
+def equation_forms(table: Array) -> Indices:
+    """A number for each species, shared by those with the same forms and the same terms absent.
+
+    Only they may share a block, so that the instructions run for one fish never depend on another.
+    """
+    forms = table[:, [*map(_PARAMETERS.index, _FORMS)]]
+    present = table[:, [*map(_PARAMETERS.index, _OPTIONAL_TERMS)]] != 0
+    numbers: Indices = np.unique(np.hstack([forms, present]), axis=0, return_inverse=True)[1]
+    return numbers.ravel()
+
 
 # `first` counts along the day axis of Conditions. A `start_weight` or `number` of NaN continues the
 # run before. A `preferred_temperature` of infinity is none.
@@ -109,7 +134,16 @@ DAILY_FIELDS = (
 DAILY = _dtype(_record(("temperature", "prey_energy", *DAILY_FIELDS), "f8"))
 
 _LANES = ("f8", (WIDTH,))
-# A block is WIDTH runs of one species and one kind of feeding, simulated together.
+# A block is WIDTH runs with the same equation forms and kind of feeding, simulated together.
+# Its species are a table by [parameter, lane], in which a form is read from the first lane.
+BLOCK_SPECIES = np.dtype(
+    {
+        "names": _PARAMETERS,
+        "formats": ["f8" if name in _FORMS else _LANES for name in _PARAMETERS],
+        "offsets": range(0, 8 * WIDTH * len(_PARAMETERS), 8 * WIDTH),
+        "itemsize": 8 * WIDTH * len(_PARAMETERS),
+    }
+)
 BLOCK = _dtype(
     _record("start_weight target days preferred_temperature oxycalorific", _LANES),
     _record("p final_weight status day nearest slope lethal_day floored_days passes", _LANES),

@@ -3,12 +3,14 @@
 Each rate is split into a part that depends on temperature alone, worked out once for each day,
 and a part that depends on weight or p, worked out in every trial of a fit.
 
+In the kernel a species' parameters are lanes too, while its forms are plain numbers. A term is
+skipped only if no lane has it, and `layout.equation_forms` keeps such fish in separate blocks.
+
 References
 ----------
 Kitchell, Stewart and Weininger (1977); Thornton and Lessem (1978); Stewart et al. (1983).
 """
 
-import math
 from typing import NamedTuple
 
 from piscivore.energetics.physiology import (
@@ -19,7 +21,7 @@ from piscivore.energetics.physiology import (
     Physiology,
 )
 from piscivore.numerics.compiled import inlined
-from piscivore.numerics.lanes import Lanes, exp, filled, log, maximum, where
+from piscivore.numerics.lanes import Lanes, anywhere, exp, filled, log, maximum, sqrt, where
 
 OXYCALORIFIC = 13_560.0  # [J/g O2], for carnivorous fish (Elliott and Davison 1975)
 WASTE_FLOOR = 0.1  # [°C] the waste terms hold powers of T, which diverge at 0
@@ -51,9 +53,10 @@ class Budget(NamedTuple):
 @inlined
 def kitchell_curve(temperature: Lanes, q10: float, optimum: float, limit: float) -> Lanes:
     """Rises to 1 at the optimum, then falls to 0 at the limit (Kitchell et al. 1977)."""
-    z = (limit - optimum) * math.log(q10)
-    y = (limit - optimum + 2) * math.log(q10)
-    x = (z * (1 + math.sqrt(1 + 40 / y))) ** 2 / 400
+    z = (limit - optimum) * log(q10)
+    y = (limit - optimum + 2) * log(q10)
+    root = z * (1 + sqrt(1 + 40 / y))
+    x = root * root / 400
     v = maximum((limit - temperature) * (1 / (limit - optimum)), 1e-300)
     return where(temperature < limit, exp(x * (log(v) + 1 - v)), 0.0)
 
@@ -61,7 +64,7 @@ def kitchell_curve(temperature: Lanes, q10: float, optimum: float, limit: float)
 @inlined
 def thornton_lessem_limb(degrees: Lanes, start: float, span: float) -> Lanes:
     """Rises from `start` at 0 degrees to 0.98 at `span` (Thornton and Lessem 1978)."""
-    rise = exp(math.log(49 * (1 - start) / start) / span * degrees)
+    rise = exp(log(49 * (1 - start) / start) / span * degrees)
     share: Lanes = start * rise / (1 + start * (rise - 1))
     return share
 
@@ -103,6 +106,16 @@ def swimming_speed(fish: Physiology, temperature: Lanes) -> Lanes:
 
 
 @inlined
+def wastes_follow_temperature(fish: Physiology) -> bool:
+    return (fish.egestion_temperature != 0) | (fish.excretion_temperature != 0)
+
+
+@inlined
+def wastes_follow_p(fish: Physiology) -> bool:
+    return (fish.egestion_ration != 0) | (fish.excretion_ration != 0)
+
+
+@inlined
 def day_terms(
     fish: Physiology,
     temperature: Lanes,
@@ -122,11 +135,11 @@ def day_terms(
     """
     zero = filled(temperature, 0.0)
     swimming = zero
-    if fish.swimming_cost != 0:
+    if anywhere(fish.swimming_cost != 0):
         swimming = fish.swimming_cost * swimming_speed(fish, temperature)
 
     egestion, excretion = zero + fish.egestion_scale, zero + fish.excretion_scale
-    if fish.egestion_temperature != 0 or fish.excretion_temperature != 0:
+    if anywhere(wastes_follow_temperature(fish)):
         log_temperature = log(maximum(temperature, waste_floor))
         egestion = egestion * exp(fish.egestion_temperature * log_temperature)
         excretion = excretion * exp(fish.excretion_temperature * log_temperature)
@@ -156,9 +169,9 @@ def maximum_ration(fish: Physiology, day: DayTerms, log_weight: Lanes) -> Lanes:
 @inlined
 def log_activity(fish: Physiology, day: DayTerms, log_weight: Lanes) -> Lanes:
     """Log of the factor by which swimming raises respiration."""
-    if fish.speed_exponent == 0:
-        return day.swimming
-    return day.swimming * exp(fish.speed_exponent * log_weight)
+    if anywhere(fish.speed_exponent != 0):
+        return day.swimming * exp(fish.speed_exponent * log_weight)
+    return day.swimming
 
 
 @inlined

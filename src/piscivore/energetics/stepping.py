@@ -5,7 +5,14 @@ from typing import NamedTuple
 from piscivore.energetics.body import cutoff_energies, energy_density, weight_from_energy
 from piscivore.energetics.layout import BatchOptions, Feeding, RunStatus
 from piscivore.energetics.physiology import TWO_LINE_ENERGY, Physiology
-from piscivore.energetics.rates import Budget, DayTerms, budget, maximum_ration, waste_factors
+from piscivore.energetics.rates import (
+    Budget,
+    DayTerms,
+    budget,
+    maximum_ration,
+    waste_factors,
+    wastes_follow_p,
+)
 from piscivore.numerics.arrays import Records
 from piscivore.numerics.compiled import inlined, subroutine
 from piscivore.numerics.lanes import (
@@ -92,7 +99,7 @@ def step_through(
     body = BodyState(weight, weight * energy_density(fish, weight, load(terms[0].body_energy)))
     eaten, status = filled(p, 0.0), filled(p, RunStatus.OK.value)
     wastes = waste_factors(fish, p)
-    needs_p = fish.egestion_ration != 0 or fish.excretion_ration != 0
+    needs_p = anywhere(wastes_follow_p(fish))
 
     for d in range(length):
         today = _terms(terms[d])

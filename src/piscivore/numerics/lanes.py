@@ -36,7 +36,7 @@ def where(condition: Mask, then: Lanes | float, otherwise: Lanes | float) -> Lan
     return np.where(condition, then, otherwise)
 
 
-def anywhere(condition: Mask) -> bool:
+def anywhere(condition: Mask | bool) -> bool:
     return bool(np.any(condition))
 
 
@@ -48,7 +48,7 @@ def maximum(a: Lanes, b: Lanes | float) -> Lanes:
     return np.maximum(a, b)
 
 
-def sqrt(x: Lanes) -> Lanes:
+def sqrt(x: Lanes | float) -> Lanes:
     return np.sqrt(x)
 
 
@@ -56,7 +56,7 @@ def exp(x: Lanes) -> Lanes:
     return np.exp(x)
 
 
-def log(x: Lanes) -> Lanes:
+def log(x: Lanes | float) -> Lanes:
     return np.log(x)
 
 

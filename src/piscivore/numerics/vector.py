@@ -105,7 +105,9 @@ def arithmetic(name: str) -> Callable[..., Any]:
 
 
 def _comparison(symbol: str) -> Callable[..., Any]:
-    return lambda builder, a, b: builder.sext(builder.fcmp_ordered(symbol, a, b), BITS)
+    # As in NumPy, NaN differs from everything and fails every other comparison.
+    name = "fcmp_unordered" if symbol == "!=" else "fcmp_ordered"
+    return lambda builder, a, b: builder.sext(getattr(builder, name)(symbol, a, b), BITS)
 
 
 def _define_operators() -> None:
@@ -116,7 +118,8 @@ def _define_operators() -> None:
         "truediv": "fdiv",
     }.items():
         define(getattr(operator, name), (LANES, LANES), LANES, arithmetic(instruction))
-    for name, symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
+    symbols = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}
+    for name, symbol in symbols.items():
         define(getattr(operator, name), (LANES, LANES), TRUTHS, _comparison(symbol))
     define(operator.neg, (LANES,), LANES, lambda builder, a: builder.fneg(a))
     define(abs, (LANES,), LANES, intrinsic("fabs"))
