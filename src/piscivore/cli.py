@@ -225,8 +225,8 @@ def species(search: str = "", /, *, table: str | None = None) -> int:
     rows = [(row, each.name, each.scientific_name, each.source) for row, each in sets]
     terminal.show_table(["Row", "Species", "Latin name", "Source"], rows, numbers=False)
     if len(sets) == 1:
-        values = sets[0][1].values
-        terminal.say("  ".join(f"{symbol} = {value:g}" for symbol, value in values.items()))
+        _, parameters = sets[0]
+        terminal.say("  ".join(f"{symbol} = {value:g}" for symbol, value in parameters.items()))
     elif not sets:
         terminal.say("No set matches.")
     return DONE
