@@ -1,5 +1,7 @@
 """A reservoir with walleye, three prey and a spring survey."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,8 +16,8 @@ KEYS = """
     analysis = "functional_response"
     ages = [2, 4]
     survey_day = 100
-    length_at_1kg_mm = 460
-    length_exponent = 0.3
+    weight_a = 1.3308850943036786e-06
+    weight_b = 3.3333333333333335
 """
 PREY, LENGTHS, YEARS = ["shad", "perch", "shiner"], [60.0, 112.5], np.arange(2001, 2021)
 RATE, DAY = 4e-6, 200
@@ -42,7 +44,7 @@ def tables(noise=0.01, rate=RATE):
     return {
         "weights": pd.DataFrame(weights, cases).reset_index(),
         "prey_numbers": pd.DataFrame({"number": numbers.ravel()}, bins).reset_index(),
-        "prey": pd.DataFrame({"prey": PREY, "weight_at_1mm_g": 1e-5, "exponent": 3}),
+        "prey": pd.DataFrame({"prey": PREY, "weight_a": 1e-5, "weight_b": 3}),
         "maximum_consumption": "coefficient_kg,exponent\n1e-5,2.1\n",
         "conversion_efficiency": "age,conversion_efficiency\n2+,0.15\n",
         "consumption_days": f"age,mean_day\nall,{DAY}\n",
@@ -105,6 +107,32 @@ def test_the_lowest_aic_is_reported_whatever_the_unit_of_abundance(reservoir, tm
     rows = result.tables["hypotheses"]
     np.testing.assert_allclose(rows["aic"], reservoir.tables["hypotheses"]["aic"], atol=1e-3)
     assert rows["reported"].tolist() == (rows["delta_aic"] == 0).tolist()
+
+
+def test_the_older_length_weight_names_are_read_and_changed(reservoir, tmp_path):
+    path = (
+        written(tmp_path, prey=pd.DataFrame({"prey": PREY, "a (g)": 1e-5, "b": 2})) / "study.toml"
+    )
+    keys = re.sub("weight_a = .*", "length_at_1kg_mm = 230", path.read_text())
+    path.write_text(
+        re.sub("weight_b = .*", "length_exponent = 0.3", keys)
+        + "\n[scenarios.true]\nchanges = [{ setting = 'length_at_1kg_mm', times = 2 }, "
+        "{ table = 'prey', column = 'exponent', plus = 1 }]\n"
+    )
+    rations = piscivore.run(path, workers=1).tables["rations"].query("scenario == 'true'")
+    columns = ["length_mm", "prey_biomass_kg"]
+    np.testing.assert_allclose(rations[columns], reservoir.tables["rations"][columns], rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        ({"weight_a": 0.01}, "for grams and millimetres"),
+        ({"length_exponent": 0.3}, "one pair alone"),
+    ],
+)
+def test_a_bad_length_weight_relation_is_refused(tmp_path, overrides, words):
+    assert words in refusal(written(tmp_path), overrides)
 
 
 def test_abundance_is_moved_between_surveys():

@@ -95,7 +95,10 @@ def test_the_filter_is_the_joint_density_with_gaps_and_errors(process):
     assert compiled(objective)(point, series) == pytest.approx(exact, rel=1e-12)
 
 
-@pytest.mark.parametrize("count", [50, pytest.param(100, marks=pytest.mark.recovery)])
+@pytest.mark.parametrize(
+    "count",
+    [pytest.param(50, marks=pytest.mark.slow), pytest.param(100, marks=pytest.mark.recovery)],
+)
 @pytest.mark.parametrize("model", ["process_error", "measurement_error"])
 def test_simulated_data_give_back_the_parameters(tmp_path, model, count):
     folder = written(tmp_path, *pike(), f'model = "{model}"')

@@ -17,6 +17,7 @@ def example():
     return piscivore.run("huron-chinook-feeding", workers=1)
 
 
+@pytest.mark.slow
 def test_the_example_holds_what_the_script_writes_and_says_so(example, tmp_path):
     script.write(script.lake(), tmp_path)
     for name in ("weights", "prey_numbers", "runs"):
@@ -37,6 +38,7 @@ def test_the_hypotheses_are_nested_as_in_table_4_4():
         assert (number[reduced], number[full], df) == (row.reduced_model, row.full_model, row.df)
 
 
+@pytest.mark.slow
 def test_the_tests_and_the_aic_are_those_of_equation_2(example):
     aic = baseline(example, "hypotheses").set_index("hypothesis")["aic"]
     residuals = baseline(example, "residuals")
@@ -49,11 +51,13 @@ def test_the_tests_and_the_aic_are_those_of_equation_2(example):
     np.testing.assert_allclose(tests["chi_squared"], gains + 2 * tests["df"])
 
 
+@pytest.mark.slow
 def test_the_truth_lies_within_two_standard_errors(example):
     rates = baseline(example, "search_rates").query("hypothesis == 'by_prey_and_age'")
     assert (np.abs(rates["ln_search_rate"] - TRUTH) < 2 * rates["se"]).all()
 
 
+@pytest.mark.slow
 def test_without_error_the_script_and_the_analysis_agree_exactly(tmp_path):
     result = piscivore.run(copied(tmp_path, script.lake(growth_sd=0)), workers=1)
     # Weights are rounded to 0.1 g.
@@ -63,6 +67,7 @@ def test_without_error_the_script_and_the_analysis_agree_exactly(tmp_path):
     assert "collapsed to zero" in " ".join(map(str, result.warnings))
 
 
+@pytest.mark.slow
 def test_each_sensitivity_case_changes_what_it_should(example):
     rations = dict(list(example.tables["rations"].groupby("scenario")))
     most = {name: rows["maximum_kg"].to_numpy() for name, rows in rations.items()}
@@ -73,6 +78,7 @@ def test_each_sensitivity_case_changes_what_it_should(example):
     assert example.tables["fit"]["objective"].round(3).is_unique
 
 
+@pytest.mark.slow
 def test_linked_days_and_consumption_are_those_of_the_energetics_study(example, tmp_path):
     timing = piscivore.run("huron-chinook-feeding/energetics.toml").tables["timing"]
     timing = timing.sort_values(["year", "age"])
@@ -85,7 +91,10 @@ def test_linked_days_and_consumption_are_those_of_the_energetics_study(example, 
     assert not np.allclose(given["length_mm"], baseline(example, "rations")["length_mm"])
 
 
-@pytest.mark.parametrize("count", [8, pytest.param(100, marks=pytest.mark.recovery)])
+@pytest.mark.parametrize(
+    "count",
+    [pytest.param(8, marks=pytest.mark.slow), pytest.param(100, marks=pytest.mark.recovery)],
+)
 def test_fresh_lakes_give_back_the_truth(tmp_path, count):
     found = recovery(tmp_path, count)
     main = found[found.index.str.contains("2-4|variance")]

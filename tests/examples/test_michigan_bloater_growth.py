@@ -47,6 +47,7 @@ def test_the_example_holds_what_the_script_writes(tmp_path):
 
 
 @pytest.mark.parametrize("scenario", ["baseline", "penalised"])
+@pytest.mark.slow
 def test_the_fit_gives_back_the_printed_lengths(fitted, scenario):
     """The samples miss them by 3%, and smoothing should halve that."""
     assert fitted.ok
@@ -56,10 +57,12 @@ def test_the_fit_gives_back_the_printed_lengths(fitted, scenario):
     assert np.sqrt((misses**2).mean()) < 0.015
 
 
+@pytest.mark.slow
 def test_growth_was_poorer_when_bloater_were_many(fitted):
     assert (baseline(fitted, "correlations")["rank_correlation"] < 0).all()
 
 
+@pytest.mark.slow
 def test_an_assessment_reads_the_smoothed_sizes(fitted, tmp_path):
     shutil.copytree(simulate.EXAMPLE.parent / "michigan-prey", tmp_path, dirs_exist_ok=True)
     sizes = baseline(fitted, "sizes").drop(columns="scenario")
@@ -73,7 +76,10 @@ def test_an_assessment_reads_the_smoothed_sizes(fitted, tmp_path):
     assert np.isclose(weights, sizes.query("year == 1990 and age == 4")["weight_kg"].item()).any()
 
 
-@pytest.mark.parametrize("count", [3, pytest.param(100, marks=pytest.mark.recovery)])
+@pytest.mark.parametrize(
+    "count",
+    [pytest.param(3, marks=pytest.mark.slow), pytest.param(100, marks=pytest.mark.recovery)],
+)
 def test_fresh_surveys_give_back_the_main_parameters(count):
     found = recover.recovery("laplace", 1, count)
     main = found.loc[

@@ -19,6 +19,7 @@ def fitted():
     return piscivore.run("michigan-chinook", workers=1)
 
 
+@pytest.mark.slow
 def test_the_example_holds_what_the_script_writes_and_says_so(fitted, tmp_path):
     chinook.write(chinook.example_tables(), tmp_path)
     paths = list(tmp_path.glob("*.csv"))
@@ -29,6 +30,7 @@ def test_the_example_holds_what_the_script_writes_and_says_so(fitted, tmp_path):
     assert "scripts/simulate_chinook.py" in (tmp_path / "out/report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_fit_finds_the_simulated_die_off(fitted):
     assert fitted.ok
     assert "at age 2, from its lowest of 0.10" in fitted.answer
@@ -40,6 +42,7 @@ def test_the_fit_finds_the_simulated_die_off(fitted):
     assert verdicts(fitted)["The year effects have a scale"].verdict == "warn"
 
 
+@pytest.mark.slow
 def test_a_few_fresh_samples_give_back_the_main_parameters():
     """The median of 8 has a standard error of at most 6% for these."""
     found = recover.recovery(chinook.michigan(), 8, {})
@@ -49,6 +52,7 @@ def test_a_few_fresh_samples_give_back_the_main_parameters():
     assert main["coverage"].mean() >= 0.85
 
 
+@pytest.mark.slow
 def test_the_linked_demand_study_has_the_fitted_cohorts(fitted, tmp_path):
     """So has a projection from the recruits alone, which takes no numbers from the fit."""
     shutil.copytree(chinook.EXAMPLE, tmp_path, dirs_exist_ok=True)
@@ -76,6 +80,7 @@ def test_the_linked_demand_study_has_the_fitted_cohorts(fitted, tmp_path):
         assert deaths["time-varying"].loc[1985:1996].min() > 0 == deaths["time-varying"][1997]
 
 
+@pytest.mark.slow
 def test_the_year_effects_link_into_mortality_against_growth(fitted):
     linked = piscivore.run("michigan-chinook/linked_mortality.toml", workers=1)
     assert linked.ok

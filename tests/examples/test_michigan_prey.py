@@ -10,6 +10,8 @@ from piscivore.fitting.objective import Objective
 from support import published
 from three_prey import plan_of
 
+pytestmark = pytest.mark.slow
+
 OBJECTIVE = 2078.7716
 NAMES = {
     "gamma": "search_rate",

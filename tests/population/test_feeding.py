@@ -46,3 +46,8 @@ def test_a_tilt_favours_small_prey_and_never_makes_a_preference_negative():
     prey = np.array([20.0, 100.0, 300.0])
     attack = feeding.relative_attack(np.array([400.0]), prey, 1.0, 0.25, 0.03, 0.6)
     np.testing.assert_allclose(attack / 400, [[np.exp(-0.04 / 0.03) + 0.12, 1, 0]])
+
+
+def test_predators_get_less_only_where_mortality_is_held_at_its_limit():
+    unlimited = feeding.MOST_PREDATION * np.array([0, 0.5, 1, 4])
+    assert feeding.predation_cap_factor(unlimited).tolist() == [1, 1, 1, 0.25]

@@ -30,6 +30,14 @@ __all__ = [
 
 Traced: TypeAlias = Any  # an array of NumPy or JAX, or the tracer that stands for one
 
+_OPTIONS = {
+    # Handing small sums to a library costs a third of a gradient.
+    "xla_cpu_experimental_ynn_fusion_type": "",
+    # These two save a third of the time to compile, and the code runs as fast.
+    "xla_cpu_use_fusion_emitters": False,
+    "xla_cpu_parallel_codegen_split_count": 1,
+}
+
 
 class _GuardedNumpy:
     """`jax.numpy`, where double precision is on."""
@@ -117,10 +125,15 @@ def _compiler_options() -> dict[str, Any]:
     if os.environ.get(ASYNC_DISPATCH) == "false":
         configure: Callable[[str, bool], None] = jax.config.update
         configure(ASYNC_DISPATCH.lower(), False)
-    # Handing small sums to a library costs a third of a gradient. Not every release has the switch.
-    options = {"xla_cpu_experimental_ynn_fusion_type": ""}
+    if _accepts(_OPTIONS):
+        return _OPTIONS
+    return {name: value for name, value in _OPTIONS.items() if _accepts({name: value})}
+
+
+def _accepts(options: dict[str, Any]) -> bool:
+    """Not every release of JAX has every option."""
     try:
         jax.jit(jax.numpy.negative, compiler_options=options)(0.0)
     except jax.errors.JaxRuntimeError:
-        return {}
-    return options
+        return False
+    return True

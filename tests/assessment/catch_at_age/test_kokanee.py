@@ -33,6 +33,7 @@ def noisy(tmp_path_factory):
     return piscivore.run(kokanee(tmp_path_factory.mktemp("noisy")), trials, workers=1)
 
 
+@pytest.mark.slow
 def test_exact_data_give_back_the_truth(exact):
     """Harvest and effort are rounded to whole numbers, which 0.1% allows for."""
     tables, plain = exact.tables, chinook.history(KOKANEE)
@@ -50,6 +51,7 @@ def test_exact_data_give_back_the_truth(exact):
         assert tuple(curves.loc[age, ["intercept", "slope_per_kg"]]) == pytest.approx(line, **close)
 
 
+@pytest.mark.slow
 def test_a_variance_that_collapses_to_zero_gets_a_warning(exact):
     check = verdicts(exact)["No variance collapses to zero"]
     assert check.verdict == "warn"
@@ -57,6 +59,7 @@ def test_a_variance_that_collapses_to_zero_gets_a_warning(exact):
     assert any(check.detail in str(each) for each in exact.warnings)
 
 
+@pytest.mark.slow
 def test_sound_data_pass_every_check_and_the_report_says_what_was_found(noisy, tmp_path):
     assert {check.verdict for check in verdicts(noisy).values()} == {"pass"}
     assert "kokanee of age 2 and older" in noisy.answer
@@ -67,6 +70,7 @@ def test_sound_data_pass_every_check_and_the_report_says_what_was_found(noisy, t
     assert "Fit to the ages of mature" not in page
 
 
+@pytest.mark.slow
 def test_refits_to_simulated_data_recover_the_parameters(noisy):
     """Of 20 refits, the median lies within about 0.3 standard errors of the truth."""
     recovery = noisy.tables["recovery"].set_index("parameter")
@@ -75,6 +79,7 @@ def test_refits_to_simulated_data_recover_the_parameters(noisy):
     assert 0.9 <= recovery["coverage_95"].mean() <= 0.98
 
 
+@pytest.mark.slow
 def test_only_what_was_measured_has_a_residual(noisy):
     residuals = noisy.tables["residuals"].set_index("source")
     for name, (years, _) in KOKANEE.samples.items():
@@ -85,6 +90,7 @@ def test_only_what_was_measured_has_a_residual(noisy):
     assert row["residual"] == pytest.approx(np.log(row["observed"] / row["fitted"]) / 0.1)
 
 
+@pytest.mark.slow
 def test_time_varying_mortality_that_collapses_to_zero_is_named(tmp_path):
     """The background given is too high, so the data ask for less than none."""
     tables = kokanee_tables(replace(KOKANEE, year_effects={2006: -0.1, 2007: -0.1, 2008: -0.1}))
@@ -92,6 +98,7 @@ def test_time_varying_mortality_that_collapses_to_zero_is_named(tmp_path):
     assert "collapsed to zero" in verdicts(result)["The data show time-varying mortality"].detail
 
 
+@pytest.mark.slow
 def test_a_fit_that_fails_gives_no_estimates(tmp_path):
     """With the pulse on the first day, nothing that was measured follows the last year's deaths."""
     changes = {"effect_years": [2019, 2019], "reference_age": 1, "pulse_after_months": 0}
@@ -103,6 +110,7 @@ def test_a_fit_that_fails_gives_no_estimates(tmp_path):
     result.save(tmp_path / "out")
 
 
+@pytest.mark.slow
 def test_recruits_in_the_wrong_unit_do_not_pass(tmp_path):
     tables = kokanee_tables()
     tables["recruits"]["number"] /= 1000

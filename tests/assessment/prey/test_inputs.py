@@ -111,9 +111,11 @@ def test_verdicts_on_the_draws(r_hat, size, divergences, verdicts):
     assert [each.verdict for each in sampling_checks(table, divergences, 1000)] == verdicts
 
 
+@pytest.mark.slow
 def test_only_a_fit_loads_jax():
     script = (
         "import sys; from piscivore.cli import main; from piscivore.analyses.registry import *\n"
+        "import piscivore.assessment\n"
         "[analysis_named(name) for name in ANALYSES]\n"
         "sys.exit(main(['check', 'michigan-prey']) or 'jax' in sys.modules)"
     )

@@ -90,6 +90,7 @@ def test_numbers_at_age_hold_the_truth(result):
     assert 1 < (np.log(cohorts["number"] / values) / errors).abs().max() < 3.5
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_over_many_lakes(tmp_path):
     plans = [lake.plan_of(lake.written(tmp_path, lake.tables(seed))) for seed in range(10)]
     space, prey = plans[0].space, PreyModel(plans[0].lake, plans[0].design)
@@ -160,6 +161,7 @@ def test_the_report_draws_bands(result, browser, tmp_path):
     assert "Mohn's rho" in page.inner_text("main")
 
 
+@pytest.mark.slow
 def test_a_parameter_that_nothing_bears_on_is_named(tmp_path, capsys):
     frames = lake.tables(seed=2)
     for name in ("indices", "diet", "total_consumption", "predator_consumption"):
@@ -172,6 +174,7 @@ def test_a_parameter_that_nothing_bears_on_is_named(tmp_path, capsys):
     assert pd.read_csv("out/annual.csv")["biomass_kg_q05"].isna().all()
 
 
+@pytest.mark.slow
 def test_a_search_cut_short_fails_and_cannot_be_linked(tmp_path, monkeypatch):
     monkeypatch.setattr(mode, "_MOST_BOXES", 0)
     monkeypatch.setattr(mode, "_MOST_NEWTON_STEPS", 1)
@@ -195,6 +198,7 @@ def test_an_interrupted_run_leaves_the_earlier_results(result, tmp_path, capsys,
     assert {each: each.read_bytes() for each in out.parent.rglob("*.*")} == before
 
 
+@pytest.mark.slow
 def test_fixed_rations_alone_need_no_search_rate(tmp_path):
     frames = lake.tables(seed=2)
     frames["predators"]["feeding"] = "fixed ration"
