@@ -5,7 +5,7 @@ import pandas as pd
 
 
 def column_sums(tables):
-    """For each column of numbers: its filled cells, their size, and a sum that feels their order."""
+    """For each column of numbers: its filled cells, their size, and a sum weighted by row."""
     rows = []
     for table, frame in tables.items():
         for column in frame.select_dtypes(["number", "bool"]):

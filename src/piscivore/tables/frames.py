@@ -39,7 +39,7 @@ def is_frame(value: object) -> bool:
 
 
 def mark_as_result(frame: pd.DataFrame) -> pd.DataFrame:
-    """A view that the next model can take whole, without a warning of the columns that it leaves."""
+    """A view that the next model takes whole, with no warning of the columns that it leaves."""
     view = frame.copy(deep=False)
     view.attrs = {_RESULT_COLUMNS: list(frame.columns)}
     return view
