@@ -120,7 +120,7 @@ def test_an_assessment_gives_the_parameters_and_the_start(tmp_path, linked_study
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:Hungry fish")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_an_assessments_frames_serve_as_its_links_do(linked_study):
     tables, linked, fitted = linked_study
     pike = pd.DataFrame({"population": ["pike"], "age": 2, "number": 30_000})
