@@ -9,21 +9,26 @@ from hypothesis import HealthCheck, settings
 
 from sharing import sharing_runs
 
-HERE = Path(__file__).parent
 RUN_FOLDER = pytest.StashKey[Path]()
+# These run cases that the manual runs too, so their tests have the mark `shares_runs` unasked.
+SHARING = (
+    "tests/examples/",
+    "tests/foodweb/studies/test_huron_webs.py",
+    "tests/stocking/test_stocking_links.py",
+)
 # Each free worker takes the next file. The first two here compile different kernels, which the
 # other worker then finds on disk. Long files follow, so that no core idles behind one at the end.
 FIRST = (
-    "foodweb/test_dynamics.py",
-    "energetics/test_batch.py",
-    "validation/test_published.py",
-    "study/test_cluster.py",
-    "assessment/",
-    "examples/",
-    "stocking/",
-    "test_docs.py",
-    "app/",
-    "report/",
+    "tests/foodweb/test_dynamics.py",
+    "tests/energetics/test_batch.py",
+    "tests/validation/test_published.py",
+    "tests/study/test_cluster.py",
+    "tests/assessment/",
+    "tests/examples/",
+    "tests/stocking/",
+    "tests/test_docs.py",
+    "tests/app/",
+    "tests/report/",
 )
 
 # The workers fill the cores already, and idle BLAS threads spin.
@@ -64,12 +69,11 @@ def pytest_configure_node(node):
 
 def pytest_collection_modifyitems(items):
     def rank(item):
-        starts = (item.nodeid.startswith(f"tests/{start}") for start in FIRST)
-        return [*starts, True].index(True)
+        return [*map(item.nodeid.startswith, FIRST), True].index(True)
 
     items.sort(key=rank)
     for item in items:
-        if item.path.parent == HERE / "examples" and "monkeypatch" not in item.fixturenames:
+        if item.nodeid.startswith(SHARING) and "monkeypatch" not in item.fixturenames:
             item.add_marker("shares_runs")
     gc.freeze()
 
