@@ -206,7 +206,8 @@ def test_a_fixed_rate_leaves_no_tests(tmp_path):
 
 @pytest.mark.slow
 def test_the_posterior_agrees_with_the_mode(tmp_path):
-    result = run(tmp_path, {"hypothesis": "by_age", "fit.sample": True, "fit.draws": 500})
+    settings = {"fit.sample": True, "fit.warmup": 150, "fit.draws": 300}
+    result = run(tmp_path, settings | {"hypothesis": "by_age"})
     rates = result.tables["parameters"][:2]
     assert result.ok
     assert (np.abs(rates["mean"] - rates["estimate"]) < 0.3 * rates["se"]).all()

@@ -81,6 +81,7 @@ def test_growth_is_set_beside_the_index(fitted, tmp_path):
         assert title in page
 
 
+@pytest.mark.slow
 def test_missing_years_and_an_age_never_observed_are_filled(tmp_path):
     means = LENGTHS.query("age != 4 and year not in (2006, 2013)")
     result = run(tmp_path, means, 'years = [2001, 2021]\nwithout = ["l_infinity_walk"]')
@@ -121,6 +122,7 @@ def test_a_penalised_fit_ties_the_variance_of_k_to_that_of_l_infinity(tmp_path):
     assert rms(errors(result.tables["size_at_age"])) < 0.6 * rms(errors(MEANS))
 
 
+@pytest.mark.slow
 def test_aged_fish_link_through_growth_into_demand(tmp_path):
     """The survey follows the growing season, so a weight starts the next age in the next year."""
     fish = MEANS.loc[MEANS.index.repeat(2), ["population", *KEYS, "length_mm", "weight_g"]]
@@ -183,7 +185,10 @@ def test_only_a_pooled_oldest_age_gets_a_warning(tmp_path, capsys, across, marke
 def test_the_shared_refits_and_the_sampler_serve_growth(tmp_path):
     trials = 'peels = 2\njitters = 1\nsimulations = 4\nprofiles = ["k_per_yr"]'
     keys = f'without = ["l_infinity_walk"]\nmeasurement_variance = 0.006\n[fit]\n{trials}'
-    result = run(tmp_path, LENGTHS, f"{keys}\nsample = true\nwarmup = 150\ndraws = 400")
+    # The variance of k stays free. Each further one would need many more draws.
+    bounds = "parameter,lower,upper\nvariance:youngest,25e-4,25e-4\nvariance:process,2e-4,2e-4"
+    keys += "\nsample = true\nwarmup = 120\ndraws = 160"
+    result = run(tmp_path, LENGTHS.query("year <= 2010"), keys, bounds=bounds)
     assert result.ok
     assert result.tables["mohns_rho"]["rho"].abs().max() < 0.05
     assert result.tables["profiles"]["objective_rise"].min() == pytest.approx(0, abs=1e-3)

@@ -113,7 +113,7 @@ def test_simulated_data_give_back_the_parameters(tmp_path, model, count):
 
 @pytest.mark.slow
 def test_the_posterior_is_that_of_equations_3_and_5():
-    result = piscivore.run(EXAMPLE)
+    result = piscivore.run(EXAMPLE, workers=1)
     draws = result.tables["draws"].pivot(index="draw", columns="parameter", values="value")
     assert set(draws) == set(MortalityGrowthLink._fields)
     rows = result.tables["residuals"]

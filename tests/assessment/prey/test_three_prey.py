@@ -34,7 +34,8 @@ def result(tmp_path_factory):
     frames = lake.tables(seed=2)
     frames["indices"] = frames["indices"].query("year not in (2004, 2011)")
     frames["diet"] = frames["diet"].query("year != 2009")
-    return piscivore.run(lake.written(tmp_path_factory.mktemp("lake"), frames, rest=EVERYTHING))
+    folder = lake.written(tmp_path_factory.mktemp("lake"), frames, rest=EVERYTHING)
+    return piscivore.run(folder, workers=1)
 
 
 @pytest.fixture(scope="module")
