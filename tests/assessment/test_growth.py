@@ -187,8 +187,8 @@ def test_the_shared_refits_and_the_sampler_serve_growth(tmp_path):
     keys = f'without = ["l_infinity_walk"]\nmeasurement_variance = 0.006\n[fit]\n{trials}'
     # The variance of k stays free. Each further one would need many more draws.
     bounds = "parameter,lower,upper\nvariance:youngest,25e-4,25e-4\nvariance:process,2e-4,2e-4"
-    keys += "\nsample = true\nwarmup = 120\ndraws = 160"
-    result = run(tmp_path, LENGTHS.query("year <= 2010"), keys, bounds=bounds)
+    keys += "\nsample = true\nwarmup = 120\ndraws = 140"
+    result = run(tmp_path, LENGTHS, keys, bounds=bounds)
     assert result.ok
     assert result.tables["mohns_rho"]["rho"].abs().max() < 0.05
     assert result.tables["profiles"]["objective_rise"].min() == pytest.approx(0, abs=1e-3)

@@ -15,7 +15,7 @@ import jax
 import numpy as np
 
 from piscivore.numerics.arrays import Array
-from piscivore.numerics.threads import ASYNC_DISPATCH, limit_threads
+from piscivore.numerics.threads import ASYNC_DISPATCH
 
 __all__ = [
     "Traced",
@@ -23,9 +23,7 @@ __all__ = [
     "compiled",
     "double_precision",
     "jax",
-    "jit",
     "jnp",
-    "limit_threads",
 ]
 
 Traced: TypeAlias = Any  # an array of NumPy or JAX, or the tracer that stands for one
@@ -45,7 +43,7 @@ class _GuardedNumpy:
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
-        if name not in ("add", "maximum") and jax.dtypes.canonicalize_dtype(float) != np.float64:
+        if jax.dtypes.canonicalize_dtype(float) != np.float64:
             raise RuntimeError(f"jnp.{name} would round to float32 here. Call it by `compiled`.")
         return getattr(jax.numpy, name)
 
@@ -70,13 +68,6 @@ class _Compiled:
         with double_precision():
             return jax.tree.map(np.array, self._jitted(*arguments))
 
-    def lower(self, *arguments: Any) -> "_Compiled":
-        self(*arguments)
-        return self
-
-    def compile(self) -> "_Compiled":
-        return self
-
     @cached_property
     def _jitted(self) -> Callable[..., Any]:
         # Not before the first call, since asking for the options starts JAX's backend.
@@ -87,15 +78,12 @@ class _Compiled:
         )
 
 
-def compiled(function: Callable[..., Any]) -> _Compiled:
+def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     """`jax.jit` in double precision. It gives NumPy arrays, so no traced function can call it.
 
     JAX's own arrays would be rounded by the next operation on them, or by a journey to a cluster.
     """
     return _Compiled(function)
-
-
-jit = compiled
 
 
 def call_numpy(function: Callable[[Array], Array], vector: Traced, size: int) -> Traced:
