@@ -185,10 +185,11 @@ def test_only_a_pooled_oldest_age_gets_a_warning(tmp_path, capsys, across, marke
 def test_the_shared_refits_and_the_sampler_serve_growth(tmp_path):
     trials = 'peels = 2\njitters = 1\nsimulations = 4\nprofiles = ["k_per_yr"]'
     keys = f'without = ["l_infinity_walk"]\nmeasurement_variance = 0.006\n[fit]\n{trials}'
-    # The variance of k stays free. Each further one would need many more draws.
-    bounds = "parameter,lower,upper\nvariance:youngest,25e-4,25e-4\nvariance:process,2e-4,2e-4"
+    # Few years and slight changes make a gradient quick, and fixed variances need few draws.
+    means = survey(drift=0.3)[1].drop(columns="weight_g").query("year <= 2010")
+    bounds = "parameter,lower,upper\nvariance:youngest,2e-4,2e-4\nvariance:process,2e-4,2e-4"
     keys += "\nsample = true\nwarmup = 120\ndraws = 140"
-    result = run(tmp_path, LENGTHS, keys, bounds=bounds)
+    result = run(tmp_path, means, keys, bounds=f"{bounds}\nvariance:k,2e-4,2e-4")
     assert result.ok
     assert result.tables["mohns_rho"]["rho"].abs().max() < 0.05
     assert result.tables["profiles"]["objective_rise"].min() == pytest.approx(0, abs=1e-3)
