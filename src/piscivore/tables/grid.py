@@ -123,11 +123,7 @@ def _distinct(cells: Any) -> tuple[Indices, Any]:
 
 
 def _joined(parts: list[tuple[Indices, Any]]) -> Cells:
-    values = np.concatenate([values for _, values in parts])
-    positions: Indices = np.arange(len(values))
-    # Values that hardly repeat within a block, such as time stamps, are not worth merging.
-    if len(values) < 0.99 * sum(len(codes) for codes, _ in parts):
-        positions, values = _distinct(values)
+    positions, values = _distinct(np.concatenate([values for _, values in parts]))
     own = np.split(positions.astype(np.int32), np.cumsum([len(values) for _, values in parts]))
     codes = [each[codes] for each, (codes, _) in zip(own, parts, strict=False)]
     return Cells(np.concatenate(codes), _tidied(values.tolist()))
