@@ -1,9 +1,7 @@
 """Tells a table's data rows from its titles, units, notes and totals."""
 
-import operator
 import re
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -19,24 +17,27 @@ _NOTE = re.compile(r"[#*†]|(?:notes?|sources?|end of)\b|\w[\w ]*:", re.IGNOREC
 
 @dataclass(frozen=True)
 class Body:
-    rows: Indices
-    units_row: int | None
-    prose: list[str]  # titles above the table, and notes below it
-    remarks: list[str]
+    """The rows of a grid that hold data, and what the other rows below and above its header say.
+
+    Empty rows, comments, totals and repeats of the header are not data.
+    """
+
+    rows: Indices  # positions in the grid
+    units_row: int | None  # a row just below the header that gives units, such as "°C"
+    prose: list[str]  # the text of titles and notes, which may name a unit
+    remarks: list[str]  # tell the user which rows were skipped
 
 
 def find_body(grid: Grid, layout: Layout, findings: Findings) -> Body:
     used = [grid.columns[field.position] for field in layout.used]
     data = np.zeros(len(grid.lengths), bool)
     for cells in used:
-        data |= ~cells.where(is_missing)
+        data |= ~cells.where_pattern(is_missing)
     data[: layout.row + 1] = False
 
     repeats = data.copy()
     for cells in used:
-        repeats &= (
-            cells.where(partial(operator.eq, cells.at(layout.row))) if repeats.any() else False
-        )
+        repeats &= cells.where_equal(cells.at(layout.row)) if repeats.any() else False
     data &= ~repeats
     units_row = _units_row(grid, layout, data)
     if units_row is not None:
@@ -105,9 +106,13 @@ def _units_row(grid: Grid, layout: Layout, data: Mask) -> int | None:
     return row if any(quantity.find(str(cell)) for quantity, cell in measured) else None
 
 
+def _is_comment(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell[:1] == "#"
+
+
 def _note_rows(grid: Grid, layout: Layout, data: Mask) -> list[int]:
     """Comment rows anywhere, and prose after the last row of data."""
-    marked = data & grid.columns[0].where(lambda cell: isinstance(cell, str) and cell[:1] == "#")
+    marked = data & grid.columns[0].where_pattern(_is_comment)
     notes = [row for row in np.flatnonzero(marked).tolist() if _holds_no_data(grid, layout, row)]
     trailing: list[int] = []
     for row in np.flatnonzero(data)[::-1][:100].tolist():
@@ -126,7 +131,7 @@ def _totals(grid: Grid, layout: Layout, data: Mask, findings: Findings) -> Mask:
     for field in layout.fields.values():
         cells = grid.columns[field.position]
         if field.column.key and cells.mention("total", "sum", "mean", "average"):
-            totals |= data & cells.where(_is_total)
+            totals |= data & cells.where_pattern(_is_total)
     if totals.any():
         findings.warn(
             grid.at(np.flatnonzero(totals)[:1000]),
@@ -147,10 +152,10 @@ def _check_lengths(grid: Grid, layout: Layout, data: Mask, findings: Findings) -
         return
     shifted = np.zeros(len(data), bool)
     for cells in grid.columns[width:]:
-        shifted |= longer & cells.where(lambda cell: cell != "")
+        shifted |= longer & cells.where_pattern(lambda cell: cell != "")
     after = max(field.position for field in layout.used) + 1
     if after < width and not np.array_equal(longer, data):
-        shifted |= longer & grid.columns[after].where(lambda cell: str(cell).isdigit())
+        shifted |= longer & grid.columns[after].where_pattern(lambda cell: str(cell).isdigit())
     if shifted.any():
         rows = np.flatnonzero(shifted)
         findings.error(

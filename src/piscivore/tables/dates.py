@@ -6,14 +6,16 @@ A date is held as its ordinal, which is far above any day number.
 import datetime
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from piscivore.numerics.arrays import Array
-from piscivore.tables.grid import Cell
-from piscivore.tables.numbers import numeral
+from piscivore.tables.grid import Cell, Cells
+from piscivore.tables.numbers import numeral, parse_plain_numerals
+from piscivore.tables.packed import PackedTexts, factorize_rows, words
 
 LAST_DAY_NUMBER = 20_000
 ORDERS = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
@@ -114,24 +116,41 @@ def without_times(cells: Sequence[Cell]) -> list[Cell]:
     return cut
 
 
+def group_by_day(cells: Cells) -> Cells:
+    """A logger's column, with one example in place of all its time stamps of the same day."""
+    if not isinstance(stamps := cells.values, PackedTexts):
+        return cells
+    codes, patterns = stamps.patterns
+    date_bytes = np.array([len(str(date).encode()) for date in without_times(patterns)])
+    is_timed = np.array([":" in pattern for pattern in patterns], np.uint64)
+    dates = stamps.prefixes(date_bytes)
+    # A plain number, such as a spreadsheet's 43831.25, has its time of day as a fraction.
+    numbers = parse_plain_numerals(stamps)
+    is_number = ~np.isnan(numbers.values("."))
+    dates[is_number] = b""
+    whole_days = [np.floor(each + 1e-7).view(np.uint64) for each in numbers[:2]]
+    days, examples = factorize_rows([*words(dates).T, *whole_days, is_timed[codes]])
+    return Cells(days[cells.codes], stamps.take(examples)[:])
+
+
 def readings(cell: Cell, decimal: str = ".") -> Readings:
     """The days that a cell, without its time, may stand for."""
     number = numeral(cell)
     if number.is_number and not number.suffix:
-        day = _numbered(number.value(decimal))
+        day = _day_from_number(number.value(decimal))
         return Readings(day, day, day)
     text = _WEEKDAY.sub("", str(cell).lower())
     if len(text) > 40 or not _SHAPE.fullmatch(text):
         return _NO_DAY
     parts = _PARTS.findall(text)
-    digits, words = [part for part, _ in parts if part], [word for _, word in parts if word]
-    if len(words) == 1 and (month := month_number(words[0])):
+    digits, names = [part for part, _ in parts if part], [word for _, word in parts if word]
+    if len(names) == 1 and (month := month_number(names[0])):
         day = _with_month_name(digits, month)
         return Readings(day, day, day)
-    return _in_digits(digits, "-" in text or "/" in text) if not words else _NO_DAY
+    return _in_digits(digits, "-" in text or "/" in text) if not names else _NO_DAY
 
 
-def _numbered(number: float) -> float:
+def _day_from_number(number: float) -> float:
     day = math.floor(number + 1e-7)
     if 0 <= day <= LAST_DAY_NUMBER:
         return float(day)
@@ -160,9 +179,14 @@ def _in_digits(digits: list[str], may_start_with_year: bool) -> Readings:
     return Readings(ordinal(c, b, a), ordinal(c, a, b), ordinal(a, b, c) if short else math.nan)
 
 
-def possible_orders(found: Iterable[Readings]) -> list[str]:
+def parse_days(cells: Sequence[Cell]) -> Array:
+    """The `readings` of many cells: a row for each cell, and a column for each of ORDERS."""
+    return np.fromiter(chain.from_iterable(map(readings, cells)), float).reshape(-1, len(ORDERS))
+
+
+def possible_orders(found: Array) -> list[str]:
     """The orders under which the fewest cells fail, leaving out those that give the same days."""
-    days = np.array([each for each in found if not all(map(math.isnan, each))]).reshape(-1, 3)
+    days = found[~np.isnan(found).all(axis=1)]
     failures = np.isnan(days).sum(axis=0)
     orders: dict[str, Array] = {}
     for order, column, failed in zip(ORDERS, days.T, failures, strict=True):

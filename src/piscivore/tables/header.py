@@ -203,7 +203,7 @@ def _offer(
                 if _is_harmless(column, rest) or (column.kind is Kind.DAY and parts.lead == stem):
                     return ((-1,) if exact else (0, order, len(parts.inside))), plain
             elif not rest or quantity.find(rest):
-                unit, strange = _declared(quantity, rest, parts.inside)
+                unit, strange = _find_header_unit(quantity, rest, parts.inside)
                 rank = (-1,) if exact else (bool(strange), order, 0)
                 return rank, plain._replace(unit=unit, strange_unit=strange)
     return ((-1,), plain) if exact else None
@@ -213,7 +213,7 @@ def _is_harmless(column: Column, rest: str) -> bool:
     return rest in ("", "s", "name") or (column.name.endswith("age") and rest in ("yr", "years"))
 
 
-def _declared(quantity: Quantity, rest: str, inside: list[str]) -> tuple[Unit | None, str]:
+def _find_header_unit(quantity: Quantity, rest: str, inside: list[str]) -> tuple[Unit | None, str]:
     """The unit that a header declares, or else the text that should have been one."""
     pieces = [piece for text in inside for piece in (text, *re.split("[,;]", text))]
     units = {unit for text in (rest, *pieces) if text and (unit := quantity.find(text))}

@@ -27,6 +27,8 @@ _OTHER_UNIT = re.compile(
 
 @dataclass(frozen=True)
 class Measurer:
+    """Reads columns of numbers, and converts them to the schema's units."""
+
     parser: Parser
     layout: Layout
     body: Body
@@ -35,8 +37,10 @@ class Measurer:
         """A column's numbers in our unit, and the unit that they were in."""
         quantity = field.column.quantity
         if quantity is None:
-            return self._pure(field, self.parser.numbers(field, cells, may_be_empty)[0]), None
-        unit = self._declared(field, quantity)
+            return self._scale_unitless(
+                field, self.parser.numbers(field, cells, may_be_empty)[0]
+            ), None
+        unit = self._find_unit(field, quantity)
         numbers, converted = self.parser.numbers(field._replace(unit=unit), cells, may_be_empty)
         bare = ~converted & ~np.isnan(numbers)
         for own, rows in self._row_units(field, quantity, unit):
@@ -65,7 +69,7 @@ class Measurer:
             numbers[bare] = unit.convert(numbers[bare])
         return numbers, unit
 
-    def _pure(self, field: Field, numbers: Array) -> Array:
+    def _scale_unitless(self, field: Field, numbers: Array) -> Array:
         """A column without a unit may still be in % or thousands. Other units are warned of."""
         grid, texts = self.parser.grid, bracketed(field.header)
         if self.body.units_row is not None:
@@ -82,7 +86,7 @@ class Measurer:
                 self.parser.findings.warn(place, f"{message} converted. Check the numbers.")
         return numbers
 
-    def _declared(self, field: Field, quantity: Quantity) -> Unit | None:
+    def _find_unit(self, field: Field, quantity: Quantity) -> Unit | None:
         """From the study file; else the header or the row below it; else a title or note."""
         grid, stated = self.parser.grid, field.strange_unit
         if hinted := self.parser.hints.units.get(field.column.name):
@@ -100,9 +104,9 @@ class Measurer:
                 f"{quoted(stated)} is not a unit of {field.column.meaning}, or is one of two. "
                 f"Expected one of: {quantity.choices}.",
             )
-        return unit or self._in_prose(field, quantity)
+        return unit or self._find_unit_in_prose(field, quantity)
 
-    def _in_prose(self, field: Field, quantity: Quantity) -> Unit | None:
+    def _find_unit_in_prose(self, field: Field, quantity: Quantity) -> Unit | None:
         mentions = [
             found[found.lastindex or 0] for found in _IN_PROSE.finditer(" ".join(self.body.prose))
         ]

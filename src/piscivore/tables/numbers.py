@@ -2,10 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from piscivore.numerics.arrays import Array
 from piscivore.tables.grid import Cell
+from piscivore.tables.packed import PackedTexts
 
 _MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "nan", "null", "<na>", "nd", "n.d.", "-", "--", "–", "—", "−", "."]
@@ -17,6 +22,7 @@ _SIGNS = str.maketrans(
 _NUMBER = re.compile(
     r"([+-]?) ?([0-9](?:[0-9.,' ]*[0-9])?[.,]?|[.,][0-9]+)([eE][+-]?[0-9]+)? ?([^0-9+.,' -].*)?"
 )
+_PLAIN_PATTERN = re.compile(r"(-?)(0+)(?:([.,])(0+))?")
 _GROUPED = {
     mark: re.compile(
         rf"[1-9][0-9]{{0,2}}([{other}' ])[0-9]{{3}}(?:\1[0-9]{{3}})*(?:[{mark}][0-9]*)?"
@@ -40,6 +46,19 @@ class Numeral(NamedTuple):
         """Under that decimal mark if it can be read so, else under the other."""
         first, second = self[:2] if decimal != "," else self[1::-1]
         return second if math.isnan(first) else first
+
+
+class Numerals(NamedTuple):
+    """A `Numeral` for each of many cells."""
+
+    with_point: Array
+    with_comma: Array
+    suffixes: dict[str, list[int]]  # the positions of the cells that end in each
+
+    def values(self, decimal: str) -> Array:
+        """Under that decimal mark if a cell can be read so, else under the other."""
+        first, second = self[:2] if decimal != "," else self[1::-1]
+        return np.where(np.isnan(first), second, first)
 
 
 _NO_NUMBER = Numeral(math.nan, math.nan)
@@ -87,14 +106,57 @@ def is_number(cell: Cell) -> bool:
     return found.is_number and found.suffix in ("", "%")
 
 
-def proven_marks(cells: Iterable[Cell]) -> set[str]:
+def parse_numerals(cells: Sequence[Cell]) -> Numerals:
+    """What `numeral` gives for each cell."""
+    if isinstance(cells, PackedTexts):
+        found = parse_plain_numerals(cells)
+        others = np.flatnonzero(np.isnan(found.values(".")))
+        remaining: Iterable[tuple[int, Cell]] = zip(
+            others.tolist(), cells.take(others), strict=True
+        )
+    else:
+        found = Numerals(np.empty(len(cells)), np.empty(len(cells)), {})
+        remaining = enumerate(cells)
+    point, comma, suffixes = found
+    for position, cell in remaining:
+        point[position], comma[position], suffix = numeral(cell)
+        if suffix:
+            suffixes.setdefault(suffix, []).append(position)
+    return found
+
+
+def parse_plain_numerals(cells: PackedTexts) -> Numerals:
+    """Read digits with at most a minus sign and one mark, such as `-12,5`. All else is NaN."""
+    readings = {mark: np.full(len(cells), np.nan) for mark in ".,"}
+    codes = np.where(cells.is_long, -1, cells.patterns.codes)
+    for code, pattern in enumerate(cells.patterns.texts):
+        plain = _PLAIN_PATTERN.fullmatch(pattern)
+        if not plain or not len(positions := np.flatnonzero(codes == code)):
+            continue
+        sign, whole, mark, fraction = plain.groups("")
+        characters = cells.array[positions].view(np.uint8).reshape(len(positions), -1)
+        if not mark:
+            readings["."][positions] = readings[","][positions] = _to_floats(characters)
+            continue
+        characters[:, len(sign + whole)] = ord(".")
+        readings[mark][positions] = _to_floats(characters)
+        if len(whole) <= 3 and len(fraction) == 3:  # the mark may also separate thousands
+            grouped = characters[:, len(sign)] != ord("0")
+            digits = np.delete(characters[grouped], len(sign + whole), axis=1)
+            readings["," if mark == "." else "."][positions[grouped]] = _to_floats(digits)
+    return Numerals(readings["."], readings[","], {})
+
+
+def _to_floats(characters: NDArray[np.uint8]) -> Array:
+    texts = np.ascontiguousarray(characters).view(f"S{characters.shape[1]}")
+    return texts.ravel().astype(float)
+
+
+def proven_marks(cells: Sequence[Cell]) -> set[str]:
     """The decimal marks that some cell can only be read with."""
-    marks = set()
-    for cell in cells:
-        point, comma, _ = numeral(cell)
-        if math.isnan(point) != math.isnan(comma):
-            marks.add("." if math.isnan(comma) else ",")
-    return marks
+    no_point, no_comma = map(np.isnan, parse_numerals(cells)[:2])
+    needed = {".": no_comma & ~no_point, ",": no_point & ~no_comma}
+    return {mark for mark, cells_need in needed.items() if cells_need.any()}
 
 
 def as_text(cell: Cell) -> str:

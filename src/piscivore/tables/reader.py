@@ -53,7 +53,7 @@ def read_snapshot(
 def read_frame(
     frame: pd.DataFrame, place: Place, schema: Schema, findings: Findings, hints: Hints = NO_HINTS
 ) -> Table:
-    """Read a frame of our own making, whose spare columns are no cause for doubt."""
+    """Read a frame that piscivore made, without a warning of the columns that are not used."""
     check_hints(place, schema, hints)
     return _interpret(frame_grid(place, frame), schema, hints, findings, typed=False)
 
@@ -66,7 +66,11 @@ def _interpret(
     typed: bool,
     harmless: Sequence[str] = (),
 ) -> Table:
-    """Spare columns are looked into if a person `typed` the table, but for the `harmless` ones."""
+    """Find a grid's header and data rows, and turn them into a checked table.
+
+    If a person `typed` the table, columns that match none of the schema's are checked for being
+    misspelt inputs, except those named as `harmless`.
+    """
     own = Findings()
     layout = find_layout(grid.top(), schema, hints)
     excused = replace(hints, ignore=[*hints.ignore, *harmless])
@@ -123,7 +127,7 @@ class _Columns:
         columns[ORIGIN] = np.zeros(len(self.parser.rows), np.int32)
         if self.layout.wide:
             with self.parser.findings.collecting():
-                columns = self._lengthened(columns)
+                columns = self._stack_wide_columns(columns)
         return columns
 
     def _column(self, field: Field) -> dict[str, Any]:
@@ -133,7 +137,7 @@ class _Columns:
         if column.kind is Kind.FLAG:
             return {column.name: self.parser.flags(field, cells)}
         if column.kind is Kind.NUMBER:
-            return {column.name: self._measured([field], column.blanks)}
+            return {column.name: self._read_numbers([field], column.blanks)}
         first, last = self._ends(field)
         if not column.span:
             return {column.name: first}
@@ -168,7 +172,7 @@ class _Columns:
             raise InputError.at(place, "the year, month and day do not make a date.")
         return days
 
-    def _measured(self, fields: list[Field], may_be_empty: bool) -> Array:
+    def _read_numbers(self, fields: list[Field], may_be_empty: bool) -> Array:
         """The numbers of these columns, one column after the other."""
         parts, stored_percent = [], []
         for field in fields:
@@ -200,12 +204,13 @@ class _Columns:
             )
         return numbers
 
-    def _lengthened(self, columns: dict[str, Any]) -> dict[str, Any]:
+    def _stack_wide_columns(self, columns: dict[str, Any]) -> dict[str, Any]:
+        """Make one row of each cell under an age, year or name that runs across the top."""
         layout, count = self.layout, len(self.parser.rows)
         key, value, wide = layout.across or self.schema.keys[0], self.schema.value, layout.wide
         # An age or year that a population does not reach is left empty. A diet share is not.
         droppable = key.name != "prey" and not value.blanks
-        values = self._measured(wide, value.blanks or droppable)
+        values = self._read_numbers(wide, value.blanks or droppable)
         rows, tops = np.tile(np.arange(count), len(wide)), np.repeat(np.arange(len(wide)), count)
         long = {name: cells[rows] for name, cells in columns.items()}
         long |= {value.name: values, HEADER: categorical([each.header for each in wide], tops)}
@@ -220,14 +225,14 @@ class _Columns:
         remark = f"{key.name.capitalize()} runs across the top, {reach}."
         kept = np.argsort(rows, kind="stable")
         if droppable and np.isnan(values).any():
-            self._doubt_empty_cells(np.isnan(values).reshape(len(wide), count), key)
+            self._check_empty_cells(np.isnan(values).reshape(len(wide), count), key)
             kept = kept[~np.isnan(values[kept])]
             remark += f" {np.isnan(values).sum():,} empty cells give no row."
         self.parser.remarks.append(remark)
         return {name: cells[kept] for name, cells in long.items()}
 
-    def _doubt_empty_cells(self, empty: Mask, key: Column) -> None:
-        """An empty cell across the top gives no row, which no later check may notice."""
+    def _check_empty_cells(self, empty: Mask, key: Column) -> None:
+        """In a wide table an empty cell yields no row, so later checks could not see it."""
         grid, rows, findings = self.parser.grid, self.parser.rows, self.parser.findings
         if findings.errors:
             return

@@ -7,10 +7,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
+from typing import TextIO
 
 from piscivore.errors import InputError, Place
-from piscivore.tables.grid import TOP_ROWS, Cell, Grid, check_size, encoded
+from piscivore.numerics.arrays import Indices
+from piscivore.tables.grid import TOP_ROWS, Cell, Cells, Grid, check_size, collect_columns
 from piscivore.tables.names import clean_text
+from piscivore.tables.splitting import split_columns
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _MARKS = (
@@ -22,8 +25,10 @@ _MARKS = (
 )
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 _LONGEST_LINE = 1_000_000
+_LONG_FILE = 50_000  # bytes; in a shorter one, NumPy gains nothing on the csv module
 _RESAVE = 'Save it again as "CSV UTF-8" or as a workbook.'
 
+# Scores a file's first rows by how well one of them serves as the header. The highest wins.
 Judge = Callable[[Sequence[Sequence[Cell]]], tuple[int, ...]]
 
 
@@ -56,11 +61,16 @@ def _is_text(path: Path, place: Place, encoding: str) -> bool:
     return True
 
 
+def _skip_sep_line(file: TextIO) -> bool:
+    """A spreadsheet hides the `sep=` line, so it is not counted as a row."""
+    if not (found := _SEP_LINE.fullmatch(file.readline())):
+        file.seek(0)
+    return bool(found)
+
+
 def _rows(path: Path, encoding: str, delimiter: str, strict: bool) -> Iterator[list[str]]:
     with path.open(encoding=encoding, newline="") as file:
-        # A spreadsheet hides the `sep=` line, so it is not counted as a row.
-        if not _SEP_LINE.fullmatch(file.readline()):
-            file.seek(0)
+        _skip_sep_line(file)
         lines = (line.rstrip("\x1a") for line in file)
         yield from csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
@@ -88,7 +98,21 @@ def text_grid(path: Path, place: Place, judge: Judge) -> Grid:
     """Read a file with the delimiter under which `judge` finds the best header."""
     encoding = encoding_of(path, place)
     delimiter = _delimiter(path, encoding, judge)
+    with path.open(encoding=encoding) as file:
+        has_sep_line = _skip_sep_line(file)
+        split = split_columns(file, delimiter) if path.stat().st_size >= _LONG_FILE else None
+    columns, lengths = split or _parse_columns(path, place, encoding, delimiter)
+    name = {"cp1252": "Windows-1252"}.get(encoding, encoding.upper().removesuffix("-SIG"))
+    form = f"{name} text separated by {_DELIMITERS[delimiter]}"
+    grid = Grid(place, form, columns, lengths, delimiter)
+    if has_sep_line or (not split and _count_lines(path, encoding) > len(lengths)):
+        _check_swallowed_rows(grid)
+    return grid
 
+
+def _parse_columns(
+    path: Path, place: Place, encoding: str, delimiter: str
+) -> tuple[list[Cells], Indices]:
     def rows() -> Iterator[list[str]]:
         done = 0
         try:
@@ -102,16 +126,10 @@ def text_grid(path: Path, place: Place, judge: Judge) -> Grid:
                 "or the cell is too long. Remove the mark, or double it.",
             ) from None
 
-    columns, lengths = encoded(place, rows())
-    name = {"cp1252": "Windows-1252"}.get(encoding, encoding.upper().removesuffix("-SIG"))
-    form = f"{name} text separated by {_DELIMITERS[delimiter]}"
-    grid = Grid(place, form, columns, lengths, delimiter)
-    if _lines(path, encoding) > len(lengths):
-        _check_swallowed_rows(grid)
-    return grid
+    return collect_columns(place, rows())
 
 
-def _lines(path: Path, encoding: str) -> int:
+def _count_lines(path: Path, encoding: str) -> int:
     with path.open(encoding=encoding) as file:
         return sum(1 for _ in file)
 
@@ -127,7 +145,7 @@ def _check_swallowed_rows(grid: Grid) -> None:
         return broken and text.count(grid.delimiter) >= needed and any(map(str.isdigit, text))
 
     for cells in grid.columns:
-        rows = cells.where(holds_rows).nonzero()[0]
+        rows = cells.where_pattern(holds_rows).nonzero()[0]
         if len(rows):
             raise InputError.at(
                 grid.at(rows[:1]),

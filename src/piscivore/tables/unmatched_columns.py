@@ -36,7 +36,7 @@ def check_spare(
         text: cells
         for at, text in spare.items()
         if not _HARMLESS.fullmatch(fold_header(text))
-        and not (cells := grid.columns[at].take(rows)).where(is_missing).all()
+        and not (cells := grid.columns[at].take(rows)).where_pattern(is_missing).all()
     }
     if schema.averaged and "day" in layout.fields:
         _check_averaging(grid, layout, rows, doubtful, findings)
@@ -62,6 +62,8 @@ def _check_split_numbers(
         if field.column.kind is Kind.NUMBER and (header := spare.get(field.position + 1)):
             digits = re.compile(r"\d{3}" if _REMARKS.fullmatch(fold_header(header)) else "000")
             after = grid.columns[field.position + 1].take(rows)
+            if not after.where_pattern(lambda cell: len(as_text(cell)) == 3).any():
+                continue
             split = after.where(lambda cell: digits.fullmatch(as_text(cell)))  # noqa: B023
             if split.any():
                 findings.error(

@@ -12,9 +12,16 @@ import numpy as np
 from piscivore.errors import Findings, quoted
 from piscivore.numerics.arrays import Array, Indices, Mask
 from piscivore.tables import dates
-from piscivore.tables.grid import Cell, Cells, Grid
+from piscivore.tables.grid import Cell, Cells, Grid, match_patterns
 from piscivore.tables.header import Field, Hints
-from piscivore.tables.numbers import as_text, is_error, is_missing, numeral, proven_marks
+from piscivore.tables.numbers import (
+    as_text,
+    is_error,
+    is_missing,
+    numeral,
+    parse_numerals,
+    proven_marks,
+)
 from piscivore.tables.schema import Kind
 from piscivore.tables.table import categorical
 from piscivore.tables.units import Unit
@@ -58,7 +65,8 @@ class Parser:
             self.findings.error(self.grid.at(rest[:1000], field.header), "more cells like these.")
 
     def filled(self, field: Field, cells: Cells, may_be_empty: bool) -> Mask:
-        filled = ~np.fromiter(map(is_missing, cells.values), bool, len(cells.values))
+        """Which of the distinct values are not empty. Reports those that should not be."""
+        filled = ~match_patterns(cells.values, is_missing)
         if not may_be_empty:
             is_amount = field.column.kind is Kind.NUMBER
             advice = "Fill it in; zero is 0." if is_amount else "Write it on every row."
@@ -91,12 +99,7 @@ class Parser:
     def numbers(self, field: Field, cells: Cells, may_be_empty: bool) -> tuple[Array, Mask]:
         """The numbers, and which of them bore their own unit and so are already converted."""
         filled = self.filled(field, cells, may_be_empty)
-        point, comma = np.empty(len(filled)), np.empty(len(filled))
-        suffixes: dict[str, list[int]] = {}
-        for code, cell in enumerate(cells.values):
-            point[code], comma[code], suffix = numeral(cell)
-            if suffix:
-                suffixes.setdefault(suffix, []).append(code)
+        point, comma, suffixes = parse_numerals(cells.values)
         values = self._with_mark(field, cells, point, comma)
         unread, converted = np.isnan(point) & np.isnan(comma), np.zeros(len(filled), bool)
         for suffix, codes in suffixes.items():
@@ -187,18 +190,12 @@ class Parser:
 
     def days(self, field: Field, cells: Cells) -> Array:
         """Day numbers, or the ordinals of dates."""
-        cut = dates.without_times(
-            [cell if ":" in str(cell) else self._plain(cell) for cell in cells.values]
-        )
-        positions = {cell: position for position, cell in enumerate(dict.fromkeys(cut))}
-        codes = np.fromiter(map(positions.__getitem__, cut), np.int32, len(cut))
-        if len(cut) > 3 and all(_DAY_AND_MONTH.fullmatch(str(cell)) for cell in cells.values):
-            self._doubt_fractions(field, cells)
-        cells = Cells(codes[cells.codes], list(positions))
+        if len(cells.values) > 3 and all(_DAY_AND_MONTH.fullmatch(str(c)) for c in cells.values):
+            self._check_day_and_month(field, cells)
+        cells = self._drop_times(dates.group_by_day(cells))
         filled = self.filled(field, cells, field.column.blanks)
-        found = [dates.readings(cell) for cell in cells.values]
-        order = self._date_order(field, cells, found)
-        values = np.array([getattr(each, order) for each in found])
+        found = dates.parse_days(cells.values)
+        values = found[:, list(dates.ORDERS).index(self._date_order(field, cells, found))]
         expected = f"a day number up to {dates.LAST_DAY_NUMBER:,} or a date such as 2024-03-31"
         unread = filled & np.isnan(values)
         self.refuse(field, cells, unread, lambda cell: f"is {quoted(cell)}, expected {expected}.")
@@ -210,13 +207,22 @@ class Parser:
             self.refuse(field, cells, odd, lambda cell: f"is {quoted(cell)}, {mixed}")
         return values[cells.codes]
 
-    def _plain(self, cell: Cell) -> Cell:
+    def _drop_times(self, cells: Cells) -> Cells:
+        cut = dates.without_times(
+            [cell if ":" in str(cell) else self._parse_if_number(cell) for cell in cells.values]
+        )
+        positions = {cell: position for position, cell in enumerate(dict.fromkeys(cut))}
+        codes = np.fromiter(map(positions.__getitem__, cut), np.int32, len(cut))
+        return Cells(codes[cells.codes], list(positions))
+
+    def _parse_if_number(self, cell: Cell) -> Cell:
         if isinstance(cell, str) and (number := numeral(cell)).is_number:
             unsure = number.with_point != number.with_comma
             return cell if number.suffix else number.value(self.decimal if unsure else ".")
         return cell
 
-    def _doubt_fractions(self, field: Field, cells: Cells) -> None:
+    def _check_day_and_month(self, field: Field, cells: Cells) -> None:
+        """Refuse `15.01`, which would otherwise be read as a moment of day 15."""
         if any(isinstance(cell, str) and re.search(r"\.0[1-9]|\.$", cell) for cell in cells.values):
             self.findings.error(
                 self.grid.at(self.rows[:1], field.header),
@@ -224,10 +230,11 @@ class Parser:
                 "Write dates with their year or the month's name, as in 15 Jan.",
             )
 
-    def _date_order(self, field: Field, cells: Cells, found: list[dates.Readings]) -> str:
+    def _date_order(self, field: Field, cells: Cells, found: Array) -> str:
+        days = dict(zip(dates.ORDERS, found.T, strict=True))
         orders = [self.hints.date_order] if self.hints.date_order else dates.possible_orders(found)
         if len(orders) > 1:
-            one, other = ([getattr(each, order) for each in found] for order in orders[:2])
+            one, other = days[orders[0]], days[orders[1]]
             code = int(np.argmax(np.nan_to_num(one) != np.nan_to_num(other)))
             self.findings.error(
                 self.grid.at(self.rows[cells.codes == code][:1], field.header),
@@ -236,7 +243,7 @@ class Parser:
                 f'{{ file = "...", date_order = "{orders[0]}" }} or "{orders[1]}", '
                 "or write dates as 2024-03-31.",
             )
-        elif any(each.dmy != each.mdy for each in found if not all(map(math.isnan, each))):
+        elif (days["dmy"] != days["mdy"])[~np.isnan(found).all(axis=1)].any():
             self.remarks.append(f"Dates are {dates.ORDERS[orders[0]]}.")
         return orders[0]
 

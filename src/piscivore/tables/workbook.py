@@ -12,7 +12,7 @@ from typing import Any
 from python_calamine import CalamineWorkbook
 
 from piscivore.errors import InputError, Place, listing, quoted, suggestion
-from piscivore.tables.grid import Cell, Grid, check_size, encoded
+from piscivore.tables.grid import Cell, Grid, check_size, collect_columns
 from piscivore.tables.names import match_name
 
 MOST_UNPACKED_BYTES = 1_000_000_000
@@ -36,7 +36,7 @@ def workbook_grid(path: Path, place: Place, table: str) -> Grid:
     try:
         check_archive(path, place)
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
-            name = _chosen(book, place, table)
+            name = _choose_sheet(book, place, table)
             sheet, place = book.get_sheet_by_name(name), replace(place, sheet=name)
             rows, columns = sheet.end or (0, 0)
             check_size(place, rows + 1, columns + 1)
@@ -54,11 +54,11 @@ def workbook_grid(path: Path, place: Place, table: str) -> Grid:
             f"cannot be opened as a workbook ({str(error)[:100]}). "
             "If it has a password, or is damaged, save a plain copy.",
         ) from None
-    found, lengths = encoded(place, ([_cell(value) for value in row] for row in cells))
+    found, lengths = collect_columns(place, ([_cell(value) for value in row] for row in cells))
     return Grid(place, "workbook", found, lengths, is_workbook=True, merged=merged)
 
 
-def _chosen(book: Any, place: Place, table: str) -> str:
+def _choose_sheet(book: Any, place: Place, table: str) -> str:
     names: list[str] = book.sheet_names
     if place.sheet:
         name = place.sheet if place.sheet in names else match_name(place.sheet, names)

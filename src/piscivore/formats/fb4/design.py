@@ -101,7 +101,7 @@ class Fb4Design:
         self.reading = Reading(grid.place, f"FB4 design, {grid.form}", digest=digest)
         self.problems, self.cautions = Notes(len(self.rows)), Notes(len(self.rows))
         numeric = ("Initial_W", "fit.to.value", "N_indiv", "Init_pred_conc")
-        marks = proven_marks(cell for name in numeric for cell in self.cells(name).values[:1000])
+        marks = proven_marks([cell for name in numeric for cell in self.cells(name).values[:1000]])
         # FB4 itself reads only commas between cells, and decimal points.
         self._decimal = marks.pop() if len(marks) == 1 else "." * (grid.delimiter != ";")
         shifted = np.zeros(len(self.rows), bool)
