@@ -6,7 +6,6 @@ writing them cell by cell would take longer than all the rest of a run.
 
 import html
 import io
-import math
 import re
 import zipfile
 from collections.abc import Iterator
@@ -15,13 +14,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import xlsxwriter
+from numpy.typing import NDArray
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
 from piscivore.study.record import StudyResult
+from piscivore.tables.writer import format_numbers
 
 # A longer table is slow to open in a spreadsheet, and its CSV file serves better.
 MOST_CELLS = 2_000_000
 MOST_ROWS = 1_000_000
+_CELLS_AT_A_TIME = 100_000
 _LONGEST_TEXT = 32_767
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -74,29 +76,36 @@ def _sheet_with_rows(sheet: str, frame: pd.DataFrame) -> Iterator[str]:
     top, end, bottom = sheet.partition("</sheetData>")
     corner = xl_rowcol_to_cell(len(frame), frame.shape[1] - 1)
     yield re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="A1:{corner}"', top)
-    cells = (
-        f'<c r="{xl_col_to_name(index)}{{0}}"{{{index + 1}}}' for index in range(frame.shape[1])
-    )
-    row = f'<row r="{{0}}">{"".join(cells)}</row>'
-    step = max(200_000 // frame.shape[1], 1)
-    for start in range(0, len(frame), step):
-        columns = [_cells(column) for _, column in frame.iloc[start : start + step].items()]
-        yield "".join(map(row.format, range(start + 2, start + 2 + step), *columns))
+    width = frame.shape[1]
+    starts = [f'<c r="{xl_col_to_name(column)}' for column in range(width)]
+    step = max(_CELLS_AT_A_TIME // width, 1)
+    for first in range(0, len(frame), step):
+        block = frame.iloc[first : first + step]
+        # Each row's number stands in its own tag and in every cell's address. The pieces between
+        # them depend only on a cell's value, so each is made once.
+        pieces = np.empty((len(block), 2 * width + 3), object)
+        pieces[:, 0], pieces[:, 2] = '<row r="', f'">{starts[0]}'
+        row_numbers = [str(first + 2 + row) for row in range(len(block))]
+        pieces[:, 1::2] = np.array(row_numbers, object)[:, None]
+        for column, following in enumerate([*starts[1:], "</row>"]):
+            pieces[:, 2 * column + 4] = _format_cells(block.iloc[:, column], following)
+        yield "".join(pieces.ravel().tolist())
     yield end + bottom
 
 
-def _cells(column: pd.Series) -> list[str]:
-    """The XML that follows each cell's address."""
+def _format_cells(column: pd.Series, following: str) -> NDArray[np.object_]:
+    """The XML from the end of each cell's address up to and including `following`."""
     codes, distinct = pd.factorize(column)
-    write = _number if column.dtype.kind in "iuf" else _text
-    xml: list[str] = np.array([*map(write, distinct.tolist()), "/>"], object)[codes].tolist()
-    return xml
+    empty = f'"/>{following}'
+    if column.dtype.kind in "iuf":
+        numbers = distinct.to_numpy()
+        xml = [f'"><v>{text}</v></c>{following}' for text in format_numbers(numbers)]
+        codes[np.isin(codes, np.flatnonzero(np.isinf(numbers)))] = -1
+    else:
+        xml = [f'"{_format_text(value)}{following}' for value in distinct.tolist()]
+    return np.array([*xml, empty], object)[codes]
 
 
-def _number(value: float) -> str:
-    return f"><v>{value!r}</v></c>" if math.isfinite(value) else "/>"
-
-
-def _text(value: object) -> str:
+def _format_text(value: object) -> str:
     text = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", str(value)[:_LONGEST_TEXT])
     return f' t="inlineStr"><is><t xml:space="preserve">{html.escape(text, False)}</t></is></c>'
