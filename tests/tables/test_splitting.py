@@ -19,7 +19,7 @@ TEMPERATURE = next(schema for schema in SCHEMAS if schema.name == "temperature")
 STAMPS = [
     *("%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S.%f-05:00", "%m/%d/%y %I:%M:%S %p", "%d.%m.%Y %H:%M"),
     *("%d-%b-%Y %H:%M", "%m/%d/%Y %I:%M\u202f%p", "%Y%m%d", "%j.%H%M", "%j,%H0", "%j %H:%M"),
-    *("4%y%j.%H%M", "%d.%m", "%A, %d %B %Y" + " " * 22 + "%H:%M:%S"),
+    *("4%y%j.%H%M", "%d.%m", "%j", "%A, %d %B %Y" + " " * 22 + "%H:%M:%S"),
 ]
 NUMBERS = ["{:.3f}", "{:.1f}", "{:.0f}", "{!r}", "{:.2e}", "{:.1f} °C", "{:07.3f}"]
 ODD_CELLS = [

@@ -29,6 +29,7 @@ MONTH_STARTS = np.cumsum([1, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _EXCEL_ZERO = datetime.date(1899, 12, 30).toordinal()
 _LAST_SERIAL = 80_000
 _COMMON_YEAR = 2001
+_ROUNDING_ERROR = 1e-7  # days by which a sum of fractions may fall short of midnight
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _TIME = re.compile(
     r"[ T,]+[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)?\s?(?:[AaPp]\.?[Mm]\.?)?"
@@ -97,7 +98,7 @@ def from_parts(years: Array | None, months: Array, days: Array) -> Array:
 def without_time(cell: Cell) -> Cell:
     """A date without its time of day, as the logger's clock gave it."""
     if not isinstance(cell, str):
-        return float(math.floor(cell + 1e-7)) if math.isfinite(cell) else cell
+        return float(math.floor(cell + _ROUNDING_ERROR)) if math.isfinite(cell) else cell
     found = _TIME.search(cell[:200]) if ":" in cell else None
     return cell[: found.start()] if found else cell
 
@@ -116,6 +117,12 @@ def without_times(cells: Sequence[Cell]) -> list[Cell]:
     return cut
 
 
+def is_day_number(cell: Cell) -> bool:
+    """Whether a cell is only the digits of a day number, and so can be read in just one way."""
+    is_digits = isinstance(cell, str) and len(cell) <= 5 and cell.isascii() and cell.isdigit()
+    return is_digits and int(cell) <= LAST_DAY_NUMBER
+
+
 def group_by_day(cells: Cells) -> Cells:
     """A logger's column, with one example in place of all its time stamps of the same day."""
     if not isinstance(stamps := cells.values, PackedTexts):
@@ -128,7 +135,7 @@ def group_by_day(cells: Cells) -> Cells:
     numbers = parse_plain_numerals(stamps)
     is_number = ~np.isnan(numbers.values("."))
     dates[is_number] = b""
-    whole_days = [np.floor(each + 1e-7).view(np.uint64) for each in numbers[:2]]
+    whole_days = [np.floor(each + _ROUNDING_ERROR).view(np.uint64) for each in numbers[:2]]
     days, examples = factorize_rows([*words(dates).T, *whole_days, is_timed[codes]])
     return Cells(days[cells.codes], stamps.take(examples)[:])
 
@@ -151,7 +158,7 @@ def readings(cell: Cell, decimal: str = ".") -> Readings:
 
 
 def _day_from_number(number: float) -> float:
-    day = math.floor(number + 1e-7)
+    day = math.floor(number + _ROUNDING_ERROR)
     if 0 <= day <= LAST_DAY_NUMBER:
         return float(day)
     if LAST_DAY_NUMBER < day <= _LAST_SERIAL:

@@ -26,6 +26,7 @@ _MARKS = (
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 _LONGEST_LINE = 1_000_000
 _LONG_FILE = 50_000  # bytes; in a shorter one, NumPy gains nothing on the csv module
+_SAMPLE = 20_000  # characters in which delimiters are looked for before each is tried
 _RESAVE = 'Save it again as "CSV UTF-8" or as a workbook.'
 
 # Scores a file's first rows by how well one of them serves as the header. The highest wins.
@@ -77,7 +78,8 @@ def _rows(path: Path, encoding: str, delimiter: str, strict: bool) -> Iterator[l
 
 def _delimiter(path: Path, encoding: str, judge: Judge) -> str:
     with path.open(encoding=encoding) as file:
-        declared = _SEP_LINE.fullmatch(file.readline())
+        first_line, rest = file.readline(), file.read(_SAMPLE)
+    declared = _SEP_LINE.fullmatch(first_line)
     if declared and declared[1] in _DELIMITERS:
         return declared[1]
 
@@ -91,7 +93,11 @@ def _delimiter(path: Path, encoding: str, judge: Judge) -> str:
         rows = [[clean_text(cell) for cell in row[:300]] for row in top]
         return (*judge(rows), sum(len(row) > 1 for row in rows))
 
-    return max(_DELIMITERS, key=merit)
+    is_all = len(rest) < _SAMPLE
+    possible = [
+        each for each in _DELIMITERS if each == "," or not is_all or each in first_line + rest
+    ]
+    return max(possible, key=merit) if len(possible) > 1 else ","
 
 
 def text_grid(path: Path, place: Place, judge: Judge) -> Grid:

@@ -190,6 +190,8 @@ class Parser:
 
     def days(self, field: Field, cells: Cells) -> Array:
         """Day numbers, or the ordinals of dates."""
+        if all(map(dates.is_day_number, cells.values)):
+            return np.fromiter(map(float, cells.values), float)[cells.codes]
         if len(cells.values) > 3 and all(_DAY_AND_MONTH.fullmatch(str(c)) for c in cells.values):
             self._check_day_and_month(field, cells)
         cells = self._drop_times(dates.group_by_day(cells))

@@ -75,7 +75,8 @@ def _is_plain(numbers: NDArray[np.float64]) -> Mask:
     Both give the shortest digits, but they differ on exponents and on what is not finite.
     """
     sizes = np.abs(numbers)
-    return ((sizes >= 1e-4) & (sizes < 1e15)) | ((numbers == 0) & ~np.signbit(numbers))
+    plain: Mask = ((sizes >= 1e-4) & (sizes < 1e15)) | ((numbers == 0) & ~np.signbit(numbers))
+    return plain
 
 
 def _format_block(columns: list[Any]) -> list[list[str]]:

@@ -10,8 +10,15 @@ import numpy as np
 from piscivore.errors import Findings, InputError, Place, listing, quoted
 from piscivore.numerics.arrays import Array, Indices, Mask
 from piscivore.tables.files import open_grid
-from piscivore.tables.grid import Cell, Cells
-from piscivore.tables.numbers import as_text, is_error, is_missing, numeral, proven_marks
+from piscivore.tables.grid import Cell, Cells, match_patterns
+from piscivore.tables.numbers import (
+    as_text,
+    is_error,
+    is_missing,
+    numeral,
+    parse_numerals,
+    proven_marks,
+)
 from piscivore.tables.table import Reading, categorical
 from piscivore.tables.units import fold_header
 from piscivore.tables.values import FLAGS
@@ -92,7 +99,7 @@ class Fb4Design:
             )
         filled = np.zeros(len(grid.lengths), bool)
         for name in _NEEDED:
-            filled |= ~grid.columns[keys.index(fold_header(name))].where(is_missing)
+            filled |= ~grid.columns[keys.index(fold_header(name))].where_pattern(is_missing)
         self.rows = np.flatnonzero(filled[header + 1 :]) + header + 1
         if not len(self.rows):
             raise InputError.at(place, "has a header but no runs.")
@@ -106,7 +113,7 @@ class Fb4Design:
         self._decimal = marks.pop() if len(marks) == 1 else "." * (grid.delimiter != ";")
         shifted = np.zeros(len(self.rows), bool)
         for cells in grid.columns[grid.lengths[header] :]:
-            shifted |= cells.where(lambda cell: cell != "")[self.rows]
+            shifted |= cells.where_pattern(lambda cell: cell != "")[self.rows]
         self.problems.put(
             shifted, "the row has more cells than the header. Is there a stray comma?"
         )
@@ -151,8 +158,8 @@ class Fb4Design:
     ) -> Array:
         """NaN where a cell is empty, not needed or not usable."""
         cells = self.cells(name)
-        values = np.fromiter(map(self._number, cells.values), float, len(cells.values))
-        empty = np.fromiter(map(_is_empty, cells.values), bool, len(cells.values))
+        values = self._parse_numbers(cells.values)
+        empty = match_patterns(cells.values, _is_empty)
         good = usable(values) & ~np.isnan(values)
         self._spoil(name, cells, ~good & ~(empty & may_be_empty), needed, expected)
         return np.where(good[cells.codes] & needed, values[cells.codes], np.nan)
@@ -173,9 +180,15 @@ class Fb4Design:
         flags: Mask = self.choices(name, options, "TRUE or FALSE") == 1
         return flags
 
-    def _number(self, cell: Cell) -> float:
-        found = numeral(cell)
-        return np.nan if found.suffix or self._is_unsure(cell) else found.value(self._decimal)
+    def _parse_numbers(self, cells: Sequence[Cell]) -> Array:
+        """NaN for a number with a unit, or one that depends on an unknown decimal mark."""
+        found = parse_numerals(cells)
+        values = found.values(self._decimal)
+        if not self._decimal:
+            values[np.abs(found.with_point - found.with_comma) > 0] = np.nan
+        for positions in found.suffixes.values():
+            values[positions] = np.nan
+        return values
 
     def _is_unsure(self, cell: Cell) -> bool:
         return not self._decimal and abs(numeral(cell).with_point - numeral(cell).with_comma) > 0
