@@ -1,6 +1,7 @@
 """The multi-species functional response. Arrays end in [predator], [prey] or [predator, prey].
 
-The functions serve arrays of NumPy and of JAX alike.
+The functions serve arrays of NumPy and of JAX alike. With a `prey_axis` of -2, every array has one
+more axis after those, such as a simulation's trials.
 
 References
 ----------
@@ -28,6 +29,7 @@ def relative_attack(
     optimum: Values,
     width: Values,
     tilt: Values = None,
+    prey_axis: int = -1,
 ) -> Values:
     """Attack rates for a search rate of 1: length times a bell-shaped preference times overlap.
 
@@ -38,8 +40,8 @@ def relative_attack(
     width : the squared distance from that ratio at which preference falls to 1/e
     tilt : the preference added for each unit by which the ratio is below the optimum
     """
-    length = predator_length[..., :, None]
-    excess = prey_length[..., None, :] / length - optimum
+    length = _new_axis(predator_length, prey_axis)
+    excess = _new_axis(prey_length, prey_axis - 1) / length - optimum
     xp = array_namespace(excess, width, tilt)
     bell = xp.exp(-(excess**2) / width)
     return length * (bell if tilt is None else xp.maximum(bell - tilt * excess, 0)) * overlap
@@ -57,7 +59,11 @@ class Response(NamedTuple):
 
 
 def response(
-    attack: Values, weight: Values, max_consumption_kg: Values, type_two: Values = True
+    attack: Values,
+    weight: Values,
+    max_consumption_kg: Values,
+    type_two: Values = True,
+    prey_axis: int = -1,
 ) -> Response:
     """Type II predators, and others that always eat their maximum, divided as they meet their prey.
 
@@ -68,27 +74,33 @@ def response(
     max_consumption_kg : a predator's maximum consumption [kg/yr]
     """
     xp = array_namespace(attack, weight, max_consumption_kg, type_two)
-    weight, chosen = weight[..., None, :], xp.asarray(type_two)[..., None]
-    best = attack.max(axis=-1, keepdims=True)
+    weight, chosen = _new_axis(weight, prey_axis - 1), _new_axis(type_two, prey_axis)
+    best = attack.max(axis=prey_axis, keepdims=True)
     choice = attack / xp.where(best > 0, best, 1)
     return Response(
-        max_consumption_kg[..., None] * xp.where(chosen, attack, choice / weight),
+        _new_axis(max_consumption_kg, prey_axis) * xp.where(chosen, attack, choice / weight),
         xp.where(chosen, attack * weight, choice),
         xp.where(type_two, max_consumption_kg, 0.0),
     )
 
 
-def with_known_prey(whole: Response, search_rate: Values, known: Values) -> Response:
+def with_known_prey(
+    whole: Response, search_rate: Values, known: Values, prey_axis: int = -1
+) -> Response:
     """The response to the first prey, with the search rate and the last prey's numbers built in."""
-    count = whole.capture.shape[-1] - known.shape[-1]
-    busy = (whole.handling[..., count:] * known[..., None, :]).sum(axis=-1)
+    count = whole.capture.shape[prey_axis] - known.shape[prey_axis]
+    later_axes = (slice(None),) * (-1 - prey_axis)
+    first, last = (..., slice(count), *later_axes), (..., slice(count, None), *later_axes)
+    busy = (whole.handling[last] * _new_axis(known, prey_axis - 1)).sum(axis=prey_axis)
     searching = whole.searching / search_rate + busy
-    return Response(whole.capture[..., :count], whole.handling[..., :count], searching)
+    return Response(whole.capture[first], whole.handling[first], searching)
 
 
-def saturation_factor(feeding: Response, numbers: Values, search_rate: Values = 1.0) -> Values:
+def saturation_factor(
+    feeding: Response, numbers: Values, search_rate: Values = 1.0, prey_axis: int = -1
+) -> Values:
     """The factor by which `capture * numbers` becomes the prey that one predator eats in a year."""
-    busy = (feeding.handling * numbers[..., None, :]).sum(axis=-1)
+    busy = (feeding.handling * _new_axis(numbers, prey_axis - 1)).sum(axis=prey_axis)
     return 1 / (feeding.searching / search_rate + busy + NOTHING)
 
 
@@ -104,12 +116,16 @@ def predation(
 
 
 def joint_predation(
-    groups: Sequence[tuple[Response, Values]], numbers: Values, other_mortality: Values, passes: int
+    groups: Sequence[tuple[Response, Values]],
+    numbers: Values,
+    other_mortality: Values,
+    passes: int,
+    prey_axis: int = -1,
 ) -> tuple[Values, Values]:
     """As `predation`, for several groups of predators, each with its response and numbers."""
     middle = numbers
     for remaining in reversed(range(passes)):
-        unlimited = sum(predation_mortality(*group, middle) for group in groups)
+        unlimited = sum(predation_mortality(*group, middle, prey_axis) for group in groups)
         xp = array_namespace(unlimited, other_mortality)
         rate = xp.minimum(unlimited, MOST_PREDATION)
         if remaining:
@@ -127,8 +143,13 @@ def predation_cap_factor(unlimited_predation: Values) -> Values:
     return MOST_PREDATION / xp.maximum(unlimited_predation, MOST_PREDATION)
 
 
-def predation_mortality(feeding: Response, predators: Values, numbers: Values) -> Values:
+def predation_mortality(
+    feeding: Response, predators: Values, numbers: Values, prey_axis: int = -1
+) -> Values:
     """The predation mortality [1/yr] of each prey at these numbers of them."""
-    return ((predators * saturation_factor(feeding, numbers))[..., None] * feeding.capture).sum(
-        axis=-2
-    )
+    hunting = predators * saturation_factor(feeding, numbers, prey_axis=prey_axis)
+    return (_new_axis(hunting, prey_axis) * feeding.capture).sum(axis=prey_axis - 1)
+
+
+def _new_axis(values: Values, axis: int) -> Values:
+    return array_namespace(values).expand_dims(values, axis)

@@ -7,14 +7,13 @@ References
 Szalai (2003), eq. T9.3 and T9.6-T9.12, with T9.9 per predator and per mid-year prey.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 from piscivore.numerics.jax_setup import Traced, jnp
 from piscivore.population import feeding
 from piscivore.population.mortality import mean_survival
 from piscivore.stocking.lake import FeedingInputs, StockedLake
-from piscivore.stocking.trial_axis import for_each_trial, weighted_sum, with_trials_first
+from piscivore.stocking.trial_axis import for_each_trial, weighted_sum
 
 
 class _PredatorGroup(NamedTuple):
@@ -50,12 +49,11 @@ def feed(
         _predator_group(food, fixed, numbers, food.predator_length[fixed], search_rate),
     ]
     responses = [(group.response, group.numbers) for group in groups]
-    predation, mid_year_prey = with_trials_first(
-        partial(feeding.joint_predation, passes=passes), responses, prey, natural
+    predation, mid_year_prey = feeding.joint_predation(
+        responses, prey, natural, passes, prey_axis=-2
     )
     saturations = [
-        with_trials_first(feeding.saturation_factor, group.response, mid_year_prey)
-        for group in groups
+        feeding.saturation_factor(group.response, mid_year_prey, prey_axis=-2) for group in groups
     ]
     rations = _rations(lake, groups, saturations, prey)
     return predation, jnp.concatenate(rations)[: len(fish)]
@@ -67,13 +65,10 @@ def _predator_group(
     """These rows of the `hunter` axis, and their functional response at this length [mm]."""
     preference = food.optimal_ratio, food.preference_width
     overlap, maximum = food.overlap[rows] / food.volume, food.max_consumption_kg[rows]
-    attack = with_trials_first(feeding.relative_attack, length, food.length, overlap, *preference)
-    to_all = with_trials_first(feeding.response, attack, food.weight, maximum, food.type_two[rows])
-    to_simulated = with_trials_first(
-        feeding.with_known_prey,
-        to_all,
-        search_rate * food.relative_search[rows],
-        food.constant_prey,
+    attack = feeding.relative_attack(length, food.length, overlap, *preference, prey_axis=-2)
+    to_all = feeding.response(attack, food.weight, maximum, food.type_two[rows], prey_axis=-2)
+    to_simulated = feeding.with_known_prey(
+        to_all, search_rate * food.relative_search[rows], food.constant_prey, prey_axis=-2
     )
     return _PredatorGroup(numbers[rows], maximum, to_all.capture, to_simulated)
 

@@ -5,15 +5,7 @@ registers. `jax.vmap` would put them first, which leaves that loop a handful of 
 than twice as long.
 """
 
-from collections.abc import Callable
-
-from piscivore.numerics.jax_setup import Traced, jax, jnp
-
-
-def with_trials_first(function: Callable[..., Traced], *arguments: Traced) -> Traced:
-    """Call a function whose own axes must come last."""
-    moved = jax.tree.map(lambda array: jnp.moveaxis(array, -1, 0), arguments)
-    return jax.tree.map(lambda array: jnp.moveaxis(array, 0, -1), function(*moved))
+from piscivore.numerics.jax_setup import Traced, jnp
 
 
 def weighted_sum(weights: Traced, values: Traced) -> Traced:
