@@ -10,6 +10,8 @@ from typing import Annotated
 from cyclopts import App, CycloptsError, Parameter, validators
 
 from piscivore.errors import InputError, Place, counted
+from piscivore.numerics.pool import available_cores
+from piscivore.numerics.threads import limit_threads
 from piscivore.version import __version__
 
 DONE, PART_FAILED, BAD_INPUT = 0, 1, 2
@@ -60,9 +62,9 @@ def run(
     if workers:
         for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
             os.environ[name] = str(workers)
+    limit_threads(workers or available_cores())
     from piscivore import terminal
     from piscivore.models.interface import Context
-    from piscivore.numerics.pool import available_cores
     from piscivore.report.results import REPORT, write_results
     from piscivore.study.cluster import connected
     from piscivore.study.document import parse_assignment
@@ -171,12 +173,13 @@ def validate(*, out: Path = Path("validation-results")) -> int:
     """
     from piscivore import terminal
     from piscivore.models.interface import Context
-    from piscivore.numerics.pool import available_cores
     from piscivore.report.results import REPORT
     from piscivore.study.folders import check_destination
     from piscivore.validation import summary
     from piscivore.validation.page import write_validation
     from piscivore.validation.verdicts import judge_all
+
+    limit_threads(available_cores())
 
     check_destination(out)
     with terminal.progress_shown():
@@ -252,6 +255,8 @@ def serve(
         Only print the address.
     """
     from piscivore.app.server import serve_app
+
+    limit_threads(available_cores())
 
     serve_app(study, port, open_browser=not no_browser)
     return DONE

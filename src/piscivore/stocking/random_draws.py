@@ -13,9 +13,9 @@ from scipy.special import gammaincinv, ndtr
 
 from piscivore.assessment.mortality_growth.year_effects import MortalityGrowthLink
 from piscivore.numerics.arrays import Array
+from piscivore.numerics.lognormal import log_sd_from_cv, lognormal_factor
 from piscivore.population.recruitment import Ricker
 from piscivore.stocking.lake import WATCHED, ProcessNoise, TrialParameters
-from piscivore.stocking.lognormal import log_sd_from_cv, lognormal_factor
 
 BLOCK = 256  # trials
 DISTRIBUTIONS = ("normal", "lognormal", "gamma")

@@ -4,8 +4,8 @@ Every array ends in [trial], which has a length of 1 in `rules`.
 """
 
 from piscivore.numerics.jax_setup import Traced, jnp
+from piscivore.numerics.lognormal import lognormal_factor
 from piscivore.stocking.lake import FeedbackRules
-from piscivore.stocking.lognormal import lognormal_factor
 from piscivore.stocking.trial_axis import weighted_sum
 
 

@@ -5,9 +5,9 @@ import numpy as np
 from piscivore.assessment.prey.fixed_inputs import YearAgeTables
 from piscivore.errors import quoted, suggestion
 from piscivore.fitting.schemas import position_of
+from piscivore.numerics.lognormal import log_sd_from_cv
 from piscivore.stocking.evaluation.population_index import PopulationIndex
 from piscivore.stocking.lake import LONGEST_LAG, WATCHED, FeedbackRules, StockingPolicy
-from piscivore.stocking.lognormal import log_sd_from_cv
 from piscivore.stocking.outcomes import RiskLimit, Scoring, outcome_names
 from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
 from piscivore.tables.table import ORIGIN, Table
