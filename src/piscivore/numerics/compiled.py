@@ -3,8 +3,10 @@
 import hashlib
 import inspect
 import logging
+import threading
 from collections.abc import Callable
-from functools import wraps
+from contextlib import suppress
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -18,14 +20,23 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 log = logging.getLogger(__name__)
 
 
+# Only compiled code calls these, so they need no entry for C, which would be compiled as well.
+_jitable = partial(register_jitable, error_model="numpy", no_cfunc_wrapper=True)
+
+
 def inlined(function: Function) -> Function:
     """A plain Python function that kernels may call, and into which it is inlined."""
-    return cast(Function, register_jitable(error_model="numpy", forceinline=True)(function))
+    return cast(Function, _jitable(forceinline=True)(function))
 
 
 def subroutine(function: Function) -> Function:
     """A plain Python function that kernels may call, compiled once however often it is called."""
-    return cast(Function, register_jitable(error_model="numpy")(function))
+    return cast(Function, _jitable()(function))
+
+
+def summing(function: Function) -> Function:
+    """A subroutine whose sums may be taken in another order, several terms at a time."""
+    return cast(Function, _jitable(fastmath={"contract", "reassoc"})(function))
 
 
 def lean_kernel(function: Function) -> Function:
@@ -38,34 +49,100 @@ def lean_kernel(function: Function) -> Function:
 
 def kernel(function: Function, **options: Any) -> Function:
     """An entry point to compiled code. It releases the GIL, so threads run it in parallel."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    _keep_compiled(dispatcher, Path(inspect.getfile(function)).parent)
+    jit = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    compiled = _Kernel(function, jit)
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        if dispatcher.signatures:
-            return dispatcher(*arguments)
-        with event.install_listener("numba:compile", _Announcer(dispatcher)):
-            return dispatcher(*arguments)
+        return compiled.call(arguments)
 
     return cast(Function, call)
 
 
-def _keep_compiled(dispatcher: Any, package: Path) -> None:
+class _Kernel:
+    """A function's machine code, which is kept on disk with a checksum beside each file.
+
+    numba trusts its files: a damaged one raises an error on every run, or is run as it is.
+    """
+
+    def __init__(self, function: Callable[..., Any], jit: Callable[..., Any]) -> None:
+        self.uncached = partial(jit, function)
+        self.dispatcher = jit(function)
+        self.folder = _enable_caching(self.dispatcher, function)
+        self.lock, self.checked = threading.Lock(), False
+
+    def call(self, arguments: tuple[Any, ...]) -> Any:
+        if not self.checked:
+            self._check_files()
+        compilations = self._compilations()
+        try:
+            if self.dispatcher.overloads:
+                return self.dispatcher(*arguments)
+            with event.install_listener("numba:compile", _Announcer(self.dispatcher)):
+                return self.dispatcher(*arguments)
+        finally:
+            if self._compilations() > compilations:
+                self._write_checksums()
+
+    def _compilations(self) -> int:
+        return sum(self.dispatcher.stats.cache_misses.values())
+
+    def _files(self) -> list[Path]:
+        return [*self.folder.glob("*.nb[ic]")] if self.folder else []
+
+    def _check_files(self) -> None:
+        with self.lock:
+            if not self.checked and not all(map(_is_intact, self._files())):
+                log.info("The compiled code in %s is damaged or incomplete.", self.folder)
+                try:
+                    for file in self._files():
+                        file.unlink(missing_ok=True)
+                except OSError:
+                    log.warning("Delete %s, or each run compiles the model again.", self.folder)
+                    self.dispatcher, self.folder = self.uncached(), None
+            self.checked = True
+
+    def _write_checksums(self) -> None:
+        with self.lock:
+            for file in self._files():
+                with suppress(OSError):  # a file without its checksum is compiled again
+                    _checksum_file(file).write_bytes(_checksum(file))
+
+
+def _checksum(file: Path) -> bytes:
+    return hashlib.sha256(file.read_bytes()).hexdigest().encode()
+
+
+def _checksum_file(file: Path) -> Path:
+    return file.with_name(f"{file.name}.sha256")
+
+
+def _is_intact(file: Path) -> bool:
+    try:
+        return _checksum_file(file).read_bytes() == _checksum(file)
+    except OSError:
+        return False
+
+
+def _enable_caching(dispatcher: Any, function: Callable[..., Any]) -> Path | None:
+    """Returns the folder that holds this kernel's files and no others, if one is writable."""
     # numba notices changes only to the file that holds the entry point. A folder named after
     # all the sources keeps an upgrade from running the machine code of an older equation.
-    digest = hashlib.sha256()
+    package, digest = Path(inspect.getfile(function)).parent, hashlib.sha256()
     for source in sorted([*package.glob("*.py"), *Path(__file__).parent.glob("*.py")]):
         digest.update(source.read_bytes())
     configured = numba.config.CACHE_DIR
     root = Path(configured or user_cache_dir("piscivore", appauthor=False))
-    numba.config.CACHE_DIR = str(root / f"{package.name}-{digest.hexdigest()[:16]}")
+    sources = f"{package.name}-{digest.hexdigest()[:16]}"
+    numba.config.CACHE_DIR = str(root / sources / function.__name__)
     try:
         dispatcher.enable_caching()
     except RuntimeError:
         log.info("No folder is writable for compiled code, so each run compiles it again.")
+        return None
     finally:
         numba.config.CACHE_DIR = configured
+    return Path(dispatcher.stats.cache_path)
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
