@@ -5,9 +5,11 @@ installed FB4 on the design file whose path is added to it.
 """
 
 import argparse
+import pickle
 import shlex
 import subprocess
 import tempfile
+from dataclasses import astuple
 from functools import partial
 from pathlib import Path
 
@@ -15,21 +17,51 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from piscivore.analyses.interface import BASELINE
-from piscivore.energetics.batch import grow
+from piscivore.energetics.batch import Batch, grow
+from piscivore.energetics.layout import RUN, BatchOptions, DailySeries
 from piscivore.energetics.library import bundled_sets
-from piscivore.energetics.species import SYMBOLS
+from piscivore.energetics.species import SYMBOLS, Species
 from piscivore.numerics.pool import available_cores
-from piscivore.study.record import check_study, open_study
 
 import plain_model
-from measuring import best_time, command, figure
+from measuring import beside_other, best_time, command, figure
 
 SETS = {each.name: each.symbols for each in bundled_sets()}
 # The cheapest equations, the dearest, and one between.
 SPECIES = ["walleye_huron", "lake_trout_michigan", "chinook_huron"]
 DAYS = np.arange(1, 366)
 WATERS = [(7.5 + n / 50) - 5 * np.cos(2 * np.pi * DAYS / 365) for n in range(100)]
+FISH = 10_000
+# Runs under any installation, whose own classes it takes from the fields of its Batch.
+KERNEL_SECONDS = """
+import pickle, sys, time, timeit, typing
+from piscivore.energetics.batch import Batch, grow
+species, series, runs, options, ready = pickle.load(sys.stdin.buffer)
+kinds = typing.get_type_hints(Batch)
+fish = typing.get_args(kinds["species"])[0](*species)
+batch = Batch([fish], kinds["conditions"](*series), runs, kinds["options"](*options), ready)
+print(min(timeit.repeat(lambda: grow(batch), timer=time.process_time, repeat=4, number=1)))
+"""
+
+
+def fits(name):
+    """The same kind of runs as `write_design` gives."""
+    random, runs = np.random.default_rng(1), np.zeros(FISH, RUN)
+    runs["start_weight"] = random.uniform(200, 3000, FISH)
+    runs["target"] = runs["start_weight"] * random.uniform(1.05, 1.3, FISH)
+    runs["days"], runs["temperature"] = 365, np.arange(FISH) % 100
+    runs["number"], runs["preferred_temperature"], runs["oxycalorific"] = 1, np.inf, 13560
+    ones = np.ones((1, 366))
+    food = (np.outer(each, ones)[None] for each in ([0.2, 0.8], [4000, 5250], [0.05, 0.05]))
+    series = DailySeries(np.array(WATERS), SETS[name].get("ED", 1) * ones, 0 * ones, ones, *food)
+    fish = Species(name, SETS[name]).physiology()
+    return Batch([fish], series, runs, BatchOptions(), np.ones(FISH, bool))
+
+
+def kernel_seconds(batch, python):
+    fish, series, options = astuple(batch.species[0]), [*batch.conditions], [*batch.options]
+    plain = pickle.dumps((fish, series, batch.runs, options, batch.ready))
+    return float(subprocess.check_output([python, "-c", KERNEL_SECONDS], input=plain)) / FISH
 
 
 def write_design(folder, count, species):
@@ -81,23 +113,23 @@ def time_in_fb4(program, folder, species):
 
 
 def compare(folder, species, fb4):
-    study = open_study(str(write_design(folder, 10_000, [species])), {})
-    batch = check_study(study).stages[BASELINE].plan.batch
+    batch = fits(SPECIES[species])
     outcomes, cores, name = grow(batch).outcomes, available_cores(), SPECIES[species]
     assert (outcomes["status"] == 0).all()
-    assert np.allclose(plain_fits(name, batch.runs[:20]), outcomes["p"][:20], rtol=1e-3)
-    one, every = (best_time(partial(grow, batch, workers)) / 10_000 for workers in (1, cores))
+    assert np.allclose(plain_fits(name, batch.runs[:20]), outcomes["p"][:20], rtol=1e-9)
+    one, every = (best_time(partial(grow, batch, workers), 3) / FISH for workers in (1, cores))
+    seconds, other = beside_other(partial(kernel_seconds, batch), 2)
     plain = best_time(lambda: plain_fits(name, batch.runs[:20]), 3) / 20
-    measured = f"{one * 1e3:.3f} ms; plain Python takes {plain / one:,.0f} times as long"
+    measured = f"{seconds * 1e3:.4f} ms{other}; plain Python takes {plain / one:,.0f} times as long"
     if fb4:
         measured += f", and FB4 {time_in_fb4(fb4, folder, species) / one:,.0f} times"
     measured += f"; {cores} cores gain {one / every:.2f} times"
-    figure(f"A 365-day fit of `{name}`", measured, "0.1 ms")
+    figure(f"A 365-day fit of `{name}`", measured, "1.5 times")
 
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--fb4", metavar="COMMAND")
-parser.add_argument("--rows", type=int, nargs="*", default=[10_000, 1_000_000])
+parser.add_argument("--rows", type=int, nargs="*", default=[10_000])
 options = parser.parse_args()
 with tempfile.TemporaryDirectory() as name:
     for species in range(len(SPECIES)):

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from piscivore.energetics.batch import Batch, daily_records, grow
+from piscivore.energetics.batch import Batch, daily_records, diet_means, grow
 from piscivore.energetics.body import with_step
-from piscivore.energetics.layout import RUN, BatchOptions, DailySeries, Feeding, RunStatus
+from piscivore.energetics.layout import RUN, SUMS, BatchOptions, DailySeries, Feeding, RunStatus
 from piscivore.energetics.library import bundled_sets
 from piscivore.energetics.species import Species
 
@@ -181,3 +181,69 @@ def test_results_do_not_depend_on_the_species_of_neighbours(feeding, target):
         alone = grow(replace(mixed, ready=np.arange(100) == run))
         assert alone.outcomes[run].tobytes() == together.outcomes[run].tobytes()
         assert alone.by_prey[run].tobytes() == together.by_prey[run].tobytes()
+
+
+def test_each_run_eats_its_own_diet_on_its_own_days():
+    random, count = np.random.default_rng(3), 70
+    shape = (3, 4, DAYS + 1)
+    diet = random.dirichlet(np.ones(4), (3, DAYS + 1)).transpose(0, 2, 1)
+    energy, hard = random.uniform(3000, 7000, shape), random.uniform(0, 0.2, shape)
+    survival = random.uniform(0.99, 1, (2, DAYS + 1))
+    one = batch("lake_trout_michigan", random.uniform(100, 3000, count), 0.5)
+    series = {"diet": diet, "prey_energy": energy, "indigestible": hard, "survival": survival}
+    one = replace(one, conditions=one.conditions._replace(**series))
+    runs = one.runs
+    runs["food"], runs["survival"] = random.integers(0, 3, count), random.integers(0, 2, count)
+    runs["first"], runs["days"] = random.choice([0, 37], count), random.choice([1, 17, 163], count)
+    growth, means = grow(one), diet_means(one.conditions)
+    for run, days in daily_records(one, growth, np.arange(count)):
+        food, when = runs["food"][run], runs["first"][run] + np.arange(runs["days"][run])
+        alive = np.cumprod([1, *survival[runs["survival"][run], when]])
+        weight, eaten = runs["start_weight"][run], np.zeros((4, 3))
+        for day, share_alive in zip(when, alive, strict=False):
+            shares, prey = diet[food, :, day], energy[food, :, day]
+            today = WATER[[day]], shares @ prey, shares @ hard[food, :, day]
+            weight, meal = plain_model.grow(SETS["lake_trout_michigan"], weight, 0.5, *today)
+            eaten += meal * np.column_stack([shares, shares * prey, shares * share_alive])
+        found = growth.outcomes[run]
+        assert_allclose(growth.by_prey[run], eaten, rtol=1e-11)
+        assert_allclose(found["population_eaten"], eaten[:, 2].sum(), rtol=1e-11)
+        assert_allclose([found["final_weight"], found["survival"]], [weight, alive[-1]], rtol=1e-11)
+        assert_allclose(days["prey_energy"], means.energy[food, when], rtol=1e-14)
+
+
+@pytest.mark.parametrize("name", ["walleye_huron", "chinook_huron", "lake_trout_michigan"])
+def test_a_fit_takes_few_trials_and_reports_the_budget_and_slope_at_its_p(name):
+    starts = np.linspace(2000, 2700, 40)
+    fitted = grow(batch(name, starts, 1.1 * starts, Feeding.END_WEIGHT))
+    assert fitted.outcomes["passes"].max() <= 4
+    assert_allclose(fitted.outcomes["final_weight"], 1.1 * starts, rtol=1e-11)
+    given, above = (grow(batch(name, starts, fitted.outcomes["p"] + step)) for step in (0, 1e-7))
+    for total in ("final_weight", *SUMS):
+        assert (fitted.outcomes[total] == given.outcomes[total]).all(), total
+    assert (fitted.by_prey == given.by_prey).all()
+    rise = (above.outcomes["final_weight"] - given.outcomes["final_weight"]) / 1e-7
+    assert_allclose(fitted.outcomes["slope"], rise, rtol=1e-2)
+
+
+@pytest.mark.parametrize("name", ["walleye_huron", "chinook_huron", "lake_trout_michigan"])
+def test_the_lowest_root_is_found_where_the_means_of_periods_mislead(name):
+    """Rich food comes only on cold days, so a period's mean ration and energy overstate growth."""
+    cold = np.arange(DAYS + 1) % 2 == 0
+    series = {
+        "temperature": np.where(cold, 1.0, 15.0)[None],
+        "prey_energy": np.where(cold, 9000.0, 2500.0)[None, None],
+    }
+
+    def outcomes(target, feeding):
+        one = batch(name, 30, target, feeding)
+        return grow(replace(one, conditions=one.conditions._replace(**series))).outcomes
+
+    ps = np.linspace(0, 5, 501)
+    reached = outcomes(ps, Feeding.P)
+    weights = np.where(reached["status"] == RunStatus.OK, reached["final_weight"], 0)
+    targets = weights.max() * np.array([0.3, 0.6, 0.9, 0.99])
+    found = outcomes(targets, Feeding.END_WEIGHT)
+    assert (found["status"] == RunStatus.OK).all()
+    first_above = ps[(weights[:, None] > targets).argmax(axis=0)]
+    assert_allclose(found["p"], first_above - 0.005, atol=0.005)

@@ -4,29 +4,34 @@ from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from piscivore.energetics.blocks import run_blocks
 from piscivore.energetics.layout import (
     BLOCK,
     BLOCK_DAY,
+    BLOCK_SERIES,
     BLOCK_SPECIES,
     BLOCK_TERMS,
     DAILY,
-    DAILY_FIELDS,
     OUTCOME,
+    PERIOD,
     BatchOptions,
     DailySeries,
     DietMeans,
     Feeding,
     RunStatus,
+    Workspace,
     equation_forms,
     parameter_table,
 )
 from piscivore.energetics.physiology import Physiology
 from piscivore.numerics.arrays import Array, Indices, Mask, Records
 from piscivore.numerics.pool import ParallelMap, in_parallel
+from piscivore.numerics.transposing import TILE
 from piscivore.numerics.vector import WIDTH
 
 # Few enough that cores share the work evenly; enough that Python's part is small.
@@ -80,7 +85,7 @@ def grow(
         pieces = simulate.pieces(wave)
         # A cluster keeps the work that it was sent, and each wave has new start weights.
         for members, found in zip(pieces, spread(copy(simulate), pieces), strict=True):
-            growth.outcomes[members], growth.by_prey[members] = found
+            _whole(growth.outcomes)[members], growth.by_prey[members] = _whole(found[0]), found[1]
             done += int(np.count_nonzero(np.diff(members, axis=1))) + len(members)
             progress(done, count)
         wave = wave[(growth.outcomes["status"][wave] == RunStatus.OK) & (wave < count - 1)] + 1
@@ -98,8 +103,13 @@ def grow_one(batch: Batch) -> tuple[Records, Callable[[], Records]]:
     Returns its OUTCOME record in an array, and a function that gives its DAILY records.
     """
     members = np.zeros((1, WIDTH), np.int64)
-    blocks, terms, days, _ = _Simulator(batch, batch.runs).simulate(members)
-    return _outcomes(blocks)[0, :1], partial(_days_of_lane, terms, days, 0)
+    blocks, days, _ = _Simulator(batch, batch.runs).simulate(members, daily=True)
+    return _outcomes(blocks)[0, :1], partial(_days_of_lane, days, 0)
+
+
+def _whole(records: Records) -> Records:
+    """A view that NumPy copies a record at a time, where it would go field by field."""
+    return records.view(f"V{records.itemsize}")
 
 
 def _outcomes(blocks: Records) -> Records:
@@ -111,12 +121,11 @@ def _outcomes(blocks: Records) -> Records:
     return outcomes
 
 
-def _days_of_lane(terms: Records, days: Records, lane: int | slice) -> Records:
+def _days_of_lane(days: Records, lane: int | slice) -> Records:
     """The DAILY records of the block that was simulated last, with the day as the last axis."""
     kept = np.zeros(days["weight"].T[lane].shape, DAILY)
-    for name in ("temperature", *DAILY_FIELDS):
+    for name in DAILY.names or ():
         kept[name] = days[name].T[lane]
-    kept["prey_energy"] = terms["prey_energy"][:-1].T[lane]
     return kept
 
 
@@ -173,7 +182,6 @@ class _Simulator:
         self.runs = runs
         self.parameters = parameter_table(batch.species)
         self.conditions = DailySeries(*(np.ascontiguousarray(a, float) for a in batch.conditions))
-        self.food = diet_means(self.conditions)
         floor, by_weight, highest_p = batch.options
         self.options = BatchOptions(float(floor), bool(by_weight), float(highest_p))
 
@@ -182,7 +190,9 @@ class _Simulator:
         runs = self.runs
         species = runs["species"][chosen]
         kind = equation_forms(self.parameters)[species] * len(Feeding) + runs["feeding"][chosen]
-        order = np.lexsort((runs["days"][chosen], kind))
+        order = np.lexsort(
+            (runs["first"][chosen], runs["food"][chosen], runs["days"][chosen], kind)
+        )
         groups = np.split(chosen[order], np.flatnonzero(np.diff(kind[order])) + 1)
         filled = [np.append(group, np.full(-len(group) % WIDTH, group[-1])) for group in groups]
         return np.concatenate(filled).reshape(-1, WIDTH)
@@ -192,28 +202,49 @@ class _Simulator:
         return np.array_split(blocks, -(-len(blocks) // _BLOCKS_AT_A_TIME))
 
     def __call__(self, members: Indices) -> tuple[Records, Array]:
-        blocks, _, _, by_prey = self.simulate(members)
+        blocks, _, by_prey = self.simulate(members)
         return _outcomes(blocks), by_prey
 
     def days_of(self, members: Indices) -> dict[int, Records]:
-        _, terms, days, _ = self.simulate(members[None])
-        kept = _days_of_lane(terms, days, slice(None))
+        _, days, _ = self.simulate(members[None], daily=True)
+        kept = _days_of_lane(days, slice(None))
         return {int(run): kept[lane, : self.runs["days"][run]] for lane, run in enumerate(members)}
 
-    def simulate(self, members: Indices) -> tuple[Records, Records, Records, Array]:
-        length = int(self.runs["days"][members].max())
-        blocks = np.zeros(len(members), BLOCK)
-        terms, days = _aligned(length + 1, BLOCK_TERMS), _aligned(length, BLOCK_DAY)
-        by_prey = np.zeros((*members.shape, self.conditions.diet.shape[1], 3))
+    def simulate(self, members: Indices, daily: bool = False) -> tuple[Records, Records, Array]:
+        """The BLOCK records, the last block's days if `daily`, and what is eaten by prey."""
+        blocks = _aligned(len(members), BLOCK)
+        blocks.view(np.uint8)[:] = 0
         species = _aligned(len(members), BLOCK_SPECIES)
         by_lane = self.parameters[self.runs["species"][members]].transpose(0, 2, 1)
         species.view(np.uint8).view(float).reshape(by_lane.shape)[:] = by_lane
-        inputs = (species, self.runs, members, self.conditions, self.food, self.options)
-        run_blocks(*inputs, blocks, terms, days, by_prey)
-        return blocks, terms, days, by_prey
+        space = _workspace(int(self.runs["days"][members].max()), daily)
+        by_prey = np.empty((*members.shape, self.conditions.diet.shape[1], 3))
+        conditions = DailySeries(*map(_read_only, self.conditions))
+        inputs = species, _read_only(self.runs), _read_only(members), conditions, self.options
+        run_blocks(*inputs, space, blocks, by_prey)
+        return blocks, space.days, by_prey
 
 
-def _aligned(count: int, dtype: np.dtype[np.void]) -> Records:
+def _read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """Some inputs come so from pandas or a cluster, and each mixture would be compiled anew."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def _workspace(length: int, daily: bool) -> Workspace:
+    # With an odd number of cache lines in each, rows do not compete for one place in the cache.
+    padded = (-(-length // TILE) | 1) * TILE
+    return Workspace(
+        _aligned(padded, BLOCK_TERMS),
+        _aligned(-(-length // PERIOD), BLOCK_TERMS),
+        _aligned(padded, BLOCK_SERIES),
+        _aligned(length if daily else 0, BLOCK_DAY),
+        _aligned(2 * WIDTH * padded, np.dtype(float)).reshape(2, WIDTH, padded),
+    )
+
+
+def _aligned(count: int, dtype: np.dtype[Any]) -> Records:
     """Working space that starts on a cache line, so that no vector straddles two."""
     space = np.empty(count * dtype.itemsize + 64, np.uint8)
     start = -space.ctypes.data % 64

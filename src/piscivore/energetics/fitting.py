@@ -3,27 +3,22 @@
 Growth rises with p, then falls as wastes take over, so a target may have two roots or none. The
 search climbs to the lowest root by interpolation, and once a trial has overshot it keeps a
 bracket, which it halves whenever interpolation strays or stalls.
+
+It runs first on a rough model with long steps. The root, slope and bend found there leave three or
+four trials to the daily model, which alone decides whether a target is met.
 """
 
 from typing import NamedTuple
 
-from piscivore.energetics.layout import BatchOptions, Feeding, RunStatus
+import numpy as np
+
+from piscivore.energetics.layout import BatchOptions, Feeding, RunStatus, Workspace
+from piscivore.energetics.periods import average_periods, step_through_periods
 from piscivore.energetics.physiology import Physiology
-from piscivore.energetics.stepping import step_through
+from piscivore.energetics.stepping import WITH_SUMS, step_through
 from piscivore.numerics.arrays import Mask, Records
 from piscivore.numerics.compiled import inlined, subroutine
-from piscivore.numerics.lanes import (
-    Lanes,
-    anywhere,
-    exp,
-    filled,
-    load,
-    log,
-    maximum,
-    minimum,
-    store,
-    where,
-)
+from piscivore.numerics.lanes import Lanes, anywhere, exp, filled, log, maximum, minimum, where
 
 # Relative error in the target at which a fit stops.
 TOLERANCE = 1e-11
@@ -32,11 +27,25 @@ TOLERANCE = 1e-11
 JUMP_TOLERANCE = 1e-4
 _MOST_PASSES = 200
 _LONGEST_STEP = 0.5
+_FIRST_P = 0.5
+_ROUGH_TOLERANCE = 1e-5
+_MOST_ROUGH_PASSES = 12
+# From this trial on, any may be the last, so each sums the budget and saves a pass to do so.
+_FIRST_SUMMED_PASS = 3
+# Not literals, for each of which numba would compile the search again.
+_ROUGH, _DAILY = np.True_, np.False_
 
 
 class Trial(NamedTuple):
     p: Lanes
     miss: Lanes  # negative below the target
+
+
+class Curve(NamedTuple):
+    """The first and second divided differences of p as a function of the miss; 0 if unknown."""
+
+    slope: Lanes
+    bend: Lanes
 
 
 @inlined
@@ -50,17 +59,22 @@ def _miss(feeding: int, reached: Lanes, target: Lanes, status: Lanes) -> Lanes:
 
 
 @inlined
-def _interpolate_root(new: Trial, old: Trial, older: Trial, passes: int) -> Lanes:
-    """Where the miss is zero, by a line through two trials or a parabola through three."""
+def _through(new: Trial, old: Trial, older: Trial, passes: int, before: Curve) -> Curve:
+    """The parabola through the last three trials. What too few leave open stays as `before`."""
     if passes == 1:
-        return new.p + where(new.miss < 0, 0.1, -0.1)
+        return before
     slope = (new.p - old.p) / (new.miss - old.miss)
-    step: Lanes = -new.miss * slope
-    if passes > 2:
-        earlier = (old.p - older.p) / (old.miss - older.miss)
-        bend = new.miss * old.miss * (slope - earlier) / (new.miss - older.miss)
-        step = where(abs(bend) < 0.5 * abs(step), step + bend, step)
-    return new.p + step
+    if passes == 2:
+        return Curve(slope, before.bend)
+    return Curve(slope, (slope - before.slope) / (new.miss - older.miss))
+
+
+@inlined
+def _interpolate_root(new: Trial, old: Trial, curve: Curve) -> Lanes:
+    """Where the miss is zero. Without a slope, a short step in its direction."""
+    step, bend = -new.miss * curve.slope, new.miss * old.miss * curve.bend
+    step = where(abs(bend) < 0.5 * abs(step), step + bend, step)
+    return new.p + where(curve.slope == 0, where(new.miss < 0, 0.1, -0.1), step)
 
 
 @inlined
@@ -75,53 +89,83 @@ def _keep_in_bracket(guess: Lanes, low: Lanes, high: Lanes, stalled: Mask, highe
 
 
 @subroutine
-def fit_p(
+def _search(
     fish: Physiology,
     feeding: int,
     block: Records,
-    terms: Records,
-    days: Records,
-    length: int,
+    space: Workspace,
     options: BatchOptions,
-) -> Lanes:
-    """Set `block.p`. Returns each fit's status, and sets `block.nearest` for those that miss."""
-    target, highest = load(block.target), options.highest_p
-    p = minimum(filled(target, 0.5), highest)
-    low, high = filled(p, -1.0), filled(p, highest + 1)
-    verdict, counts = filled(p, RunStatus.TARGET_SKIPPED.value), filled(p, 0.0)
-    nearest, smallest = filled(p, 0.0), filled(p, 1e300)
-    old = older = Trial(p, smallest)
-    slope = filled(p, 0.0)
-    searching = load(block.days) > 0
+    rough: np.bool,
+    searching: Mask,
+    curve: Curve,
+) -> tuple[Curve, bool]:
+    """Move `block.p` to the root in the lanes that are `searching`, and set their verdicts.
 
-    for passes in range(1, _MOST_PASSES + 1):
-        store(block.p, p)
-        step_through(fish, feeding, block, terms, days, length, options, False)
-        reached = load(block.final_weight if feeding == Feeding.END_WEIGHT.value else block.eaten)
-        new = Trial(p, _miss(feeding, reached, target, load(block.status)))
+    Returns the curve near each root, and whether the last daily trial summed the budget.
+    """
+    target, highest, p = block.target, options.highest_p, block.p
+    low, high = filled(p, -1.0), filled(p, highest + 1)
+    smallest = filled(p, 1e300)
+    old = older = Trial(p, smallest)
+    block.verdict = where(searching, RunStatus.TARGET_SKIPPED.value, block.verdict)
+
+    for passes in range(1, 1 + (_MOST_ROUGH_PASSES if rough else _MOST_PASSES)):
+        block.p = p
+        if rough:
+            step_through_periods(fish, block, space)
+        else:
+            step_through(fish, feeding, block, space, options, passes >= _FIRST_SUMMED_PASS)
+            block.passes = where(searching, block.passes + 1, block.passes)
+        reached = block.final_weight if feeding == Feeding.END_WEIGHT.value else block.eaten
+        new = Trial(p, _miss(feeding, reached, target, block.status))
         size = abs(new.miss)
-        counts = where(searching, passes, counts)
-        nearest, smallest = where(size < smallest, reached, nearest), minimum(smallest, size)
-        if passes > 1:
-            slope = where(searching, target * (new.miss - old.miss) / (new.p - old.p), slope)
+        block.nearest = where(searching & (size < smallest), reached, block.nearest)
+        smallest = minimum(smallest, size)
+        slope, bend = _through(new, old, older, passes, curve)
+        curve = Curve(where(searching, slope, curve.slope), where(searching, bend, curve.bend))
         low = where(searching & (new.miss < 0), p, low)
         high = where(searching & (new.miss > 0), p, high)
 
         closed = high - low < 1e-13
-        hit = (size < TOLERANCE) | (closed & (size < JUMP_TOLERANCE))
-        verdict = where(searching & (low >= highest), RunStatus.TARGET_TOO_HIGH.value, verdict)
-        verdict = where(searching & (high <= 0), RunStatus.TARGET_TOO_LOW.value, verdict)
-        verdict = where(searching & hit, RunStatus.OK.value, verdict)
+        tolerance = _ROUGH_TOLERANCE if rough else TOLERANCE
+        hit = (size < tolerance) | (closed & (size < JUMP_TOLERANCE))
+        verdict = where(low >= highest, RunStatus.TARGET_TOO_HIGH.value, block.verdict)
+        verdict = where(high <= 0, RunStatus.TARGET_TOO_LOW.value, verdict)
+        block.verdict = where(searching, where(hit, RunStatus.OK.value, verdict), block.verdict)
         searching = searching & ~(hit | closed | (low >= highest) | (high <= 0))
         if not anywhere(searching):
             break
 
         stalled = (size > 0.5 * abs(older.miss)) & (high <= highest)
-        guess = _interpolate_root(new, old, older, passes)
+        guess = _interpolate_root(new, new if passes == 1 else old, curve)
         p = where(searching, _keep_in_bracket(guess, low, high, stalled, highest), p)
         old, older = new, old
+    return curve, passes >= _FIRST_SUMMED_PASS
 
-    store(block.nearest, nearest)
-    store(block.slope, slope)
-    store(block.passes, counts)
-    return verdict
+
+@subroutine
+def fit_p(
+    fish: Physiology, feeding: int, block: Records, space: Workspace, options: BatchOptions
+) -> None:
+    """Set the block's `p` and its totals there, its `verdict`, and `slope` or `nearest`."""
+    first, every = min(_FIRST_P, options.highest_p), block.days > 0
+    unknown = Curve(filled(block.p, 0.0), filled(block.p, 0.0))
+    average_periods(block, space)
+    block.p, block.verdict = first, RunStatus.TARGET_SKIPPED.value
+    curve, _ = _search(fish, feeding, block, space, options, _ROUGH, every, unknown)
+
+    guided = (block.verdict == RunStatus.OK.value) & (curve.slope > 0)
+    block.p = where(guided, block.p, first)
+    curve = Curve(where(guided, curve.slope, 0.0), where(guided, curve.bend, 0.0))
+    curve, summed = _search(fish, feeding, block, space, options, _DAILY, every, curve)
+    slope = curve.slope
+
+    # The rough root may lie past a narrow peak of growth, so a miss from there proves nothing.
+    misled = guided & (block.verdict != RunStatus.OK.value)
+    if anywhere(misled):
+        block.p = where(misled, first, block.p)
+        curve, summed = _search(fish, feeding, block, space, options, _DAILY, misled, unknown)
+        slope = where(misled, curve.slope, slope)
+    block.slope = where(slope == 0, 0.0, block.target / slope)
+    if not summed:
+        step_through(fish, feeding, block, space, options, WITH_SUMS)

@@ -10,7 +10,7 @@ import numpy as np
 
 from piscivore.energetics.physiology import Physiology
 from piscivore.energetics.rates import WASTE_FLOOR, Budget, DayTerms
-from piscivore.numerics.arrays import Array, Indices, Mask
+from piscivore.numerics.arrays import Array, Indices, Mask, Records
 from piscivore.numerics.vector import WIDTH
 
 
@@ -145,9 +145,24 @@ BLOCK_SPECIES = np.dtype(
     }
 )
 BLOCK = _dtype(
-    _record("start_weight target days preferred_temperature oxycalorific", _LANES),
-    _record("p final_weight status day nearest slope lethal_day floored_days passes", _LANES),
+    _record("start_weight start_density target days preferred_temperature oxycalorific", _LANES),
+    _record("p verdict nearest slope passes", _LANES),
+    _record("final_weight status day lethal_day floored_days", _LANES),
     _record(SUMS, _LANES),
 )
-BLOCK_TERMS = _dtype(_record((*DayTerms._fields, "spawning", "body_energy"), _LANES))
-BLOCK_DAY = _dtype(_record(("temperature", "indigestible", "survival", *DAILY_FIELDS), _LANES))
+# What every trial of a fit reads. `end_density` is the given energy density at the day's end.
+BLOCK_TERMS = _dtype(_record((*DayTerms._fields, "spawning", "end_density"), _LANES))
+# A `meal` is in g, and a `population_meal` in g per fish alive at the start.
+BLOCK_SERIES = _dtype(_record("temperature indigestible survival meal population_meal", _LANES))
+BLOCK_DAY = _dtype(_record(DAILY.names or (), _LANES))
+PERIOD = 16  # days in a step of the rough model that starts a fit
+
+
+class Workspace(NamedTuple):
+    """Room for the block that is being simulated."""
+
+    terms: Records  # [day] BLOCK_TERMS
+    periods: Records  # [period] their means
+    series: Records  # [day] BLOCK_SERIES
+    days: Records  # [day] BLOCK_DAY; empty unless daily records are wanted
+    rows: Array  # [2, lane, day] series on their way into lanes or out of them

@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from piscivore.energetics.body import cutoff_energies, energy_density, weight_from_energy
-from piscivore.energetics.layout import BatchOptions, Feeding, RunStatus
+from piscivore.energetics.layout import BatchOptions, Feeding, RunStatus, Workspace
 from piscivore.energetics.physiology import TWO_LINE_ENERGY, Physiology
 from piscivore.energetics.rates import (
     Budget,
@@ -13,18 +15,12 @@ from piscivore.energetics.rates import (
     waste_factors,
     wastes_follow_p,
 )
-from piscivore.numerics.arrays import Records
+from piscivore.numerics.arrays import Mask, Records
 from piscivore.numerics.compiled import inlined, subroutine
-from piscivore.numerics.lanes import (
-    Lanes,
-    anywhere,
-    filled,
-    load,
-    log,
-    maximum,
-    store,
-    where,
-)
+from piscivore.numerics.lanes import Lanes, anywhere, filled, log, maximum, unchanging, where
+
+# Not a literal, for which numba would compile a second version that might round differently.
+WITH_SUMS = np.True_
 
 
 class BodyState(NamedTuple):
@@ -32,17 +28,35 @@ class BodyState(NamedTuple):
     energy: Lanes  # [J]
 
 
+class Day(NamedTuple):
+    """What became of one fish in one day."""
+
+    before: BodyState
+    after: BodyState
+    p: Lanes
+    ration: Lanes  # [g/g/d]
+    rates: Budget
+    gametes: Lanes  # [g]
+    shed: Lanes  # their energy [J]
+
+
 @inlined
-def _terms(day: Records) -> DayTerms:
+def stored_terms(day: Records) -> DayTerms:
     return DayTerms(
-        load(day.ration),
-        load(day.respiration),
-        load(day.swimming),
-        load(day.egestion_fixed),
-        load(day.egestion_varying),
-        load(day.excretion),
-        load(day.prey_energy),
+        day.ration,
+        day.respiration,
+        day.swimming,
+        day.egestion_fixed,
+        day.egestion_varying,
+        day.excretion,
+        day.prey_energy,
     )
+
+
+@inlined
+def starting_body(fish: Physiology, block: Records) -> BodyState:
+    weight = block.start_weight
+    return BodyState(weight, weight * energy_density(fish, weight, block.start_density))
 
 
 @inlined
@@ -50,155 +64,142 @@ def _add_growth(
     fish: Physiology, body: BodyState, growth: Lanes, spawning: Lanes, given: Lanes, by_weight: bool
 ) -> tuple[BodyState, Lanes, Lanes]:
     """The body after a day, the gametes shed [g] and their energy [J]."""
-    energy = body.energy + growth * body.weight
+    shed = spawning * body.energy
+    energy = body.energy + growth * body.weight - (filled(shed, 0.0) if by_weight else shed)
+    weight = weight_from_energy(fish, maximum(energy, 1e-300), body.weight, given)
     if by_weight and anywhere(spawning > 0):
-        ripe = weight_from_energy(fish, maximum(energy, 1e-300), body.weight, given)
-        spent = ripe * (1 - spawning)
+        spent = weight * (1 - spawning)
         left = where(
             (spawning > 0) & (energy > 0), spent * energy_density(fish, spent, given), energy
         )
-        return BodyState(spent, left), ripe - spent, energy - left
-    shed = spawning * body.energy
-    energy = energy - shed
-    weight = weight_from_energy(fish, maximum(energy, 1e-300), body.weight, given)
+        return BodyState(spent, left), weight - spent, energy - left
     return BodyState(weight, energy), spawning * body.weight, shed
-
-
-@inlined
-def _record_day(day: Records, rates: Budget, before: BodyState, after: BodyState) -> None:
-    store(day.consumption, rates.consumption)
-    store(day.respiration, rates.respiration)
-    store(day.sda, rates.sda)
-    store(day.egestion, rates.egestion)
-    store(day.excretion, rates.excretion)
-    store(day.growth, rates.growth)
-    store(day.weight, before.weight)
-    store(day.energy, before.energy)
-    store(day.end_weight, after.weight)
-    store(day.end_energy, after.energy)
 
 
 @subroutine
 def step_through(
-    fish: Physiology,
+    species: Physiology,
     feeding: int,
     block: Records,
-    terms: Records,
-    days: Records,
-    length: int,
+    space: Workspace,
     options: BatchOptions,
-    keep: bool,
+    summing: bool | np.bool,
 ) -> None:
-    """Run a block at `block.p`, or at its fixed rations, and keep each day's record if asked.
+    """Run a block at `block.p`, or at its fixed rations.
 
-    Sets the block's final weight, food eaten, status and last day. A fish that fails stays as it
-    was that morning while the others go on.
+    Sets the block's final weight, food eaten, status and last day. If `summing`, it also sets the
+    other totals and the meals, checks each day's balance, and fills `space.days` if there are any.
+    A fish that fails stays as it was that morning while the others go on.
     """
-    p, target, last = load(block.p), load(block.target), load(block.days)
-    weight = load(block.start_weight)
-    body = BodyState(weight, weight * energy_density(fish, weight, load(terms[0].body_energy)))
-    eaten, status = filled(p, 0.0), filled(p, RunStatus.OK.value)
-    wastes = waste_factors(fish, p)
-    needs_p = anywhere(wastes_follow_p(fish))
+    fish, p, last = unchanging(species), block.p, block.days
+    body, wastes = starting_body(fish, block), waste_factors(fish, p)
+    block.eaten, block.status = 0.0, RunStatus.OK.value
+    _clear_totals(block)
 
-    for d in range(length):
-        today = _terms(terms[d])
-        log_weight = log(body.weight)
+    for d in range(len(space.terms)):
+        terms = space.terms[d]
+        today, log_weight = stored_terms(terms), log(body.weight)
         max_ration = maximum_ration(fish, today, log_weight)
-        running = last > d
         if feeding >= Feeding.RATION_SHARE.value:
-            ration = target if feeding == Feeding.RATION_SHARE.value else target / body.weight
+            by_share = feeding == Feeding.RATION_SHARE.value
+            ration = block.target if by_share else block.target / body.weight
             p = where(ration > 0, ration / max_ration, 0.0)
-            if needs_p:
+            if anywhere(wastes_follow_p(fish)):
                 wastes = waste_factors(fish, p)
-                blocked = running & ~(p < 1e6)
-                status, last = (
-                    where(blocked, RunStatus.CANNOT_FEED.value, status),
-                    where(blocked, d, last),
-                )
-                running = running & ~blocked
+                blocked = (last > d) & ~(p < 1e6)
+                block.status = where(blocked, RunStatus.CANNOT_FEED.value, block.status)
+                last = where(blocked, d, last)
         else:
             ration = p * max_ration
         rates = budget(fish, today, log_weight, ration, wastes)
         after, gametes, shed = _add_growth(
-            fish,
-            body,
-            rates.growth,
-            load(terms[d].spawning),
-            load(terms[d + 1].body_energy),
-            options.spawning_by_weight,
+            fish, body, rates.growth, terms.spawning, terms.end_density, options.spawning_by_weight
         )
-        if keep:
-            _record_day(days[d], rates, body, after)
-            store(days[d].p, p)
-            store(days[d].ration, ration)
-            store(days[d].gametes, gametes)
-            store(days[d].shed, shed)
 
         sound = (after.energy > 0) & (after.weight < 1e15)
-        if anywhere(~(running & sound)):
-            failed = running & ~sound
+        going = (last > d) & sound
+        block.eaten = block.eaten + where(going, ration * body.weight, 0.0)
+        if summing:
+            day = Day(body, after, p, ration, rates, gametes, shed)
+            if len(space.days):
+                _record_day(space.days[d], day, space.series[d], today, block.survival)
+            _check_day(fish, block, day, terms.end_density, going)
+            _sum_day(block, day, space.series[d], going)
+        if anywhere(~going):
+            failed = (last > d) & ~sound
             cause = where(after.energy <= 0, RunStatus.STARVED.value, RunStatus.NO_WEIGHT.value)
-            status, last = where(failed, cause, status), where(failed, d, last)
-            going = running & sound
-            ration = where(going, ration, 0.0)
+            block.status, last = where(failed, cause, block.status), where(failed, d, last)
             after = BodyState(
                 where(going, after.weight, body.weight), where(going, after.energy, body.energy)
             )
-        eaten = eaten + ration * body.weight
         body = after
 
-    store(block.final_weight, body.weight)
-    store(block.eaten, eaten)
-    store(block.status, status)
-    store(block.day, last)
+    block.final_weight, block.day = body.weight, last
 
 
 @inlined
-def _add(total: Lanes, counts: Lanes, amount: Lanes) -> None:
-    store(total, load(total) + where(counts > 0, amount, 0.0))
+def _record_day(record: Records, day: Day, given: Records, terms: DayTerms, alive: Lanes) -> None:
+    record.temperature, record.prey_energy = given.temperature, terms.prey_energy
+    record.consumption, record.respiration = day.rates.consumption, day.rates.respiration
+    record.egestion, record.excretion = day.rates.egestion, day.rates.excretion
+    record.sda, record.growth = day.rates.sda, day.rates.growth
+    record.weight, record.energy = day.before
+    record.end_weight, record.end_energy = day.after
+    record.p, record.ration, record.alive = day.p, day.ration, alive
+    record.gametes, record.shed = day.gametes, day.shed
 
 
 @inlined
-def _energy_error(fish: Physiology, day: Records, given: Lanes) -> tuple[Lanes, Lanes]:
-    """How far the day's flows are from the energy of the new weight; and whether it is held."""
-    weight, end_weight, energy = load(day.weight), load(day.end_weight), load(day.energy)
-    losses = load(day.respiration) + load(day.sda) + load(day.egestion) + load(day.excretion)
-    expected = energy + (load(day.consumption) - losses) * weight - load(day.shed)
+def _clear_totals(block: Records) -> None:
+    block.consumption = block.respiration = block.sda = block.egestion = block.excretion = 0.0
+    block.growth = block.gametes = block.shed = 0.0
+    block.population_eaten = block.population_production = block.population_gametes = 0.0
+    block.wasteful_days = block.held_days = block.imbalance = block.highest_p = 0.0
+    block.survival = 1.0
+
+
+@inlined
+def _plus(total: Lanes, amount: Lanes | float, counted: Mask) -> Lanes:
+    return where(counted, total + amount, total)
+
+
+@inlined
+def _sum_day(block: Records, day: Day, series: Records, going: Mask) -> None:
+    """Add the day to the totals of the fish that are still `going`."""
+    rates, weight, alive = day.rates, day.before.weight, block.survival
+    block.consumption = _plus(block.consumption, rates.consumption * weight, going)
+    block.respiration = _plus(block.respiration, rates.respiration * weight, going)
+    block.sda = _plus(block.sda, rates.sda * weight, going)
+    block.egestion = _plus(block.egestion, rates.egestion * weight, going)
+    block.excretion = _plus(block.excretion, rates.excretion * weight, going)
+    block.growth = _plus(block.growth, rates.growth * weight, going)
+    block.gametes = _plus(block.gametes, day.gametes, going)
+    block.shed = _plus(block.shed, day.shed, going)
+
+    meal, production = where(going, day.ration * weight, 0.0), day.after.weight - weight
+    series.meal, series.population_meal = meal, alive * meal
+    block.population_eaten = block.population_eaten + alive * meal
+    block.population_production = _plus(
+        block.population_production, alive * (production + day.gametes), going
+    )
+    block.population_gametes = _plus(block.population_gametes, alive * day.gametes, going)
+    block.survival = where(going, alive * series.survival, alive)
+
+
+@inlined
+def _check_day(fish: Physiology, block: Records, day: Day, given: Lanes, going: Mask) -> None:
+    """Note how far the day's flows are from the energy of the new weight, and what is doubtful."""
+    rates, (weight, energy), end_weight = day.rates, day.before, day.after.weight
+    losses = rates.respiration + rates.sda + rates.egestion + rates.excretion
+    expected = energy + (rates.consumption - losses) * weight - day.shed
     error: Lanes = abs(end_weight * energy_density(fish, end_weight, given) - expected)
-    held = filled(weight, 0.0)
     if fish.energy_form == TWO_LINE_ENERGY:
         below, above = cutoff_energies(fish)
         in_gap = (end_weight == fish.cutoff_weight) & (expected >= below) & (expected < above)
-        error, held = where(in_gap, 0.0, error), where(in_gap, 1.0, 0.0)
-    return error / maximum(energy, expected), held
-
-
-@subroutine
-def sum_days(fish: Physiology, block: Records, terms: Records, days: Records, length: int) -> None:
-    """Sum the kept days into the block's totals, which start at zero, and check each balance."""
-    last = load(block.day)
-    alive = filled(last, 1.0)
-    for d in range(length):
-        day, left = days[d], last - d
-        weight, gametes = load(day.weight), load(day.gametes)
-        _add(block.consumption, left, load(day.consumption) * weight)
-        _add(block.respiration, left, load(day.respiration) * weight)
-        _add(block.sda, left, load(day.sda) * weight)
-        _add(block.egestion, left, load(day.egestion) * weight)
-        _add(block.excretion, left, load(day.excretion) * weight)
-        _add(block.growth, left, load(day.growth) * weight)
-        _add(block.gametes, left, gametes)
-        _add(block.shed, left, load(day.shed))
-        _add(block.population_eaten, left, alive * load(day.ration) * weight)
-        _add(block.population_production, left, alive * (load(day.end_weight) - weight + gametes))
-        _add(block.population_gametes, left, alive * gametes)
-        wasteful = load(day.egestion) + load(day.excretion) > load(day.consumption)
-        _add(block.wasteful_days, left, where(wasteful, 1.0, 0.0))
-        error, held = _energy_error(fish, day, load(terms[d + 1].body_energy))
-        _add(block.held_days, left, held)
-        store(block.imbalance, maximum(load(block.imbalance), where(left > 0, error, 0.0)))
-        store(block.highest_p, maximum(load(block.highest_p), where(left > 0, load(day.p), 0.0)))
-        store(day.alive, alive)
-        alive = where(left > 0, alive * load(day.survival), alive)
-    store(block.survival, alive)
+        error = where(in_gap, 0.0, error)
+        block.held_days = _plus(block.held_days, 1.0, going & in_gap)
+    error = error / maximum(energy, expected)
+    block.imbalance = maximum(block.imbalance, where(going, error, 0.0))
+    wasteful = rates.egestion + rates.excretion > rates.consumption
+    block.wasteful_days = _plus(block.wasteful_days, 1.0, going & wasteful)
+    block.highest_p = maximum(block.highest_p, where(going, day.p, 0.0))

@@ -5,16 +5,20 @@ are accurate to 1e-15, but `exp` saturates beyond ±700 and `log` needs a positi
 """
 
 import math
-from typing import Any, TypeAlias
+from functools import cache
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, type_callable
 
 from piscivore.numerics.arrays import Array, Mask
 from piscivore.numerics.vector import BITS, FLOATS, LANES, TRUTHS, WIDTH, define, intrinsic, truth
 
 Lanes: TypeAlias = Array
+Record = TypeVar("Record")
 
 
 def load(numbers: Array) -> Lanes:
@@ -60,11 +64,40 @@ def log(x: Lanes | float) -> Lanes:
     return np.log(x)
 
 
+def unchanging(record: Record) -> Record:
+    """A private copy of a record, so that what depends on it alone is worked out before a loop."""
+    return record
+
+
 # ln 2 in two parts, the first short enough that its product with an exponent is exact.
 _LN2_HIGH = 0.6931471803691238
 _LN2_LOW = 1.9082149292705877e-10
 # Adding this rounds to a whole number, and leaves that number in the lowest bits.
 _ROUNDER = 1.5 * 2.0**52
+
+
+def _economised(series: list[float], low: float, high: float, terms: int) -> list[float]:
+    """A shorter power series that is nearly as good between `low` and `high`.
+
+    Lanczos's economisation: it subtracts the Chebyshev polynomials that cancel the highest powers.
+    """
+    remaining, basis = np.array(series), np.polynomial.Chebyshev.basis
+    for degree in range(len(series) - 1, terms - 1, -1):
+        ripple = basis(degree, [low, high]).convert(kind=np.polynomial.Polynomial).coef
+        remaining = (remaining - remaining[-1] / ripple[-1] * ripple)[:-1]
+    return [*map(float, remaining)]
+
+
+@cache
+def _exp_series() -> list[float]:
+    """Of (exp(r) - 1)/r, for |r| up to ln(2)/2."""
+    return _economised([1 / math.factorial(n) for n in range(1, 16)], -0.3466, 0.3466, 11)
+
+
+@cache
+def _atanh_series() -> list[float]:
+    """Of 2 atanh(s)/s in powers of s², for |s| up to (√2 - 1)/(√2 + 1)."""
+    return [2.0, *_economised([2 / n for n in range(3, 28, 2)], 0, 0.02944, 7)]
 
 
 def _floats(number: float) -> Any:
@@ -80,14 +113,14 @@ def _times_plus(builder: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 def _polynomial(builder: Any, x: Any, coefficients: list[float]) -> Any:
-    """Estrin's scheme: pairs of terms are independent, so the processor overlaps them."""
-    terms = [_floats(coefficient) for coefficient in coefficients]
-    while len(terms) > 1:
-        pairs = zip(terms[::2], terms[1::2], strict=False)
-        odd_one = terms[-1:] if len(terms) % 2 else []
-        terms = [_times_plus(builder, high, x, low) for low, high in pairs] + odd_one
-        x = builder.fmul(x, x)
-    return terms[0]
+    """Horner's scheme in x², with even and odd powers apart so that the processor overlaps them."""
+    square, halves = builder.fmul(x, x), []
+    for half in (coefficients[::2], coefficients[1::2]):
+        total = _floats(half[-1])
+        for coefficient in half[-2::-1]:
+            total = _times_plus(builder, total, square, _floats(coefficient))
+        halves.append(total)
+    return _times_plus(builder, halves[1], x, halves[0])
 
 
 def _emit_minimum(builder: Any, a: Any, b: Any) -> Any:
@@ -105,7 +138,7 @@ def _emit_exp(builder: Any, x: Any) -> Any:
     k = builder.fsub(rounded, _floats(_ROUNDER))
     r = _times_plus(builder, k, _floats(-_LN2_HIGH), x)
     r = _times_plus(builder, k, _floats(-_LN2_LOW), r)
-    series = _polynomial(builder, r, [1 / math.factorial(n) for n in range(1, 14)])
+    series = _polynomial(builder, r, _exp_series())
     power = builder.shl(builder.add(builder.bitcast(rounded, BITS), _bits(1023)), _bits(52))
     return builder.fmul(
         _times_plus(builder, series, r, _floats(1.0)), builder.bitcast(power, FLOATS)
@@ -122,7 +155,7 @@ def _emit_log(builder: Any, x: Any) -> Any:
     biased = builder.or_(builder.lshr(shifted, _bits(52)), _bits((1023 + 52) << 52))
     k = builder.fsub(builder.bitcast(biased, FLOATS), _floats(2.0**52 + 1023))
     s = builder.fdiv(builder.fsub(m, _floats(1.0)), builder.fadd(m, _floats(1.0)))
-    series = _polynomial(builder, builder.fmul(s, s), [2 / n for n in range(1, 22, 2)])
+    series = _polynomial(builder, builder.fmul(s, s), _atanh_series())
     return _times_plus(builder, series, s, builder.fmul(k, _floats(math.log(2))))
 
 
@@ -135,6 +168,16 @@ def _emit_store(builder: Any, address: Any, values: Any) -> None:
     builder.store(values, address, align=8)
 
 
+@lower_builtin(unchanging, types.Record)  # type: ignore[untyped-decorator]
+def _emit_unchanging(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    with builder.goto_entry_block():
+        copy = builder.alloca(values[0].type.pointee)
+    copy.align = 64
+    cgutils.raw_memcpy(builder, copy, values[0], cgutils.intp_t(signature.args[0].size), 1)
+    return copy
+
+
+type_callable(unchanging)(lambda _: lambda record: record)
 define(load, (types.Array,), LANES, lambda builder, address: builder.load(address, align=8))
 define(store, (types.Array, LANES), types.none, _emit_store)
 define(filled, (LANES, LANES), LANES, lambda builder, like, number: number)
