@@ -131,3 +131,12 @@ def test_help_loads_no_heavy_library():
 def test_an_examples_other_study_runs_by_name(capsys):
     assert command(capsys, "check", "huron-forage/energetics.toml").status == 0
     assert "cannot set years" in command(capsys, "new", "huron-forage", "x", "--set", "years=1").err
+
+
+def test_only_a_process_of_its_own_is_tuned():
+    script = (
+        "import gc, sys, piscivore.cli as c; usual = gc.get_threshold(); c.main(['--version']); "
+        "assert gc.get_threshold() == usual; sys.argv[1:] = ['--version']; c.main(); "
+        "assert gc.isenabled() and gc.get_threshold() > usual"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)

@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs, so that help comes at once."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -262,7 +264,19 @@ def serve(
     return DONE
 
 
+def _tune_process() -> None:
+    """Settings that suit a process of our own, and that a library may not make for its caller."""
+    # Imports make many lasting objects. By default Python searches all of them for garbage again
+    # and again while they load, and several times more on its way out.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
+    # An idle thread of OpenBLAS spins for 2**this cycles before it sleeps: by default for 0.1 s.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:
+        _tune_process()
     for stream in (sys.stdout, sys.stderr):
         # An old Windows console has no sign for every character.
         if isinstance(stream, io.TextIOWrapper):
