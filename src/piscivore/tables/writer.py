@@ -16,7 +16,6 @@ _COMPUTES = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^\s')
 _CELLS_AT_A_TIME = 500_000
 _FLOATS = TypeAdapter(list[float])
-_ROWS = TypeAdapter(list[tuple[float, ...]])
 
 
 def write_csv(frame: Any, path: Path) -> None:
@@ -53,9 +52,8 @@ def _escape(text: str) -> str:
 
 def _factorize_texts(cells: Any) -> tuple[Any, Any]:
     codes, distinct = pd.factorize(cells)
-    return codes.astype(np.int32), np.array(
-        [*map(_escape, map(str, distinct.tolist())), ""], object
-    )
+    texts = [*map(_escape, map(str, distinct.tolist())), ""]
+    return codes.astype(np.int32), np.array(texts, object)
 
 
 def format_numbers(numbers: NDArray[Any]) -> list[str]:
@@ -80,7 +78,10 @@ def _is_plain(numbers: NDArray[np.float64]) -> Mask:
 
 
 def _format_block(columns: list[Any]) -> list[list[str]]:
-    """The text of each column. Neighbouring columns of plain numbers are written as one."""
+    """The text of each column. Neighbouring columns of plain numbers are written as one.
+
+    A column is an array of finished texts, or a series of numbers.
+    """
 
     def holds_plain_numbers(cells: Any) -> bool:
         return cells.dtype == np.float64 and bool(_is_plain(cells.to_numpy()).all())
@@ -88,11 +89,18 @@ def _format_block(columns: list[Any]) -> list[list[str]]:
     texts = []
     for is_plain, group in groupby(columns, holds_plain_numbers):
         if is_plain:
-            rows = zip(*(cells.to_numpy().tolist() for cells in group), strict=True)
-            texts.append(_ROWS.dump_json(list(rows)).decode()[2:-2].split("],["))
+            texts.append(_format_rows(np.column_stack([cells.to_numpy() for cells in group])))
         else:
             texts += [c.tolist() if c.dtype == object else _format_column(c) for c in group]
     return texts
+
+
+def _format_rows(numbers: NDArray[np.float64]) -> list[str]:
+    """Each row of plain numbers, with commas between them."""
+    text = np.frombuffer(_FLOATS.dump_json(numbers.ravel().tolist()), np.uint8)[1:-1].copy()
+    width = numbers.shape[1]
+    text[np.flatnonzero(text == ord(","))[width - 1 :: width]] = ord("\n")
+    return text.tobytes().decode().split("\n")
 
 
 def _format_column(cells: Any) -> list[str]:
