@@ -1,6 +1,7 @@
 """Long files are split with NumPy and kept packed. They must read as short ones do."""
 
 import datetime
+import io
 import math
 import random
 
@@ -113,6 +114,21 @@ def test_packed_numbers_are_those_read_one_by_one():
     assert_array_equal(np.column_stack([point, comma]), expected)
     assert_array_equal(np.signbit(point), np.signbit(expected[:, 0]))
     assert suffixes == {"kg": [len(texts) - 2]}
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        '1,"two\nlines"',
+        '1,"a ""b"""',
+        "1,2\x1a",
+        "," * 300,
+        "\n".join(f"{n:050}" for n in range(10_001)),
+    ],
+    ids=["line break", "doubled marks", "end mark", "wide", "many long texts"],
+)
+def test_the_csv_module_is_left_what_numpy_cannot_do_better(lines):
+    assert splitting.split_columns(io.StringIO(lines), ",") is None
 
 
 def test_texts_with_the_same_hash_are_told_apart(monkeypatch):

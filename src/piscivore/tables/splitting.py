@@ -23,6 +23,7 @@ from piscivore.tables.packed import (
 _BLOCK = 2**20  # characters
 _FEWEST_PACKED = 500  # fewer distinct texts are handled faster as a list
 _MOST_COLUMNS = 200  # with more, a block has too few rows to gain from NumPy
+_MOST_LONG_TEXTS = 10_000  # each takes more memory here than the csv module gives it
 _MOST_INDENT = 100
 _NEWLINE, _QUOTE, _SPACE = b'\n" '
 _FIRST_BYTES = np.array([b"\xff" * count for count in range(9)], "S8").view(np.uint64)
@@ -55,6 +56,8 @@ def split_columns(file: TextIO, delimiter: str) -> tuple[list[Cells], Indices] |
         for position, parts in enumerate(blocks):
             codes, texts = factorize_bytes(_pack_column(lines, spans, position, long))
             parts.append((codes.astype(np.min_scalar_type(len(texts))), texts))
+        if len(long.texts) > _MOST_LONG_TEXTS:
+            return None
         lengths.append(spans.row_lengths.astype(np.int32))
         rows += len(spans.row_lengths)
     columns = [_merge_column(blocks.pop(), long) for _ in range(len(blocks))]
