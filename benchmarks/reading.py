@@ -39,7 +39,7 @@ def write_logger(path, rows, stamp, dialect):
     times = pd.date_range("1920-01-01", periods=rows, freq="15min")
     noise = np.random.default_rng(1).normal(0, 0.5, rows)
     water = 54 - 16 * np.cos(2 * np.pi * times.day_of_year / 365) + noise
-    columns = {"Date Time, GMT-05:00": times.strftime(stamp), "Temp, °F": water}
+    columns = {"Date Time": times.strftime(stamp), "Temp (°F)": water}
     pd.DataFrame(columns).to_csv(path, float_format="%.3f", **dialect)
 
 
