@@ -14,7 +14,7 @@ from measuring import beside_other, cpu_seconds, figure
 
 # Each kind of export: its time stamps, and how pandas is to write the rest.
 LOGGERS = {
-    "US dates and commas": ("%m/%d/%Y %I:%M:%S %p", {"index_label": "#"}),
+    "US dates and commas": ("%m/%d/%Y %I:%M:%S %p", {"index_label": "#", "float_format": "%.3f"}),
     "ISO dates and tabs": ("%Y-%m-%dT%H:%M:%SZ", {"index": False, "sep": "\t"}),
     "German dates, semicolons and decimal commas": (
         "%d.%m.%Y %H:%M",
@@ -31,7 +31,7 @@ analysis = analysis_named("energetics")
 schema = next(each for each in getattr(analysis, "model", analysis).schemas
     if each.name == "temperature")
 read = lambda: read_table(pathlib.Path(sys.argv[1]), Place(""), schema, Findings())
-print(min(timeit.repeat(read, timer=time.process_time, repeat=2, number=1)))
+print(min(timeit.repeat(read, timer=time.process_time, repeat=3, number=1)))
 """
 
 
@@ -40,7 +40,7 @@ def write_logger(path, rows, stamp, dialect):
     noise = np.random.default_rng(1).normal(0, 0.5, rows)
     water = 54 - 16 * np.cos(2 * np.pi * times.day_of_year / 365) + noise
     columns = {"Date Time": times.strftime(stamp), "Temp (°F)": water}
-    pd.DataFrame(columns).to_csv(path, float_format="%.3f", **dialect)
+    pd.DataFrame(columns).to_csv(path, **{"float_format": "%.2f"} | dialect)
 
 
 def reading_seconds(path, python):
