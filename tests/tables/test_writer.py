@@ -27,6 +27,7 @@ def test_numbers_are_spelt_as_python_spells_them():
 
 def test_every_cell_lands_in_its_row_and_column(tmp_path, monkeypatch):
     monkeypatch.setattr(writer, "_CELLS_AT_A_TIME", 24)
+    monkeypatch.setattr(writer, "_LINES_AT_A_TIME", 2)
     random = np.random.default_rng(2)
     frame = pd.DataFrame(random.uniform(-9, 9, (100, 6)), columns=list("abcdef"))
     for odd in (np.nan, np.inf, 1e-7, 1e16, 0.0):

@@ -149,7 +149,8 @@ def factorize_rows(columns: list[Words]) -> tuple[Indices, Indices]:
     # Different rows may have the same hash, though it is very unlikely.
     is_certain = len(varying) == 1 or len(examples) == count
     if not is_certain and any((each[examples][codes] != each).any() for each in varying):
-        return _factorize(np.unique(np.column_stack(varying), axis=0, return_inverse=True)[1])
+        ranks = np.unique(np.column_stack(varying), axis=0, return_inverse=True)[1]
+        return _factorize(ranks.ravel())
     return codes, examples
 
 
@@ -163,8 +164,16 @@ def _hash_rows(columns: list[Words]) -> Words:
     return hashes
 
 
+def _all_differ(keys: Indices) -> bool:
+    ordered = np.sort(keys)
+    return bool((ordered[1:] != ordered[:-1]).all())
+
+
 def _factorize(keys: Indices) -> tuple[Indices, Indices]:
-    codes, distinct = pd.factorize(keys.ravel())
+    # Time stamps and row numbers never repeat, which sorting shows faster than a hash table.
+    if _all_differ(keys[:100]) and _all_differ(keys):
+        return np.arange(len(keys)), np.arange(len(keys))
+    codes, distinct = pd.factorize(keys)
     examples = np.empty(len(distinct), np.intp)
     examples[codes] = np.arange(len(codes))
     return codes, examples

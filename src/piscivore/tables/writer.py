@@ -1,7 +1,7 @@
 """Writes data frames as CSV files that are safe to open in a spreadsheet."""
 
 import re
-from itertools import groupby
+from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from piscivore.numerics.arrays import Mask
 _COMPUTES = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^\s')
 _CELLS_AT_A_TIME = 500_000
+_LINES_AT_A_TIME = 500  # few enough to stay in the processor's cache
 _FLOATS = TypeAdapter(list[float])
 
 
@@ -39,8 +40,9 @@ def write_csv(frame: Any, path: Path) -> None:
                 texts[at][1][texts[at][0][rows]] if at in texts else each.iloc[rows]
                 for at, each in enumerate(columns)
             ]
-            cells = _format_block(block)
-            file.write("\n".join(map(",".join, zip(*cells, strict=True))) + "\n")
+            lines = map(",".join, zip(*_format_block(block), strict=True))
+            while some := list(islice(lines, _LINES_AT_A_TIME)):
+                file.write("\n".join(some) + "\n")
 
 
 def _escape(text: str) -> str:
@@ -97,10 +99,13 @@ def _format_block(columns: list[Any]) -> list[list[str]]:
 
 def _format_rows(numbers: NDArray[np.float64]) -> list[str]:
     """Each row of plain numbers, with commas between them."""
-    text = np.frombuffer(_FLOATS.dump_json(numbers.ravel().tolist()), np.uint8)[1:-1].copy()
-    width = numbers.shape[1]
-    text[np.flatnonzero(text == ord(","))[width - 1 :: width]] = ord("\n")
-    return text.tobytes().decode().split("\n")
+    rows, width = [], numbers.shape[1]
+    for start in range(0, len(numbers), _LINES_AT_A_TIME):
+        values = numbers[start : start + _LINES_AT_A_TIME].ravel().tolist()
+        text = np.frombuffer(_FLOATS.dump_json(values), np.uint8)[1:-1].copy()
+        text[np.flatnonzero(text == ord(","))[width - 1 :: width]] = ord("\n")
+        rows += text.tobytes().decode().split("\n")
+    return rows
 
 
 def _format_column(cells: Any) -> list[str]:
