@@ -28,7 +28,7 @@ REPORT = "report.html"
 
 @contextmanager
 def results_folder(folder: Path, facts: Mapping[str, Any]) -> Iterator[Path]:
-    """A draft to write into, which then takes the folder's place with `facts` in its manifest."""
+    """A temporary folder to write into. It then replaces `folder`, with `facts` as manifest."""
     check_destination(folder)
     with staging_folder(folder) as draft:
         yield draft

@@ -104,7 +104,7 @@ def without_time(cell: Cell) -> Cell:
 
 
 def without_times(cells: Sequence[Cell]) -> list[Cell]:
-    """The same for a logger's column. Its time stamps all differ, but their endings repeat."""
+    """`without_time` for many cells, searching each distinct time of day only once."""
     endings: dict[str, Any] = {}
     cut: list[Cell] = []
     for cell in cells:

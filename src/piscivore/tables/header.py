@@ -29,7 +29,7 @@ _BESIDE = re.compile(
 
 @dataclass(frozen=True)
 class Hints:
-    """What a study file says about a table, where the table cannot speak for itself."""
+    """What a study file says about how to read a table, where the table itself is ambiguous."""
 
     date_order: str = ""
     decimal: str = ""
@@ -51,6 +51,12 @@ class Field(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
+    """Which row of a grid is the header, and which of the schema's columns each header names.
+
+    In a wide table, the values of the key `across` (ages, years or names) are themselves headers.
+    `wide` then holds their columns.
+    """
+
     row: int
     headers: list[str]
     fields: dict[str, Field]
@@ -61,6 +67,7 @@ class Layout:
 
     @property
     def merit(self) -> tuple[int, ...]:
+        """How well the row serves as the header. The highest wins."""
         return not self.missing, len(self.fields) + bool(self.wide), len(self.wide)
 
     @property
@@ -108,7 +115,7 @@ def find_layout(top: Sequence[Sequence[Cell]], schema: Schema, hints: Hints) -> 
 
 
 def _is_data(rows: Sequence[Sequence[Cell]], header: Layout) -> bool:
-    """Whether the rows down from a header fill just its columns, though it lacks some of ours."""
+    """Whether the rows below an incomplete header fill the same cells, and so are its data."""
     shapes = {tuple(cell != "" for cell in cells) for cells in rows}
     return bool(header.fields) and len(shapes) == 1
 
@@ -177,6 +184,7 @@ class _Parts:
 
 
 def bracketed(header: str) -> list[str]:
+    """The texts in brackets, such as `kg` in `Weight (kg)`."""
     return [text.strip() for text in _BRACKETS.findall(header[:200]) if text.strip()]
 
 

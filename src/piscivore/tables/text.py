@@ -34,7 +34,7 @@ Judge = Callable[[Sequence[Sequence[Cell]]], tuple[int, ...]]
 
 
 def encoding_of(path: Path, place: Place) -> str:
-    """What the file's mark says; else UTF-8 if all of it is that; else Windows-1252."""
+    """The encoding that a byte-order mark names; else UTF-8 if that fits; else Windows-1252."""
     with path.open("rb") as file:
         start = file.read(4096)
     options = [name for mark, name in _MARKS if start.startswith(mark)][:1]

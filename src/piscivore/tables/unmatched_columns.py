@@ -75,7 +75,7 @@ def _check_split_numbers(
 def _check_averaging(
     grid: Grid, layout: Layout, rows: Indices, spare: dict[str, Cells], findings: Findings
 ) -> None:
-    """Readings at one time that a spare column tells apart are of different fish or places."""
+    """Refuse to average readings that an unused column shows to be of different fish or sites."""
     keys = {
         name: grid.columns[field.position].codes[rows]
         for name, field in layout.fields.items()

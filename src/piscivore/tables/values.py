@@ -64,7 +64,7 @@ class Parser:
             rest = self.rows[np.isin(cells.codes, codes[_MOST_REPORTED:])]
             self.findings.error(self.grid.at(rest[:1000], field.header), "more cells like these.")
 
-    def filled(self, field: Field, cells: Cells, may_be_empty: bool) -> Mask:
+    def check_filled(self, field: Field, cells: Cells, may_be_empty: bool) -> Mask:
         """Which of the distinct values are not empty. Reports those that should not be."""
         filled = ~match_patterns(cells.values, is_missing)
         if not may_be_empty:
@@ -85,20 +85,20 @@ class Parser:
         return filled
 
     def texts(self, field: Field, cells: Cells) -> Any:
-        filled = self.filled(field, cells, field.column.blanks)
+        filled = self.check_filled(field, cells, field.column.blanks)
         pairs = zip(cells.values, filled.tolist(), strict=True)
         return categorical([as_text(cell) if full else "" for cell, full in pairs], cells.codes)
 
     def flags(self, field: Field, cells: Cells) -> Array:
-        filled = self.filled(field, cells, field.column.blanks)
+        filled = self.check_filled(field, cells, field.column.blanks)
         values = np.array([FLAGS.get(as_text(cell).lower(), math.nan) for cell in cells.values])
         bad = filled & np.isnan(values)
         self.refuse(field, cells, bad, lambda cell: f"is {quoted(cell)}, expected yes or no.")
         return values[cells.codes]
 
     def numbers(self, field: Field, cells: Cells, may_be_empty: bool) -> tuple[Array, Mask]:
-        """The numbers, and which of them bore their own unit and so are already converted."""
-        filled = self.filled(field, cells, may_be_empty)
+        """The numbers, and which are already converted since their cell had a unit, as `5 kg`."""
+        filled = self.check_filled(field, cells, may_be_empty)
         point, comma, suffixes = parse_numerals(cells.values)
         values = self._with_mark(field, cells, point, comma)
         unread, converted = np.isnan(point) & np.isnan(comma), np.zeros(len(filled), bool)
@@ -134,7 +134,7 @@ class Parser:
         return comma if mark == "," else point
 
     def _customary_mark(self, field: Field, cell: Cell) -> str:
-        """The mark in `1.234` or `1,234` when nothing else shows it, if custom leaves no doubt."""
+        """The usual decimal mark for `1.234` or `1,234` in such a file; empty if either may be."""
         quantity = field.column.quantity
         counts = quantity is not None and quantity.is_count and (field.unit or Unit("")).factor == 1
         if "," in str(cell):
@@ -143,7 +143,7 @@ class Parser:
 
     def spans(self, field: Field, cells: Cells) -> tuple[Array, Array]:
         """Whole numbers, or ranges of them such as `4-6`, `15+` and `all`."""
-        filled = self.filled(field, cells, field.column.blanks)
+        filled = self.check_filled(field, cells, field.column.blanks)
         ends = np.array([self._span(cell) for cell in cells.values]).reshape(-1, 2)
         bad = np.isnan(ends[:, 0]) | (ends[:, 0] > ends[:, 1])
         if "age" in field.column.name:
@@ -195,7 +195,7 @@ class Parser:
         if len(cells.values) > 3 and all(_DAY_AND_MONTH.fullmatch(str(c)) for c in cells.values):
             self._check_day_and_month(field, cells)
         cells = self._drop_times(dates.group_by_day(cells))
-        filled = self.filled(field, cells, field.column.blanks)
+        filled = self.check_filled(field, cells, field.column.blanks)
         found = dates.parse_days(cells.values)
         values = found[:, list(dates.ORDERS).index(self._date_order(field, cells, found))]
         expected = f"a day number up to {dates.LAST_DAY_NUMBER:,} or a date such as 2024-03-31"

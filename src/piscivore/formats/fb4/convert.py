@@ -90,7 +90,7 @@ def _species(design: Fb4Design, table: Table) -> tuple[Table, Indices]:
         "Species_Num", expected, lambda x: np.isin(x, np.arange(len(table)) + 1)
     )
     of_run, said = np.nan_to_num(numbers).astype(np.int32) - 1, design.texts("Species_txt")
-    for runs in _alike(of_run, said.codes):
+    for runs in _group_positions(of_run, said.codes):
         row, text = of_run[runs[0]], said[runs[0]]
         if row >= 0 and text and fold_header(text) != fold_header(names[row]):
             design.cautions.add(
@@ -197,7 +197,7 @@ def _series(
     for table, column, needed in needs:
         files, lists = design.texts(column), list(prey)
         wanted = np.flatnonzero(needed & (design.problems.codes == 0))
-        for runs in (wanted[each] for each in _alike(files.codes[wanted], diets[wanted])):
+        for runs in (wanted[each] for each in _group_positions(files.codes[wanted], diets[wanted])):
             if not (file := files[runs[0]]):
                 design.problems.put(runs, f"{column} is empty, and this run needs that file")
                 continue
@@ -247,8 +247,8 @@ def _check_mortality(
     )
 
 
-def _alike(*keys: Indices) -> list[Indices]:
-    """Positions that agree in every key."""
+def _group_positions(*keys: Indices) -> list[Indices]:
+    """Groups of the positions that agree in every key."""
     if not len(keys[0]):
         return []
     positions = pd.Series(keys[0]).groupby(list(keys), sort=False).indices

@@ -55,22 +55,23 @@ def _fit(row: Sequence[Cell]) -> int:
 
 
 def _is_empty(cell: Cell) -> bool:
-    """An empty cell has a meaning in a design, which a spreadsheet's error must not take on."""
+    """An error such as `#N/A` is not empty, since an empty weight continues the run above."""
     return is_missing(cell) and not is_error(cell)
 
 
 class Notes:
-    """A text for each run, held as a number."""
+    """A text for each run, such as its error. Run `i` has `texts[codes[i]]`."""
 
     def __init__(self, count: int) -> None:
         self.codes, self.texts = np.zeros(count, np.int32), [""]
 
     def put(self, runs: Indices | Mask, text: str) -> None:
-        """Only where there is none yet."""
+        """Give the text to those of the runs that have none yet."""
         self.codes[runs] = np.where(self.codes[runs] == 0, len(self.texts), self.codes[runs])
         self.texts.append(text)
 
     def add(self, runs: Indices | Mask, text: str) -> None:
+        """Append the text to what each of the runs has."""
         before, positions = np.unique(self.codes[runs], return_inverse=True)
         self.codes[runs] = len(self.texts) + positions
         self.texts += [
@@ -125,7 +126,7 @@ class Fb4Design:
         return fold_header(name) in self._keys
 
     def check_names(self, findings: Findings) -> None:
-        """Once all is read: a column under another name would leave its feature off in silence."""
+        """Warn of unused columns that resemble missing ones. Call it after reading all columns."""
         absent = {key: name for key, name in self._asked.items() if key not in self._keys}
         for key, cells in zip(self._keys, self._grid.columns, strict=False):
             close = get_close_matches(key, absent, 1, 0.55) if key not in self._asked else []
@@ -161,7 +162,7 @@ class Fb4Design:
         values = self._parse_numbers(cells.values)
         empty = match_patterns(cells.values, _is_empty)
         good = usable(values) & ~np.isnan(values)
-        self._spoil(name, cells, ~good & ~(empty & may_be_empty), needed, expected)
+        self._fail_runs(name, cells, ~good & ~(empty & may_be_empty), needed, expected)
         return np.where(good[cells.codes] & needed, values[cells.codes], np.nan)
 
     def choices(self, name: str, options: dict[str, int], expected: str) -> Indices:
@@ -171,7 +172,7 @@ class Fb4Design:
             "" if _is_empty(cell) else fold_header(as_text(cell)) or "?" for cell in cells.values
         ]
         values = np.array([options.get(key, -1) for key in keys], np.int8)
-        self._spoil(name, cells, values < 0, True, expected)
+        self._fail_runs(name, cells, values < 0, True, expected)
         chosen: Indices = values[cells.codes]
         return chosen
 
@@ -193,7 +194,7 @@ class Fb4Design:
     def _is_unsure(self, cell: Cell) -> bool:
         return not self._decimal and abs(numeral(cell).with_point - numeral(cell).with_comma) > 0
 
-    def _spoil(
+    def _fail_runs(
         self, name: str, cells: Cells, bad: Mask, needed: Mask | bool, expected: str
     ) -> None:
         runs = np.flatnonzero(bad[cells.codes] & needed)

@@ -35,7 +35,7 @@ class Piece(NamedTuple):
 
 @dataclass(frozen=True)
 class Entry:
-    """A file as a series, and how FB4 would differ in using it."""
+    """One input file as a named series, with cautions where FB4 would use it differently."""
 
     name: str
     reading: Reading
@@ -45,6 +45,8 @@ class Entry:
 
 
 class Library:
+    """The input files that a design names."""
+
     def __init__(self, folder: Path, schemas: Mapping[str, Schema]) -> None:
         self.folder, self.schemas = folder, schemas
         self.entries: defaultdict[str, dict[tuple[str, ...], Entry | InputError]] = defaultdict(
@@ -53,7 +55,7 @@ class Library:
         self.names: set[tuple[str, str]] = set()
 
     def entry(self, table: str, file: str, prey: tuple[str, ...]) -> Entry:
-        """Raises the same error for every run that uses a faulty file."""
+        """Read a file once. A faulty one raises the same error for every run that uses it."""
         by_prey = table != "diet" and any(key.name == "prey" for key in self.schemas[table].keys)
         key, known = (file, *(prey if by_prey else ())), self.entries[table]
         if key not in known:
@@ -95,13 +97,13 @@ class Library:
 
 
 def _resembles(a: str, b: str) -> bool:
-    """`inverts` and `Invertebrates`, or `fish` and `fish_ED`."""
+    """Whether two names may mean one prey, as `inverts` and `Invertebrates` do."""
     a, b = fold_name(a), fold_name(b)
     return min(len(a), len(b)) > 2 and (a in b or b in a or a[:5] == b[:5])
 
 
 def _by_prey(found: InputTable, prey: tuple[str, ...], cautions: list[str]) -> InputTable:
-    """Columns meet the diet's prey by name where the names allow it, and the rest in order."""
+    """Match columns to the diet's prey by name where possible, and the rest by position."""
     headers, place = list(found.columns), found.reading.place
     matched = {name: header for name in prey if (header := match_name(name, headers))}
     for name in prey:
