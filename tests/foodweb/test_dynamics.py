@@ -12,57 +12,12 @@ from piscivore.foodweb.dynamics import integrate_web, integrate_webs
 from piscivore.foodweb.mass_balance import solve_mass_balance
 from piscivore.foodweb.network import network_indices
 from piscivore.foodweb.trophic import trophic_levels
-from piscivore.foodweb.web import StanzaSpecies, WebArrays
 
-COUNT, MONTHS = 10, 120
+from webs import COUNT, random_web
+
+MONTHS = 120
 SEEDS = st.integers(0, 2**32)
 quickly = settings(max_examples=20)
-
-
-def random_web(chance):
-    """Groups 0 and 1 are stanzas, 7 is the producer, 8 and 9 are pools. Each eats later ones."""
-    kind, zeros = np.arange(COUNT), np.zeros(COUNT)
-    consumer = kind < 7
-    diet = np.tril(chance.uniform(0.1, 1, (COUNT, COUNT)), -1) * consumer
-    diet[1, 0] = 0
-    imported = chance.uniform(0, 0.2, COUNT) * consumer
-    diet *= (1 - imported) / np.maximum(diet.sum(axis=0), 1e-9)
-    pb = np.array([0.6, 2, 1, 2, 4, 10, 30, 100, np.nan, np.nan]) * chance.uniform(0.8, 1.2, COUNT)
-    landings = np.zeros((2, COUNT))
-    landings[0, 0], landings[1, 2] = chance.uniform(0.05, 0.2, 2)
-    fate = chance.dirichlet([1, 1], COUNT)
-    fate[8:] = [[0, 0.5], [0, 0]]
-    return WebArrays(
-        names=tuple("abcdefghij"),
-        fleets=("hooks", "nets"),
-        producer=kind == 7,
-        detritus=kind > 7,
-        absent=kind < 0,
-        biomass=np.array([1, *[np.nan] * 7, 100, 300]),
-        pb=pb,
-        qb=np.where(consumer & (kind != 1), 5 * pb, np.nan),
-        ee=np.where((kind > 1) & (kind < 8), chance.uniform(0.2, 0.5, COUNT), np.nan),
-        pq=zeros * np.nan,
-        unassimilated=0.3 * consumer,
-        accumulation=zeros,
-        accumulation_rate=zeros,
-        immigration=0.01 * (kind == 3),
-        emigration=0.02 * (kind == 4),
-        emigration_rate=0.1 * (kind == 2),
-        detritus_import=1e4 * (kind > 7),
-        diet=diet,
-        imported_diet=imported,
-        landings=landings,
-        discards=landings / 2,
-        discard_mortality=np.full((2, COUNT), 0.5),
-        detritus_fate=fate,
-        discard_fate=np.eye(2),
-        species=(
-            StanzaSpecies(
-                "a", np.array([1, 0]), np.array([0, 12]), np.ones(2), chance.uniform(0.2, 0.6)
-            ),
-        ),
-    )
 
 
 def random_conditions(chance, effort=1.0):

@@ -36,6 +36,7 @@ class PedigreeBounds:
     kinds : the one of INPUTS that each coordinate changes
     diets : by [predator with uncertain shares, coordinate], the shares over their sum
     spans, values : each coordinate's ln(confidence factor), and its input as entered
+    min_respiration : by group, the least share of consumption that must be left to respire
     """
 
     def __init__(self, web: WebArrays, confidence: Confidence) -> None:
@@ -57,7 +58,7 @@ class PedigreeBounds:
         self.diets = shares(diets, diets.sum(axis=1, keepdims=True))
         self._members = (self.diets > 0) * 1.0
         self._parts = {name: self.kinds == name for name in INPUTS}
-        self._min_respiration = np.minimum(_respiration_share(solve_mass_balance(web)), 0)
+        self.min_respiration = np.minimum(_respiration_share(solve_mass_balance(web)), 0)
 
     def normalise_diets(self, point: Array) -> Array:
         """The point with each diet rescaled to its entered sum."""
@@ -88,7 +89,7 @@ class PedigreeBounds:
         inflow, eaten = solved.inflow, solved.eaten[pools]
         turnover = eaten + solved.consumption.sum()
         margin[pools] = np.where(eaten > 0, shares(inflow - eaten, turnover), 1)
-        return np.append(margin, _respiration_share(solved) - self._min_respiration)
+        return np.append(margin, _respiration_share(solved) - self.min_respiration)
 
 
 def _respiration_share(solved: MassBalance) -> Array:

@@ -69,7 +69,7 @@ def solve_mass_balance(entered: WebArrays, cache: StanzaCache | None = None) -> 
     """
     ages, biomass, qb = _stanzas(entered, {} if cache is None else cache)
     present = ~entered.absent
-    rescaling = _diet_rescaling(entered)
+    rescaling = diet_rescaling(entered)
     diet = entered.diet * np.where(present[:, None], rescaling, 1)
     among = present[:, None] & present
     web = solve_missing_values(replace(entered, biomass=biomass, qb=qb), diet * among)
@@ -83,7 +83,7 @@ def solve_mass_balance(entered: WebArrays, cache: StanzaCache | None = None) -> 
     used = eaten + web.killed.sum(axis=0) + flow + rate * web.biomass
     ee = used / production
     dead = (production - used + web.unassimilated * consumption) * present
-    to_detritus, inflow = _detritus(web, np.where(web.detritus, 0, dead), eaten)
+    to_detritus, inflow = detritus_flows(web, np.where(web.detritus, 0, dead), eaten)
 
     pools, biomass, pb = web.pools, web.biomass.copy(), web.pb.copy()
     biomass[pools] = np.where(np.isnan(biomass[pools]), inflow / pb[pools], biomass[pools])
@@ -107,7 +107,7 @@ def _stanzas(web: WebArrays, cache: StanzaCache) -> tuple[tuple[MonthlyAges, ...
     return tuple(ages), values[0], values[1]
 
 
-def _diet_rescaling(web: WebArrays) -> Array:
+def diet_rescaling(web: WebArrays) -> Array:
     """The factor by which a predator's other prey make up for those that have not arrived."""
     whole = web.diet.sum(axis=0) + web.imported_diet
     there = web.diet[~web.absent].sum(axis=0) + web.imported_diet
@@ -116,12 +116,12 @@ def _diet_rescaling(web: WebArrays) -> Array:
     return np.where(feeding, shares(whole, there), 1.0)
 
 
-def _detritus(web: WebArrays, dead: Array, eaten: Array) -> tuple[Array, Array]:
+def detritus_flows(web: WebArrays, dead: Array, eaten: Array) -> tuple[Array, Array]:
     """Flows to each pool and their sum. Pools pass on their surplus in the order of the web."""
-    flows = dead[:, None] * web.detritus_fate
-    outside = web.detritus_import[web.pools] + (web.discards @ ~web.absent) @ web.discard_fate
+    flows, pools = dead[:, None] * web.detritus_fate, web.pools
+    outside = web.detritus_import[pools] + (web.discards @ ~web.absent) @ web.discard_fate
     inflow = flows.sum(axis=0) + outside
-    for column, pool in enumerate(web.pools):
+    for column, pool in enumerate(pools.tolist()):
         flows[pool] = max(inflow[column] - eaten[pool], 0) * web.detritus_fate[pool]
-        inflow += flows[pool] * (web.pools != pool)
+        inflow += flows[pool] * (pools != pool)
     return flows, inflow

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from piscivore.foodweb.balance_check import BalancedWeb
 from piscivore.foodweb.conditions import RunConditions
-from piscivore.foodweb.confidence import ROUNDING, PedigreeBounds
+from piscivore.foodweb.confidence import PedigreeBounds
 from piscivore.foodweb.dynamics import annual_means, integrate_webs
 from piscivore.foodweb.mass_balance import MassBalance
 from piscivore.foodweb.web import shares
-from piscivore.numerics.arrays import Array, ratio
+from piscivore.numerics.arrays import Array, Indices, ratio
 
 # A stated factor is taken as two standard deviations of the logarithm, and as a hard limit.
 _SD = 0.5
@@ -28,18 +29,43 @@ def sample_balanced_webs(
     balanced `start` and moves one input, or one diet, at a time. Its Crank-Nicolson proposals
     leave the normal distribution as it is, so that a move is taken whenever it balances.
     """
-    blocks = [*np.argwhere(pedigree.kinds != "diet"), *map(np.flatnonzero, pedigree.diets)]
-    point, draws = start, []
+    blocks, web = _blocks(pedigree), BalancedWeb(pedigree, start)
+    point, draws = start.copy(), []
     for _ in range(_WARM_UP + _SWEEPS_PER_DRAW * count):
-        for block in blocks:
-            tried, reach = point.copy(), min(10 ** random.uniform(-1, 0.5), 1)
-            noise = random.normal(0, _SD, len(block))
-            tried[block] = np.sqrt(1 - reach**2) * point[block] + reach * noise
-            within = np.abs(pedigree.normalise_diets(tried)[block]).max() <= 1
-            if within and pedigree.slack(tried).min() >= -ROUNDING:
-                point = tried
+        # A block's proposal depends on no other block, so a whole sweep's are made at once.
+        proposed = _propose(point, blocks, random)
+        normalised = pedigree.normalise_diets(proposed)
+        values, beyond = pedigree.values * np.exp(pedigree.spans * normalised), abs(normalised) > 1
+        for name, coordinates, cells in blocks:
+            if not beyond[coordinates].any() and web.try_change(name, cells, values[coordinates]):
+                point[coordinates] = proposed[coordinates]
         draws.append(pedigree.normalise_diets(point))
     return np.array(draws[_WARM_UP::_SWEEPS_PER_DRAW])
+
+
+class _Block(NamedTuple):
+    """What moves together: one biomass, pb or qb, or the uncertain shares of one diet."""
+
+    name: str
+    coordinates: Indices
+    cells: tuple[Indices, ...]
+
+
+def _blocks(pedigree: PedigreeBounds) -> list[_Block]:
+    cells = [cell for uncertain in pedigree.cells.values() for cell in np.argwhere(uncertain)]
+    together = [*np.argwhere(pedigree.kinds != "diet"), *map(np.flatnonzero, pedigree.diets)]
+    return [
+        _Block(str(pedigree.kinds[each[0]]), each, tuple(np.transpose([cells[at] for at in each])))
+        for each in together
+    ]
+
+
+def _propose(point: Array, blocks: list[_Block], random: np.random.Generator) -> Array:
+    reach, noise = np.zeros((2, len(point)))
+    for block in blocks:
+        reach[block.coordinates] = min(10 ** random.uniform(-1, 0.5), 1)
+        noise[block.coordinates] = random.normal(0, _SD, len(block.coordinates))
+    return np.asarray(np.sqrt(1 - reach**2) * point + reach * noise)
 
 
 class WebEnsemble(NamedTuple):

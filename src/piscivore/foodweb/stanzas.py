@@ -54,7 +54,10 @@ def stable_ages(web: WebArrays, species: StanzaSpecies) -> MonthlyAges:
     weight = length**3
     relative_consumption = weight ** (2 / 3)
     survival = np.exp(-mortality[stanza] / 12)
-    spawners = np.array([species.spawning_deaths.get(month + 1, 0.0) for month in age.tolist()])
+    spawners = np.zeros(len(age))
+    for month, share in species.spawning_deaths.items():
+        if 0 < month <= len(age):
+            spawners[month - 1] = share
     number = stable_age_distribution(survival * (1 - spawners), plus_group=True)
     number[: species.stocking_age] *= 1 - species.stocked_share
 
