@@ -226,24 +226,28 @@ def test_a_fit_takes_few_trials_and_reports_the_budget_and_slope_at_its_p(name):
     assert_allclose(fitted.outcomes["slope"], rise, rtol=1e-2)
 
 
-@pytest.mark.parametrize("name", ["walleye_huron", "chinook_huron", "lake_trout_michigan"])
-def test_the_lowest_root_is_found_where_the_means_of_periods_mislead(name):
-    """Rich food comes only on cold days, so a period's mean ration and energy overstate growth."""
-    cold = np.arange(DAYS + 1) % 2 == 0
+def test_the_lowest_root_is_found_where_the_means_of_periods_mislead():
+    """This fish feeds on every fourth day, whose cold raises wastes: growth peaks at a low p.
+
+    A period's means have less food and less waste, and put the root beyond that peak.
+    """
+    cold = np.arange(DAYS + 1) % 4 == 0
+    symbols = SETS["lake_trout_michigan"] | {"CA": 0.5, "CQ": -0.3, "FA": 0.09, "FB": -0.6}
     series = {
-        "temperature": np.where(cold, 1.0, 15.0)[None],
-        "prey_energy": np.where(cold, 9000.0, 2500.0)[None, None],
+        "temperature": np.where(cold, 0.1, 12.0)[None],
+        "prey_energy": np.where(cold, 9000.0, 500.0)[None, None],
     }
 
     def outcomes(target, feeding):
-        one = batch(name, 30, target, feeding)
-        return grow(replace(one, conditions=one.conditions._replace(**series))).outcomes
+        one = batch("lake_trout_michigan", 300, target, feeding)
+        species, conditions = Species("odd", symbols), one.conditions._replace(**series)
+        return grow(replace(one, species=[species.physiology()], conditions=conditions)).outcomes
 
     ps = np.linspace(0, 5, 501)
     reached = outcomes(ps, Feeding.P)
     weights = np.where(reached["status"] == RunStatus.OK, reached["final_weight"], 0)
     targets = weights.max() * np.array([0.3, 0.6, 0.9, 0.99])
     found = outcomes(targets, Feeding.END_WEIGHT)
-    assert (found["status"] == RunStatus.OK).all()
     first_above = ps[(weights[:, None] > targets).argmax(axis=0)]
+    assert (found["status"] == RunStatus.OK).all()
     assert_allclose(found["p"], first_above - 0.005, atol=0.005)

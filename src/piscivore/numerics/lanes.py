@@ -21,16 +21,6 @@ Lanes: TypeAlias = Array
 Record = TypeVar("Record")
 
 
-def load(numbers: Array) -> Lanes:
-    """The WIDTH numbers of a contiguous array."""
-    return numbers.copy()
-
-
-def store(numbers: Array, values: Lanes) -> None:
-    """Write to a contiguous array of WIDTH numbers."""
-    numbers[:] = values
-
-
 def filled(like: Lanes, number: float) -> Lanes:
     """One number in every lane."""
     return np.full(np.shape(like), float(number))
@@ -164,10 +154,6 @@ def _emit_anywhere(builder: Any, truths: Any) -> Any:
     return builder.icmp_unsigned("!=", packed, packed.type(0))
 
 
-def _emit_store(builder: Any, address: Any, values: Any) -> None:
-    builder.store(values, address, align=8)
-
-
 @lower_builtin(unchanging, types.Record)  # type: ignore[untyped-decorator]
 def _emit_unchanging(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     with builder.goto_entry_block():
@@ -178,8 +164,6 @@ def _emit_unchanging(context: Any, builder: Any, signature: Any, values: Any) ->
 
 
 type_callable(unchanging)(lambda _: lambda record: record)
-define(load, (types.Array,), LANES, lambda builder, address: builder.load(address, align=8))
-define(store, (types.Array, LANES), types.none, _emit_store)
 define(filled, (LANES, LANES), LANES, lambda builder, like, number: number)
 define(where, (TRUTHS, LANES, LANES), LANES, lambda b, c, x, y: b.select(truth(b, c), x, y))
 define(anywhere, (TRUTHS,), types.boolean, _emit_anywhere)
