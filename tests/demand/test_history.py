@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from piscivore.demand.cohorts import Removals, Weights
-from piscivore.demand.history import AgeStructuredStock, Fishery, tuned_effort, with_effort
+from piscivore.demand.history import AgeStructuredStock, Fishery, tune_effort, with_effort
 
 
 @given(st.integers(0, 10**6), st.booleans())
@@ -26,4 +26,4 @@ def test_tuning_recovers_the_effort_of_three_competing_fisheries(seed, plus_grou
     flows = with_effort(stock, unknown, truth).flows()
     observed = [Fishery(f.scaled, f.landed, f.harvest(flows), by_weight) for f in unknown]
     # Iteration stops at steps of 1e-12, and what is left is a small multiple of that.
-    assert tuned_effort(stock, observed) == pytest.approx(truth, rel=1e-9)
+    assert tune_effort(stock, observed) == pytest.approx(truth, rel=1e-9)

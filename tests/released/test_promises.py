@@ -60,7 +60,13 @@ def test_a_frozen_study_gives_what_it_gave(name):
     size = result.tables[then["table"]][then["column"]].abs().sum()
     assert size == pytest.approx(then["size"], rel=1e-3)
 
-    now, fitted = column_sums(result.tables), analysis_named(name).model.stochastic
+    tables = dict(result.tables)
+    if "intervals" in tables:
+        # The released rows come first. Totals by prey, predator and year follow them.
+        tables["intervals"] = tables["intervals"][
+            : SUMS.loc[(name, "intervals", "estimate"), "cells"]
+        ]
+    now, fitted = column_sums(tables), analysis_named(name).model.stochastic
     for (table, column), (cells, size, ranked_sum) in SUMS.loc[name].iterrows():
         # An error or an interval also rests on the curvature where the search stopped.
         spread = re.search(r"(^|_)(se|sd|q\d+|p_value)$", column)

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, Literal
+from typing import Any, Generic, Literal, NamedTuple
 
 import pandas as pd
 from pydantic import Field
 
 from piscivore.models.interface import Check, Model, OwnSettings, Settings
 from piscivore.models.wording import plain
+from piscivore.numerics.arrays import Indices
 from piscivore.tables.table import Table
 
 BASELINE = "baseline"
@@ -22,6 +23,23 @@ class Measure(Settings):
     column: str = Field(description="The column to sum.")
     by: list[str] = Field(default=[], description="Columns whose values each get a sum.")
     where: dict[str, Any] = Field(default={}, description="Only the rows with these values.")
+
+
+class Total(Measure):
+    """A breakdown that gets intervals beside a study's measures. It is summed within each draw."""
+
+    divisor: float = 1.0  # such as the years that a mean covers
+    for_filters: bool = False  # kept draw by draw for the web app to add up, and listed nowhere
+
+
+class ChartSum(NamedTuple):
+    """How some points of a chart follow from a result table, so that draws need not redraw it."""
+
+    table: str
+    column: str
+    rows: Indices  # of the table with all scenarios
+    points: Indices  # the row of the chart's data to which each of those adds
+    factor: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -77,6 +95,7 @@ class Chart:
     z_label: str = ""
     caption: str = ""
     links: pd.DataFrame | None = None
+    sums: Sequence[ChartSum] = ()  # points that none of these reach are the same in every draw
 
 
 @dataclass(frozen=True)
@@ -109,6 +128,7 @@ class Analysis(Generic[OwnSettings]):
     measures : the results that sweeps and draws follow, unless a study names its own
     charts : builds only the charts that get uncertainty bands, where `summarise` is too slow to
         call for every draw
+    totals : the breakdowns that draws give intervals, for a scenario's settings
     levers : the web app's controls for a study that declares none
     """
 
@@ -117,3 +137,4 @@ class Analysis(Generic[OwnSettings]):
     measures: tuple[Measure, ...] = ()
     charts: Callable[[Results[OwnSettings]], list[Chart]] | None = None
     levers: Callable[[Mapping[str, Table]], list[dict[str, Any]]] = lambda tables: []
+    totals: Callable[[OwnSettings], list[Total]] = lambda settings: []

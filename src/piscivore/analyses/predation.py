@@ -13,6 +13,7 @@ from piscivore.analyses.interface import (
     Measure,
     Results,
     Summary,
+    Total,
 )
 from piscivore.demand.predation.model import MODEL
 from piscivore.demand.predation.months import MONTH_NAMES
@@ -186,4 +187,14 @@ MEASURES = (
     ),
 )
 
-ANALYSIS = Analysis(MODEL, summarise, MEASURES)
+TOTALS = [
+    Total(
+        name="Prey eaten by prey (kg)",
+        table="consumption",
+        column="consumption_kg",
+        by=["prey"],
+        where=_MEAN,
+    )
+]
+
+ANALYSIS = Analysis(MODEL, summarise, MEASURES, totals=lambda settings: TOTALS)

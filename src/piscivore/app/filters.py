@@ -3,14 +3,19 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from piscivore.analyses.interface import Chart
 from piscivore.app.pairing import Item, PairedReport, paired
-from piscivore.models.wording import joined, mass_scale, plain
+from piscivore.errors import counted
+from piscivore.models.wording import MassScale, joined, mass_scale, plain, rounded
+from piscivore.numerics.sums import GroupSums
+from piscivore.study.measures import DrawnSums
 from piscivore.study.record import StudyResult
 
 _COLUMNS = {"predator": ("predator", "population"), "prey": ("prey",)}
+_QUANTILES = (0.05, 0.5, 0.95)
 _EATEN = ("scenario", "year", "population", "prey", "consumption_kg")
 
 
@@ -56,7 +61,7 @@ class DisplayedResult:
             for part in (report.figure, report.details)
         )
         if chosen and self._eaten is not None:
-            figure.insert(0, self._filter_chart(self._eaten_by(chosen), {}, filters))
+            figure.insert(0, self._filter_chart(self._eaten_by(chosen, filters), {}, filters))
         return report._replace(figure=figure, details=details)
 
     def _items(self) -> list[Item | None]:
@@ -85,9 +90,9 @@ class DisplayedResult:
         title = f"{chart.title}: {only}" if only else chart.title
         return replace(chart, title=title, data=data, caption=(chart.caption + note).strip())
 
-    def _eaten_by(self, chosen: dict[str, str]) -> Chart:
+    def _eaten_by(self, chosen: dict[str, str], filters: Filters) -> Chart:
         """Rows of the result table `consumption`, added up by year."""
-        table = (tables := self.record.tables)["consumption"]
+        table = self.record.tables["consumption"]
         eaten = table["consumption_kg"]
         for kind, name in chosen.items():
             eaten = eaten.where(table[_COLUMNS[kind][-1]].map(plain) == name, 0.0)
@@ -98,8 +103,38 @@ class DisplayedResult:
         prey = chosen.get("prey", "prey")
         what = f"{prey[0].upper()}{prey[1:]} eaten"
         title = f"{what} by {chosen.get('predator', 'all predators')}"
-        caption = "Bands cannot be added up, so this sum has none." * ("intervals" in tables)
-        return Chart(title, "lines", data, "Year", f"{what} ({scale.unit} a year)", caption=caption)
+        chart = Chart(title, "lines", data, "Year", f"{what} ({scale.unit} a year)")
+        drawn = self.record.varied.drawn_sums if self.record.varied else None
+        return _with_band(chart, drawn, chosen, filters, scale) if drawn else chart
+
+
+def _with_band(
+    chart: Chart, drawn: DrawnSums, chosen: dict[str, str], filters: Filters, scale: MassScale
+) -> Chart:
+    """Bands cannot be added up, so the chosen parts are summed within each draw."""
+    keys, data = drawn.keys, chart.data
+    wanted = np.all(
+        [keys[_COLUMNS[kind][-1]].map(plain) == name for kind, name in chosen.items()], axis=0
+    )
+    points = pd.MultiIndex.from_frame(data[["series", "x"]]).get_indexer(
+        pd.MultiIndex.from_frame(keys[["scenario", "year"]])
+    )
+    by_draw = (
+        GroupSums.of(np.arange(len(keys)), points).add_up(drawn.values * wanted) / scale.kilograms
+    )
+    low, median, high = np.quantile(by_draw, _QUANTILES, axis=0)
+    first, last = filters.first or data["x"].min(), filters.last or data["x"].max()
+    means = []
+    for scenario, rows in data[data["x"].between(first, last)].groupby("series", sort=False):
+        ends = np.quantile(by_draw[:, rows.index].mean(axis=1), _QUANTILES)[::2]
+        means.append(
+            f"{rounded(rows['y'].mean())} ({' to '.join(map(rounded, ends))}) in {plain(scenario)}"
+        )
+    caption = "Thin lines and shading give the median and the middle 90% of "
+    caption += f"{counted(len(by_draw), 'draw')}."
+    if means:
+        caption += f" The mean of {first}–{last}, in {scale.unit} a year, is {joined(means)}."
+    return replace(chart, data=data.assign(low=low, median=median, high=high), caption=caption)
 
 
 def _is_yearly(chart: Chart) -> bool:

@@ -1,7 +1,8 @@
 """Projects numbers at age through years of two periods, with a pulse of removals between them.
 
 A year without a pulse is the case in which nothing is removed and the weight at the pulse lies on
-the exponential path from the start weight to the end weight.
+the exponential path from the start weight to the end weight. Arrays may have leading axes, such as
+one of draws, after any axis of causes.
 
 References
 ----------
@@ -15,18 +16,18 @@ import numpy as np
 
 from piscivore.numerics.arrays import Array
 from piscivore.population.growth import instantaneous_growth
-from piscivore.population.mortality import baranov_catch, pulse
+from piscivore.population.mortality import baranov_deaths, pulse
 from piscivore.population.production import gross_production, mean_biomass
 
 
 @dataclass(frozen=True)
 class Removals:
-    """What takes fish from a population, by [year, age]."""
+    """What takes fish from a population, by [..., year, age]."""
 
-    mortality: Array  # [cause, year, age] instantaneous [1/yr]
+    mortality: Array  # [cause, ..., year, age] instantaneous [1/yr]
     harvest: Array  # share taken at the pulse
     maturation: Array  # share of the rest that leaves to spawn and die
-    pulse_time: float  # share of the year before the pulse
+    pulse_time: Array | float  # share of the year before the pulse
 
     @cached_property
     def survival(self) -> Array:
@@ -37,7 +38,7 @@ class Removals:
 
 @dataclass(frozen=True)
 class Weights:
-    """Weight of one fish [kg], by [year, age]."""
+    """Weight of one fish [kg], by [..., year, age]."""
 
     start: Array
     pulse: Array
@@ -46,9 +47,9 @@ class Weights:
 
 @dataclass(frozen=True)
 class Flows:
-    """What happens to each cohort during its year, by [year, age].
+    """What happens to each cohort during its year, by [..., year, age].
 
-    Deaths are by [cause, year, age]: the causes of mortality, then harvest, then maturation.
+    Deaths are by [cause, ..., year, age]: the causes of mortality, then harvest, then maturation.
     """
 
     mean_biomass: Array  # [kg]
@@ -64,22 +65,31 @@ def flows(numbers: Array, weights: Weights, removals: Removals) -> Flows:
     at_pulse = numbers * np.exp(-mortality.sum(axis=0) * time)
     harvested, matured, left = pulse(at_pulse, removals.harvest, removals.maturation)
     late = _period(left, weights.pulse, weights.end, mortality, 1 - time)
-    removed = np.array([harvested, matured])
     return Flows(
         early.mean_biomass * time + late.mean_biomass * (1 - time),
         early.production + late.production,
-        np.concatenate([early.deaths + late.deaths, removed]),
-        np.concatenate([early.dead_biomass + late.dead_biomass, removed * weights.pulse]),
+        _by_cause(early.deaths + late.deaths, harvested, matured),
+        _by_cause(
+            early.dead_biomass + late.dead_biomass,
+            harvested * weights.pulse,
+            matured * weights.pulse,
+        ),
     )
 
 
-def _period(numbers: Array, start: Array, end: Array, mortality: Array, years: float) -> Flows:
+def _by_cause(steady: Array, harvested: Array, matured: Array) -> Array:
+    return np.stack(np.broadcast_arrays(*steady, harvested, matured))
+
+
+def _period(
+    numbers: Array, start: Array, end: Array, mortality: Array, years: Array | float
+) -> Flows:
     growth, by_cause = instantaneous_growth(start, end), mortality * years
     total = by_cause.sum(axis=0)
     biomass = mean_biomass(numbers * start, growth, total)
     return Flows(
         biomass,
         gross_production(numbers * start, growth, total),
-        baranov_catch(numbers, by_cause, total - by_cause),
+        baranov_deaths(numbers, by_cause, total),
         by_cause * biomass,
     )

@@ -45,8 +45,8 @@ def consumption_by_prey(consumption: Array, diet_shares: Array) -> Array:
 
 
 def fishery_yield(dead_biomass: Array, landed: Mask) -> Array:
-    """The weight landed, from the deaths by [..., cause, year, age] and the causes that land it."""
-    caught: Array = dead_biomass[..., landed, :, :].sum(axis=-3)
+    """The weight landed, from the deaths by [cause, ...] and the causes that land it."""
+    caught: Array = dead_biomass[landed].sum(axis=0)
     return caught
 
 

@@ -52,7 +52,7 @@ def with_symbols(base: Species, given: Mapping[str, Any], place: Place) -> Speci
     values = dict(base.symbols)
     for key, value in given.items():
         at = replace(place, key=f"{place.key}.{key}".lstrip("."))
-        if (symbol := match_name(key, SYMBOLS)) is None:
+        if (symbol := key if key in SYMBOLS else match_name(key, SYMBOLS)) is None:
             hint = suggestion(key, [*SYMBOLS, "based_on", "source"])
             raise InputError.at(at, f"is not a parameter. {hint}")
         if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):

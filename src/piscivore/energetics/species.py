@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -128,12 +128,9 @@ class Species(Mapping[str, float]):
     @property
     def used(self) -> dict[str, str]:
         """The symbols that its forms use, and their names in Physiology."""
-        pairs = [_COMMON, *(forms[self.form(symbol)] for symbol, forms in _FORMS.items())]
-        if self.form("REQ") == 1 and self.symbols.get("RTO"):
-            pairs.append(_SWIMMING)
-            pairs += [_WARM_SWIMMING] * ("RTL" in self.symbols)
-            pairs += ["RK5:warm_speed_slope"] * (self.symbols.keys() >= {"RTL", "RK5"})
-        return dict(pair.partition(":")[::2] for pair in " ".join(pairs).split())
+        forms = tuple(map(self.form, _FORMS))
+        swims = self.form("REQ") == 1 and bool(self.symbols.get("RTO"))
+        return dict(_symbols_used(forms, swims, "RTL" in self.symbols, "RK5" in self.symbols))
 
     def form(self, symbol: str) -> int:
         value = self.symbols.get(symbol)
@@ -176,6 +173,20 @@ class Species(Mapping[str, float]):
             energy_form=self.form("PREDEDEQ"),
             **{"speed_switch": math.inf} | named,
         )
+
+
+@cache
+def _symbols_used(
+    forms: tuple[int, ...], swims: bool, has_switch: bool, has_warm_slope: bool
+) -> tuple[tuple[str, str], ...]:
+    pairs = [
+        _COMMON,
+        *(options[form] for options, form in zip(_FORMS.values(), forms, strict=True)),
+    ]
+    if swims:
+        pairs += [_SWIMMING, *[_WARM_SWIMMING] * has_switch]
+        pairs += ["RK5:warm_speed_slope"] * (has_switch and has_warm_slope)
+    return tuple(pair.partition(":")[::2] for pair in " ".join(pairs).split())
 
 
 def parameter_sets(table: Table) -> list[Species]:

@@ -58,4 +58,5 @@ DIET_SHARE = Column(
     SHARE,
     low=0,
     high=1,
+    adds_over="prey",
 )

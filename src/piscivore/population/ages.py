@@ -31,30 +31,32 @@ def advance_ages(
 
 def survivorship(survival: Array) -> Array:
     """The share of a cohort that reaches each age, from each age's survival to the next."""
-    return np.cumprod(np.append(1.0, survival[:-1]))
+    return np.cumprod(np.insert(survival[..., :-1], 0, 1.0, axis=-1), axis=-1)
 
 
 def stable_age_distribution(survival: Array, plus_group: bool) -> Array:
     """Numbers at age for each recruit, where recruitment and survival never change."""
     numbers = survivorship(survival)
     if plus_group:
-        numbers[-1] /= 1 - survival[-1]
+        numbers[..., -1] /= 1 - survival[..., -1]
     return numbers
 
 
 def project_numbers(
     start: Array, recruits: Array, survival: Array, plus_group: bool, given: Array | None = None
 ) -> Array:
-    """Numbers on each year's first day, by [year, age]. `start` includes the first recruits.
+    """Numbers on each year's first day, by [..., year, age]. `start` includes the first recruits.
 
     In later years, any numbers in `given` that are not NaN replace the projected ones.
     """
-    numbers = np.zeros(survival.shape)
-    numbers[:, 0], numbers[0] = recruits, start
-    known: Mask = np.zeros(numbers.shape, bool) if given is None else ~np.isnan(given)
-    assessed = {*np.nonzero(known)[0].tolist()}
-    for year in range(1, len(numbers)):
-        numbers[year] += advance_ages(numbers[year - 1] * survival[year - 1], plus_group)
-        if given is not None and year in assessed:
-            np.copyto(numbers[year], given[year], where=known[year])
+    leading = [start.shape[:-1], recruits.shape[:-1], survival.shape[:-2]]
+    leading += [] if given is None else [given.shape[:-2]]
+    numbers = np.zeros((*np.broadcast_shapes(*leading), *survival.shape[-2:]))
+    numbers[..., 0], numbers[..., 0, :] = recruits, start
+    replaces = given is not None and not np.isnan(given[..., 1:, :]).all()
+    for year in range(1, survival.shape[-2]):
+        now = numbers[..., year, :]
+        now += advance_ages(numbers[..., year - 1, :] * survival[..., year - 1, :], plus_group)
+        if given is not None and replaces:
+            np.copyto(now, given[..., year, :], where=~np.isnan(given[..., year, :]))
     return numbers

@@ -104,19 +104,20 @@ def interpolate_weight(start_weight: Array, end_weight: Array, time: Array | flo
 def end_of_year_weight(
     weights: Array, *, follow_cohort: bool = True, fill_gaps: bool = True
 ) -> Array:
-    """The weight at which each age ends its year, by [year, age].
+    """The weight at which each age ends its year, by [..., year, age].
 
     Parameters
     ----------
-    weights : on each year's first day, by [year, age]; NaN where unknown. Add a year and an age
-        to the grid if they are known, and cut them off the result.
+    weights : on each year's first day, by [..., year, age]; NaN where unknown. Add a year and
+        an age to the grid if they are known, and cut them off the result.
     follow_cohort : take the next year's weight at the next age (Dobiesz 2003), and not the same
         year's (Szalai 2003)
     fill_gaps : where that is unknown, take the same year's next age, or else assume no growth
     """
-    padded = np.pad(weights, ((0, 1), (0, 1)), constant_values=np.nan)
-    next_age = padded[:-1, 1:]
-    end = padded[1:, 1:] if follow_cohort else next_age
+    padded = np.full((*weights.shape[:-2], weights.shape[-2] + 1, weights.shape[-1] + 1), np.nan)
+    padded[..., :-1, :-1] = weights
+    next_age = padded[..., :-1, 1:]
+    end = padded[..., 1:, 1:] if follow_cohort else next_age
     for fallback in (next_age, weights) if fill_gaps else ():
         end = np.where(np.isnan(end), fallback, end)
     return end

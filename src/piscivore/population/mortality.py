@@ -4,7 +4,6 @@ from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import exprel
 
 from piscivore.numerics.arrays import Array, array_namespace, as_array
 
@@ -19,7 +18,8 @@ def mean_survival(mortality: Array | float) -> Array:
     """
     xp = array_namespace(mortality)
     if xp is np:
-        return cast(Array, exprel(-mortality))
+        nonzero = mortality + 1e-300 * (mortality == 0)
+        return cast(Array, np.expm1(-nonzero) / -nonzero)
     slight = xp.abs(mortality) < _SLIGHT_MORTALITY
     # The branch that is not taken must be finite too, or its gradient would be NaN.
     safe = xp.where(slight, 1.0, mortality)
@@ -57,7 +57,12 @@ def baranov_catch(
     fishing, natural = (
         as_array(rate) * as_array(years) for rate in (fishing_per_yr, natural_per_yr)
     )
-    return fishing * (as_array(number) * mean_survival(fishing + natural))
+    return baranov_deaths(as_array(number), fishing, fishing + natural)
+
+
+def baranov_deaths(number: Array, cause: Array, total: Array) -> Array:
+    """The catch equation for any causes at once. The rates are times the period's length."""
+    return cause * (number * mean_survival(total))
 
 
 def instantaneous_mortality(survival: Array | float) -> Array:

@@ -1,18 +1,21 @@
 """Applies a scenario's changes to settings and to cells."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from piscivore.analyses.interface import Analysis
-from piscivore.errors import Findings, InputError, Place, quoted
+from piscivore.errors import Findings, InputError, Place, listing, quoted
+from piscivore.models.draws import flag_draws
 from piscivore.models.interface import Inputs
 from piscivore.models.validation import validate_settings
+from piscivore.study.companions import with_new_values
 from piscivore.study.document import key_parts, value_at, with_value
 from piscivore.study.keys import Change, StudyConfig
 from piscivore.study.selection import as_number, column_named, select_rows
-from piscivore.tables.checks import check_values
+from piscivore.tables.checks import check_drawn_values
 from piscivore.tables.schema import Kind
 from piscivore.tables.table import Table, categorical
 
@@ -60,7 +63,8 @@ def _scale_or_shift(value: Any, change: Change) -> Any:
     return value + change.plus if change.plus is not None else value * change.times
 
 
-def change_table(table: Table, change: Change, place: Place, findings: Findings) -> Table:
+def change_table(table: Table, change: Change, place: Place, findings: Sequence[Findings]) -> Table:
+    """The table after one change, in each of its draws."""
     column = column_named(table, change.column or "", place)
     if table.pending:
         return table
@@ -70,38 +74,40 @@ def change_table(table: Table, change: Change, place: Place, findings: Findings)
         raise InputError.at(
             place, f"{column.name} names a row's subject, and cannot be changed so."
         )
-    before = Findings()
-    check_values(table, before)
+    before = check_drawn_values(table, len(findings))
     table, rows = select_rows(table, change.where, place)
     if column.is_text:
         texts = np.where(rows, change.to, np.asarray(table.texts(column.name), object))
         return table.with_columns(**{column.name: categorical(texts)})
 
     values = table.numbers(column.name)
-    if change.to is None and np.isnan(values[rows]).all():
+    if change.to is None and np.isnan(values[..., rows]).all():
         raise InputError.at(place, f"matches no row of {table.place()} that has a {column.name}.")
-    if change.to is None and (empty := rows & np.isnan(values)).any() and not table.schema.lines:
-        findings.warn(
-            place, f"leaves {table.place(empty, column.name)} as it is, since it is empty."
-        )
+    empty = rows & np.isnan(np.atleast_2d(values)) & (change.to is None and not table.schema.lines)
+    for draw, of_draw in flag_draws(empty.any(axis=1), findings):
+        where = table.place(empty[draw], column.name)
+        of_draw.warn(place, f"leaves {where} as it is, since it is empty.")
     with np.errstate(over="ignore"):
         new = _scale_or_shift(values, change) if change.to is None else as_number(column, change.to)
     values = np.where(rows, new, values)
     fractional = column.kind is not Kind.NUMBER and (values[np.isfinite(values)] % 1 != 0).any()
     if fractional or (change.to is not None and np.isnan(new)):
         raise InputError.at(place, f"{column.name} must be a {column.kind.value} after the change.")
-    table, after = table.with_columns(**{column.name: values}), Findings()
-    check_values(table, after)
-    for problem in after.errors:
-        findings.error(place, f"after this change, {problem}")
-    for problem in after.warnings if len(after.warnings) > len(before.warnings) else ():
-        findings.warn(place, f"after this change, {problem}")
+    table = with_new_values(table, change, column, rows, values, place)
+    for of_draw, was, now in zip(
+        findings, before, check_drawn_values(table, len(findings)), strict=True
+    ):
+        for problem in now.errors:
+            of_draw.error(place, f"after this change, {problem}")
+        for problem in now.warnings if len(now.warnings) > len(was.warnings) else ():
+            of_draw.warn(place, f"after this change, {problem}")
     return table
 
 
 def in_words(change: Change, effect: str | None = None) -> str:
     """`stocking: number × 0.5, where population is pike and year is 2002 or later`."""
     subject = change.setting or ": ".join(filter(None, [change.table, change.column]))
+    subject += f" (and {listing(change.also)})" * bool(change.also)
     study = f" (in {change.study})" if change.study else ""
     changed = f"{subject} {_effect(change) if effect is None else effect}".strip()
     return f"{changed}{where_in_words(change.where)}{study}"

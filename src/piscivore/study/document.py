@@ -72,7 +72,7 @@ def value_at(data: Any, key: str) -> Any:
 
 
 def with_value(data: Mapping[str, Any], key: str, value: Any, place: Place) -> dict[str, Any]:
-    updated = copy.deepcopy(dict(data))
+    updated = dict(data)
     inner: Any = updated
     *path, last = key_parts(key) or [""]
     for part in path:
@@ -81,8 +81,9 @@ def with_value(data: Mapping[str, Any], key: str, value: Any, place: Place) -> d
             inner[part] = {"file": inner[part]}
         elif path[0] == "tables" and is_frame(inner.get(part)):
             inner[part] = {"frame": inner[part]}
-        inner = inner.setdefault(part, {})
-        if not isinstance(inner, dict):
+        # Only the tables on the way are copied. The rest is shared, and nothing changes it.
+        inner[part] = copy.copy(inner.get(part, {}))
+        if not isinstance(inner := inner[part], dict):
             raise InputError.at(
                 place, f"{quoted(key)} cannot be set, as {part} has no keys within it."
             )

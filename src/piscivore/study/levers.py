@@ -75,6 +75,7 @@ class Lever(Target):
         """The scenario change for this amount. None in `chosen` selects all rows of that column."""
         where = {k: v for k, v in {**self.where, **(chosen or {})}.items() if v is not None}
         subject = {key: getattr(self, key) for key in _SUBJECT if getattr(self, key) is not None}
+        subject |= {"also": self.also} if self.also else {}
         return subject | ({"where": where} if where else {}) | {self.effect: amount}
 
     def produces(self, change: Mapping[str, Any]) -> bool:

@@ -3,16 +3,19 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from piscivore.analyses.interface import Measure
+from piscivore.analyses.interface import Measure, Total
 from piscivore.errors import InputError, Place, quoted, suggestion
+from piscivore.models.draws import Columns, columns_at
 from piscivore.models.rows import names_in
 from piscivore.models.wording import mass_scale
-from piscivore.numerics.arrays import Indices, Mask
+from piscivore.numerics.arrays import Array, Mask
+from piscivore.numerics.sums import GroupSums
+from piscivore.study.row_keys import RowKeys, columns_of
 from piscivore.study.study import Study
 from piscivore.tables.names import fold_name
 
@@ -27,24 +30,64 @@ class MeasureSelector:
 
     measure: Measure
     groups: list[str]
-    rows: Indices
-    codes: Indices
+    sums: GroupSums
+    keys: RowKeys
 
     @property
-    def names(self) -> list[str]:
-        return [": ".join(filter(None, [self.measure.name, group])) for group in self.groups]
+    def is_total(self) -> bool:
+        return isinstance(self.measure, Total)
 
-    def read(self, tables: Mapping[str, pd.DataFrame], same_rows: bool = True) -> list[float]:
-        """The sum for each group, NaN if any term is. Unless `same_rows`, rows are found anew."""
+    def read(self, tables: Mapping[str, pd.DataFrame]) -> list[float]:
+        """The sum for each group; NaN if any term is, or if the group has no rows."""
         frame = tables.get(self.measure.table)
-        if frame is None or self.measure.column not in frame.columns:
-            return [np.nan] * len(self.groups)
-        if not same_rows:
-            reselected = _select_rows(self.measure, frame)
-            sums = dict(zip(reselected.groups, reselected.read(tables), strict=True))
-            return [sums.get(group, np.nan) for group in self.groups]
-        values = frame[self.measure.column].to_numpy(float, na_value=np.nan)[self.rows]
-        return list(np.bincount(self.codes, values, len(self.groups)).tolist())
+        return list(self.read_draws({} if frame is None else columns_of(frame)).tolist())
+
+    def read_draws(self, columns: Columns) -> Array:
+        """By [..., group], for a table that may have an axis of draws."""
+        measure = self.measure
+        if not columns.keys() >= {measure.column, *self.keys.columns}:
+            return np.full(len(self.groups), np.nan)
+        if self.keys.match(columns):
+            return self.sums.add_up(_floats(columns[measure.column])) / getattr(
+                measure, "divisor", 1
+            )
+        # The rows are others than without draws, so each draw's are found anew.
+        sums = []
+        for draw in range(
+            max((len(cells) for cells in columns.values() if cells.ndim == 2), default=1)
+        ):
+            frame = pd.DataFrame(columns_at(columns, draw))
+            again = _select_rows(measure, frame)
+            by_group = dict(zip(again.groups, again.read({measure.table: frame}), strict=True))
+            sums.append([by_group.get(group, np.nan) for group in self.groups])
+        return np.array(sums)
+
+
+class DrawnSums(NamedTuple):
+    """A result in every draw, in parts that can be added up in any way."""
+
+    keys: pd.DataFrame  # a row for each part, with its scenario
+    values: Array  # [draw, part]
+
+
+def _floats(cells: Any) -> Array:
+    if isinstance(cells, np.ndarray):
+        return cells.astype(float, copy=False)
+    return pd.Series(cells).to_numpy(float, na_value=np.nan)
+
+
+def total_selectors(
+    study: Study, settings: Any, tables: Mapping[str, pd.DataFrame], for_filters: bool
+) -> list[MeasureSelector]:
+    """Selectors for those of the analysis's totals that apply."""
+    taken = {measure.name for measure in study.keys.measures}
+    selectors = (
+        _select_rows(total, tables[total.table])
+        for total in study.analysis.totals(settings)
+        if total.name not in taken and (for_filters or not total.for_filters)
+        if not _fault(total, tables.get(total.table), tables)
+    )
+    return [selector for selector in selectors if selector.groups]
 
 
 def measure_selectors(
@@ -99,8 +142,14 @@ def _select_rows(measure: Measure, frame: pd.DataFrame) -> MeasureSelector:
     for name, wanted in measure.where.items():
         chosen &= _matches(frame[name], wanted)
     rows = np.flatnonzero(chosen)
-    codes, groups = pd.factorize(names_in(frame.iloc[rows], *measure.by))
-    return MeasureSelector(measure, groups.tolist(), rows, codes)
+    codes = np.zeros(len(rows), np.int64)
+    for name in measure.by:
+        of_column, distinct = pd.factorize(frame[name].iloc[rows], use_na_sentinel=False)
+        codes = pd.factorize(codes * len(distinct) + of_column)[0]
+    examples = frame.iloc[rows[np.unique(codes, return_index=True)[1]]]
+    named, groups = pd.factorize(names_in(examples, *measure.by))
+    keys = RowKeys.of(frame, [*measure.by, *measure.where])
+    return MeasureSelector(measure, groups.tolist(), GroupSums.of(rows, named[codes]), keys)
 
 
 def _matches(cells: pd.Series, wanted: Any) -> Mask:

@@ -2,6 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Hashable
+from contextlib import suppress
 from typing import Any
 
 
@@ -13,18 +14,20 @@ class LruCache:
         self._entries: OrderedDict[Hashable, Any] = OrderedDict()
 
     def copy(self) -> "LruCache":
-        """A copy for another thread, since a cache is not thread-safe."""
+        """A copy whose later entries do not push out this one's."""
         other = LruCache(self._max_size)
         other._entries = self._entries.copy()
         return other
 
     def get(self, key: Hashable) -> Any:
-        if key in self._entries:
+        # Another thread may drop the key at any moment.
+        with suppress(KeyError):
             self._entries.move_to_end(key)
         return self._entries.get(key)
 
     def put(self, key: Hashable, value: Any) -> None:
         self._entries[key] = value
-        self._entries.move_to_end(key)
+        with suppress(KeyError):
+            self._entries.move_to_end(key)
         if len(self._entries) > self._max_size:
             self._entries.popitem(last=False)

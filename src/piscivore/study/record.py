@@ -215,13 +215,14 @@ def run_study(
     overrides: Mapping[str, Any],
     cache: LruCache | None = None,
     check_first: bool = True,
+    for_filters: bool = False,
 ) -> StudyResult:
     """Run every scenario, sweep and draw of a study.
 
     With a `cache`, only what changed since an earlier run is read and run again. Without
     `check_first` the same faults are found, but only after the linked studies have run.
     """
-    runner = Runner(context, cache)
+    runner = Runner(context, cache, for_filters)
     if check_first:
         check_study(study, runner, bool(study.keys.draws)).findings.stop_on_errors()
     result = _evaluate_cases(study, runner, True, overrides)

@@ -14,6 +14,7 @@ from piscivore.analyses.registry import analysis_named
 from piscivore.errors import Findings, InputError, Place, Problem, quoted, suggestion
 from piscivore.models.arguments import FrameEntry
 from piscivore.models.interface import Context, Outcome
+from piscivore.study.executor import Executor, run_plan
 from piscivore.study.keys import File, Link
 from piscivore.study.memory import LruCache
 from piscivore.study.scenario_run import ScenarioRun, TablePart, prepare
@@ -23,6 +24,7 @@ from piscivore.tables.schema import Schema
 from piscivore.tables.table import Table, empty_table, stack_tables
 
 MOST_LINKS = 20
+_MOST_BINDINGS = 8
 
 
 class _LinkContext(NamedTuple):
@@ -34,12 +36,17 @@ class _LinkContext(NamedTuple):
 
 
 class Runner:
-    def __init__(self, context: Context, cache: LruCache | None = None) -> None:
+    def __init__(
+        self, context: Context, cache: LruCache | None = None, for_filters: bool = False
+    ) -> None:
+        """`for_filters` keeps from the draws what the web app needs to give any sum an interval."""
+        self.for_filters = for_filters
         self.context, self.cache = context, cache or LruCache(0)
+        self.executor = Executor(cache or LruCache(_MOST_BINDINGS))
         self.files_may_change = cache is not None  # a shared cache outlives this run
         self.studies: dict[Path, Study] = {}
         self.tables_read: dict[Hashable, tuple[Table, Findings]] = {}
-        self.runs: dict[Hashable, ScenarioRun] = {}
+        self.runs: dict[Hashable, ScenarioRun] = {}  # each after those that it links to
         self.applied: set[Place] = set()
         self._versions: dict[tuple[Path, str], str] = {}
         self._empty_tables: dict[tuple[str, str, Place], Table] = {}
@@ -126,7 +133,7 @@ class Runner:
                 findings.extend(earlier.findings)
                 run = replace(earlier, study=study, findings=findings, parts=run.parts)
             else:
-                prepare(run)
+                prepare(run, self.executor)
             self.runs[key] = run
             self.cache.put(key, run)
         return self.runs[key]
@@ -248,10 +255,7 @@ class _IdentityKey:
 
 
 def _run_model(analysis: str, context: Context, plan: Any) -> Outcome:
-    try:
-        return analysis_named(analysis).model.run(plan, context)
-    except InputError as error:
-        return Outcome({}, findings=Findings([*error.problems]))
+    return run_plan(analysis_named(analysis).model, plan, context).outcome(0)
 
 
 def _findings_from_link(findings: Findings, place: Place) -> Findings:

@@ -1,14 +1,17 @@
 """One study under one set of changes, from its tables as read to a plan that is ready to run."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from piscivore.analyses.interface import Analysis
 from piscivore.errors import Findings, InputError, Place, quoted, suggestion
+from piscivore.models.draws import DrawInputs
 from piscivore.models.interface import Inputs, Outcome
 from piscivore.models.validation import validate_settings
 from piscivore.study.changes import change_setting, change_table
+from piscivore.study.companions import rescale_other_shares
+from piscivore.study.executor import Executor
 from piscivore.study.keys import Change, Link, StudyConfig
 from piscivore.study.study import Step, Study
 from piscivore.tables.checks import validate_tables
@@ -69,31 +72,53 @@ def with_links(runs: Iterable[ScenarioRun]) -> Iterator[ScenarioRun]:
 
 def apply_changes(
     analysis: Analysis[Any],
-    given: Inputs[Any],
+    given: DrawInputs[Any],
     changes: Sequence[tuple[Change, Place]],
-    findings: Findings,
-) -> Inputs[Any]:
-    """Apply changes in order to unvalidated inputs, then validate the settings."""
-    settings, tables = given.settings, dict(given.tables)
+    findings: Sequence[Findings],
+) -> DrawInputs[Any]:
+    """Apply changes in order to unvalidated inputs, then validate the settings.
+
+    A draw whose settings are invalid gets errors, and None for its settings.
+    """
+    settings, tables = list(given.settings), dict(given.tables)
     for change, place in changes:
-        with findings.collecting():
-            if change.table is None:
-                current = Inputs(settings, tables, given.place)
-                settings = change_setting(analysis, current, change, place)
-            elif change.column is not None:
-                change_findings = Findings()
-                table = change_table(
-                    table_named(tables, change.table, place), change, place, change_findings
+        if change.table is None:
+            current = DrawInputs(settings.copy(), tables, given.place)
+            for draw, of_draw in enumerate(findings):
+                with of_draw.collecting():
+                    settings[draw] = change_setting(analysis, current.draw(draw), change, place)
+        else:
+            tables |= _change_cells(tables, change.table, change, place, findings)
+    tables = {name: rescale_other_shares(table, given.place) for name, table in tables.items()}
+    valid: dict[int, Any] = {}
+    for keys, of_draw in zip(settings, findings, strict=True):
+        with of_draw.collecting():
+            if id(keys) not in valid:
+                valid[id(keys)] = validate_settings(
+                    analysis.model.settings, keys, given.place, list(StudyConfig.model_fields)
                 )
-                findings.warnings += change_findings.warnings
-                change_findings.stop_on_errors()
-                tables[change.table] = table
-            else:
-                table_named(tables, change.table, place)
-    valid = validate_settings(
-        analysis.model.settings, settings, given.place, list(StudyConfig.model_fields)
-    )
-    return Inputs(valid, tables, given.place)
+    return DrawInputs([valid.get(id(keys)) for keys in settings], tables, given.place)
+
+
+def _change_cells(
+    tables: Mapping[str, Table],
+    name: str,
+    change: Change,
+    place: Place,
+    findings: Sequence[Findings],
+) -> dict[str, Table]:
+    """The changed table by its name. Nothing if the change fails in every draw."""
+    faults = [Findings() for _ in findings]
+    try:
+        table = table_named(tables, name, place)
+        table = table if change.column is None else change_table(table, change, place, faults)
+    except InputError as error:
+        if len(findings) > 1:
+            raise
+        faults[0].errors += error.problems
+    for of_draw, new in zip(findings, faults, strict=True):
+        of_draw.extend(new)
+    return {} if all(new.errors for new in faults) else {name: table}
 
 
 def table_named(tables: Mapping[str, Table], name: str, place: Place) -> Table:
@@ -102,13 +127,19 @@ def table_named(tables: Mapping[str, Table], name: str, place: Place) -> Table:
     return tables[name]
 
 
-def prepare(run: ScenarioRun) -> None:
+def prepare(run: ScenarioRun, executor: Executor) -> None:
     study, findings = run.study, run.findings
-    given: Inputs[Any] = Inputs(study.settings, validate_tables(run.tables, findings), study.place)
+    given: DrawInputs[Any] = DrawInputs(
+        [study.settings], validate_tables(run.tables, findings), study.place
+    )
+    inputs = apply_changes(study.analysis, given, run.changes, [findings])
+    if inputs.settings[0] is None:
+        return
+    run.inputs = inputs.draw(0)
+    linked = {
+        name: [part.source.inputs for part in parts if part.source and part.source.inputs]
+        for name, parts in run.parts.items()
+    }
     with findings.collecting():
-        run.inputs = inputs = apply_changes(study.analysis, given, run.changes, findings)
-        linked = {
-            name: [part.source.inputs for part in parts if part.source and part.source.inputs]
-            for name, parts in run.parts.items()
-        }
-        run.plan = study.analysis.model.prepare(replace(inputs, linked=linked), findings)
+        for _, plan in executor.prepare(study.analysis.model, inputs, [findings], linked):
+            run.plan = plan

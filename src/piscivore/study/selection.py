@@ -9,14 +9,18 @@ from typing import Any
 import numpy as np
 
 from piscivore.errors import InputError, Place, quoted, suggestion
-from piscivore.numerics.arrays import Mask
+from piscivore.numerics.arrays import Indices, Mask
 from piscivore.study.breakpoints import add_breakpoints
 from piscivore.tables import dates
 from piscivore.tables.schema import Column, Kind
-from piscivore.tables.table import Cut, Table
+from piscivore.tables.table import Table
 
-_CHOSEN, _SOURCE = "_chosen", "_source"
+_CHOSEN, _GROUP = "_chosen", "_group"
 _RANGE = re.compile(r"(\d+) ?(?:(?:-|–|to) ?(\d+)|(\+))?")
+
+
+class RowsDifferError(ValueError):
+    """Draws that were taken together do not have the same rows, so each must go alone."""
 
 
 def column_named(table: Table, name: str, place: Place) -> Column:
@@ -29,21 +33,8 @@ def column_named(table: Table, name: str, place: Place) -> Column:
 
 def select_rows(table: Table, where: Mapping[str, Any], place: Place) -> tuple[Table, Mask]:
     """The table, with ranges split where needed, and a mask of the rows that match."""
-    # A selection that depends on the values cannot be cached. Interpolated rows depend on them.
-    by_value = where.keys() & table.values.keys() or (table.schema.lines and "day" in where)
-    if table.memo is None or by_value:
-        return _select_rows(table, where, place)
-
-    def split_rows() -> Cut:
-        numbered = table.with_columns(**{_SOURCE: np.arange(len(table))})
-        split = _select_rows(numbered, where, place)[0]
-        return split[_SOURCE], table.values, split
-
-    split = table.renewed(*table.cached(("selected", repr(where)), split_rows))
-    return split, split[_CHOSEN]
-
-
-def _select_rows(table: Table, where: Mapping[str, Any], place: Place) -> tuple[Table, Mask]:
+    if where.keys() & table.drawn:
+        raise RowsDifferError
     table = table.with_columns(**{_CHOSEN: np.ones(len(table), bool)})
     columns = [column_named(table, name, place) for name in where]
     for column in sorted(columns, key=lambda column: column.span):
@@ -68,7 +59,20 @@ def _select_rows(table: Table, where: Mapping[str, Any], place: Place) -> tuple[
         table = table.with_columns(**{_CHOSEN: table[_CHOSEN] & chosen})
     if not table[_CHOSEN].any():
         raise InputError.at(place, f"matches no row of {table.place()}.")
-    return table, table[_CHOSEN]
+    return table.without_columns(_CHOSEN), table[_CHOSEN]
+
+
+def split_at_common_ends(table: Table, groups: Indices, place: Place) -> Table:
+    """Split ranges until any two of one group are the same or apart. Group -1 is left alone."""
+    table = table.with_columns(**{_GROUP: groups})
+    for column in (key for key in table.schema.keys if key.span and key.name in table):
+        chosen = table[_GROUP] >= 0
+        first, last = (ends[chosen] for ends in table.span(column.name))
+        starts, owners = np.concatenate([first, last + 1]), np.tile(table[_GROUP][chosen], 2)
+        for start in np.unique(starts).tolist() if (first < last).any() else ():
+            rows = np.isin(table[_GROUP], owners[starts == start])
+            table = _split(table.with_columns(**{_CHOSEN: rows}), column, start, place)
+    return table.without_columns(_CHOSEN, _GROUP)
 
 
 def _prepare_day_rows(
@@ -148,7 +152,7 @@ def _split(table: Table, column: Column, start: float, place: Place) -> Table:
         if (
             other.per_row
             and column.kind is Kind.DAY
-            and np.isfinite(table.numbers(other.name)[cut]).any()
+            and np.isfinite(table.numbers(other.name)[..., cut]).any()
         ):
             message = f"covers only some of the days of {table.place(cut)}, whose {other.name} is"
             raise InputError.at(place, f"{message} for all of them. Split the row in the table.")

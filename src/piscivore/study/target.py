@@ -18,6 +18,7 @@ class Target(Settings):
     table: str | None = Field(None, description="An input table, in place of a setting.")
     column: str | None = Field(None, description="The column of its cells.")
     where: dict[str, Any] = Field({}, description="Only the rows with these values.")
+    also: list[str] = Field([], description="Columns that move by the same factor, row by row.")
 
     @property
     def effect(self) -> Effect:
@@ -26,3 +27,5 @@ class Target(Settings):
     def require_one_effect(self, what: str) -> None:
         if sum(getattr(self, effect) is not None for effect in EFFECTS) != 1:
             raise ValueError(f"{what} has exactly one of times, plus and to")
+        if self.also and self.column is None:
+            raise ValueError("also goes with a table and a column")

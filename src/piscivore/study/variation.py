@@ -9,7 +9,14 @@ import pandas as pd
 from piscivore.analyses.interface import BASELINE, Summary
 from piscivore.errors import InputError
 from piscivore.models.interface import Check
-from piscivore.study.measures import Case, MeasureSelector, check_measures, measure_selectors
+from piscivore.study.measures import (
+    Case,
+    DrawnSums,
+    MeasureSelector,
+    check_measures,
+    measure_selectors,
+    total_selectors,
+)
 from piscivore.study.runner import Runner
 from piscivore.study.scenario_run import ScenarioRun, with_links
 from piscivore.study.sweeps import sweep_checks, sweep_table, with_sweeps
@@ -34,6 +41,7 @@ class ExtendedResults:
     tables: dict[str, pd.DataFrame]
     summary: Summary
     checks: list[Check] = field(default_factory=list)
+    drawn_sums: DrawnSums | None = None
 
 
 def resolve_uncertainty(
@@ -85,11 +93,16 @@ def _with_draws(
     base: ExtendedResults,
     runner: Runner,
 ) -> ExtendedResults:
-    # SciPy's statistics take half a second to load, which a study without draws need not spend.
+    # A study without draws need not load SciPy's linear algebra.
     from piscivore.study.uncertainty import summary, tables, verdicts
     from piscivore.study.uncertainty.drawing import QUANTILES, run_monte_carlo
 
-    draws = run_monte_carlo(runs, selectors, matches, runner.context)
+    study, selectors = runs[BASELINE].study, dict(selectors)
+    for name in study.scenarios:
+        frames = outcome.tables if (outcome := runs[name].outcome) else {}
+        totals = total_selectors(study, runs[name].settings, frames, runner.for_filters)
+        selectors[name] = [*selectors[name], *totals]
+    draws = run_monte_carlo(runs, selectors, matches, runner)
     checks = [*base.checks, *verdicts.checks(draws, base.tables)]
     failed = (
         {"failed_draws": tables.failed_draws(draws)} if len(draws.numbers) < draws.count else {}
@@ -111,8 +124,15 @@ def _with_draws(
     if len(ranked):
         sobol = tables.sobol_table(measures, ranked) if len(draws.numbers) >= needed else None
         checks += [verdicts.centring_check(ranked), verdicts.ranking_check(sobol, needed)]
+    breakdowns = measures.intervals(totals=True)
+    if len(breakdowns):
+        intervals = (
+            pd.concat([intervals, breakdowns], ignore_index=True) if len(intervals) else breakdowns
+        )
     more = {"intervals": intervals, "sobol": sobol, "drawn_measures": measures.by_draw()}
     more |= {"drawn_inputs": tables.drawn_inputs(draws), **failed}
     results |= {name: frame for name, frame in more.items() if frame is not None and len(frame)}
     banded = summary.with_bands(base.summary, draws)
-    return ExtendedResults(results, summary.with_intervals(banded, draws, ranked, sobol), checks)
+    listings = summary.total_listings(breakdowns, measures.totals, len(draws.numbers))
+    report = summary.with_intervals(banded, draws, ranked, sobol, listings)
+    return ExtendedResults(results, report, checks, tables.sums_for_filters(measures))

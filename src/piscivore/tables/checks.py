@@ -28,6 +28,21 @@ def check_values(table: Table, findings: Findings) -> None:
             _check_range(table, column, findings)
 
 
+def check_drawn_values(table: Table, count: int) -> list[Findings]:
+    """`check_values` for each draw. Those with only usual values share their findings."""
+    odd = np.zeros(count, bool)
+    for name in table.drawn:
+        values, column = table[name], table.schema[name]
+        low, high = column.likely or (-math.inf, math.inf)
+        under = values <= column.low if column.above else values < column.low
+        outside = under | (values < low) | (values > min(high, column.high)) | np.isinf(values)
+        odd |= outside.any(axis=1)
+    usual, findings = Findings(), [Findings() for _ in range(count)]
+    for draw in [*np.flatnonzero(odd).tolist(), *np.flatnonzero(~odd)[:1].tolist()]:
+        check_values(table.at_draws(draw), findings[draw] if odd[draw] else usual)
+    return [of_draw if is_odd else usual for of_draw, is_odd in zip(findings, odd, strict=True)]
+
+
 def _check_range(table: Table, column: Column, findings: Findings) -> None:
     values = table[column.name]
     if column.span:
@@ -232,9 +247,9 @@ def _slips(names: dict[str, str], counts: Counter[str]) -> list[tuple[str, str]]
 SHARE_TOLERANCE = 0.02
 
 
-def check_sums(sums: Array, what: str, place: Place, findings: Findings) -> None:
+def check_sums(sums: Array | float, what: str, place: Place, findings: Findings) -> None:
     """Shares must add to 1. Rounding in a printed table is put right by the caller, and noted."""
-    worst = float(sums.flat[np.abs(sums - 1).argmax()])
+    worst = float(np.ravel(sums)[np.abs(sums - 1).argmax()])
     if abs(worst - 1) > SHARE_TOLERANCE + 1e-9:
         advice = "Is a row missing, or are they weights?"
         if abs(worst - 100) < 5:

@@ -35,6 +35,7 @@ class Column:
     any_unit : it has no quantity, since any one unit will do
     unlisted : no list says which names exist, so names that are nearly alike get a warning
     superseded_by : what to write in place of an older spelling that is still read
+    adds_over : for shares that add to 1, the key whose rows they are shares of
     """
 
     name: str
@@ -56,6 +57,7 @@ class Column:
     any_unit: bool = False
     unpooled: bool = False
     superseded_by: str = ""
+    adds_over: str = ""
 
     @cached_property
     def stems(self) -> tuple[str, ...]:

@@ -1,10 +1,10 @@
 """A checked table that remembers where each of its rows came from."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,9 +16,8 @@ from piscivore.tables.schema import Kind, Schema
 from piscivore.tables.units import Unit
 
 ROW, ORIGIN, HEADER = "_row", "_origin", "_header"
-_MOST_CACHED = 2000
-
-Found = TypeVar("Found")
+POSITION = "_position"  # of a row in the whole table, which a binding's maps point to
+_LONG = 10_000  # rows, from which a constant column is not spelled out
 
 
 @dataclass(frozen=True)
@@ -39,37 +38,41 @@ class Table:
 
     An empty cell is "" or NaN. A pending table waits for a linked study that has not been run.
 
-    Draws use the same rows many times with new values. Tables that differ only in their values
-    then share a `memo` of all that follows from their other columns.
+    A column that has been drawn several times is by [draw, row]. Keys never are.
     """
 
     schema: Schema
     columns: dict[str, Any]
     readings: tuple[Reading, ...]
     pending: bool = False
-    memo: dict[Hashable, Any] | None = field(default=None, compare=False, repr=False)
-
-    def remembering(self) -> "Table":
-        return replace(self, memo={})
-
-    def cached(self, key: Hashable, work: Callable[[], Found]) -> Found:
-        """`work()`, which must not depend on the table's values, nor be changed by its caller."""
-        if self.memo is None:
-            return work()
-        if (found := self.memo.get(key)) is None:
-            self.remember(key, found := work())
-        return cast(Found, found)
-
-    def remember(self, key: Hashable, value: object) -> None:
-        if self.memo is not None:
-            if len(self.memo) >= _MOST_CACHED:
-                self.memo.clear()
-            self.memo[key] = value
 
     @cached_property
-    def values(self) -> dict[str, Array]:
-        """The columns of measured numbers."""
-        return {name: self.columns[name] for name in self.schema.values if name in self.columns}
+    def drawn(self) -> list[str]:
+        """The columns that differ between draws."""
+        return [name for name, cells in self.columns.items() if cells.ndim == 2]
+
+    def at_draws(self, positions: Indices | int) -> "Table":
+        """The table in some of its draws, or in one."""
+        columns = {name: self.columns[name][positions] for name in self.drawn}
+        return self.with_columns(**columns) if columns else self
+
+    def without_values(self) -> "Table | None":
+        """The rows and their positions, with 1 in place of each value.
+
+        None if the draws differ in what is left, as in which cells are empty.
+        """
+        columns = dict(self.columns)
+        for name in self.columns.keys() & self.schema.values:
+            empty = np.isnan(np.atleast_2d(columns[name]))
+            if (empty != empty[0]).any():
+                return None
+            if empty[0].any() and not empty[0].all():
+                columns[name] = np.where(empty[0], np.nan, 1.0)
+            else:
+                columns[name] = np.broadcast_to(np.nan if empty.any() else 1.0, len(self))
+        columns[POSITION] = np.arange(len(self), dtype=np.int32)
+        table = Table(self.schema, columns, self.readings, self.pending)
+        return None if table.drawn else table
 
     def __len__(self) -> int:
         return len(self.columns[ROW])
@@ -83,103 +86,65 @@ class Table:
     def numbers(self, name: str, default: float = np.nan) -> Array:
         """A column, with `default` for its empty cells or for all of it."""
         if name not in self:
-            return self.cached(
-                ("all", repr(default)), lambda: np.broadcast_to(float(default), len(self))
+            return (
+                np.full(len(self), default, float)
+                if len(self) < _LONG
+                else np.broadcast_to(float(default), len(self))
             )
         values: Array = self[name]
         return values if math.isnan(default) else np.where(np.isnan(values), default, values)
 
     def texts(self, name: str) -> Any:
-        if name in self:
-            return self[name]
-        return self.cached("blank", lambda: categorical([""], np.zeros(len(self), np.int8)))
+        return self[name] if name in self else categorical([""], np.zeros(len(self), np.int8))
 
     def span(self, name: str) -> tuple[Array, Array]:
         """The first and last value that each row covers."""
-        return self.cached(
-            ("span", name),
-            lambda: (self.numbers(name, -np.inf), self.numbers(f"last_{name}", np.inf)),
-        )
+        return self.numbers(name, -np.inf), self.numbers(f"last_{name}", np.inf)
 
     def names(self, column: str) -> list[str]:
         """The distinct names in a column, in the order in which they first appear."""
-
-        def found() -> list[str]:
-            if column not in self:
-                return []
-            values = self[column]
-            return [name for name in values.categories[pd.unique(values.codes)].tolist() if name]
-
-        return [*self.cached(("names", column), found)]
+        if column not in self or not len(self):
+            return []
+        names = self[column].categories.to_numpy()[pd.unique(self[column].codes)]
+        return [name for name in names.tolist() if name]
 
     def named(self, column: str, name: str) -> Mask:
-        def found() -> Mask:
-            values, wanted = self.texts(column), fold_name(name)
-            alike = np.array(
-                [fold_name(text) == wanted for text in values.categories.tolist()], bool
-            )
-            return cast(Mask, alike[values.codes])
-
-        return self.cached(("named", column, name), found).copy()
+        cells, wanted = self.texts(column), fold_name(name)
+        matches = [fold_name(text) == wanted for text in cells.categories.tolist()]
+        rows: Mask = np.array(matches, bool)[cells.codes]
+        return rows
 
     def where(self, **names: str) -> "Table":
         """The rows with these names. A table without such a column applies to every name."""
-
-        def found() -> Cut:
-            chosen = np.ones(len(self), bool)
-            for column, name in names.items():
-                if column in self:
-                    chosen &= self.named(column, name)
-            return self._cut(np.flatnonzero(chosen))
-
-        return self.renewed(*self.cached(("where", *names.items()), found))
+        chosen = [self.named(key, name) for key, name in names.items() if key in self and len(self)]
+        return self.take(np.flatnonzero(np.logical_and.reduce(chosen))) if chosen else self
 
     def take(self, rows: Indices | Mask) -> "Table":
-        if self.memo is None:
-            return self._cut(rows)[-1]
-        key = ("take", rows.dtype.char, rows.tobytes())
-        return self.renewed(*self.cached(key, lambda: self._cut(rows.copy())))
-
-    def _cut(self, rows: Any) -> "Cut":
-        columns = {name: cells[rows] for name, cells in self.columns.items()}
-        memo: dict[Hashable, Any] | None = None if self.memo is None else {}
-        return rows, self.values, Table(self.schema, columns, self.readings, self.pending, memo)
-
-    def renewed(self, rows: Indices, values: dict[str, Array], earlier: "Table") -> "Table":
-        """A table that was made from these rows and values, with the values that they have now."""
-        if values is self.values or not len(rows):
-            return earlier
-        columns = earlier.columns | {name: cells[rows] for name, cells in self.values.items()}
-        return Table(self.schema, columns, self.readings, self.pending, earlier.memo)
+        columns = {
+            name: cells[:, rows] if cells.ndim == 2 else cells[rows]
+            for name, cells in self.columns.items()
+        }
+        return Table(self.schema, columns, self.readings, self.pending)
 
     def with_columns(self, **columns: Any) -> "Table":
-        same_rows = self.memo is None or columns.keys() <= self.values.keys()
-        memo = self.memo if same_rows else {}
-        return Table(self.schema, self.columns | columns, self.readings, self.pending, memo)
+        return Table(self.schema, self.columns | columns, self.readings, self.pending)
+
+    def without_columns(self, *names: str) -> "Table":
+        columns = {name: cells for name, cells in self.columns.items() if name not in names}
+        return Table(self.schema, columns, self.readings, self.pending)
 
     def group_codes(self, names: Iterable[str]) -> Indices:
         """A number for each distinct combination of these columns, in order of appearance."""
-        present = [name for name in names if name in self]
-
-        def found() -> Indices:
-            codes = np.zeros(len(self), np.int64)
-            for name in present:
-                own, distinct = pd.factorize(self[name], use_na_sentinel=False)
-                codes = pd.factorize(codes * len(distinct) + own)[0]
-            return codes
-
-        if self.memo is None or self.values.keys() & present:
-            return found()
-        return self.cached(("codes", *present), found).copy()
+        codes = np.zeros(len(self), np.int64)
+        for cells in (self[name] for name in names if name in self):
+            cells = cells.codes if isinstance(cells, pd.Categorical) else cells
+            of_column, distinct = pd.factorize(cells, use_na_sentinel=False)
+            codes = pd.factorize(codes * len(distinct) + of_column)[0]
+        return codes
 
     def groups(self, *names: str) -> Iterator[Indices]:
         """The rows of each distinct combination of these columns."""
-
-        def found() -> list[Indices]:
-            return group_rows(np.arange(len(self)), self.group_codes(names))
-
-        by_value = self.values.keys() & names
-        return iter(found() if by_value else self.cached(("groups", *names), found))
+        return iter(group_rows(np.arange(len(self)), self.group_codes(names)))
 
     def place(self, rows: Indices | Mask | Sequence[int] | None = None, column: str = "") -> Place:
         """Where these rows stand in the file that holds the first of them."""
@@ -198,11 +163,8 @@ class Table:
     def file_of(self, row: int) -> Place:
         return self.readings[int(self[ORIGIN][row])].place
 
-    def frame(self) -> Any:
+    def frame(self) -> pd.DataFrame:
         return pd.DataFrame({name: cells for name, cells in self.columns.items() if name[0] != "_"})
-
-
-Cut: TypeAlias = tuple[Indices, dict[str, Array], Table]  # as `Table.renewed` takes it
 
 
 def group_rows(chosen: Indices, keys: Indices) -> list[Indices]:

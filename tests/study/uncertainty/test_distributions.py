@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from piscivore.study.uncertainty import distributions as laws
-from piscivore.study.uncertainty.sobol import variance_shares
+from piscivore.study.uncertainty.sobol import SobolDesign, variance_shares
 from piscivore.study.uncertainty_keys import Beta, Lognormal, Normal, Triangular, Uniform
 
 CHANCES = np.linspace(0.001, 0.999, 41)
@@ -52,13 +52,15 @@ def test_dirichlet_shares_keep_their_sum_and_have_its_means_and_variances():
 def test_sobol_indices_of_a_product_have_their_closed_form():
     x = np.random.default_rng(2).standard_normal((4000, 3))
     result = 2 * x[:, 0] + x[:, 1] + 1.5 * x[:, 1] * x[:, 2]
-    found = variance_shares(x, np.arange(3), result, 1)
+    found = variance_shares(SobolDesign(x, np.arange(3), 1), result)
     np.testing.assert_allclose(found.first_order, np.array([4, 1, 0]) / 7.25, atol=0.03)
     np.testing.assert_allclose(found.total_order, np.array([4, 3.25, 2.25]) / 7.25, atol=0.03)
 
 
 def test_variance_that_the_surface_misses_is_given_to_no_input():
     x = np.random.default_rng(3).standard_normal((2000, 2))
-    found = variance_shares(x, np.arange(2), x[:, 0] + np.sqrt(2) * np.sin(20 * x[:, 1]), 1)
+    found = variance_shares(
+        SobolDesign(x, np.arange(2), 1), x[:, 0] + np.sqrt(2) * np.sin(20 * x[:, 1])
+    )
     assert found.explained == pytest.approx(0.5, abs=0.05)
     np.testing.assert_allclose(found.total_order, [0.5, 0], atol=0.05)

@@ -8,7 +8,6 @@ from scipy import stats
 import piscivore
 from piscivore.report.page import page_of
 from piscivore.study.uncertainty import drawing
-from piscivore.tables.table import Table
 
 from reservoir import demand, energetics
 from support import command, refusal, write
@@ -129,16 +128,6 @@ def test_a_draw_equals_the_scenario_that_makes_its_changes(tmp_path):
     same = piscivore.run(write(chain(tmp_path / "same", rest), {"drawn.csv": diet}))
     expected = same.tables["summary"].query("scenario == 'same'")["consumption_kg"].sum()
     assert eaten(result, "halved")[3] == pytest.approx(expected, rel=1e-10)
-
-
-@pytest.mark.parametrize("study", [pytest.param("huron-forage", marks=pytest.mark.slow), None])
-def test_remembering_between_draws_changes_no_number(study, tmp_path, monkeypatch):
-    study = study or busy_chain(tmp_path)
-    quick = drawn(study, 3).tables
-    monkeypatch.setattr(Table, "remembering", lambda self: self)
-    monkeypatch.setattr("piscivore.study.uncertainty.feeds.Shortcut.of", lambda *_: None)
-    for name, table in drawn(study, 3).tables.items():
-        pd.testing.assert_frame_equal(table, quick[name], check_exact=True)
 
 
 @pytest.mark.slow

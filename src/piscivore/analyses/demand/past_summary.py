@@ -1,8 +1,9 @@
 """What a demand study's report says of observed harvest and of prey biomass."""
 
+import numpy as np
 import pandas as pd
 
-from piscivore.analyses.interface import BASELINE, Chart, Listing, Results
+from piscivore.analyses.interface import BASELINE, Chart, ChartSum, Listing, Results
 from piscivore.demand.forage.schemas import DemandSettings
 from piscivore.models.wording import mass_scale, plain, rounded
 
@@ -36,6 +37,13 @@ def past_details(results: Results[DemandSettings]) -> list[Chart | Listing]:
     return details
 
 
+def _cells(
+    table: str, column: str, rows: pd.DataFrame, start: int = 0, factor: float = 1
+) -> ChartSum:
+    """These rows of a table are a chart's points, one for one, from `start` on."""
+    return ChartSum(table, column, rows.index.to_numpy(), start + np.arange(len(rows)), factor)
+
+
 def _demand_and_supply(impact: pd.DataFrame) -> Chart:
     scale = mass_scale(impact[["consumption_kg", "supply_kg"]].to_numpy().max())
     several = impact["scenario"].nunique() > 1
@@ -43,11 +51,18 @@ def _demand_and_supply(impact: pd.DataFrame) -> Chart:
     shared = impact.groupby(["prey", "year"])["supply_kg"].nunique().max() == 1
     supply = impact.assign(y=impact["supply_kg"], series="biomass" + ("" if shared else labels))
     eaten = impact.assign(y=impact["consumption_kg"], series="eaten in the year" + labels)
-    rows = pd.concat([eaten, supply.drop_duplicates(["series", "prey", "year"])])
+    supply = supply.drop_duplicates(["series", "prey", "year"])
+    rows = pd.concat([eaten, supply])
+    sums = [
+        _cells("impact", "consumption_kg", eaten, 0, 1 / scale.kilograms),
+        _cells("impact", "supply_kg", supply, len(eaten), 1 / scale.kilograms),
+    ]
     data = rows.assign(x=rows["year"], y=rows["y"] / scale.kilograms, panel=rows["prey"])
     caption = f"Of {plain(impact['prey'].iloc[0])}." if impact["prey"].nunique() == 1 else ""
     label = f"Prey ({scale.unit})"
-    return Chart("Demand against prey biomass", "lines", data, "Year", label, caption=caption)
+    return Chart(
+        "Demand against prey biomass", "lines", data, "Year", label, caption=caption, sums=sums
+    )
 
 
 def _ratio(balance: pd.DataFrame, results: Results[DemandSettings]) -> Chart:
@@ -65,6 +80,7 @@ def _ratio(balance: pd.DataFrame, results: Results[DemandSettings]) -> Chart:
         "Year",
         "Predators (kg per kg of prey)",
         caption="All predators on the first day of the year, over the prey whose biomass is given.",
+        sums=[_cells("predator_prey", "predator_prey_ratio", balance)],
     )
 
 
@@ -96,6 +112,7 @@ def _factors(factors: pd.DataFrame) -> Chart:
         "Year",
         "Times the rate as given",
         caption=f"{alone}Years without an observed harvest keep the rates as given.",
+        sums=[_cells("harvest_factors", "factor", factors)],
     )
 
 

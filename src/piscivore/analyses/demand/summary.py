@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from piscivore.analyses.demand.past_summary import forage_answer, past_details
-from piscivore.analyses.interface import BASELINE, Chart, Listing, Results, Summary
+from piscivore.analyses.interface import BASELINE, Chart, ChartSum, Listing, Results, Summary
 from piscivore.demand.forage.schemas import DemandSettings
 from piscivore.errors import listing
 from piscivore.models.interface import Check
@@ -101,8 +101,17 @@ def _total(annual: pd.DataFrame) -> Chart:
     scale = mass_scale(sums.max())
     data = {"series": names[scenarios[first]], "x": years[first], "y": sums / scale.kilograms}
     label, caption = f"Prey eaten ({scale.unit} a year)", "By all predators together."
+    summed = ChartSum(
+        "annual", "consumption_kg", np.arange(len(annual)), codes, 1 / scale.kilograms
+    )
     return Chart(
-        "Prey eaten each year", "lines", pd.DataFrame(data), "Year", label, caption=caption
+        "Prey eaten each year",
+        "lines",
+        pd.DataFrame(data),
+        "Year",
+        label,
+        caption=caption,
+        sums=[summed],
     )
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from piscivore.demand.forage.yearly import PopulationTables
 from piscivore.errors import ranges
-from piscivore.numerics.arrays import Array, Mask
-from piscivore.tables.lookup import refuse_gaps, rows_at, values_at
+from piscivore.numerics.arrays import Mask
+from piscivore.tables.lookup import CellMap, map_cells, refuse_gaps, rows_at
 from piscivore.tables.table import Table
 
 
@@ -13,8 +13,8 @@ def is_dated(numbers: Table) -> bool:
     return bool(np.isfinite(numbers.span("year")).any())
 
 
-def given_numbers(yearly: PopulationTables) -> Array:
-    """By [year, age]; NaN where the numbers are left to the projection."""
+def bind_numbers(yearly: PopulationTables) -> CellMap:
+    """By [year, age], with no row where the numbers are left to the projection."""
     table, years, ages = yearly.own("numbers"), yearly.years, yearly.ages
     if not is_dated(table):
         first_year = np.full(len(table), float(years[1]))
@@ -41,20 +41,20 @@ def given_numbers(yearly: PopulationTables) -> Array:
         # The first age may be left to that year's recruits.
         gaps = (rows[:, 1:] < 0) & (rows >= 0).any(axis=1, keepdims=True)
         refuse_gaps(yearly.own("numbers"), gaps, yearly.population, year=years, age=ages[1:])
-    return values_at(table, "number", rows)
+    return map_cells(table, "number", rows)
 
 
-def assessed_recruits(yearly: PopulationTables, given: Array) -> Mask:
+def assessed_recruits(yearly: PopulationTables, is_given: Mask) -> Mask:
     """The years whose recruits an assessment gives, so that no other table has to."""
-    assessed: Mask = np.isfinite(given[:, 0]) & is_dated(yearly.own("numbers"))
+    assessed: Mask = is_given[:, 0] & is_dated(yearly.own("numbers"))
     return assessed
 
 
-def check_recruits_continue(yearly: PopulationTables, given: Array) -> None:
+def check_recruits_continue(yearly: PopulationTables, is_given: Mask) -> None:
     """Outside an assessment's years, a population without recruits would fade in silence."""
-    numbers, lacking = yearly.own("numbers"), yearly.years[1:][np.isnan(given[1:, 0])]
-    sources = map(yearly.own, ("recruits", "stocking", "movement"))
-    if is_dated(numbers) and len(lacking) and not any(len(t) or t.pending for t in sources):
+    numbers, lacking = yearly.own("numbers"), yearly.years[1:][~is_given[1:, 0]]
+    sources = ("recruits", "stocking", "movement")
+    if is_dated(numbers) and len(lacking) and not any(map(yearly.has, sources)):
         yearly.findings.error(
             numbers.place(),
             f"has no {yearly.population} of age {yearly.ages[0]} in {ranges(lacking.tolist())}. "

@@ -5,20 +5,39 @@ import numpy as np
 from piscivore.demand.forage.projection import Projection
 from piscivore.errors import listing
 from piscivore.models.interface import Check
+from piscivore.numerics.arrays import Array, Indices
 
 _TOLERANCE = 1e-9  # far above rounding error, and far below any mistake
 _MOST_MISMATCH = 0.05  # allows for an assessment's output being rounded
 _MOST_JUMP = 2.0
 
 
-def checks(projections: list[Projection]) -> list[Check]:
-    biomass = sum(each.flows.mean_biomass.sum() for each in projections)
-    unfed = sum(each.flows.mean_biomass[each.consumption == 0].sum() for each in projections)
+def projection_checks(
+    projections: list[Projection], years: Indices, count: int
+) -> list[list[Check]]:
+    """For each of so many draws. `years` begins with the year before the first."""
+    biomass, unfed, imbalance = np.zeros((3, count))
+    for projection in projections:
+        mean_biomass = projection.flows.mean_biomass
+        biomass += mean_biomass.sum(axis=(1, 2))
+        unfed += (mean_biomass * (projection.consumption == 0)).sum(axis=(1, 2))
+        imbalance = np.maximum(imbalance, projection.imbalance())
+    mismatches = {
+        projection.population.binding.name: np.broadcast_to(
+            projection.mismatch(), (count, len(years) - 2)
+        )
+        for projection in projections
+        if (projection.population.binding.given.rows[2:] >= 0).any()
+    }
+    tuned = [projection for projection in projections if projection.population.harvests]
     return [
-        _balance_check(max(each.imbalance for each in projections)),
-        _growth_check(unfed / (biomass or 1)),
-        *_assessment_check(projections),
-        *_tuning_check(projections),
+        [
+            _balance_check(imbalance[draw]),
+            _growth_check(unfed[draw] / (biomass[draw] or 1)),
+            *_assessment_check({name: gaps[draw] for name, gaps in mismatches.items()}, years[2:]),
+            *_tuning_check(tuned, draw),
+        ]
+        for draw in range(count)
     ]
 
 
@@ -42,12 +61,11 @@ def _growth_check(unfed: float) -> Check:
     )
 
 
-def _assessment_check(projections: list[Projection]) -> list[Check]:
+def _assessment_check(mismatches: dict[str, Array], years: Indices) -> list[Check]:
     gaps = [
-        (gap, each.population.name, year)
-        for each in projections
-        if np.isfinite(each.population.given[2:]).any()
-        for year, gap in zip(each.years[1:], each.mismatch(), strict=True)
+        (gap, population, year)
+        for population, by_year in mismatches.items()
+        for year, gap in zip(years, by_year, strict=True)
         if np.isfinite(gap)
     ]
     if not gaps:
@@ -65,18 +83,20 @@ def _assessment_check(projections: list[Projection]) -> list[Check]:
     ]
 
 
-def _tuning_check(projections: list[Projection]) -> list[Check]:
+def _tuning_check(projections: list[Projection], draw: int) -> list[Check]:
     """Rates that give only a fishery's pattern by age would pass for real ones in other years."""
     jumps, any_tuned = [], False
-    for each in projections:
+    for projection in projections:
+        bound, by_draw = projection.population.binding, projection.effort_factors
         # The year before the first counts only if the numbers follow from it.
-        first = int(np.isfinite(each.population.given[1]).any())
-        for harvest, factors in zip(each.population.harvests, each.factors[:, first:], strict=True):
+        first = int((bound.given.rows[1] >= 0).any())
+        of_draw = by_draw[:, min(draw, by_draw.shape[1] - 1), first:]
+        for harvest, factors in zip(bound.harvests, of_draw, strict=True):
             tuned = factors[np.isfinite(factors)]
             any_tuned |= bool(len(tuned))
             usual = np.median(tuned) if 0 < len(tuned) < len(factors) else 1.0
             if not 1 / _MOST_JUMP <= usual <= _MOST_JUMP:
-                jumps.append(f"{each.population.name} {listing(harvest.causes)} (× {usual:.2g})")
+                jumps.append(f"{bound.name} {listing(harvest.causes)} (× {usual:.2g})")
     check = Check(
         "Tuned fishing mortality is in step with the other years",
         "warn" if jumps else "pass",

@@ -1,18 +1,20 @@
 """The demand model."""
 
-from collections import defaultdict
-
 import numpy as np
 import pandas as pd
 
-from piscivore.demand.forage.checks import checks
-from piscivore.demand.forage.layout import TableBlock, block, table_of
+from piscivore.demand.forage.binding import bind
+from piscivore.demand.forage.checks import projection_checks
 from piscivore.demand.forage.past_schemas import PAST_SCHEMAS
-from piscivore.demand.forage.plan import Plan, prepare
+from piscivore.demand.forage.plan import Plan, gather
 from piscivore.demand.forage.prey_biomass import forage_checks, forage_tables
-from piscivore.demand.forage.projection import projected
+from piscivore.demand.forage.projection import Projection, project_population
+from piscivore.demand.forage.results import eaten_by_prey, projection_tables
 from piscivore.demand.forage.schemas import SCHEMAS, DemandSettings
-from piscivore.models.interface import Context, Model, Outcome
+from piscivore.errors import Findings
+from piscivore.models.draws import BatchedModel, Batching, Columns, DrawOutcomes
+from piscivore.models.interface import Context, Outcome
+from piscivore.numerics.arrays import Array
 
 RESULTS = {
     "summary": "Each population's yearly means over the summary years",
@@ -27,29 +29,42 @@ RESULTS = {
 }
 
 
-def run(plan: Plan, context: Context) -> Outcome:
-    first, last = plan.settings.years
-    years = np.arange(first, last + 1)
-    projections = [projected(each, years, plan.fisheries) for each in plan.populations]
-    parts: defaultdict[str, list[TableBlock]] = defaultdict(list)
+def run(plan: Plan, context: Context) -> DrawOutcomes:
+    years, count = plan.binding.years, len(plan.settings)
+    findings = [Findings() for _ in range(count)]
+    projections = [
+        project_population(population, years, findings) for population in plan.populations
+    ]
+    tables = projection_tables(projections, years, plan.settings[0].period)
+    checks = projection_checks(projections, years, count)
+    if plan.binding.forage:
+        tables |= _against_prey(plan, projections)
+        for draw, settings in enumerate(plan.settings):
+            checks[draw] += forage_checks(tables, draw, settings.reference_ratios)
+    sustained = [bound.name for bound in plan.binding.populations if bound.steady_yield]
+    figure_data = {"sustained": pd.DataFrame({"population": sustained})} if sustained else {}
+    outcomes = [
+        Outcome({}, *of_draw, figure_data=figure_data)
+        for of_draw in zip(checks, findings, strict=True)
+    ]
+    return DrawOutcomes(outcomes, tables)
+
+
+def _against_prey(plan: Plan, projections: list[Projection]) -> dict[str, Columns]:
+    years = plan.binding.years[1:]
+    predators = demand = nothing = np.zeros((1, len(years)))
+    eaten: dict[str, Array] = {
+        prey: nothing for series in plan.binding.forage for prey in series.prey
+    }
     for projection in projections:
-        for name, blocks in projection.blocks.items():
-            parts[name] += blocks
-    start, end = plan.settings.period
-    for each, annual in zip(plan.populations, parts["annual"], strict=True):
-        values = np.array([*annual.values.values()])[:, start - first : end - first + 1]
-        means = dict(zip(annual.values, values.mean(axis=1), strict=True))
-        axes = {"population": (each.name,), "first_year": (start,), "last_year": (end,)}
-        parts["summary"].append(block(means, **axes))
-    tables = {name: table_of(blocks) for name, blocks in parts.items() if blocks}
-
-    verdicts = checks(projections)
-    if plan.forage:
-        tables |= forage_tables(plan.forage, tables["consumption"], tables["annual"])
-        verdicts += forage_checks(tables, plan.settings.reference_ratios)
-    sustained = [each.name for each in plan.populations if len(each.steady_yield)]
-    drawn = {"sustained": pd.DataFrame({"population": sustained})} if sustained else {}
-    return Outcome(tables, verdicts, figure_data=drawn)
+        predators = predators + (projection.numbers * projection.weights.start).sum(axis=-1)
+        demand = demand + projection.consumption.sum(axis=-1)
+        by_prey = eaten_by_prey(projection).sum(axis=2)
+        for position, prey in enumerate(projection.population.binding.diet.prey):
+            eaten[prey] = eaten.get(prey, nothing) + by_prey[..., position]
+    return forage_tables(plan.binding.forage, plan.prey_biomass, eaten, predators, demand, years)
 
 
-MODEL = Model(DemandSettings, (*SCHEMAS, *PAST_SCHEMAS), RESULTS, prepare, run)
+MODEL = BatchedModel.of(
+    DemandSettings, (*SCHEMAS, *PAST_SCHEMAS), RESULTS, Batching(bind, gather, run)
+)

@@ -1,18 +1,20 @@
 """Sets demand, and the predators' biomass, against the biomass of their prey."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from piscivore.demand.consumption import predator_prey_ratio, share_eaten
 from piscivore.demand.forage.schemas import DemandSettings
 from piscivore.errors import Findings, InputError, quoted, ranges, suggestion
+from piscivore.models.draws import Columns, columns_at
 from piscivore.models.interface import Check, Inputs
+from piscivore.models.long_tables import TableBlock, long_table
 from piscivore.models.wording import plain
-from piscivore.numerics.arrays import Array, Indices, ratio
-from piscivore.tables.lookup import rows_at, values_at
+from piscivore.numerics.arrays import Array, Indices, Mask, ratio
+from piscivore.tables.lookup import CellMap, map_cells, rows_at
 from piscivore.tables.names import match_name
 
 ALL_PREY = "all prey"
@@ -25,10 +27,10 @@ class Forage:
 
     name: str
     prey: list[str]
-    biomass: Array  # [year] [kg]; NaN where there is no estimate
+    biomass: CellMap  # [year] [kg]
 
 
-def forage_of(inputs: Inputs[DemandSettings], years: Indices, findings: Findings) -> list[Forage]:
+def bind_forage(inputs: Inputs[DemandSettings], years: Indices, findings: Findings) -> list[Forage]:
     table, diet = inputs.tables["prey_biomass"], inputs.tables["diet"]
     if inputs.settings.reference_ratios and not len(table) and not table.pending:
         findings.error(inputs.at("reference_ratios"), "needs the table prey_biomass.")
@@ -51,9 +53,9 @@ def forage_of(inputs: Inputs[DemandSettings], years: Indices, findings: Findings
                         place, f"counts {part} a second time. Keep one series of it."
                     )
             forage.append(
-                Forage(name, prey, values_at(own, "biomass_kg", rows_at(own, year=years)))
+                Forage(name, prey, map_cells(own, "biomass_kg", rows_at(own, year=years)))
             )
-    known = np.isfinite([each.biomass for each in forage]).reshape(-1, len(years))
+    known = np.array([series.biomass.rows >= 0 for series in forage], bool).reshape(-1, len(years))
     if forage and not known.any():
         findings.error(table.place(), f"has no year of {years[0]}-{years[-1]}.")
     elif (partial := known.any(axis=0) & ~known.all(axis=0)).any():
@@ -63,43 +65,50 @@ def forage_of(inputs: Inputs[DemandSettings], years: Indices, findings: Findings
 
 
 def forage_tables(
-    forage: list[Forage], consumption: pd.DataFrame, annual: pd.DataFrame
-) -> dict[str, pd.DataFrame]:
-    eaten = consumption.pivot_table("consumption_kg", "year", "prey", "sum", fill_value=0.0)
+    forage: list[Forage],
+    supplies: list[Array],
+    eaten: Mapping[str, Array],
+    predators: Array,
+    demand: Array,
+    years: Indices,
+) -> dict[str, Columns]:
+    """The supply of each series, what is eaten of each prey, and the totals are by [draw, year]."""
     parts = []
-    for each in forage:
-        own = eaten[each.prey].sum(axis=1).to_numpy()
-        columns = {
-            "prey": each.name,
-            "year": eaten.index,
-            "consumption_kg": own,
-            "supply_kg": each.biomass,
-            "share_eaten": share_eaten(own, each.biomass),
-            "exceeds_supply": own > each.biomass,
-        }
-        parts.append(pd.DataFrame(columns).dropna(subset="supply_kg"))
+    for series, supply in zip(forage, supplies, strict=True):
+        of_series = np.sum(np.broadcast_arrays(*(eaten[prey] for prey in series.prey)), axis=0)
+        values = {"consumption_kg": of_series, "supply_kg": supply}
+        values["share_eaten"] = share_eaten(of_series, supply)
+        parts.append(_block({"prey": [series.name]}, years, series.biomass.rows >= 0, values))
+    impact = long_table(parts)
+    impact["exceeds_supply"] = impact["consumption_kg"] > impact["supply_kg"]
 
-    prey, sums = np.sum([each.biomass for each in forage], axis=0), annual.groupby("year")
-    predators, demand = (sums[name].sum().to_numpy() for name in ("biomass_kg", "consumption_kg"))
-    columns = {
-        "year": eaten.index,
+    prey = np.sum(np.broadcast_arrays(*supplies), axis=0)
+    values = {
         "predator_biomass_kg": predators,
         "prey_biomass_kg": prey,
         "consumption_kg": demand,
         "predator_prey_ratio": predator_prey_ratio(predators, prey),
         "consumption_per_predator_biomass": ratio(demand, predators),
     }
-    return {
-        "impact": pd.concat(parts, ignore_index=True),
-        "predator_prey": pd.DataFrame(columns).dropna(subset="prey_biomass_kg", ignore_index=True),
-    }
+    balance = long_table([_block({}, years, np.isfinite(prey[0]), values)])
+    return {"impact": impact, "predator_prey": balance}
 
 
-def forage_checks(tables: dict[str, pd.DataFrame], references: dict[str, float]) -> list[Check]:
-    impact, balance = tables["impact"], tables["predator_prey"]
+def _block(
+    axes: dict[str, list[str]], years: Indices, kept: Mask, values: dict[str, Array]
+) -> TableBlock:
+    return TableBlock(
+        {**axes, "year": years[kept]}, {name: by_year[:, kept] for name, by_year in values.items()}
+    )
+
+
+def forage_checks(
+    tables: dict[str, Columns], draw: int, references: dict[str, float]
+) -> list[Check]:
+    impact, balance = (columns_at(tables[name], draw) for name in ("impact", "predator_prey"))
+    prey, years = (np.asarray(impact[name])[impact["exceeds_supply"]] for name in ("prey", "year"))
     over = [
-        f"{plain(prey)} in {ranges(rows['year'])}"
-        for prey, rows in impact[impact["exceeds_supply"]].groupby("prey", sort=False)
+        f"{plain(name)} in {ranges(years[prey == name].tolist())}" for name in dict.fromkeys(prey)
     ]
     checks = [
         Check(
@@ -112,9 +121,9 @@ def forage_checks(tables: dict[str, pd.DataFrame], references: dict[str, float])
             "for other signs of shortage, such as slower growth of the predators.",
         )
     ]
-    for name, line in references.items() if len(balance) else ():
+    for name, line in references.items() if len(balance["year"]) else ():
         above = balance["year"][balance["predator_biomass_kg"] > line * balance["prey_biomass_kg"]]
-        when = ranges(above) or "no year"
+        when = ranges(above.tolist()) or "no year"
         checks.append(
             Check(
                 f"The predator-to-prey ratio stays within {quoted(plain(name))}",

@@ -1,86 +1,115 @@
-"""Builds a population's wild and stocked recruits."""
+"""A population's wild and stocked recruits."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from piscivore.demand.forage.yearly import PopulationTables
+from piscivore.demand.stocking import stocked_recruits
 from piscivore.errors import Findings, quoted, suggestion
-from piscivore.numerics.arrays import Array, Mask
-from piscivore.tables.checks import check_sums, describe
-from piscivore.tables.lookup import values_at
-from piscivore.tables.reuse import cached_by_tables
+from piscivore.models.shares import ShareSets, share_sets
+from piscivore.numerics.arrays import Array, Indices, Mask
+from piscivore.tables.checks import describe
+from piscivore.tables.lookup import CellMap, map_cells
+from piscivore.tables.names import fold_name
 from piscivore.tables.table import Table
 
 
-def rescaled_movement(tables: Mapping[str, Table], findings: Findings) -> Table:
-    """The movement table with each site's shares adding to 1. Every stocked site must be in it."""
-    rescaled = cached_by_tables(tables["movement"], _rescaled, _rescaled, tables, findings)
-    _check_sites(tables["movement"], tables["site_stocking"], findings)
-    return rescaled
+class StockingSite(NamedTuple):
+    name: str
+    rows: Table  # of site_stocking
+    destinations: int  # its set among those of the movement table; -1 if it has none
 
 
-def _rescaled(tables: Mapping[str, Table], findings: Findings) -> Table:
-    movement = tables["movement"]
-    shares = movement["share"].copy()
-    for rows in movement.groups("species", "site"):
-        total = shares[rows].sum()
-        site = describe(movement, rows[0], but="population")
-        check_sums(np.array(total), site, movement.place(rows), findings)
-        shares[rows] /= total or 1
-    return movement.with_columns(share=shares)
+@dataclass(frozen=True)
+class MovementMap:
+    """Where the fish of each site go. Its shares are by [site, population]."""
+
+    sites: list[StockingSite]
+    populations: list[str]
+    shares: ShareSets
 
 
-def _check_sites(movement: Table, stocked: Table, findings: Findings) -> None:
-    for rows in stocked.groups("species", "site"):
-        if not movement.pending and not len(_from_site(movement, stocked, rows[0])):
-            site = describe(stocked, rows[0], but="year")
-            hint = suggestion(site, movement.names("site")) if len(movement) else "Add that table."
-            message = f"the movement table does not say where fish from {quoted(site)} go. {hint}"
-            findings.error(stocked.place(rows, "site"), message)
+@dataclass(frozen=True)
+class RecruitMap:
+    """By [year] of recruitment."""
+
+    assessed: Mask  # the years whose recruits an assessment gives
+    wild: CellMap
+    direct: CellMap
+    at_sites: CellMap  # [site, year]
+    from_sites: tuple[Indices, int]  # where their shares stand among the movement's
+    survival: CellMap
+
+    def recruits(self, tables: Mapping[str, Table], movement: Array) -> tuple[Array, Array]:
+        """Wild and stocked, by [draw, year]; NaN where an assessment gives them."""
+        direct, at_sites, survival = (
+            cells.gather(tables) for cells in (self.direct, self.at_sites, self.survival)
+        )
+        sites, population = self.from_sites
+        stocked = stocked_recruits(direct, at_sites, movement[:, sites, population], survival)
+        wild = self.wild.gather(tables)
+        return np.where(self.assessed, np.nan, wild), np.where(self.assessed, np.nan, stocked)
+
+
+def bind_movement(tables: Mapping[str, Table], findings: Findings) -> MovementMap:
+    """Every stocked site must be in the movement table."""
+    movement, stocked = tables["movement"], tables["site_stocking"]
+    populations, origins = movement.names("population"), list(movement.groups("species", "site"))
+    rows = np.full((len(origins), len(populations) + 1), -1)  # the last column is for no population
+    for of_origin, members in zip(rows, origins, strict=True):
+        of_origin[[populations.index(name) for name in movement["population"][members]]] = members
+    keys = ["site", *["species"] * ("species" in movement and "species" in stocked)]
+    origin_of = {_names(movement, members[0], keys): at for at, members in enumerate(origins)}
+
+    sites = []
+    for members in stocked.groups("species", "site"):
+        name = describe(stocked, members[0], but="year")
+        origin = origin_of.get(_names(stocked, members[0], keys), -1)
+        sites.append(StockingSite(name, stocked.take(members), origin))
+        if origin < 0 and not movement.pending:
+            hint = suggestion(name, movement.names("site")) if len(movement) else "Add that table."
+            message = f"the movement table does not say where fish from {quoted(name)} go. {hint}"
+            findings.error(stocked.place(members, "site"), message)
     if len(stocked) and len(movement) and ("species" in stocked) != ("species" in movement):
         message = "and site_stocking must both have a species column, or neither."
         findings.error(movement.place(), message)
+    return MovementMap(sites, populations, share_sets(movement, rows, "population"))
 
 
-def _from_site(movement: Table, stocked: Table, row: int) -> Table:
-    names = stocked.cached(
-        ("names at", row), lambda: {name: stocked.texts(name)[row] for name in ("site", "species")}
+def _names(table: Table, row: int, keys: list[str]) -> tuple[str, ...]:
+    return tuple(fold_name(table[key][row]) for key in keys)
+
+
+def bind_recruits(
+    yearly: PopulationTables, entry: Table, movement: MovementMap, assessed: Mask
+) -> RecruitMap:
+    """Fish are stocked `stocking_lag` years before they recruit."""
+    wild = _numbers(yearly, yearly.own("recruits"), assessed)
+    released = replace(yearly, years=yearly.years - int(entry.numbers("stocking_lag", 0)[0]))
+    direct = _numbers(released, yearly.own("stocking"), assessed)
+    receives = yearly.population in movement.populations
+    sites = [site for site in movement.sites if receives and site.destinations >= 0]
+    rows = [
+        _numbers(replace(released, population=site.name), site.rows, assessed).rows
+        for site in sites
+    ]
+    return RecruitMap(
+        assessed,
+        wild,
+        direct,
+        CellMap("site_stocking", "number", np.array(rows, int).reshape(-1, len(assessed)), 0.0),
+        (
+            np.array([site.destinations for site in sites], int),
+            movement.populations.index(yearly.population) if receives else -1,
+        ),
+        map_cells(entry, "stocking_survival", np.zeros(1, int), 1.0),
     )
-    return movement.where(**names)
 
 
-def wild_recruits(yearly: PopulationTables, assessed: Mask) -> Array:
-    return _numbers(yearly, yearly.own("recruits"), assessed)
-
-
-def stocked_fish(yearly: PopulationTables, lag: int, assessed: Mask) -> Array:
-    """Fish released for each year's recruitment, directly or at sites, `lag` years before it."""
-    return yearly.cached(_direct, lag, assessed) + yearly.cached(_from_sites, lag, assessed)
-
-
-def _direct(yearly: PopulationTables, lag: int, assessed: Mask) -> Array:
-    return _numbers(replace(yearly, years=yearly.years - lag), yearly.own("stocking"), assessed)
-
-
-def _from_sites(yearly: PopulationTables, lag: int, assessed: Mask) -> Array:
-    total, movement = np.zeros(len(assessed)), yearly.own("movement")
-    if not len(movement):
-        return total
-    stocked = yearly.tables["site_stocking"]
-    for rows in stocked.groups("species", "site"):
-        share = _from_site(movement, stocked, rows[0])["share"].sum()
-        name = stocked.cached(("site", rows[0]), partial(describe, stocked, rows[0], but="year"))
-        site = PopulationTables(
-            name, yearly.years - lag, yearly.ages, yearly.tables, yearly.findings
-        )
-        total += share * _numbers(site, stocked.take(rows), assessed)
-    return total
-
-
-def _numbers(yearly: PopulationTables, table: Table, assessed: Mask) -> Array:
-    """NaN in the years whose recruits an assessment gives, where the table needs no row."""
+def _numbers(yearly: PopulationTables, table: Table, assessed: Mask) -> CellMap:
+    """The table needs no row for a year whose recruits an assessment gives."""
     rows = yearly.rows(table, excused=assessed)[:, 0] if len(table) else np.full(len(assessed), -1)
-    return np.where(assessed, np.nan, values_at(table, "number", rows, 0.0))
+    return map_cells(table, "number", rows, 0.0)

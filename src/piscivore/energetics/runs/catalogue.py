@@ -1,12 +1,19 @@
 """The species that a study may name: bundled ones, those of its table, and its own."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
+import numpy as np
+
+from piscivore.energetics.body import with_step
 from piscivore.energetics.library import bundled_sets, set_named, with_symbols
+from piscivore.energetics.physiology import GIVEN_ENERGY, INDIGESTIBLE_EGESTION, Physiology
+from piscivore.energetics.runs.binding import EnergeticsBinding
 from piscivore.energetics.runs.settings import EnergeticsSettings
-from piscivore.energetics.species import SYMBOLS, Species, parameter_sets
+from piscivore.energetics.species import SYMBOLS, Species, is_usable_energy_density, parameter_sets
 from piscivore.errors import Findings, InputError, Place, quoted, suggestion
 from piscivore.models.interface import Inputs
+from piscivore.numerics.arrays import Indices
 from piscivore.tables.names import fold_name, match_name
 
 
@@ -47,6 +54,73 @@ class Catalogue:
         base = with_symbols(base, symbols, place)
         changed = f"{base.source}, changed in the study file" if base.source else "the study file"
         return replace(base, name=name, source=str(given.get("source", changed)))
+
+
+class SpeciesNeeds(NamedTuple):
+    """What the runs of one species need of the tables."""
+
+    fault: str = ""  # why they cannot be done at all
+    indigestible: bool = False
+    predator_energy: bool = False
+    has_constant_energy: bool = False
+
+
+class SpeciesInUse(NamedTuple):
+    sets: list[Species]  # those that can be run
+    physiologies: list[Physiology]
+    positions: list[int]  # of each of the binding's species among those
+    needs: tuple[SpeciesNeeds, ...]  # of each of the binding's species
+    mapped: list[Species]  # those whose surfaces are wanted
+
+    def of_run(self, binding: EnergeticsBinding) -> Indices:
+        species = np.zeros(len(binding.runs), np.int32)
+        for (_, rows, _), position in zip(binding.by_species, self.positions, strict=True):
+            species[rows] = position
+        return species
+
+
+def species_in_use(
+    binding: EnergeticsBinding, inputs: Inputs[EnergeticsSettings], findings: Findings
+) -> SpeciesInUse:
+    catalogue, sets, positions, needs = Catalogue(inputs, findings), list[Species](), [], []
+    for name, _, place in binding.by_species:
+        positions.append(0)
+        needs.append(SpeciesNeeds())
+        with findings.collecting():
+            needs[-1] = _needs(chosen := catalogue.named(name, place))
+            if not needs[-1].fault:
+                positions[-1] = len(sets)
+                sets.append(chosen)
+    mapped = _species_to_map(catalogue, sets, findings)
+    if not binding.runs.pending:
+        catalogue.check_used([*binding.species_names, *(fish.name for fish in mapped)], findings)
+    physiologies = [fish.physiology() for fish in sets]
+    if inputs.settings.join_energy_lines:
+        physiologies = list(map(with_step, physiologies))
+    return SpeciesInUse(sets, physiologies, positions, tuple(needs), mapped)
+
+
+def _needs(species: Species) -> SpeciesNeeds:
+    try:
+        fish = species.physiology()
+    except ValueError as fault:
+        return SpeciesNeeds(str(fault))
+    constant = bool(is_usable_energy_density(species.get("ED", 0.0)))
+    forms = fish.egestion_form == INDIGESTIBLE_EGESTION, fish.energy_form == GIVEN_ENERGY
+    return SpeciesNeeds("", *forms, constant)
+
+
+def _species_to_map(catalogue: Catalogue, sets: list[Species], findings: Findings) -> list[Species]:
+    surfaces, mapped = catalogue.inputs.settings.surfaces, []
+    if surfaces is None or surfaces.species is None:
+        return sets if surfaces else []
+    place = catalogue.inputs.at("surfaces.species")
+    for name in surfaces.species:
+        with findings.collecting():
+            mapped.append(catalogue.named(name, place))
+            if fault := _needs(mapped[-1]).fault:
+                findings.error(place, f"{fault}.")
+    return mapped
 
 
 def parameter_in_force(inputs: Inputs[EnergeticsSettings], key: list[str]) -> float | None:

@@ -13,7 +13,7 @@ from piscivore.energetics.batch import BatchResult, daily_records
 from piscivore.energetics.daily import daily_columns
 from piscivore.energetics.nutrients import nutrient_flows
 from piscivore.energetics.runs.fb4_columns import under_fb4_names
-from piscivore.energetics.runs.plan import Plan
+from piscivore.energetics.runs.plan import OneDraw
 from piscivore.energetics.runs.schemas import NUTRIENTS
 from piscivore.numerics.arrays import Array, Mask, Records
 
@@ -46,7 +46,7 @@ class Days:
         return pd.DataFrame({"run": run} | labelled | columns, copy=False)
 
 
-def follow_days(plan: Plan, growth: BatchResult, ok: Mask, figures: bool) -> Days:
+def follow_days(plan: OneDraw, growth: BatchResult, ok: Mask, figures: bool) -> Days:
     days = Days(defaultdict(lambda: np.full(len(ok), np.nan)))
     drawn = ok & (figures and ok.sum() <= _MOST_DRAWN)
     wanted = plan.daily | drawn | (plan.runs.numbers("contaminant_form") > 0)
@@ -95,7 +95,7 @@ def _add_daily_rows(days: Days, one: "_Run", columns: dict[str, Any]) -> None:
 
 
 class _Run:
-    def __init__(self, plan: Plan, run: int, days: Records, number: float) -> None:
+    def __init__(self, plan: OneDraw, run: int, days: Records, number: float) -> None:
         self.plan, self.run, self.days, self.number = plan, run, days, number
         self.record, self.form = plan.batch.runs[run], plan.runs.numbers("contaminant_form")[run]
         self.span = slice(self.record["first"], self.record["first"] + self.record["days"])
@@ -158,4 +158,4 @@ class _Run:
 
     def _trace(self, name: str) -> Array:
         series = self.plan.traces[name]
-        return np.nan_to_num(series.values[series.of_run[self.run], ..., self.span])
+        return series.values[series.of_run[self.run], ..., self.span]

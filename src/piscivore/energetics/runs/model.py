@@ -3,14 +3,17 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
-from piscivore.energetics.batch import grow
+from piscivore.energetics.batch import BatchResult, grow
 from piscivore.energetics.runs import totals
+from piscivore.energetics.runs.binding import bind, without_species
 from piscivore.energetics.runs.catalogue import parameter_in_force
 from piscivore.energetics.runs.days import follow_days
-from piscivore.energetics.runs.plan import Plan, prepare
+from piscivore.energetics.runs.plan import OneDraw, Plan, gather
 from piscivore.energetics.runs.quirks import warn_of_quirks
+from piscivore.energetics.runs.remarks import Remarks
 from piscivore.energetics.runs.schemas import SCHEMAS
 from piscivore.energetics.runs.sensitivities import sensitivity_table
 from piscivore.energetics.runs.settings import EnergeticsSettings
@@ -20,7 +23,9 @@ from piscivore.energetics.runs.timing import timing_table
 from piscivore.energetics.runs.verdicts import checks, record_outcomes
 from piscivore.energetics.species import SYMBOLS
 from piscivore.errors import Findings
-from piscivore.models.interface import Context, Model, Outcome
+from piscivore.models.draws import BatchedModel, Batching, Columns, DrawOutcomes, columns_at
+from piscivore.models.interface import Context, Outcome
+from piscivore.numerics.arrays import Array
 
 RESULTS = {
     "runs": "Each run's p, growth, consumption and energy budget, for one fish and its population",
@@ -38,60 +43,96 @@ RESULTS = {
 }
 
 
-def run(plan: Plan, context: Context) -> Outcome:
-    settings, remarks, findings = plan.settings, plan.remarks.copy(), Findings()
+def run(plan: Plan, context: Context) -> DrawOutcomes:
     progress = partial(context.progress, "Growing fish")
     growth = grow(plan.batch, context.workers, progress, context.cluster)
+    shape = len(plan.inputs), len(plan.binding.runs)
+    records, by_prey = growth.outcomes.reshape(shape), growth.by_prey.reshape(*shape, -1, 3)
+    draws, remarks = [*map(plan.draw, range(shape[0]))], [each.copy() for each in plan.remarks]
+    results = map(BatchResult, records, by_prey)
+    finished = [
+        _finish_draw(*of_draw, context) for of_draw in zip(draws, results, remarks, strict=True)
+    ]
+    outcomes, ok = [outcome for outcome, _ in finished], np.array([each.ok for each in remarks])
+
+    runs, tables = plan.binding.runs, dict[str, Columns]()
+    chained = context.wants("lives") and runs.numbers("follows", 0)[1:].any()
+    if context.wants("runs") or chained:
+        tables["runs"] = totals.runs_table(plan, records, remarks, [sums for _, sums in finished])
+    if context.wants("conversion_efficiency") and "population" in runs and "age" in runs:
+        tables["conversion_efficiency"] = totals.efficiency_table(runs, records, ok)
+    for position, outcome in enumerate(outcomes if chained else ()):
+        frame = pd.DataFrame(columns_at(tables["runs"], position), copy=False)
+        outcome.tables["lives"] = totals.lives_table(draws[position], frame)
+    if context.wants("consumption_by_prey"):
+        eaten = (by_prey[..., 0] > 0) & ok[..., None]
+        if (eaten == eaten[0]).all():
+            tables["consumption_by_prey"] = totals.by_prey_table(
+                plan, by_prey, records["number"], eaten[0]
+            )
+        else:
+            for position, outcome in enumerate(outcomes):
+                columns = totals.by_prey_table(
+                    plan,
+                    by_prey[position, None],
+                    records["number"][position, None],
+                    eaten[position],
+                )
+                outcome.tables["consumption_by_prey"] = pd.DataFrame(columns_at(columns, 0))
+    return DrawOutcomes(outcomes, tables)
+
+
+def _finish_draw(
+    plan: OneDraw, growth: BatchResult, remarks: Remarks, context: Context
+) -> tuple[Outcome, dict[str, Array]]:
+    """A draw's verdicts and the tables that are its alone; and more columns for its runs table."""
+    settings, findings = plan.settings, Findings()
     record_outcomes(plan, growth, remarks)
     if settings.fb4:
         warn_of_quirks(plan, growth, remarks)
     remarks.report(plan.runs, findings)
     ok = remarks.ok
-
     days = follow_days(plan, growth, ok, context.wants("growth"))
-    runs = totals.runs_table(plan, growth, remarks, days.totals)
-    more: dict[str, Callable[[], pd.DataFrame | None]] = {
-        "consumption_by_prey": partial(totals.by_prey_table, plan, growth, ok, runs),
-        "conversion_efficiency": partial(totals.efficiency_table, plan, runs),
-        "lives": partial(totals.lives_table, plan, runs),
-        "stocked_consumption": partial(
-            stocked_consumption, plan.stocking, plan.runs, growth, ok, plan.prey
-        ),
-        **{
-            name: partial(
-                days.frame, name, {} if name == "daily_fb4" else totals.series_label(plan)
-            )
-            for name in days.parts
-            if name in RESULTS
-        },
-        "species": partial(_species_table, plan),
+    makers: dict[str, Callable[[], pd.DataFrame | None]] = {
+        name: partial(
+            days.frame, name, {} if name == "daily_fb4" else totals.series_label(plan.runs)
+        )
+        for name in days.parts
+        if name in RESULTS
     }
+    makers["stocked_consumption"] = partial(
+        stocked_consumption, plan.stocking, plan.runs, growth, ok, plan.prey
+    )
+    makers["species"] = partial(_species_table, plan)
     if settings.timing:
-        more["timing"] = partial(timing_table, plan, growth, ok)
-    tables = {"runs": runs} | {name: make() for name, make in more.items() if context.wants(name)}
-    if settings.sensitivity and context.wants("sensitivity"):
-        tables["sensitivity"] = sensitivity_table(plan, growth.outcomes, ok, context)
-    if settings.surfaces and plan.mapped and context.wants("surfaces"):
-        grids = [
-            surface_table(each, settings.surfaces, settings.waste_floor_c) for each in plan.mapped
-        ]
-        tables["surfaces"] = pd.concat(grids, ignore_index=True)
+        makers["timing"] = partial(timing_table, plan, growth, ok)
+    if settings.sensitivity:
+        makers["sensitivity"] = partial(sensitivity_table, plan, growth.outcomes, ok, context)
+    if settings.surfaces and plan.mapped:
+        grids = map(
+            partial(surface_table, grid=settings.surfaces, waste_floor=settings.waste_floor_c),
+            plan.mapped,
+        )
+        makers["surfaces"] = partial(pd.concat, grids, ignore_index=True)
+    tables = {
+        name: table
+        for name, make in makers.items()
+        if context.wants(name) and (table := make()) is not None
+    }
     figure_data = {"growth": days.frame("growth", {})} if "growth" in days.parts else {}
-    given = {name: table for name, table in tables.items() if table is not None}
-    return Outcome(given, checks(growth, remarks), findings, days.files, figure_data)
+    return Outcome(tables, checks(growth, remarks), findings, days.files, figure_data), days.totals
 
 
-def _species_table(plan: Plan) -> pd.DataFrame:
+def _species_table(plan: OneDraw) -> pd.DataFrame:
     rows = [{"species": each.name, "source": each.source, **each.symbols} for each in plan.species]
     return pd.DataFrame(rows, columns=["species", "source", *SYMBOLS])
 
 
-MODEL = Model(
+MODEL = BatchedModel.of(
     EnergeticsSettings,
     SCHEMAS,
     RESULTS,
-    prepare,
-    run,
+    Batching(bind, gather, run, without_species),
     default_setting=parameter_in_force,
     parallel=True,
 )

@@ -1,25 +1,26 @@
-"""Turns an energetics study's tables into a batch that is ready to run."""
+"""Takes the values of each draw through a binding into one batch, with the draws end to end."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from piscivore.energetics.batch import Batch
-from piscivore.energetics.body import next_day_energy, with_step
+from piscivore.energetics.body import next_day_energy
 from piscivore.energetics.layout import RUN, BatchOptions, DailySeries
-from piscivore.energetics.physiology import GIVEN_ENERGY, INDIGESTIBLE_EGESTION, Physiology
 from piscivore.energetics.rates import OXYCALORIFIC
-from piscivore.energetics.runs.catalogue import Catalogue
-from piscivore.energetics.runs.curves import DailyInterpolator
+from piscivore.energetics.runs.binding import EnergeticsBinding
+from piscivore.energetics.runs.catalogue import SpeciesInUse, species_in_use
+from piscivore.energetics.runs.coverage import Coverage
 from piscivore.energetics.runs.remarks import Remarks
-from piscivore.energetics.runs.schemas import DAILY_TABLES, NUTRIENTS, TARGETS
-from piscivore.energetics.runs.series import MatchedSeries, Matcher, check_room
+from piscivore.energetics.runs.schemas import TARGETS
 from piscivore.energetics.runs.settings import EnergeticsSettings
 from piscivore.energetics.runs.stocked import check_stocking
-from piscivore.energetics.runs.timeline import Timeline, timeline_of
-from piscivore.energetics.species import Species, is_usable_energy_density
-from piscivore.errors import Findings, listing, quoted, suggestion
+from piscivore.energetics.runs.timeline import Timeline
+from piscivore.energetics.species import Species
+from piscivore.errors import Findings
+from piscivore.models.draws import DrawInputs
 from piscivore.models.interface import Inputs
 from piscivore.numerics.arrays import Array, Indices, Mask, Records
 from piscivore.tables.table import Table
@@ -27,8 +28,17 @@ from piscivore.tables.table import Table
 MOST_DAILY_ROWS = 2_000_000
 
 
+class Trace(NamedTuple):
+    """A table of nutrients or contaminants."""
+
+    values: Array  # [series, day] or [series, prey, day]
+    of_run: Indices  # 0 for a run that has none
+
+
 @dataclass(frozen=True)
-class Plan:
+class OneDraw:
+    """A plan in one of its draws. Its batch has that draw's runs alone."""
+
     settings: EnergeticsSettings
     runs: Table
     stocking: Table
@@ -37,9 +47,8 @@ class Plan:
     species: list[Species]  # as in the batch
     mapped: list[Species]  # those whose surfaces are wanted
     batch: Batch
-    traces: dict[str, MatchedSeries]  # nutrients and contaminants, by table
+    traces: dict[str, Trace]
     daily: Mask
-    remarks: Remarks
 
     @property
     def lives(self) -> Indices:
@@ -48,222 +57,193 @@ class Plan:
         return lives
 
 
-def prepare(inputs: Inputs[EnergeticsSettings], findings: Findings) -> Plan:
-    settings, runs = inputs.settings, inputs.tables["runs"]
-    _check_seasonal(inputs, findings)
-    remarks = _passed_on(runs)
-    timeline, catalogue = timeline_of(runs, settings), Catalogue(inputs, findings)
-    records = _records(runs, timeline, remarks)
-    sets, species = _species(runs, catalogue, records, remarks, findings)
-    prey = inputs.tables["diet"].names("prey")
-    curves = DailyInterpolator(timeline, {name: at for at, name in enumerate(prey)}, findings)
-    matcher = Matcher(
-        inputs.tables, curves, remarks, records["first"], records["first"] + records["days"]
-    )
-    diet = matcher.series("diet", curves.diet)
-    conditions = _conditions(matcher, diet, records, sets, species)
-    traces = _traces(matcher, diet, settings)
-    daily = runs.numbers("daily", settings.daily) > 0
-    if (rows := int(records["days"][daily & remarks.ok].sum())) > MOST_DAILY_ROWS:
-        message = f"asks for {rows:,} rows of daily output, and {MOST_DAILY_ROWS:,} is the most."
-        findings.error(runs.place(), f"{message} Ask for it in fewer runs.")
-    check_stocking(inputs.tables["stocking"], runs, findings)
-    mapped = _mapped(inputs, catalogue, sets, findings)
+@dataclass(frozen=True)
+class Plan:
+    """Lists have an entry for each draw."""
 
-    if not runs.pending:
-        catalogue.check_used([*runs.names("species"), *(each.name for each in mapped)], findings)
+    binding: EnergeticsBinding
+    inputs: DrawInputs[EnergeticsSettings]
+    batch: Batch
+    species: list[SpeciesInUse]
+    remarks: list[Remarks]  # draws may share theirs
+    traces: dict[str, Array]  # by table, then [draw, series, ...]
+    daily: Mask
 
-    found = Findings()
-    remarks.report(runs, found)
-    findings.warnings += found.warnings
-    # With nothing left to run, the fault is the study's and not some run's.
-    (findings.failures if remarks.ok.any() else findings.errors).extend(found.failures)
-    options = BatchOptions(settings.waste_floor_c, settings.spawning_loss == "weight")
-    species = [with_step(fish) if settings.join_energy_lines else fish for fish in species]
-    batch = Batch(species, conditions, records, options, remarks.ok)
-    stocking = inputs.tables["stocking"]
-    return Plan(
-        settings, runs, stocking, timeline, prey, sets, mapped, batch, traces, daily, remarks
-    )
-
-
-def _check_seasonal(inputs: Inputs[EnergeticsSettings], findings: Findings) -> None:
-    known, seasonal = [schema.name for schema in DAILY_TABLES], inputs.settings.seasonal
-    for name in seasonal if isinstance(seasonal, list) else ():
-        if name not in known:
-            message = f"{quoted(name)} is not a table of days. {suggestion(name, known)}"
-            findings.error(inputs.at("seasonal"), message)
-
-
-def _passed_on(runs: Table) -> Remarks:
-    remarks = Remarks(np.zeros(len(runs), np.int32))
-    for rows in runs.groups("problem") if "problem" in runs else ():
-        if reason := runs["problem"][rows[0]]:
-            remarks.fail(rows, reason.rstrip("."))
-    for rows in runs.groups("caution") if "caution" in runs else ():
-        for message in filter(None, map(str.strip, runs["caution"][rows[0]].split("|"))):
-            remarks.caution(rows, message)
-    return remarks
-
-
-def _records(runs: Table, timeline: Timeline, remarks: Remarks) -> Records:
-    records = np.zeros(len(runs), RUN)
-    records["first"] = runs["first_day"] - timeline.days[0]
-    records["days"] = runs["last_day"] - runs["first_day"] + 1
-    remarks.fail(records["days"] < 1, "the last day comes before the first")
-
-    given = np.zeros(len(runs), np.int8)
-    for feeding, name in enumerate(TARGETS):
-        values = runs.numbers(name)
-        chosen = ~np.isnan(values)
-        records["feeding"][chosen], records["target"][chosen] = feeding, values[chosen]
-        given += chosen
-    remarks.fail(given != 1, f"a run needs exactly one of {listing(TARGETS)}")
-
-    follows = runs.numbers("follows", 0) > 0
-    remarks.fail(np.flatnonzero(follows[:1]), "the first run has none to follow")
-    records["start_weight"] = runs["start_weight_g"]
-    weightless = np.isnan(records["start_weight"]) & ~follows
-    remarks.fail(
-        weightless, "there is no start weight. To continue the run above, set follows to yes"
-    )
-    records["number"] = np.where(follows, runs.numbers("number"), runs.numbers("number", 1))
-    if "number" in runs and not np.isnan(runs["number"]).all():
-        remarks.caution(
-            np.isnan(runs["number"]) & ~follows, "No number is given, so it is one fish."
+    def draw(self, position: int) -> OneDraw:
+        binding, species, count = self.binding, self.species[position], len(self.binding.runs)
+        span = slice(position * count, (position + 1) * count)
+        runs = self.batch.runs[span]
+        if position:
+            runs = runs.copy()
+            runs["species"] = species.of_run(binding)
+        batch = Batch(
+            species.physiologies,
+            self.batch.conditions,
+            runs,
+            self.batch.options,
+            self.batch.ready[span],
         )
+        traces = {
+            name: Trace(values[min(position, len(values) - 1)], binding.series[name].of_run)
+            for name, values in self.traces.items()
+        }
+        return OneDraw(
+            self.inputs.settings[position],
+            self.inputs.tables["runs"].at_draws(position),
+            self.inputs.tables["stocking"].at_draws(position),
+            binding.timeline,
+            binding.prey,
+            species.sets,
+            species.mapped,
+            batch,
+            traces,
+            self.daily,
+        )
+
+
+def gather(
+    binding: EnergeticsBinding, inputs: DrawInputs[EnergeticsSettings], findings: Sequence[Findings]
+) -> Plan:
+    tables, settings = inputs.tables, inputs.settings[0]
+    daily = binding.runs.numbers("daily", settings.daily) > 0
+    diets = binding.diets.knots(tables, findings)
+    eaten = np.broadcast_to(diets > 0, (len(inputs), *diets.shape[1:]))
+    species, verdicts, verdict_of = [], dict[Hashable, _Verdict](), []
+    for draw, of_draw in enumerate(findings):
+        own = Inputs(
+            inputs.settings[draw], {"species": tables["species"].at_draws(draw)}, inputs.place
+        )
+        species.append(species_in_use(binding, own, of_draw))
+        if len(tables["stocking"]):
+            check_stocking(
+                tables["stocking"].at_draws(draw), tables["runs"].at_draws(draw), of_draw
+            )
+        # Which runs can be done depends on nothing else that a draw changes.
+        case = species[-1].needs, eaten[draw].tobytes()
+        if case not in verdicts:
+            verdicts[case] = _judge_runs(binding, species[-1], eaten[draw], daily)
+        verdict_of.append(verdicts[case])
+        of_draw.extend(verdicts[case].findings)
+
+    runs = _run_records(binding, tables["runs"], len(inputs))
+    offsets = np.cumsum([0, *(len(in_use.sets) for in_use in species)])
+    for of_draw_runs, in_use, offset in zip(runs, species, offsets, strict=False):
+        of_draw_runs["species"] = in_use.of_run(binding) + offset
+    batch = Batch(
+        [fish for in_use in species for fish in in_use.physiologies],
+        _daily_series(binding, tables, diets, species, runs),
+        runs.ravel(),
+        BatchOptions(settings.waste_floor_c, settings.spawning_loss == "weight"),
+        np.concatenate([verdict.remarks.ok for verdict in verdict_of]),
+    )
+    traces = {name: binding.lines[name].values(tables) for name in verdict_of[0].traces}
+    return Plan(
+        binding, inputs, batch, species, [each.remarks for each in verdict_of], traces, daily
+    )
+
+
+class _Verdict(NamedTuple):
+    remarks: Remarks
+    traces: list[str]
+    findings: Findings
+
+
+def _judge_runs(
+    binding: EnergeticsBinding, species: SpeciesInUse, eaten: Mask, daily: Mask
+) -> _Verdict:
+    """Which runs can be done with these species, and these prey in the diets."""
+    remarks, findings, runs = binding.remarks.copy(), Findings(), binding.runs
+    needs_indigestible, needs_energy = np.zeros((2, len(runs)), bool)
+    for (_, rows, _), needs in zip(binding.by_species, species.needs, strict=True):
+        if needs.fault:
+            remarks.fail(rows, needs.fault)
+        needs_indigestible[rows], needs_energy[rows] = needs.indigestible, needs.predator_energy
+    remarks.extend(binding.unmatched)
+    coverage, every = Coverage(binding, eaten, remarks), np.ones(len(runs), bool)
+    for name in ("temperature", "diet", "prey_energy"):
+        coverage.require(name, every)
+    coverage.require("indigestible", needs_indigestible)
+    energy = binding.series["predator_energy"]
+    for (_, rows, _), needs in zip(binding.by_species, species.needs, strict=True):
+        needs_energy[rows] &= (energy.of_run[rows] > 0) | (not needs.has_constant_energy)
+    if not len(energy.table) and not energy.table.pending:
+        reason = "PREDEDEQ 1 needs the table predator_energy, or an ED of 300 to 40,000 J/g"
+        remarks.fail(needs_energy, reason)
+    coverage.require("predator_energy", needs_energy)
+    traces = coverage.require_traces(binding.timeline.settings.contaminant is not None)
+
+    if (rows_asked := int(binding.days[daily & remarks.ok].sum())) > MOST_DAILY_ROWS:
+        message = (
+            f"asks for {rows_asked:,} rows of daily output, and {MOST_DAILY_ROWS:,} is the most."
+        )
+        findings.error(runs.place(), f"{message} Ask for it in fewer runs.")
+    remarks.report(runs, findings)
+    if not remarks.ok.any():
+        # With nothing left to run, the fault is the study's and not some run's.
+        findings = replace(findings, errors=[*findings.errors, *findings.failures], failures=[])
+    return _Verdict(remarks, traces, findings)
+
+
+def _run_records(binding: EnergeticsBinding, runs: Table, count: int) -> Records:
+    """By [draw, run], but for what points to the species and the series."""
+    records = np.zeros((count, len(runs)), RUN)
+    records["first"], records["days"], records["feeding"] = (
+        binding.first,
+        binding.days,
+        binding.feeding,
+    )
+    for feeding, name in enumerate(TARGETS):
+        if name in runs:
+            np.copyto(records["target"], runs[name], where=binding.feeding == feeding)
+    records["start_weight"] = runs["start_weight_g"]
+    follows = runs.numbers("follows", 0) > 0
+    records["number"] = np.where(follows, runs.numbers("number"), runs.numbers("number", 1))
     records["preferred_temperature"] = runs.numbers("preferred_temperature_c", np.inf)
     records["oxycalorific"] = runs.numbers("oxycalorific_j_per_g", OXYCALORIFIC)
     return records
 
 
-def _species(
-    runs: Table, catalogue: Catalogue, records: Records, remarks: Remarks, findings: Findings
-) -> tuple[list[Species], list[Physiology]]:
-    sets: list[Species] = []
-    species: list[Physiology] = []
-    for rows in runs.groups("species") if not catalogue.table.pending else ():
-        if not remarks.ok[rows].any():
-            continue
-        with findings.collecting():
-            found = catalogue.named(runs["species"][rows[0]], runs.place(rows, "species"))
-            try:
-                species.append(found.physiology())
-            except ValueError as fault:
-                remarks.fail(rows, str(fault))
-            else:
-                records["species"][rows] = len(sets)
-                sets.append(found)
-    return sets, species
-
-
-def _mapped(
-    inputs: Inputs[EnergeticsSettings],
-    catalogue: Catalogue,
-    sets: list[Species],
-    findings: Findings,
-) -> list[Species]:
-    surfaces, place, mapped = inputs.settings.surfaces, inputs.at("surfaces.species"), []
-    if surfaces is None or surfaces.species is None:
-        return sets if surfaces else []
-    for name in surfaces.species:
-        with findings.collecting():
-            mapped.append(catalogue.named(name, place))
-            try:
-                mapped[-1].physiology()
-            except ValueError as fault:
-                findings.error(place, f"{fault}.")
-    return mapped
-
-
-def _conditions(
-    matcher: Matcher,
-    diet: MatchedSeries,
-    records: Records,
-    sets: list[Species],
-    species: list[Physiology],
+def _daily_series(
+    binding: EnergeticsBinding,
+    tables: Mapping[str, Table],
+    diets: Array,
+    species: list[SpeciesInUse],
+    runs: Records,
 ) -> DailySeries:
-    curves, every = matcher.curves, np.ones(len(records), bool)
-    forms = np.array([(each.egestion_form, each.energy_form) for each in species] or [(0, 0)])
-    egestion_form, energy_form = forms[records["species"]].T
+    """The draws' series one after the other. Points the runs' records to their own."""
 
-    temperature = matcher.series("temperature", curves.line)
-    energy = matcher.series("prey_energy", curves.lines_by_prey)
-    indigestible = matcher.series("indigestible", curves.lines_by_prey)
-    matcher.require(temperature, every)
-    matcher.require(diet, every)
-    matcher.require(energy, every, diet)
-    matcher.require(indigestible, egestion_form == INDIGESTIBLE_EGESTION, diet)
-    body, records["body_energy"] = _body_energy(matcher, energy_form == GIVEN_ENERGY, records, sets)
-    spawning = matcher.series("spawning", curves.spawning)
-    survival = matcher.series("mortality", curves.survival)
-    records["temperature"], records["spawning"] = temperature.of_run, spawning.of_run
-    records["survival"] = survival.of_run
+    def stack(field: str, values: Array, of_run: Indices) -> Array:
+        runs[field] = of_run + np.arange(len(values))[:, None] * values.shape[1]
+        return values.reshape(len(values) * values.shape[1], *values.shape[2:])
 
-    parts, foods = (diet, energy, indigestible), np.zeros(len(records), np.int64)
-    for part in parts:
-        foods = pd.factorize(foods * len(part.values) + part.of_run)[0]
-    records["food"], examples = foods, np.unique(foods, return_index=True)[1]
-    check_room(diet.table, (len(examples), *diet.values.shape[1:]))
+    lines, of_run = binding.lines, {name: series.of_run for name, series in binding.series.items()}
+    foods = np.broadcast_arrays(
+        binding.diets.shares(diets, of_run["diet"][binding.food_examples]),
+        *(
+            lines[name].select(of_run[name][binding.food_examples]).values(tables)
+            for name in ("prey_energy", "indigestible")
+        ),
+    )
+    survival = binding.mortality.survival(tables, binding.timeline.settings.year_days)
+    body = stack("body_energy", _body_energy(binding, tables), of_run["predator_energy"])
+    # A run without a series has its species' constant, which comes after all the series.
+    constants = [fish.get("ED", 1.0) for in_use in species for fish in in_use.sets] or [1.0]
+    constant = np.minimum(runs["species"], len(constants) - 1) + len(body)
+    np.copyto(runs["body_energy"], constant, where=of_run["predator_energy"] == 0)
     return DailySeries(
-        np.nan_to_num(temperature.values),
-        body,
-        np.nan_to_num(spawning.values),
-        np.nan_to_num(survival.values, nan=1.0),
-        *(_gaps_as_zero(part.values)[part.of_run[examples]] for part in parts),
+        stack("temperature", lines["temperature"].values(tables), of_run["temperature"]),
+        np.vstack([body, np.repeat(np.array(constants)[:, None], body.shape[1], axis=1)]),
+        stack("spawning", binding.spawning.spawning(tables), of_run["spawning"]),
+        stack("survival", survival, of_run["mortality"]),
+        *(stack("food", values, binding.food) for values in foods),
     )
 
 
-def _gaps_as_zero(values: Array) -> Array:
-    return np.where(np.isnan(values), 0.0, values)
-
-
-def _body_energy(
-    matcher: Matcher, needed: Mask, records: Records, sets: list[Species]
-) -> tuple[Array, Indices]:
-    """From the table if it has rows for a run, else the species' constant ED."""
-    series = matcher.series("predator_energy", matcher.curves.line)
-    constants = np.array([each.symbols.get("ED", np.nan) for each in sets] or [np.nan])
-    usable = is_usable_energy_density(constants)
-    constant = needed & (series.of_run == 0) & usable[records["species"]]
-    if not len(series.table) and not series.table.pending:
-        reason = "PREDEDEQ 1 needs the table predator_energy, or an ED of 300 to 40,000 J/g"
-        matcher.remarks.fail(needed & ~constant, reason)
-    matcher.require(series, needed & ~constant)
-    values = series.values
-    before = np.column_stack([values[:, :1], values[:, :-2]])
-    onward = next_day_energy(values[:, :-1], np.where(np.isnan(before), values[:, :-1], before))
-    values[:, 1:] = np.where(np.isnan(values[:, 1:]), onward, values[:, 1:])
-    values = np.vstack([values, np.repeat(constants[:, None], values.shape[1], axis=1)])
-    of_run = np.where(constant, len(series.values) + records["species"], series.of_run)
-    return np.nan_to_num(values, nan=1.0), of_run
-
-
-def _traces(
-    matcher: Matcher, diet: MatchedSeries, settings: EnergeticsSettings
-) -> dict[str, MatchedSeries]:
-    """A run follows a nutrient if any of its tables has rows for the run."""
-    curves, runs = matcher.curves, matcher.runs
-    traces: dict[str, MatchedSeries] = {}
-    form = runs.numbers("contaminant_form", 0)
-    groups = [(f"prey_{each}", f"{each}_assimilation", f"predator_{each}") for each in NUTRIENTS]
-    for names in [*groups, ("prey_contaminant", "contaminant_assimilation")]:
-        by_prey = {name: "prey" in matcher.tables[name] for name in names}
-        found = {
-            name: matcher.series(name, curves.lines_by_prey if by_prey[name] else curves.line)
-            for name in names
-        }
-        needed = np.any([each.of_run > 0 for each in found.values()], axis=0)
-        if "prey_contaminant" in found:
-            if "contaminant_form" not in runs:
-                matcher.remarks.fail(needed, "the contaminant tables need a contaminant_form")
-            needed = form > 0
-        for name, series in found.items():
-            matcher.require(series, needed, diet if by_prey[name] else None)
-        traces |= found if needed.any() else {}
-    unknown = np.isnan(runs.numbers("start_contaminant_ug_per_g"))
-    inherits = (runs.numbers("follows", 0) > 0) & (np.roll(form, 1) > 0)
-    matcher.remarks.fail((form > 0) & unknown & ~inherits, "there is no start_contaminant_ug_per_g")
-    if settings.contaminant is None:
-        matcher.remarks.fail(form == 3, "contaminant form 3 needs [contaminant] in the study file")
-    return traces
+def _body_energy(binding: EnergeticsBinding, tables: Mapping[str, Table]) -> Array:
+    """By [draw, series, day], with the morning after each series' last day."""
+    lines = binding.lines["predator_energy"]
+    values = np.where(lines.days.reached, lines.values(tables), np.nan)
+    today, before = values[..., :-1], np.concatenate([values[..., :1], values[..., :-2]], axis=-1)
+    onward = next_day_energy(today, np.where(np.isnan(before), today, before))
+    values[..., 1:] = np.where(np.isnan(values[..., 1:]), onward, values[..., 1:])
+    return np.nan_to_num(values, nan=1.0)

@@ -5,7 +5,7 @@ import numpy as np
 from piscivore.energetics.batch import BatchResult, diet_means
 from piscivore.energetics.layout import Feeding
 from piscivore.energetics.physiology import INDIGESTIBLE_EGESTION
-from piscivore.energetics.runs.plan import Plan
+from piscivore.energetics.runs.plan import OneDraw
 from piscivore.energetics.runs.remarks import Remarks
 from piscivore.numerics.arrays import Array, Mask
 
@@ -13,7 +13,7 @@ from piscivore.numerics.arrays import Array, Mask
 _TRIALS, _TOLERANCE_G = 27, 1e-4
 
 
-def warn_of_quirks(plan: Plan, growth: BatchResult, remarks: Remarks) -> None:
+def warn_of_quirks(plan: OneDraw, growth: BatchResult, remarks: Remarks) -> None:
     runs, ok = plan.batch.runs, remarks.ok
     remarks.caution(
         ok & _indigestible_varies(plan),
@@ -32,7 +32,7 @@ def warn_of_quirks(plan: Plan, growth: BatchResult, remarks: Remarks) -> None:
     )
 
 
-def _indigestible_varies(plan: Plan) -> Mask:
+def _indigestible_varies(plan: OneDraw) -> Mask:
     runs, shares = plan.batch.runs, diet_means(plan.batch.conditions).indigestible
     changes = np.cumsum(np.abs(np.diff(shares, prepend=shares[:, :1])) > 1e-12, axis=1)
     last = np.maximum(runs["first"] + runs["days"] - 1, 0)

@@ -36,6 +36,12 @@ class Remarks:
             self.status[chosen] = len(self.reasons)
             self.reasons.append(reason)
 
+    def extend(self, other: "Remarks") -> None:
+        """Take over the other's failures."""
+        new = self.ok & ~other.ok
+        self.status[new] = other.status[new] + len(self.reasons) - 1
+        self.reasons += other.reasons[1:]
+
     def caution(self, runs: Indices | Mask, message: str) -> None:
         if len(chosen := _positions(runs)):
             self.cautions.append((chosen, message))

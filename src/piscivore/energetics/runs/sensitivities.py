@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from piscivore.energetics.runs.plan import Plan
+from piscivore.energetics.runs.plan import OneDraw
 from piscivore.energetics.sensitivity import OUTPUTS, STEP, perturbations, sensitivity
 from piscivore.models.interface import Context
 from piscivore.numerics.arrays import Mask, Records
@@ -13,7 +13,7 @@ from piscivore.numerics.arrays import Mask, Records
 _STEPS = {"up": STEP, "down": -STEP}
 
 
-def sensitivity_table(plan: Plan, outcomes: Records, ok: Mask, context: Context) -> pd.DataFrame:
+def sensitivity_table(plan: OneDraw, outcomes: Records, ok: Mask, context: Context) -> pd.DataFrame:
     """A cell is empty where a run fails after the change."""
     rows = []
     for species, parameters in enumerate(plan.species):

@@ -1,6 +1,5 @@
 """The days that a study's runs cover, and where they fall in each table."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -49,15 +48,6 @@ class Timeline:
 
         A row's days are infinite only if it is the same on all days.
         """
-        return table.cached(self.identity, lambda: self._aligned(table))
-
-    @cached_property
-    def identity(self) -> Hashable:
-        """Equal for timelines that read a table's days alike."""
-        own = self.settings
-        return self.days[0], len(self.days), repr(own.seasonal), own.year_days, own.first_year
-
-    def _aligned(self, table: Table) -> tuple[Array, Array, Array]:
         first, last, days = self._in_common_terms(table)
         if np.isinf(first).all() and np.isinf(last).all():
             return first, last, days

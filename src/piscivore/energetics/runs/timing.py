@@ -5,11 +5,11 @@ import pandas as pd
 
 from piscivore.energetics.batch import BatchResult, daily_records
 from piscivore.energetics.populations import mean_day_of_consumption
-from piscivore.energetics.runs.plan import Plan
+from piscivore.energetics.runs.plan import OneDraw
 from piscivore.numerics.arrays import Array, Indices, Mask
 
 
-def timing_table(plan: Plan, growth: BatchResult, ok: Mask) -> pd.DataFrame | None:
+def timing_table(plan: OneDraw, growth: BatchResult, ok: Mask) -> pd.DataFrame | None:
     """Runs that share a day are averaged. A failed run leaves its years' figures empty."""
     runs, timeline, rows = plan.runs, plan.timeline, []
     years = np.zeros(len(timeline.days), np.int32)
@@ -33,7 +33,7 @@ def timing_table(plan: Plan, growth: BatchResult, ok: Mask) -> pd.DataFrame | No
     return pd.DataFrame(rows).astype({"age": "Int64"} if "age" in runs else {}) if rows else None
 
 
-def _daily_sums(plan: Plan, growth: BatchResult, members: Indices, ok: Mask) -> Array:
+def _daily_sums(plan: OneDraw, growth: BatchResult, members: Indices, ok: Mask) -> Array:
     """For each day of the timeline, the grams that these runs eat, and how many runs there are."""
     eaten, count = sums = np.zeros((2, len(plan.timeline.days)))
     finished = daily_records(plan.batch, growth, members[ok[members]])

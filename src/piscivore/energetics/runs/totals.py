@@ -1,47 +1,40 @@
 """Lays out what runs add up to: by run, by prey, by age and over a life."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from piscivore.energetics.batch import BatchResult
 from piscivore.energetics.daily import BUDGET_COLUMNS
 from piscivore.energetics.efficiency import conversion_efficiency
 from piscivore.energetics.layout import Feeding
-from piscivore.energetics.runs.plan import Plan
+from piscivore.energetics.runs.plan import OneDraw, Plan
 from piscivore.energetics.runs.remarks import Remarks
 from piscivore.energetics.runs.schemas import DAILY_TABLES
-from piscivore.numerics.arrays import Array, Mask
+from piscivore.models.draws import Columns
+from piscivore.numerics.arrays import Array, Mask, Records
+from piscivore.tables.table import Table
 
 
 def runs_table(
-    plan: Plan, growth: BatchResult, remarks: Remarks, more: dict[str, Array]
-) -> pd.DataFrame:
-    runs, records, outcomes, ok = plan.runs, plan.batch.runs, growth.outcomes, remarks.ok
-
-    def result(name: str) -> Array:
-        # With a million runs, a copy of each column would take another 100 MB.
-        values: Array = outcomes[name]
-        return values if ok.all() else np.where(ok, values, np.nan)
-
+    plan: Plan, outcomes: Records, remarks: list[Remarks], more: list[dict[str, Array]]
+) -> Columns:
+    """`outcomes` are by [draw, run]. `more` has each draw's sums of nutrients and contaminants."""
+    binding, runs = plan.binding, plan.binding.runs
+    ok = _by_draw([of_draw.ok for of_draw in remarks])
+    result = partial(_result, outcomes, ok)
     start, final, number = result("start_weight"), result("final_weight"), result("number")
     eaten, gametes, survivors = result("eaten"), result("gametes"), number * outcomes["survival"]
-    columns: dict[str, Any] = {
-        "run": np.arange(1, len(runs) + 1, dtype=np.int32),
-        "name": _texts(runs.texts("name")),
-        "status": remarks.statuses(),
-        "species": _texts(runs["species"]),
-    }
-    columns |= series_label(plan)
-    chosen_series = (f"{schema.name}_series" for schema in DAILY_TABLES)
-    columns |= {name: _texts(runs[name]) for name in chosen_series if name in runs}
-    columns |= {"population": _texts(runs["population"])} if "population" in runs else {}
-    columns |= {"age": pd.array(runs["age"], "Int64")} if "age" in runs else {}
-    columns |= {
-        "first_day": plan.timeline.column(records["first"]),
-        "last_day": plan.timeline.column(records["first"] + records["days"] - 1),
-        "p": np.where(records["feeding"] <= Feeding.P, result("p"), np.nan),
+    labels = _labels(
+        plan, "name", "species", "series", *(f"{each.name}_series" for each in DAILY_TABLES)
+    )
+    columns: Columns = {
+        "run": labels.pop("run"),
+        "name": labels.pop("name") if "name" in runs else np.full(len(runs), None),
+        "status": _by_draw([of_draw.statuses() for of_draw in remarks]),
+        **labels,
+        "p": np.where(binding.feeding <= Feeding.P, result("p"), np.nan),
         "start_weight_g": start,
         "final_weight_g": final,
         "consumption_g": eaten,
@@ -53,70 +46,89 @@ def runs_table(
         "final_number": survivors,
         "population_consumption_g": number * outcomes["population_eaten"],
     }
-    if "number" in runs or records["survival"].any():
+    if "number" in runs or binding.series["mortality"].of_run.any():
         shed = number * outcomes["population_gametes"]
         columns["population_gross_production_g"] = number * outcomes["population_production"] - shed
         columns["population_net_production_g"] = survivors * final - number * start
         columns["population_gametes_g"] = shed
-    return pd.DataFrame(columns | more | {"warnings": remarks.warnings()}, copy=False)
+    for name in dict.fromkeys(name for of_draw in more for name in of_draw):
+        columns[name] = _by_draw(
+            [of_draw.get(name, np.full(len(runs), np.nan)) for of_draw in more]
+        )
+    return columns | {"warnings": _by_draw([of_draw.warnings() for of_draw in remarks])}
 
 
-def series_label(plan: Plan) -> dict[str, Any]:
+def _result(outcomes: Records, ok: Mask, name: str) -> Array:
+    # With a million runs, a copy of each column would take another 100 MB.
+    values: Array = outcomes[name]
+    return values if ok.all() else np.where(ok, values, np.nan)
+
+
+def _by_draw(columns: list[Any]) -> Any:
+    return columns[0][None] if len(columns) == 1 else np.array(columns)
+
+
+def _labels(plan: Plan, *texts: str) -> Columns:
+    """Whose each run is and when, with those of these text columns that the runs have."""
+    binding, runs = plan.binding, plan.binding.runs
+    columns: Columns = {"run": np.arange(1, len(runs) + 1, dtype=np.int32)}
+    columns |= {name: _texts(runs[name]) for name in (*texts, "population") if name in runs}
+    columns |= {"age": pd.array(runs["age"], "Int64")} if "age" in runs else {}
+    columns["first_day"] = binding.timeline.column(binding.first)
+    return columns | {"last_day": binding.timeline.column(binding.first + binding.days - 1)}
+
+
+def series_label(runs: Table) -> Columns:
     """The runs' `series`, if they have one. Every table of single runs repeats it."""
-    return {"series": _texts(plan.runs["series"])} if "series" in plan.runs else {}
+    return {"series": _texts(runs["series"])} if "series" in runs else {}
 
 
 def _texts(values: Any) -> Any:
     return np.array([text or None for text in values.categories.tolist()], object)[values.codes]
 
 
-def by_prey_table(plan: Plan, growth: BatchResult, ok: Mask, table: pd.DataFrame) -> pd.DataFrame:
-    """One row for each prey that a run ate, with what the runs table says of whose and when."""
-    eaten = (growth.by_prey[:, :, 0] > 0) & ok[:, None]
-    counts, sums = eaten.sum(axis=1), growth.by_prey.reshape(-1, 3)
+def by_prey_table(plan: Plan, by_prey: Array, numbers: Array, eaten: Mask) -> Columns:
+    """A row for each prey that a run ate. `eaten` is by [run, prey], and the others add draws."""
+    counts, sums = eaten.sum(axis=1), by_prey.reshape(len(by_prey), -1, 3)
     # As in the runs table, a long batch is spared a copy.
-    sums = sums if eaten.all() else sums[eaten.ravel()]
-    keys = [
-        key
-        for key in ("run", "series", "population", "age", "first_day", "last_day")
-        if key in table
-    ]
-    columns = {key: table[key].array.repeat(counts) for key in keys} | {
-        "prey": np.broadcast_to(np.array(plan.prey, object), eaten.shape)[eaten],
-        "consumption_g": sums[:, 0],
-        "consumption_j": sums[:, 1],
-        "population_consumption_g": sums[:, 2] * growth.outcomes["number"].repeat(counts),
+    sums = sums if eaten.all() else sums[:, eaten.ravel()]
+    return {name: cells.repeat(counts) for name, cells in _labels(plan, "series").items()} | {
+        "prey": np.broadcast_to(np.array(plan.binding.prey, object), eaten.shape)[eaten],
+        "consumption_g": sums[..., 0],
+        "consumption_j": sums[..., 1],
+        "population_consumption_g": sums[..., 2] * numbers.repeat(counts, axis=1),
     }
-    return pd.DataFrame(columns, copy=False)
 
 
-def efficiency_table(plan: Plan, runs: pd.DataFrame) -> pd.DataFrame | None:
+def efficiency_table(runs: Table, outcomes: Records, ok: Mask) -> Columns:
     """Growth and gametes over consumption, pooled over the runs of a population and age."""
-    given = plan.runs
-    if "population" not in given or "age" not in given:
-        return None
-    rows = np.flatnonzero(~np.isnan(given["age"]) & ~given.named("population", ""))
-    codes = pd.factorize(given.group_codes(("population", "age"))[rows])[0]
-    first = rows[np.unique(codes, return_index=True)[1]]
-    eaten, gametes, final, start = (
-        runs[name].to_numpy()[rows]
-        for name in ("consumption_g", "gametes_g", "final_weight_g", "start_weight_g")
+    rows = np.flatnonzero(~np.isnan(runs["age"]) & ~runs.named("population", ""))
+    codes = pd.factorize(runs.group_codes(("population", "age"))[rows])[0]
+    order = rows[np.argsort(codes, kind="stable")]
+    starts = np.flatnonzero(np.diff(np.sort(codes), prepend=-1))
+    result = partial(_result, outcomes, ok)
+    eaten, gametes, grown = (
+        np.add.reduceat(values[:, order], starts, axis=1)
+        for values in (
+            result("eaten"),
+            result("gametes"),
+            result("final_weight") - result("start_weight"),
+        )
     )
-    sums: list[Any] = [np.bincount(codes, each) for each in (eaten, gametes, final - start)]
-    eaten, gametes, grown = sums
-    columns = {key: runs[key].array[first] for key in ("population", "age")}
-    columns |= {"consumption_g": eaten, "gametes_g": gametes, "growth_g": grown}
-    return pd.DataFrame(
-        columns | {"conversion_efficiency": conversion_efficiency(grown, eaten, gametes)}
-    )
+    return {
+        "population": _texts(runs["population"][order[starts]]),
+        "age": pd.array(runs["age"][order[starts]], "Int64"),
+        "consumption_g": eaten,
+        "gametes_g": gametes,
+        "growth_g": grown,
+        "conversion_efficiency": conversion_efficiency(grown, eaten, gametes),
+    }
 
 
-def lives_table(plan: Plan, runs: pd.DataFrame) -> pd.DataFrame | None:
+def lives_table(plan: OneDraw, runs: pd.DataFrame) -> pd.DataFrame:
     """The budget of each chain of runs. One failed run leaves its chain's figures empty."""
     lives = plan.lives
     chained = np.bincount(lives - lives.min())[lives - lives.min()] > 1
-    if not chained.any():
-        return None
     rows = runs[chained].assign(days=plan.batch.runs["days"][chained])
     rows = rows.assign(growth_g=rows["final_weight_g"] - rows["start_weight_g"])
     groups = rows.groupby(lives[chained])

@@ -5,7 +5,7 @@ import numpy as np
 from piscivore.energetics.batch import BatchResult
 from piscivore.energetics.diagnosis import cautions, failure_reason
 from piscivore.energetics.layout import RunStatus
-from piscivore.energetics.runs.plan import Plan
+from piscivore.energetics.runs.plan import OneDraw
 from piscivore.energetics.runs.remarks import Remarks
 from piscivore.errors import counted
 from piscivore.models.interface import Check
@@ -20,7 +20,7 @@ _FB4_DIFFERS = {
 }
 
 
-def record_outcomes(plan: Plan, growth: BatchResult, remarks: Remarks) -> None:
+def record_outcomes(plan: OneDraw, growth: BatchResult, remarks: Remarks) -> None:
     outcomes, fb4 = growth.outcomes, plan.settings.fb4
     for run in np.flatnonzero(remarks.ok & (outcomes["status"] != RunStatus.OK)).tolist():
         remarks.fail(

@@ -8,6 +8,7 @@ from scipy import special
 
 from piscivore.numerics.arrays import Array, Indices
 from piscivore.numerics.lognormal import log_variance
+from piscivore.numerics.sums import GroupSums
 from piscivore.study.uncertainty_keys import Beta, Distribution, Lognormal, Normal, Triangular
 
 
@@ -40,14 +41,14 @@ def drawn(
     an addition on 0.
     """
     centre: Array
-    low, high = np.full((2, len(values)), np.reshape(limits, (2, 1)))
+    low, high = (np.full(values.shape, limit) for limit in limits)
     with np.errstate(all="ignore"):
         if effect == "times":
-            centre, ends = np.ones(len(values)), (low / values, high / values)
+            centre, ends = np.ones(values.shape), (low / values, high / values)
             low = np.where(values == 0, -np.inf, np.minimum(*ends))
             high = np.where(values == 0, np.inf, np.maximum(*ends))
         elif effect == "plus":
-            centre, low, high = np.zeros(len(values)), low - values, high - values
+            centre, low, high = np.zeros(values.shape), low - values, high - values
         else:
             centre = values
         pair = _cdf_pair(distribution, centre)
@@ -59,12 +60,12 @@ def drawn(
 
 def _cdf_pair(distribution: Distribution, centre: Array) -> CdfPair:
     if isinstance(distribution, Normal):
-        mean = centre if distribution.mean is None else np.full(len(centre), distribution.mean)
+        mean = centre if distribution.mean is None else np.full(centre.shape, distribution.mean)
         return _normal(
             mean,
             np.abs(mean) * distribution.cv
             if distribution.cv
-            else np.full(len(mean), distribution.sd),
+            else np.full(mean.shape, distribution.sd),
         )
     if isinstance(distribution, Lognormal):
         return _lognormal(distribution, centre)
@@ -115,7 +116,7 @@ def _triangular(peak: Array) -> CdfPair:
 
 def _beta(distribution: Beta, centre: Array) -> CdfPair:
     """The beta distribution, from its shape parameters or by the method of moments."""
-    mean = centre if distribution.mean is None else np.full(len(centre), distribution.mean)
+    mean = centre if distribution.mean is None else np.full(centre.shape, distribution.mean)
     size = mean * (1 - mean) / (distribution.sd or 1) ** 2 - 1
     a, b = distribution.alpha or mean * size, distribution.beta or (1 - mean) * size
     degenerate = np.isin(mean, (0, 1)) & (distribution.alpha is None)
@@ -127,12 +128,13 @@ def _beta(distribution: Beta, centre: Array) -> CdfPair:
 
 def dirichlet(shares: Array, group: Indices, sample_size: float, probabilities: Array) -> Array:
     """Dirichlet shares with the given means. Shares with the same `group` keep their sum."""
-    totals = np.bincount(group, shares)[group]
+    add_up = GroupSums.of(np.arange(len(group)), group).add_up
+    totals = add_up(shares)[..., group]
     concentrations = sample_size * shares / np.maximum(totals, 1)
     gammas = np.where(
         concentrations > 0,
         special.gammaincinv(np.where(concentrations > 0, concentrations, 1), probabilities),
         0,
     )
-    sums = np.bincount(group, gammas)[group]
+    sums = add_up(gammas)[..., group]
     return np.where(sums > 0, gammas / np.where(sums > 0, sums, 1) * totals, shares)

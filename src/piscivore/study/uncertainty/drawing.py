@@ -15,20 +15,23 @@ from piscivore.models.interface import Context, Outcome
 from piscivore.numerics.arrays import Array, Indices
 from piscivore.numerics.pool import in_parallel
 from piscivore.study.measures import Case, MeasureSelector
+from piscivore.study.runner import Runner
 from piscivore.study.scenario_run import ScenarioRun
 from piscivore.study.stacking import results_of
-from piscivore.study.uncertainty.bands import charts_of, points_of
-from piscivore.study.uncertainty.chain import Node, Solution, build_node
-from piscivore.study.uncertainty.job import Band, Job
+from piscivore.study.uncertainty.bands import Band, charts_of
+from piscivore.study.uncertainty.evaluation import Evaluation
+from piscivore.study.uncertainty.inputs import Variates
+from piscivore.study.uncertainty.job import Job
 from piscivore.study.uncertainty.layout import TableLayout
 from piscivore.study.uncertainty.matching import Matches
-from piscivore.study.uncertainty.store import Remark, Store, store_for
+from piscivore.study.uncertainty.steps import DrawStep, draw_steps
+from piscivore.study.uncertainty.store import DrawBatch, Remark, Store, store_for
 from piscivore.study.uncertainty.workers import run_batches
 
 QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
 MOST_CELLS = 2_000_000  # in a table that gets intervals
 _CELLS_AT_A_TIME = 4_000_000
-_LARGEST_BATCH, _FEWEST_BATCHES = 20, 16
+_LARGEST_BATCH, _LARGEST_LOOP, _FEWEST_BATCHES = 250, 20, 16
 
 log = logging.getLogger(__name__)
 
@@ -50,65 +53,68 @@ def run_monte_carlo(
     runs: Mapping[Case, ScenarioRun],
     selectors: dict[Case, list[MeasureSelector]],
     matches: Matches,
-    context: Context,
+    runner: Runner,
 ) -> Draws:
-    job, count = _build_job(runs, selectors, matches, context.seed), runs[BASELINE].study.keys.draws
-    size = min(count // _FEWEST_BATCHES, _CELLS_AT_A_TIME // max(len(job.best), 1), _LARGEST_BATCH)
-    size = max(size, 1)
-    batches = [range(start, min(start + size, count)) for start in range(0, count, size)]
+    context, count = runner.context, runs[BASELINE].study.keys.draws
+    job = _build_job(runs, selectors, matches, runner)
+    largest = _LARGEST_BATCH if job.is_batched else _LARGEST_LOOP
+    size = max(min(count // _FEWEST_BATCHES, _CELLS_AT_A_TIME // max(len(job.best), 1), largest), 1)
+    ranges = [range(start, min(start + size, count)) for start in range(0, count, size)]
     with store_for(_resume_key(job, matches)) as store:
-        _run_missing_batches(store, job, batches, context)
-        numbers, inputs, measures, remarks, counts = [], [], [], [], []
-        for draws in batches:
-            batch = store.batch(draws)
-            numbers += batch.draws
-            remarks += batch.remarks
-            if batch.draws:
-                inputs.append(np.array(batch.inputs, float))
-                measures.append(np.array(batch.measures, float))
-                counts.append((draws, len(batch.draws)))
-        quantiles = _quantiles(store, counts, job.best, context)
-    input_values, measure_values = (
-        np.vstack(rows) if rows else np.zeros((0, 0)) for rows in (inputs, measures)
-    )
-    return Draws(
-        job, count, np.array(numbers, np.int64), input_values, measure_values, quantiles, remarks
-    )
+        _run_missing_batches(store, job, ranges, context)
+        batches = [*map(store.batch, ranges)]
+        counts = [(draws, len(batch.draws)) for draws, batch in zip(ranges, batches, strict=True)]
+        quantiles = _quantiles(store, [pair for pair in counts if pair[1]], job.best, context)
+    whole = DrawBatch.concatenate(batches)
+    numbers = np.array(whole.draws, np.int64)
+    return Draws(job, count, numbers, whole.inputs, whole.measures, quantiles, whole.remarks)
 
 
 def _build_job(
     runs: Mapping[Case, ScenarioRun],
     selectors: dict[Case, list[MeasureSelector]],
     matches: Matches,
-    seed: int,
+    runner: Runner,
 ) -> Job:
-    study, nodes = runs[BASELINE].study, dict[ScenarioRun, Node]()
-    best = {case: Solution(run.settings, run.outcome or Outcome({})) for case, run in runs.items()}
-    scenarios = {name: best[name] for name in study.scenarios}
+    study, steps = runs[BASELINE].study, draw_steps(runner.runs.values(), matches)
+    best = {case: (run.settings, run.outcome or Outcome({})) for case, run in runs.items()}
+    frames = {name: best[name][1].tables for name in study.scenarios}
     tables = {
         scenario: {
             name: layout
-            for name, frame in solution.outcome.tables.items()
+            for name, frame in of_scenario.items()
             if frame.size <= MOST_CELLS and (layout := TableLayout.of(frame)).size
         }
-        for scenario, solution in scenarios.items()
+        for scenario, of_scenario in frames.items()
     }
-    charts = charts_of(study.analysis, results_of(study.analysis, scenarios, study.bases))
+    results = results_of(study.analysis, {name: best[name] for name in frames}, study.bases)
     bands = {
-        title: Band(TableLayout.of(points_of(chart), ["y"]), chart.y_label)
-        for title, chart in charts.items()
+        title: Band.of(chart, frames) for title, chart in charts_of(study.analysis, results).items()
     }
-    cases = {case: build_node(run, matches, nodes) for case, run in runs.items()}
-    for case, node in cases.items():
+    cases = {case: steps[run] for case, run in runs.items()}
+    for case, step in cases.items():
         followed = {
             *tables.get(str(case), ()),
             *(selector.measure.table for selector in selectors[case]),
         }
-        needs_all = node.wanted is None or (bands and case in scenarios)
-        node.wanted = None if needs_all else followed | (node.wanted or set())
-    job = Job(seed, matches.inputs, cases, study.bases, tables, selectors, bands)
-    job.best = np.empty(job.size)
-    job.fill(job.best, best)
+        needs_all = step.wanted is None or (bands and case in frames)
+        step.wanted = None if needs_all else followed | (step.wanted or set())
+    seed = runner.context.seed
+    job = Job(seed, matches.inputs, [*steps.values()], cases, study.bases, tables, selectors, bands)
+
+    # The best estimate is laid out as a draw is, with every step fixed.
+    fixed = {
+        case: DrawStep(study.keys.analysis, study.place, settings, set(), outcome)
+        for case, (settings, outcome) in best.items()
+    }
+    evaluation, cells = (
+        Evaluation(Variates(seed, range(1), []), job.executor),
+        np.empty((1, job.size)),
+    )
+    for step in fixed.values():
+        evaluation.take_step(step)
+    job.fill(cells, evaluation, fixed)
+    job.best = cells[0]
     return job
 
 

@@ -4,14 +4,16 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+import pandas as pd
 
-from piscivore.errors import Findings, InputError, Place, quoted
+from piscivore.errors import InputError, Place, quoted
 from piscivore.numerics.arrays import Array, Indices
+from piscivore.study.companions import with_new_values
 from piscivore.study.document import value_at, with_value
-from piscivore.study.selection import select_rows
+from piscivore.study.selection import RowsDifferError, select_rows
 from piscivore.study.uncertainty import distributions
 from piscivore.study.uncertainty_keys import Dirichlet, ReplicateRows, Uncertainty
-from piscivore.tables.checks import check_values, span_text
+from piscivore.tables.checks import span_text
 from piscivore.tables.names import fold_name
 from piscivore.tables.schema import Column, Kind
 from piscivore.tables.table import HEADER, ORIGIN, ROW, Table
@@ -39,32 +41,41 @@ class UncertainInput:
     studies: dict[str, None] = field(default_factory=dict)
 
 
-class Draw:
-    """The random values of one draw. They depend only on the seed, draw and input's name."""
+class Variates:
+    """The random values of some draws. Each depends only on the seed, draw and input's name."""
 
-    def __init__(self, seed: int, number: int, inputs: list[UncertainInput]) -> None:
-        self.variates = {source: self._variates(source, seed, number) for source in inputs}
-        self.numbers = {source: np.full(len(source.labels), np.nan) for source in inputs}
+    def __init__(self, seed: int, draws: range, inputs: list[UncertainInput]) -> None:
+        self.seed, self.count = seed, len(draws)
+        self._variates = {source: _variates(source, seed, draws) for source in inputs}
+        self.numbers = {
+            source: np.full((len(draws), len(source.labels)), np.nan) for source in inputs
+        }
 
-    @staticmethod
-    def _variates(source: UncertainInput, seed: int, number: int) -> Array:
-        """One for each label: a uniform variate, or the value from a table of replicates."""
-        if source.replicates is None:
-            random = np.random.default_rng([seed, number, source.stream])
-            return np.clip(random.random(len(source.labels)), 1e-12, 1 - 1e-12)
-        # Sampling without replacement: every row is used once before any is used again.
-        turn, position = divmod(number, len(source.replicates))
-        random = np.random.default_rng([seed, turn, source.stream])
-        order = random.permutation(len(source.replicates))
-        row: Array = source.replicates[order[position]]
-        return row
+    def of(self, source: UncertainInput, slots: Indices) -> Array:
+        """By [draw, slot]."""
+        return self._variates[source][:, slots]
 
     def record(self, source: UncertainInput, slots: Indices, numbers: Array) -> None:
         """Keep the factor, addition or value that was applied to the first cell of each label."""
-        recorded = self.numbers[source]
-        first = recorded.copy()
-        first[slots[::-1]] = numbers[::-1]
-        self.numbers[source] = np.where(np.isnan(recorded), first, recorded)
+        labels, first = np.unique(slots, return_index=True)
+        recorded = self.numbers[source][:, labels]
+        self.numbers[source][:, labels] = np.where(np.isnan(recorded), numbers[:, first], recorded)
+
+
+def _variates(source: UncertainInput, seed: int, draws: range) -> Array:
+    """By [draw, label]: uniform variates, or the values from a table of replicates."""
+    if source.replicates is None:
+        generators = (np.random.default_rng([seed, draw, source.stream]) for draw in draws)
+        return np.clip(
+            [random.random(len(source.labels)) for random in generators], 1e-12, 1 - 1e-12
+        )
+    # Sampling without replacement: every row is used once before any is used again.
+    turns = [divmod(draw, len(source.replicates)) for draw in draws]
+    orders = {
+        turn: np.random.default_rng([seed, turn, source.stream]).permutation(len(source.replicates))
+        for turn in dict(turns)
+    }
+    return source.replicates[[orders[turn][position] for turn, position in turns]]
 
 
 @dataclass(eq=False)
@@ -76,19 +87,25 @@ class SettingUse:
     limits: tuple[float, float]
     is_integer: bool
 
-    def apply(self, settings: dict[str, Any], draw: Draw) -> dict[str, Any]:
-        source, key = self.source, self.source.config.setting or ""
-        given = value_at(settings, key)
-        value = np.array([given if isinstance(given, int | float) else self.start], float)
-        sample = sample_input(source, value, draw.variates[source], self.limits)
-        draw.record(source, np.zeros(1, np.int64), sample.number)
-        new = float(sample.value[0])
-        return with_value(settings, key, round(new) if self.is_integer else new, source.place)
+    def apply(self, settings: list[dict[str, Any]], variates: Variates) -> list[dict[str, Any]]:
+        """The settings of each draw."""
+        source, key, slot = self.source, self.source.config.setting or "", np.zeros(1, np.int64)
+        given = (value_at(of_draw, key) for of_draw in settings)
+        old = np.array(
+            [[value if isinstance(value, int | float) else self.start] for value in given], float
+        )
+        sample = sample_input(source, old, variates.of(source, slot), self.limits)
+        variates.record(source, slot, sample.number)
+        return [
+            with_value(of_draw, key, round(new) if self.is_integer else new, source.place)
+            for of_draw, new in zip(settings, sample.value[:, 0].tolist(), strict=True)
+        ]
 
 
 class UncertainCells(NamedTuple):
     rows: Indices
-    labels: list[Label]
+    labels: dict[Label, int]  # each with its first row
+    label_of_row: Indices  # positions among those
     share_groups: Indices  # for a Dirichlet: equal for the shares that add up together
 
 
@@ -105,50 +122,58 @@ class CellUse:
     @property
     def limits(self) -> tuple[float, float]:
         column = self.column
-        return column.low + 1e-12 * max(abs(column.low), 1e-280) * column.above, column.high
+        margin = 1e-12 * max(abs(column.low), 1e-280) if column.above else 0.0
+        return column.low + margin, column.high
 
     def cells(self, table: Table) -> tuple[Table, UncertainCells]:
         table, chosen = select_rows(table, self.where, self.source.place)
+        if self.origins is not None:
+            chosen = chosen & np.isin(table[ORIGIN], self.origins)
+        rows, distribution = np.flatnonzero(chosen), self.source.config.distribution
+        if self.only is not None:
+            rows = rows[[cell in self.only for cell in _cells(table.take(rows))]]
+        names, share_groups = self.source.config.each, np.zeros(len(rows), np.int64)
+        if isinstance(distribution, Dirichlet):
+            others = [key for key in table.schema.keys if key.name != distribution.over]
+            names = [*(names or [key.name for key in others]), distribution.over]
+            columns = [name for key in others for name in (key.name, key.last)]
+            share_groups = pd.factorize(table.group_codes(columns)[rows])[0]
+        if {*names} & {*table.drawn}:
+            raise RowsDifferError
+        kinds = pd.factorize(
+            table.group_codes([*names, *(f"last_{name}" for name in names)])[rows]
+        )[0]
+        examples = rows[np.unique(kinds, return_index=True)[1]].tolist()
+        of_kind, labels = labels_of(table, examples, names), dict[Label, int]()
+        for label, row in zip(of_kind, examples, strict=True):
+            labels.setdefault(label, row)
+        positions = {label: position for position, label in enumerate(labels)}
+        label_of_row = np.array([positions[label] for label in of_kind], np.int64)[kinds]
+        return table, UncertainCells(rows, labels, label_of_row, share_groups)
 
-        def find_cells() -> UncertainCells:
-            mask = chosen if self.origins is None else chosen & np.isin(table[ORIGIN], self.origins)
-            rows, distribution = np.flatnonzero(mask), self.source.config.distribution
-            if self.only is not None:
-                rows = rows[[_cell(table, row) in self.only for row in rows.tolist()]]
-            names = self.source.config.each
-            share_groups: Indices = np.zeros(len(rows), np.int64)
-            if isinstance(distribution, Dirichlet):
-                others = [key for key in table.schema.keys if key.name != distribution.over]
-                names = [*(names or [key.name for key in others]), distribution.over]
-                columns = [name for key in others for name in (key.name, key.last)]
-                share_groups = table.group_codes(columns)[rows]
-            return UncertainCells(
-                rows, [label_of(table, row, names) for row in rows.tolist()], share_groups
-            )
-
-        return table, table.cached(self, find_cells)
-
-    def apply(self, table: Table, draw: Draw) -> Table:
-        source, name = self.source, self.column.name
+    def apply(self, table: Table, variates: Variates) -> Table:
+        """The table with this column by [draw, row], or by [row] if there is one draw."""
+        source, name, distribution = self.source, self.column.name, self.source.config.distribution
         table, cells = self.cells(table)
-        slots = table.cached((self, "slots"), lambda: self._slots(cells))
-        values, distribution = np.array(table.numbers(name)), source.config.distribution
-        old, variates = values[cells.rows], draw.variates[source][slots]
+        slots, values = self._slots(cells)[cells.label_of_row], np.atleast_2d(table.numbers(name))
+        old, random = values[:, cells.rows], variates.of(source, slots)
         if isinstance(distribution, Dirichlet):
             number = distributions.dirichlet(
-                np.nan_to_num(old), cells.share_groups, distribution.sample_size, variates
+                np.nan_to_num(old), cells.share_groups, distribution.sample_size, random
             )
             new = np.minimum(number, self.column.high)
         else:
-            number, new, _ = sample_input(source, old, variates, self.limits)
-        draw.record(source, slots, number)
+            number, new, _ = sample_input(source, old, random, self.limits)
+        variates.record(source, slots, number)
         new = new if self.column.kind is Kind.NUMBER else np.round(new)
-        values[cells.rows] = new if source.config.is_absolute else np.where(np.isnan(old), old, new)
-        table = table.with_columns(**{name: values})
-        if isinstance(distribution, ReplicateRows):
-            check_values(table, findings := Findings())
-            findings.stop_on_errors()
-        return table
+        values = np.array(np.broadcast_to(values, (variates.count, len(table))))
+        values[:, cells.rows] = (
+            new if source.config.is_absolute else np.where(np.isnan(old), old, new)
+        )
+        values = values[0] if variates.count == 1 else values
+        if isinstance(distribution, Dirichlet):
+            return table.with_columns(**{name: values})
+        return with_new_values(table, source.config, self.column, cells.rows, values, source.place)
 
     def _slots(self, cells: UncertainCells) -> Indices:
         slot_of = self.source.labels
@@ -165,11 +190,11 @@ class CellUse:
 def sample_input(
     source: UncertainInput, values: Array, variates: Array, limits: tuple[float, float]
 ) -> distributions.Sample:
-    """Apply one draw to `values`. `variates` are uniform, or the values of a replicate."""
+    """Apply draws to `values`. `variates` are uniform, or the values of a replicate."""
     distribution, effect = source.config.distribution, source.config.effect
     if isinstance(distribution, ReplicateRows | Dirichlet):
         new = {"times": values * variates, "plus": values + variates, "to": variates}[effect]
-        return distributions.Sample(variates, new, np.ones(len(values)))
+        return distributions.Sample(variates, new, np.ones(values.shape))
     return distributions.drawn(distribution, effect, values, variates, limits)
 
 
@@ -178,28 +203,32 @@ def unchanged_cells(table: Table, usual: list[Table], column: str) -> frozenset[
     keys = [key.name for key in table.schema.keys]
 
     def contents(version: Table) -> list[tuple[Label, str]]:
-        values = version.numbers(column)
-        return [
-            (label_of(version, row, keys), f"{values[row]:.12g}") for row in range(len(version))
-        ]
+        labels = labels_of(version, list(range(len(version))), keys)
+        return list(zip(labels, map("{:.12g}".format, version.numbers(column)), strict=True))
 
     usual_cells = {cell for version in usual for cell in contents(version)}
-    return frozenset(
-        _cell(table, row) for row, cell in enumerate(contents(table)) if cell in usual_cells
-    )
+    pairs = zip(_cells(table), contents(table), strict=True)
+    return frozenset(cell for cell, content in pairs if content in usual_cells)
 
 
-def _cell(table: Table, row: int) -> Cell:
-    return int(table[ORIGIN][row]), int(table[ROW][row]), table.texts(HEADER)[row]
+def _cells(table: Table) -> list[Cell]:
+    columns = (table[ORIGIN], table[ROW], table.texts(HEADER))
+    return list(zip(*(cells.tolist() for cells in columns), strict=True))
 
 
-def label_of(table: Table, row: int, names: list[str]) -> Label:
-    cells = ((name, cell_text(table, row, name)) for name in sorted(names) if name in table)
-    return tuple((name, fold_name(text)) for name, text in cells if text)
+def labels_of(table: Table, rows: list[int], names: list[str]) -> list[Label]:
+    texts = {name: cell_texts(table, rows, name) for name in sorted(names) if name in table}
+    return [
+        tuple(
+            (name, fold_name(cells[position])) for name, cells in texts.items() if cells[position]
+        )
+        for position in range(len(rows))
+    ]
 
 
-def cell_text(table: Table, row: int, name: str) -> str:
+def cell_texts(table: Table, rows: list[int], name: str) -> list[str]:
     column = table.schema[name]
     if column.is_text:
-        return str(table[name][row])
-    return span_text(column, table[name][row], table.numbers(column.last)[row])
+        return list(table[name][rows].tolist())
+    ends = zip(table[name][rows].tolist(), table.numbers(column.last)[rows].tolist(), strict=True)
+    return [span_text(column, first, last) for first, last in ends]

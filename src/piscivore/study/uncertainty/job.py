@@ -1,28 +1,28 @@
 """What is kept of each draw: its cells, the points of its charts, its measures and its inputs."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
 from piscivore.analyses.interface import BASELINE
 from piscivore.analyses.registry import analysis_named
 from piscivore.errors import InputError, Place, Problem
+from piscivore.models.draws import BatchedModel
 from piscivore.numerics.arrays import Array
 from piscivore.numerics.blas import one_blas_thread
+from piscivore.study.executor import Executor
 from piscivore.study.measures import Case, MeasureSelector
+from piscivore.study.memory import LruCache
 from piscivore.study.stacking import results_of
-from piscivore.study.uncertainty.bands import charts_of, points_of, unit_factor
-from piscivore.study.uncertainty.chain import DrawEvaluator, Node, Solution, kind_of
-from piscivore.study.uncertainty.inputs import Draw, UncertainInput
-from piscivore.study.uncertainty.layout import TableLayout, columns_of
+from piscivore.study.uncertainty.bands import Band, charts_of
+from piscivore.study.uncertainty.evaluation import Evaluation
+from piscivore.study.uncertainty.inputs import UncertainInput, Variates
+from piscivore.study.uncertainty.layout import TableLayout
+from piscivore.study.uncertainty.steps import DrawStep, kind_of
 from piscivore.study.uncertainty.store import DrawBatch, Remark, pack_batch
-
-
-class Band(NamedTuple):
-    layout: TableLayout
-    label: str  # of the y axis
 
 
 @dataclass(eq=False)
@@ -31,36 +31,66 @@ class Job:
 
     seed: int
     inputs: list[UncertainInput]
-    nodes: dict[Case, Node]  # scenarios, then the points of sweeps
+    steps: list[DrawStep]  # each after those that it links to
+    cases: dict[Case, DrawStep]  # scenarios, then the points of sweeps
     bases: Mapping[str, str]
     tables: dict[str, dict[str, TableLayout]]  # by scenario and name
     selectors: dict[Case, list[MeasureSelector]]
     bands: dict[str, Band]
     best: Array = field(default_factory=lambda: np.zeros(0))  # the cells of the best estimate
+    executor: Executor = field(default_factory=lambda: Executor(LruCache()))
+
+    @cached_property
+    def is_batched(self) -> bool:
+        """Whether every model that the draws reach takes them together."""
+        models = (analysis_named(step.analysis).model for step in self.steps if not step.fixed)
+        return all(isinstance(model, BatchedModel) for model in models)
 
     @one_blas_thread()
     def __call__(self, draws: range) -> bytes:
-        cells = np.empty((len(draws), len(self.best)), np.float32)
-        batch, kept = DrawBatch(), 0
-        for number in draws:
-            evaluator = DrawEvaluator(Draw(self.seed, number, self.inputs), self.seed)
-            try:
-                solutions = {case: evaluator.evaluate(node) for case, node in self.nodes.items()}
-                with np.errstate(over="ignore"):
-                    measures = self.fill(cells[kept], solutions)
-            except (ValueError, ArithmeticError) as error:
-                batch.remarks.append(_failure(number, error))
-                continue
-            kept += 1
-            batch.draws.append(number)
-            batch.measures.append(measures)
-            batch.inputs.append(
-                [x for numbers in evaluator.draw.numbers.values() for x in numbers.tolist()]
+        feeds = (
+            feed for step in self.steps for table in step.tables.values() for feed in table.feeds
+        )
+        together = len(draws) > 1 and all(feed.link_map for feed in feeds)
+        if together:
+            # Whatever stops the draws as a whole is left for each to meet on its own.
+            with suppress(ValueError, ArithmeticError):
+                return pack_batch(*self.evaluate(draws), self.best)
+        batches, cells = zip(*(self._evaluate_alone(number) for number in draws), strict=True)
+        return pack_batch(DrawBatch.concatenate(batches), np.vstack(cells), self.best)
+
+    def evaluate(self, draws: range) -> tuple[DrawBatch, Array]:
+        """The batch, and the cells of its draws that did not fail, by [draw, cell]."""
+        evaluation = Evaluation(Variates(self.seed, draws, self.inputs), self.executor)
+        for step in self.steps:
+            evaluation.take_step(step)
+        cells = np.empty((len(draws), self.size), np.float32)
+        with np.errstate(over="ignore"):
+            measures = self.fill(cells, evaluation, self.cases)
+        remarks = []
+        for position, number in enumerate(draws):
+            if failure := evaluation.failures.get(position):
+                remarks.append(Remark(number, True, kind_of(failure), str(failure)))
+            else:
+                warnings = evaluation.warnings[position].items()
+                remarks += [Remark(number, False, kind, str(warning)) for kind, warning in warnings]
+        live = evaluation.live
+        inputs = np.hstack([*evaluation.variates.numbers.values()])
+        batch = DrawBatch(
+            [draws[position] for position in live], measures[live], inputs[live], remarks
+        )
+        return batch, cells[live] if evaluation.failures else cells
+
+    def _evaluate_alone(self, number: int) -> tuple[DrawBatch, Array]:
+        try:
+            return self.evaluate(range(number, number + 1))
+        except (ValueError, ArithmeticError) as error:
+            fault = Problem(Place("The model"), f"could not be computed ({error!r}).")
+            problem = error.problems[0] if isinstance(error, InputError) else fault
+            remark = Remark(number, True, kind_of(problem), str(problem))
+            return DrawBatch([], np.zeros((0, 0)), np.zeros((0, 0)), [remark]), np.zeros(
+                (0, self.size), np.float32
             )
-            batch.remarks += [
-                Remark(number, False, *map(str, warning)) for warning in evaluator.warnings.items()
-            ]
-        return pack_batch(batch, cells[:kept], self.best)
 
     @property
     def size(self) -> int:
@@ -80,36 +110,53 @@ class Job:
         ]:
             yield scenario, name, layout, slice(start, start := start + layout.size)
 
-    def fill(self, cells: Array, solutions: Mapping[Case, Solution]) -> list[float]:
-        """Write one draw's tables and charts into `cells`, and return its measures."""
-        charts, same = {}, set()
-        if self.bands:
-            scenarios = {name: solutions[name] for name in self.tables}
-            analysis = analysis_named(self.nodes[BASELINE].analysis)
-            charts = charts_of(analysis, results_of(analysis, scenarios, self.bases))
+    def fill(self, cells: Array, evaluation: Evaluation, cases: Mapping[Case, DrawStep]) -> Array:
+        """Write the draws' tables and charts into `cells`, and return their measures."""
+        spans = {}
         for scenario, name, layout, span in self.blocks():
-            frame, factor = None, 1.0
-            if scenario is not None:
-                frame = solutions[scenario].outcome.tables.get(name)
-            elif name in charts:
-                frame = points_of(charts[name])
-                factor = unit_factor(charts[name].y_label, self.bands[name].label) or np.nan
-            columns = {} if frame is None else columns_of(frame)
-            if layout.same_rows(columns):
-                same.add((scenario, name))
-            numbers = layout.numbers(columns, (scenario, name) in same).ravel()
-            cells[span] = numbers if factor == 1 else numbers * factor
-        return [
-            value
-            for case, selectors in self.selectors.items()
-            for selector in selectors
-            for value in selector.read(
-                solutions[case].outcome.tables, (case, selector.measure.table) in same
-            )
-        ]
+            if scenario is None:
+                spans[name] = span
+                continue
+            for draws, columns in evaluation.table_parts(cases[scenario], name):
+                for start, values in zip(
+                    range(span.start, span.stop, layout.length),
+                    layout.align(columns).values(),
+                    strict=True,
+                ):
+                    cells[draws, start : start + layout.length] = values
+        self._fill_bands(cells, spans, evaluation, cases)
+        measures = [np.zeros((evaluation.count, 0))]
+        for case, selectors in self.selectors.items():
+            for selector in selectors:
+                measures.append(np.full((evaluation.count, len(selector.groups)), np.nan))
+                for draws, columns in evaluation.table_parts(cases[case], selector.measure.table):
+                    measures[-1][draws] = selector.read_draws(columns)
+        return np.hstack(measures)
 
-
-def _failure(number: int, error: Exception) -> Remark:
-    fault = Problem(Place("The model"), f"could not be computed ({error!r}).")
-    problem = error.problems[0] if isinstance(error, InputError) else fault
-    return Remark(number, True, kind_of(problem), str(problem))
+    def _fill_bands(
+        self,
+        cells: Array,
+        spans: dict[str, slice],
+        evaluation: Evaluation,
+        cases: Mapping[Case, DrawStep],
+    ) -> None:
+        """A chart that does not say what it sums is made again for every draw."""
+        for title, band in self.bands.items():
+            points = np.tile(band.constants, (evaluation.count, 1))
+            for term in band.terms:
+                for draws, columns in evaluation.table_parts(cases[term.scenario], term.table):
+                    points[np.ix_(draws, term.points)] += term.read(columns)
+            cells[:, spans[title]] = points
+        remade = {title: band for title, band in self.bands.items() if not band.terms}
+        analysis = analysis_named(cases[BASELINE].analysis)
+        for draw in evaluation.live.tolist() if remade else ():
+            scenarios = {
+                name: (
+                    evaluation.settings[cases[name]][draw],
+                    evaluation.outcome(cases[name], draw),
+                )
+                for name in self.tables
+            }
+            charts = charts_of(analysis, results_of(analysis, scenarios, self.bases))
+            for title, band in remade.items():
+                cells[draw, spans[title]] = band.read(charts.get(title))

@@ -28,7 +28,7 @@ from piscivore.study.uncertainty.inputs import (
     Label,
     SettingUse,
     UncertainInput,
-    cell_text,
+    cell_texts,
     sample_input,
     unchanged_cells,
 )
@@ -44,7 +44,7 @@ _MOST_SPLIT = 1000
 
 @dataclass
 class Matches:
-    tables: dict[ScenarioRun, dict[str, Table]]  # as read, with a memo
+    tables: dict[ScenarioRun, dict[str, Table]]  # as read
     inputs: list[UncertainInput] = field(default_factory=list)
     uses: dict[ScenarioRun, list[SettingUse | CellUse]] = field(default_factory=dict)
 
@@ -78,7 +78,7 @@ def match_uncertainties(runs: list[ScenarioRun], runner: Runner, execute: bool) 
 
 
 def _shared_tables(runs: list[ScenarioRun]) -> dict[ScenarioRun, dict[str, Table]]:
-    """Scenarios that read the same rows get the same table, and so share its memo."""
+    """Scenarios that read the same rows get the same table, which is then drawn once."""
     distinct: dict[object, Table] = {}
     tables: dict[ScenarioRun, dict[str, Table]] = {}
     for run in runs:
@@ -87,7 +87,7 @@ def _shared_tables(runs: list[ScenarioRun]) -> dict[ScenarioRun, dict[str, Table
             parts = [id(part.table) for part in run.parts.get(name, [])]
             spelling = [(*table.names(c.name),) for c in table.schema.columns if c.is_text]
             key = (run.study.path, name, table.pending, *parts, *spelling)
-            tables[run][name] = distinct.setdefault(key, table.remembering())
+            tables[run][name] = distinct.setdefault(key, table)
     return tables
 
 
@@ -189,7 +189,7 @@ def _cell_use(source: UncertainInput, table: Table, origins: list[int] | None) -
             place, f"{column.name} is not a measured number, so it cannot be drawn."
         )
     over = [keys.distribution.over] if isinstance(keys.distribution, Dirichlet) else []
-    for name in [*keys.each, *over, *keys.where]:
+    for name in [*keys.each, *over, *keys.where, *keys.also]:
         column_named(table, name, place)
     try:
         if not len(table):
@@ -209,7 +209,7 @@ def _cell_use(source: UncertainInput, table: Table, origins: list[int] | None) -
     where = keys.where | _single_values(chosen.take(rows), keys.each, place)
     use = CellUse(source, column, where, origins)
     table, cells = use.cells(table)
-    for row, label in zip(cells.rows.tolist(), cells.labels, strict=True):
+    for label, row in cells.labels.items():
         if label not in source.label_names:
             source.label_names[label] = _label_names(source.name, table, row, label, over)
     values = table.numbers(column.name)[cells.rows]
@@ -224,7 +224,7 @@ def _label_names(
 ) -> tuple[str, str]:
     """A label's group and full name. A group pools ages, years and the shares of a Dirichlet."""
     columns = [column for column in table.schema.columns if column.name in dict(label)]
-    texts = {column: cell_text(table, row, column.name) for column in columns}
+    texts = {column: cell_texts(table, [row], column.name)[0] for column in columns}
     group = [text for column, text in texts.items() if column.is_text and column.name not in over]
     full = [text if column.is_text else f"{column.name} {text}" for column, text in texts.items()]
     first, second = (

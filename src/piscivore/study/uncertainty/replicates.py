@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from piscivore.errors import Findings, InputError, Place, listing, quoted, suggestion
-from piscivore.study.uncertainty.inputs import UncertainInput, label_of
+from piscivore.study.uncertainty.inputs import UncertainInput, labels_of
 from piscivore.study.uncertainty_keys import ReplicateRows
 from piscivore.tables.checks import check_keys
 from piscivore.tables.schema import Column, Kind, Schema
@@ -63,7 +63,7 @@ def read_replicates(
     names, positions = np.unique(cells, return_inverse=True)
     values = np.full((len(names), len(source.labels)), np.nan)
     for rows in table.groups(*(n for name in keys.each for n in (name, f"last_{name}"))):
-        if (slot := source.labels.get(label_of(table, rows[0], keys.each))) is not None:
+        if (slot := source.labels.get(labels_of(table, [rows[0]], keys.each)[0])) is not None:
             values[positions[rows], slot] = table["value"][rows]
     for label, slot in source.labels.items():
         if (gaps := np.isnan(values[:, slot])).any():

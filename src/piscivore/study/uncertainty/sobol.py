@@ -15,7 +15,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
-from scipy.stats import sobol_indices
 
 from piscivore.numerics.arrays import Array, Indices
 
@@ -32,22 +31,27 @@ class SobolIndices(NamedTuple):
     explained: float
 
 
-def variance_shares(inputs: Array, groups: Indices, result: Array, seed: int) -> SobolIndices:
-    """Sobol indices for independent `groups` of inputs, which are by [draw, input] and all vary."""
-    if not groups.any():
-        return SobolIndices(np.ones(1), np.ones(1), 1.0)
-    x = np.column_stack([(inputs - inputs.mean(axis=0)) / inputs.std(axis=0), np.ones(len(inputs))])
-    y = (result - result.mean()) / result.std()
-    pairs, slopes, explained = _fit_surface(x, y)
+class SobolDesign:
+    """The drawn inputs, and two samples of them in which each group is shuffled on its own."""
 
-    random = np.random.default_rng([seed, 5])
-    a, b = np.ones((2, x.shape[1], _POINTS))
-    members = [np.flatnonzero(groups == group) for group in range(groups.max() + 1)]
-    for columns in members:
-        for sample in (a, b):
-            sample[columns] = x[:, columns].T[
-                :, random.permutation(np.resize(np.arange(len(x)), _POINTS))
-            ]
+    def __init__(self, inputs: Array, groups: Indices, seed: int) -> None:
+        """`inputs` are by [draw, input] and all vary. Their `groups` are independent."""
+        standardised = (inputs - inputs.mean(axis=0)) / inputs.std(axis=0)
+        self.x = x = np.column_stack([standardised, np.ones(len(inputs))])
+        self.members = [np.flatnonzero(groups == group) for group in range(groups.max() + 1)]
+        random, draws = np.random.default_rng([seed, 5]), np.resize(np.arange(len(x)), _POINTS)
+        self.samples = np.ones((2, x.shape[1], _POINTS))
+        for columns in self.members:
+            for sample in self.samples:
+                sample[columns] = x[:, columns].T[:, random.permutation(draws)]
+
+
+def variance_shares(design: SobolDesign, result: Array) -> SobolIndices:
+    """The Sobol indices of one result, which has a value for each draw."""
+    members, (a, b) = design.members, design.samples
+    if len(members) == 1:
+        return SobolIndices(np.ones(1), np.ones(1), 1.0)
+    pairs, slopes, explained = _fit_surface(design.x, (result - result.mean()) / result.std())
 
     def predict(points: Array, terms: Indices) -> Array:
         predicted: Array = sum(
@@ -57,16 +61,17 @@ def variance_shares(inputs: Array, groups: Indices, result: Array, seed: int) ->
         return predicted
 
     f_a, f_b = (predict(sample, np.arange(len(pairs))) for sample in (a, b))
-    f_ab = np.empty((len(members), 1, _POINTS))
+    change = np.empty((len(members), _POINTS))  # from taking one group's inputs from b
     for group, columns in enumerate(members):
         terms, saved = np.flatnonzero(np.isin(pairs, columns).any(axis=1)), a[columns]
-        f_ab[group, 0] = f_a - predict(a, terms)
+        change[group] = -predict(a, terms)
         a[columns] = b[columns]
-        f_ab[group, 0] += predict(a, terms)
+        change[group] += predict(a, terms)
         a[columns] = saved
-    indices = sobol_indices(func={"f_A": f_a[None], "f_B": f_b[None], "f_AB": f_ab}, n=_POINTS)
-    total = np.clip(np.ravel(indices.total_order), 0, 1)
-    first = np.clip(np.ravel(indices.first_order), 0, total)
+    # The estimators of Saltelli et al. (2010), as in SciPy, whose statistics are slow to import.
+    both = np.concatenate([f_a, f_b])
+    total = np.clip(np.mean(change**2, axis=1) / 2 / both.var(), 0, 1)
+    first = np.clip(np.mean((f_b - both.mean()) * change, axis=1) / both.var(), 0, total)
     return SobolIndices(first * explained, total * explained, explained)
 
 

@@ -1,7 +1,8 @@
 """Keeps finished draws on disk, so that memory stays bounded and a run can be resumed.
 
-A batch is one file: the length of a JSON header, the header, one bit for each cell that differs
-from the best estimate, and those cells in single precision, by [cell, draw].
+A batch is one file: the length of a header; the header, which is a line of JSON and then the
+measures and inputs; one bit for each cell that differs from the best estimate; and those cells in
+single precision, by [cell, draw].
 """
 
 import json
@@ -11,7 +12,7 @@ import time
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -36,10 +37,20 @@ class Remark(NamedTuple):
 class DrawBatch:
     """The draws of a batch that succeeded, and the failures and warnings of all of them."""
 
-    draws: list[int] = field(default_factory=list)
-    measures: list[list[float]] = field(default_factory=list)
-    inputs: list[list[float]] = field(default_factory=list)
-    remarks: list[Remark] = field(default_factory=list)
+    draws: list[int]
+    measures: Array  # [draw, measure]
+    inputs: Array  # [draw, label]
+    remarks: list[Remark]
+
+    @classmethod
+    def concatenate(cls, batches: Sequence["DrawBatch"]) -> "DrawBatch":
+        filled = [batch for batch in batches if batch.draws] or batches[:1]
+        return cls(
+            [draw for batch in batches for draw in batch.draws],
+            np.vstack([batch.measures for batch in filled]),
+            np.vstack([batch.inputs for batch in filled]),
+            [remark for batch in batches for remark in batch.remarks],
+        )
 
 
 def pack_batch(batch: DrawBatch, cells: Array, best: Array) -> bytes:
@@ -47,9 +58,23 @@ def pack_batch(batch: DrawBatch, cells: Array, best: Array) -> bytes:
     with np.errstate(over="ignore"):
         single = best.astype(np.float32)
     differs = (cells.view(np.uint32) != single.view(np.uint32)).any(axis=0)
-    header = json.dumps(asdict(batch)).encode()
+    numbers = np.hstack([batch.measures, batch.inputs]).astype("<f8")
+    facts = {"draws": batch.draws, "remarks": batch.remarks, "measures": batch.measures.shape[1]}
+    header = json.dumps(facts).encode() + b"\n" + numbers.tobytes()
     parts = (header, np.packbits(differs).tobytes(), np.asarray(cells.T[differs], "<f4").data)
     return b"".join([len(header).to_bytes(8, "little"), *parts])
+
+
+def _unpack_header(header: bytes) -> DrawBatch:
+    text, _, data = header.partition(b"\n")
+    facts = json.loads(text)
+    numbers = (
+        np.frombuffer(data, "<f8").reshape(len(facts["draws"]), -1) if data else np.zeros((0, 0))
+    )
+    remarks = [Remark(*remark) for remark in facts["remarks"]]
+    return DrawBatch(
+        facts["draws"], numbers[:, : facts["measures"]], numbers[:, facts["measures"] :], remarks
+    )
 
 
 @dataclass(frozen=True)
@@ -62,7 +87,7 @@ class Store:
     def has(self, draws: range, cells: int) -> bool:
         """Whether the batch is stored in full. A power cut may have truncated its file."""
         with suppress(OSError, ValueError), self._file(draws).open("rb") as file:
-            count = len(json.loads(_header(file))["draws"])
+            count = len(_unpack_header(_header(file)).draws)
             differing = int(_bits(file, cells).sum())
             return file.tell() + 4 * count * differing == file.seek(0, 2)
         return False
@@ -80,9 +105,7 @@ class Store:
 
     def batch(self, draws: range) -> DrawBatch:
         with self._file(draws).open("rb") as file:
-            batch = DrawBatch(**json.loads(_header(file)))
-        batch.remarks = [Remark(*remark) for remark in batch.remarks]
-        return batch
+            return _unpack_header(_header(file))
 
     def cells(self, counts: Sequence[tuple[range, int]], best: Array, span: slice) -> Array:
         """Some cells of all the draws that did not fail, by [cell, draw]."""

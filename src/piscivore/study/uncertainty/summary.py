@@ -1,12 +1,13 @@
 """Adds the draws' intervals to a report's words and figures."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from piscivore.analyses.interface import BASELINE, Chart, Listing, Summary
+from piscivore.analyses.interface import BASELINE, Chart, Listing, Summary, Total
 from piscivore.errors import counted
 from piscivore.models.wording import joined, plain, rounded
 from piscivore.study.changes import where_in_words
@@ -49,16 +50,49 @@ def with_bands(summary: Summary, draws: Draws) -> Summary:
 
 
 def with_intervals(
-    summary: Summary, draws: Draws, rows: pd.DataFrame, sobol: pd.DataFrame | None
+    summary: Summary,
+    draws: Draws,
+    rows: pd.DataFrame,
+    sobol: pd.DataFrame | None,
+    totals: list[Listing],
 ) -> Summary:
     """Add the intervals to a summary. `rows` come from `rank_intervals`."""
-    first: list[Chart | Listing] = [] if sobol is None else _rankings(sobol)
+    first: list[Chart | Listing] = [*totals, *([] if sobol is None else _rankings(sobol))]
     details = [*first, *summary.details, _inputs(draws.job.inputs)]
     if rows.empty:
         return replace(summary, details=details)
     details.insert(len(first), summary.headline)
     answer = f"{summary.answer} {_answer(rows, len(draws.numbers))}"
     return replace(summary, answer=answer, headline=_headline(rows, draws), details=details)
+
+
+def total_listings(
+    intervals: pd.DataFrame, totals: Mapping[str, Total], count: int
+) -> list[Listing]:
+    """A table for each breakdown that varies. Those by year are left to the figures' bands."""
+    listings = []
+    for measure, rows in intervals[intervals["minus"].isna()].groupby("measure", sort=False):
+        if "year" in (by := totals[str(measure)].by) or not (rows["q95"] > rows["q05"]).any():
+            continue
+        title, divisor = in_units(str(measure), rows["q95"].max())
+        cells = [
+            f"{_number(row['estimate'] / divisor, False)} ({_range(row, divisor)})"
+            for _, row in rows.iterrows()
+        ]
+        wide = rows.assign(cell=cells).pivot(index="group", columns="scenario", values="cell")
+        largest = rows.groupby("group")["estimate"].max().nlargest(_MOST_LISTED).index
+        wide = wide.loc[largest, rows["scenario"].unique()].fillna("")
+        headers = list(map(plain, wide)) if wide.shape[1] > 1 else ["Best (90% interval)"]
+        data = pd.DataFrame(wide.reset_index().to_numpy(), columns=[by[0].capitalize(), *headers])
+        caption = (
+            f"The best estimate, and the middle 90% of {counted(count, 'draw')}. Each total is "
+        )
+        listings.append(
+            Listing(
+                title, data, f"{caption}taken within each draw, so the intervals do not add up."
+            )
+        )
+    return listings
 
 
 def _same_measure(rows: pd.DataFrame, row: pd.Series) -> pd.DataFrame:

@@ -5,14 +5,19 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from piscivore.analyses.interface import BASELINE
+from piscivore.analyses.interface import BASELINE, Total
 from piscivore.models.wording import joined
 from piscivore.numerics.arrays import Array, Mask
 from piscivore.numerics.blas import one_blas_thread
-from piscivore.study.measures import Case
+from piscivore.study.measures import Case, DrawnSums
 from piscivore.study.uncertainty.drawing import QUANTILES, Draws
 from piscivore.study.uncertainty.inputs import UncertainInput
-from piscivore.study.uncertainty.sobol import DRAWS_PER_TERM, MOST_DRAWS, variance_shares
+from piscivore.study.uncertainty.sobol import (
+    DRAWS_PER_TERM,
+    MOST_DRAWS,
+    SobolDesign,
+    variance_shares,
+)
 
 _MOST_RANKED = 24  # results whose variance is shared out
 
@@ -54,9 +59,12 @@ class MeasureDraws:
     def __init__(self, draws: Draws, best: Mapping[Case, Mapping[str, pd.DataFrame]]) -> None:
         self.draws = draws
         self.positions: dict[tuple[Case, str, str], int] = {}
+        self.totals: dict[str, Total] = {}
         estimates: list[float] = []
         for case, selectors in draws.job.selectors.items():
             for selector in selectors:
+                if isinstance(selector.measure, Total):
+                    self.totals[selector.measure.name] = selector.measure
                 for group, value in zip(selector.groups, selector.read(best[case]), strict=True):
                     self.positions[case, selector.measure.name, group] = len(estimates)
                     estimates.append(value)
@@ -68,9 +76,15 @@ class MeasureDraws:
         values = np.append(self.estimates[position], self.draws.measures[:, position])
         return values - self.of(minus, measure, group) if minus else values
 
-    def intervals(self) -> pd.DataFrame:
+    def _keys(self, totals: bool) -> list[tuple[Case, str, str]]:
+        """Of the scenarios: those of their measures, or those of their listed totals."""
+        listed = {name for name, total in self.totals.items() if not total.for_filters}
+        keys = (key for key in self.positions if isinstance(key[0], str))
+        return [key for key in keys if (key[1] in listed if totals else key[1] not in self.totals)]
+
+    def intervals(self, totals: bool = False) -> pd.DataFrame:
         """Scenarios, and then their differences from the baseline and from their own bases."""
-        scenario_keys = [key for key in self.positions if isinstance(key[0], str)]
+        scenario_keys = self._keys(totals)
         pairs: list[tuple[Case, str, str, str | None]] = [(*key, None) for key in scenario_keys]
         for scenario, measure, group in scenario_keys:
             for other in dict.fromkeys(
@@ -88,13 +102,27 @@ class MeasureDraws:
         return pd.DataFrame(rows, columns=[*names, "share_above_zero"])
 
     def by_draw(self) -> pd.DataFrame:
-        positions = {
-            key: position for key, position in self.positions.items() if isinstance(key[0], str)
-        }
+        positions = {key: self.positions[key] for key in self._keys(totals=False)}
         names = pd.DataFrame(list(positions), columns=["scenario", "measure", "group"]).replace(
             "", None
         )
         return _long(names, self.draws, self.draws.measures[:, list(positions.values())])
+
+
+def sums_for_filters(measures: MeasureDraws) -> DrawnSums | None:
+    keys, positions = [], []
+    for case, selectors in measures.draws.job.selectors.items():
+        for selector in selectors:
+            if isinstance(total := selector.measure, Total) and total.for_filters:
+                examples = selector.sums.rows[selector.sums.starts]
+                labels = {name: selector.keys.columns[name][examples] for name in total.by}
+                keys.append(pd.DataFrame({"scenario": case, **labels}))
+                positions += [
+                    measures.positions[case, total.name, group] for group in selector.groups
+                ]
+    if not keys:
+        return None
+    return DrawnSums(pd.concat(keys, ignore_index=True), measures.draws.measures[:, positions])
 
 
 def quantiles(values: Array) -> list[float]:
@@ -144,15 +172,20 @@ def sobol_table(measures: MeasureDraws, ranked: pd.DataFrame) -> pd.DataFrame | 
     draws, varying, parts = measures.draws, _varying(measures.draws), []
     groups, names = pd.factorize(np.array([*_groups(draws.job.inputs)], object)[varying])
     subjects = ranked.head(_MOST_RANKED)[["scenario", "minus", "measure", "group"]]
-    for _, subject in subjects.iterrows():
-        scenario, minus, measure, group = subject.fillna("")
-        values = measures.of(scenario, measure, group, minus)[1 : MOST_DRAWS + 1]
-        if not np.ptp(values) > 0 or not len(names):
-            continue
-        indices = variance_shares(
-            draws.inputs[:MOST_DRAWS, varying], groups, values, draws.job.seed
+    design = (
+        SobolDesign(draws.inputs[:MOST_DRAWS, varying], groups, draws.job.seed)
+        if len(names)
+        else None
+    )
+    for subject in subjects.to_dict("records"):
+        scenario, minus, measure, group = (
+            "" if pd.isna(cell) else cell for cell in subject.values()
         )
+        values = measures.of(scenario, measure, group, minus)[1 : MOST_DRAWS + 1]
+        if not np.ptp(values) > 0 or design is None:
+            continue
+        indices = variance_shares(design, values)
         part = pd.DataFrame({"input": names, **indices._asdict()})
-        part = pd.DataFrame(subject.to_dict(), part.index).join(part)
+        part = pd.DataFrame(subject, part.index).join(part)
         parts.append(part.sort_values("total_order", ascending=False, kind="stable"))
     return pd.concat(parts, ignore_index=True) if parts else None

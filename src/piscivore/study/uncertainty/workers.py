@@ -1,16 +1,21 @@
-"""Runs batches of draws in this process and in worker processes, one for each core."""
+"""Runs batches of draws on every core, in threads or in worker processes."""
 
 import pickle
 import signal
 import threading
 from collections.abc import Generator, Sequence
 from contextlib import suppress
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from piscivore.numerics.pool import in_parallel
 from piscivore.study.uncertainty.job import Job
 from piscivore.study.uncertainty.store import Store
 
+# Batched models spend most of their time outside Python, so threads serve them. Processes scale
+# better, but take longer to start than so many batches take to run.
+_MOST_ON_THREADS = 64
 _IDLE = 60  # [s] after which a process ends, as when its parent was killed
 
 _worker_state: dict[str, Job] = {}  # set in a worker process
@@ -20,6 +25,9 @@ def run_batches(
     job: Job, store: Store, batches: Sequence[range], workers: int
 ) -> Generator[range, None, None]:
     """Yields each batch once it is stored. A process that dies leaves its batch to the others."""
+    if job.is_batched and len(batches) <= _MOST_ON_THREADS:
+        yield from in_parallel(partial(_store_batch, job, store), batches, workers)
+        return
     waiting: SimpleQueue[range] = SimpleQueue()
     finished: SimpleQueue[range] = SimpleQueue()
     for batch in batches:
@@ -35,6 +43,11 @@ def run_batches(
             process.stop()
 
 
+def _store_batch(job: Job, store: Store, batch: range) -> range:
+    store.write(batch, job(batch))
+    return batch
+
+
 def _next_done(
     job: Job, store: Store, waiting: SimpleQueue[range], finished: SimpleQueue[range]
 ) -> range:
@@ -45,8 +58,7 @@ def _next_done(
             batch = waiting.get_nowait()
         except Empty:
             continue
-        store.write(batch, job(batch))
-        return batch
+        return _store_batch(job, store, batch)
 
 
 class _WorkerProcess:

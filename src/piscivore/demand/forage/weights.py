@@ -1,0 +1,75 @@
+"""A population's weights at age, and the conversion efficiencies that its growth needs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from piscivore.demand.cohorts import Weights
+from piscivore.demand.forage.yearly import PopulationTables
+from piscivore.errors import Findings, ranges
+from piscivore.models.draws import flag_draws
+from piscivore.numerics.arrays import Array, Indices
+from piscivore.population.growth import end_of_year_weight, interpolate_weight
+from piscivore.tables.lookup import CellMap, map_cells, refuse_gaps, rows_at
+from piscivore.tables.table import Table
+
+
+@dataclass(frozen=True)
+class GrowthMap:
+    """By [year, age]. The start weights have one more year, to which the last year's fish grow."""
+
+    population: str
+    years: Indices
+    ages: Indices
+    start: CellMap
+    pulse: CellMap
+    end: CellMap
+    efficiency: CellMap
+    efficiency_rows: Table
+
+    def weights(
+        self, tables: Mapping[str, Table], pulse_time: Array, findings: Sequence[Findings]
+    ) -> Weights:
+        """Unless told otherwise, a cohort grows to next year's weight at the next age."""
+        at_age, pulse, end = (cells.gather(tables) for cells in (self.start, self.pulse, self.end))
+        start = at_age[:, :-1]
+        end = np.where(np.isnan(end), end_of_year_weight(at_age)[:, :-1], end)
+        pulse = np.where(np.isnan(pulse), interpolate_weight(start, end, pulse_time), pulse)
+        shrinking = ((pulse < start) | (end < pulse))[:, 1:]
+        for draw, of_draw in flag_draws(shrinking.any(axis=(1, 2)), findings):
+            ages = ranges(self.ages[shrinking[draw].any(axis=0)].tolist())
+            of_draw.warn(
+                tables["weights"].place(self.start.rows[1:-1][shrinking[draw]], "weight_kg"),
+                f"{self.population} loses weight at age {ages}. Consumption is worked out from "
+                "growth, so it is too low there, and zero where production is negative.",
+            )
+        return Weights(start, pulse, end)
+
+    def efficiencies(
+        self, tables: Mapping[str, Table], weights: Weights, findings: Sequence[Findings]
+    ) -> Array:
+        """Only the fish that grow need one."""
+        grows = (weights.pulse > weights.start) | (weights.end > weights.pulse)
+        gaps = (grows & (self.efficiency.rows < 0))[:, 1:]
+        for draw, of_draw in flag_draws(gaps.any(axis=(1, 2)), findings):
+            with of_draw.collecting():
+                axes = {"year": self.years[1:], "age": self.ages}
+                refuse_gaps(self.efficiency_rows, gaps[draw], self.population, **axes)
+        return self.efficiency.gather(tables)
+
+
+def bind_growth(yearly: PopulationTables) -> GrowthMap:
+    weights, efficiency = yearly.own("weights"), yearly.own("conversion_efficiency")
+    years, ages, rows = yearly.years, yearly.ages, yearly.rows(weights)
+    year_after = rows_at(weights, year=years[-1:] + 1, age=ages)
+    return GrowthMap(
+        yearly.population,
+        years,
+        ages,
+        map_cells(weights, "weight_kg", np.vstack([rows, year_after])),
+        map_cells(weights, "pulse_weight_kg", rows),
+        map_cells(weights, "end_weight_kg", rows),
+        map_cells(efficiency, "conversion_efficiency", rows_at(efficiency, year=years, age=ages)),
+        efficiency,
+    )

@@ -1,0 +1,190 @@
+"""Index maps from a table's rows to a value for every day of each of its series.
+
+A map's first axis is the series. Series 0 is none, and is reached on no day.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from piscivore.energetics.runs.timeline import Timeline
+from piscivore.errors import Findings
+from piscivore.models.shares import ShareSets
+from piscivore.numerics.arrays import Array, Indices, Mask
+from piscivore.tables.dates import day_label, is_date
+from piscivore.tables.lookup import CellMap
+from piscivore.tables.table import POSITION, Table
+
+_OUTAGE_DAYS = 14
+
+
+@dataclass(frozen=True)
+class Interpolation:
+    """Straight lines between knots, the days on which values are given.
+
+    Knot 0 holds zero, and serves the days that the rows do not reach.
+    """
+
+    lower: Indices  # the knot at or before each day
+    weight: Array  # how far the day is towards the next knot
+
+    @property
+    def reached(self) -> Mask:
+        return self.lower > 0
+
+    def select(self, series: Indices) -> "Interpolation":
+        return Interpolation(self.lower[series], self.weight[series])
+
+    def between(self, knots: Array) -> Array:
+        """From values by [..., knot], those by [..., series, day]."""
+        values = np.take(knots, self.lower, axis=-1)
+        if self.weight.any():
+            rise = np.take(np.diff(knots, append=knots[..., -1:]), self.lower, axis=-1)
+            values += np.multiply(rise, self.weight, out=rise)
+        return values
+
+
+@dataclass(frozen=True)
+class Lines:
+    """A table whose knots are the means of the rows that begin or end on each day."""
+
+    days: Interpolation  # [series, day], or [series, prey, day]
+    rows: CellMap  # in the order of their knots
+    starts: Indices  # of each knot among those rows
+
+    def select(self, series: Indices) -> "Lines":
+        return replace(self, days=self.days.select(series))
+
+    def values(self, tables: Mapping[str, Table]) -> Array:
+        sums = np.add.reduceat(self.rows.gather(tables), self.starts, axis=1)
+        return self.days.between(sums / np.diff(self.starts, append=len(self.rows.rows)))
+
+
+@dataclass(frozen=True)
+class Diets:
+    """A table whose knots are whole diets. A prey without a row on some day is not eaten then."""
+
+    days: Interpolation  # [series, day]
+    diets: ShareSets  # [knot, prey]
+
+    def knots(self, tables: Mapping[str, Table], findings: Sequence[Findings]) -> Array:
+        """By [draw, prey, knot]."""
+        return np.ascontiguousarray(self.diets.shares(tables, findings).swapaxes(1, 2))
+
+    def shares(self, knots: Array, series: Indices | slice) -> Array:
+        """Of these series, by [..., series, prey, day]."""
+        days = Interpolation(self.days.lower[series], self.days.weight[series])
+        return days.between(knots).swapaxes(-3, -2)
+
+
+class KnotList:
+    """Collects the knots of one table, series by series."""
+
+    def __init__(self, shape: tuple[int, ...], timeline: Timeline, findings: Findings) -> None:
+        self.days = Interpolation(np.zeros(shape, np.int32), np.zeros(shape))
+        self.timeline, self.findings, self.count = timeline, findings, 1
+
+    def add(self, table: Table, at: tuple[int, ...]) -> tuple[Array, Array, Array]:
+        """Lay a series on the days. Returns its knots' days, and each row's first and last day.
+
+        A series that repeats every year gets its last knot again before its first, and the reverse.
+        """
+        first, last, days = self.timeline.align(table)
+        given = knots = np.unique(np.concatenate([first, last]))
+        if np.isinf(knots[0]):
+            self.days.lower[at] = self.count
+            self.count += 1
+            return knots[:1], first, last
+        self._report_gaps(table, first, last)
+        if period := self.timeline.period(table):
+            given = np.concatenate([knots[-1:], knots, knots[:1]])
+            knots = np.concatenate([knots[-1:] - period, knots, knots[:1] + period])
+        lower = np.searchsorted(knots, days, side="right") - 1
+        reached = (lower >= 0) & (days <= knots[-1])
+        weight = (days - knots[lower]) / np.diff(knots, append=np.inf)[lower]
+        self.days.lower[at] = np.where(reached, self.count + lower, 0)
+        self.days.weight[at] = np.where(reached, weight, 0.0)
+        self.count += len(knots)
+        return given, first, last
+
+    def note(self, table: Table, message: str) -> None:
+        self.findings.note(table.file_of(0), message)
+
+    def _report_gaps(self, table: Table, first: Array, last: Array) -> None:
+        starts, reach = np.sort(first), np.sort(last)
+        gaps = starts[1:] - reach[:-1]
+        if not (gaps > 1).any():
+            return
+        self.note(table, "values between the days given lie on straight lines.")
+        steps, at = gaps[gaps > 0], int(gaps.argmax())
+        # Dates come from loggers and surveys. A few day numbers are often a sketch of the year.
+        regular = len(steps) > (2 if is_date(starts[-1]) else 20)
+        if regular and gaps[at] > max(_OUTAGE_DAYS, 10 * np.median(steps)):
+            span = f"{day_label(reach[at])} and {day_label(starts[at + 1])}"
+            message = f"has nothing between {span}. A straight line fills the gap."
+            self.findings.warn(table.place(first == starts[at + 1], "day"), message)
+
+
+def bind_lines(table: Table, series: list[Indices], prey: list[str], knots: KnotList) -> Lines:
+    """`series` holds the rows of each, from series 1. A range of days keeps one value."""
+    column = table.schema.value.name
+    rows, counts = [np.full(1, -1)], [np.ones(1, int)]
+    for number, members in enumerate(series, 1):
+        with knots.findings.collecting():
+            of_series = table.take(members)
+            parts: dict[tuple[int, ...], Table] = {(number,): of_series}
+            if "prey" in table:
+                eaten = [name for name in of_series.names("prey") if name in prey]
+                parts = {(number, prey.index(name)): of_series.where(prey=name) for name in eaten}
+            for at, part in parts.items():
+                if (empty := np.isnan(part[column])).any():
+                    message = "empty cells were skipped, and their days filled from those around."
+                    knots.note(part, message)
+                    part = part.take(~empty)
+                if len(part):
+                    of_knots, count = _rows_of_knots(*knots.add(part, at))
+                    if count.max() > 2:
+                        knots.note(part, "several values for one day were averaged.")
+                    rows.append(part[POSITION][of_knots])
+                    counts.append(count)
+    sizes = np.concatenate(counts)
+    cells = CellMap(table.schema.name, column, np.concatenate(rows), 0.0)
+    return Lines(knots.days, cells, np.cumsum(sizes) - sizes)
+
+
+def _rows_of_knots(knots: Array, first: Array, last: Array) -> tuple[Indices, Indices]:
+    """The rows that begin or end on each knot, knot by knot, and how many each has."""
+    if np.isinf(knots[0]):
+        return np.zeros(1, int), np.ones(1, int)
+    ends = np.concatenate([first, last])
+    order = np.argsort(ends, kind="stable")
+    starts, stops = (np.searchsorted(ends[order], knots, side) for side in ("left", "right"))
+    counts = stops - starts
+    within = np.arange(counts.sum()) + np.repeat(starts - (np.cumsum(counts) - counts), counts)
+    return order[within] % len(first), counts
+
+
+def bind_diets(table: Table, series: list[Indices], prey: list[str], knots: KnotList) -> Diets:
+    rows, owners = [np.full((1, len(prey)), -1)], [np.zeros(1, int)]
+    names = table["prey"].categories.tolist()
+    prey_of_row = np.array([prey.index(n) if n in prey else -1 for n in names], int)[
+        table["prey"].codes
+    ]
+    for number, members in enumerate(series, 1):
+        with knots.findings.collecting():
+            days, first, last = knots.add(table.take(members), (number,))
+            distinct, position = np.unique(days, return_inverse=True)
+            starts, stops = (
+                np.searchsorted(distinct, first),
+                np.searchsorted(distinct, last, "right"),
+            )
+            of_series = np.full((len(distinct), len(prey)), -1)
+            for row, start, stop in zip(
+                members.tolist(), starts.tolist(), stops.tolist(), strict=True
+            ):
+                of_series[start:stop, prey_of_row[row]] = row
+            rows.append(of_series[position])
+            owners.append(np.full(len(days), number))
+    cells = CellMap(table.schema.name, "share", np.concatenate(rows), 0.0)
+    return Diets(knots.days, ShareSets(cells, "prey", np.concatenate(owners)))
