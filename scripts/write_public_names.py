@@ -35,7 +35,7 @@ def public_members(kind: type) -> list[str]:
     """Those that its docstring lists under Attributes, or else all without an underscore."""
     listed = re.findall(r"^(\w+) : ", inspect.getdoc(kind).partition("Attributes\n")[2], re.M)
     members = {*vars(kind), *inspect.get_annotations(kind)}
-    return [name for name in listed or vars(kind) if name[0] != "_" and name in members]
+    return [name for name in listed or members if name[0] != "_" and name in members]
 
 
 def python_names() -> Iterator[str]:

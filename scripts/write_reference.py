@@ -90,7 +90,8 @@ def column_rows(schema: Schema) -> Iterator[list[str]]:
     for column in schema.columns:
         notes = [limits(column), "or a range" * column.span, "optional" * (not column.required)]
         holds = ", ".join(filter(None, [column.kind.value, *notes]))
-        yield [f"`{column.name}`", holds, column.meaning]
+        older = f" (an older spelling of {column.superseded_by})" * bool(column.superseded_by)
+        yield [f"`{column.name}`", holds, column.meaning + older]
 
 
 def table(headers: list[str], rows: typing.Iterable[list[str]]) -> list[str]:

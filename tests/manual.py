@@ -9,7 +9,7 @@ The words after a block's language say what the reader does with it:
 
 A block without a language holds commands. The `python` blocks of a page share their names.
 A `text` block holds part of what the last command or `python` block printed.
-An `sh` block needs a shell, and has a test of its own.
+An `sh` block needs a shell, and has a test of its own. So has a `pycon` block, as a docstring's.
 """
 
 import re
@@ -59,7 +59,7 @@ class Reader:
         elif block.language == "text":
             shown, printed = (" ".join(text.split()) for text in (block.text, self.printed))
             assert shown in printed, f"the page shows:\n{block.text}\nprinted:\n{self.printed}"
-        elif block.language != "sh":
+        elif block.language not in ("sh", "pycon"):
             assert not block.language, f"nothing says what to do with:\n{block.text}"
             for line in block.text.splitlines():
                 self.run(*shlex.split(line, comments=True))

@@ -18,13 +18,16 @@ from piscivore.analyses.registry import ANALYSES, analysis_named
 from piscivore.energetics.species import SPECIES_TABLE
 from piscivore.study.keys import StudyConfig
 
+import write_python_reference
 import write_reference
 from manual import PAGES, ROOT, Block, Reader, blocks
 from manual_lakes import other_programs_files
 from reservoir import demand
 from uncertain import RECRUITS, entries
 
-WRITTEN = [page for page in PAGES if page != write_reference.PAGE]
+WRITTEN = [
+    page for page in PAGES if page not in (write_reference.PAGE, write_python_reference.PAGE)
+]
 WORDS = {word for page in WRITTEN for word in re.findall(r"\w+", page.read_text("utf-8"))}
 QUICK = ("tables.md", "python.md")
 
@@ -46,6 +49,10 @@ def test_every_setting_table_and_column_is_in_the_manual(name):
 
 def test_the_reference_is_that_of_the_schemas():
     assert write_reference.PAGE.read_text("utf-8") == write_reference.page()
+
+
+def test_the_python_reference_is_that_of_the_docstrings():
+    assert write_python_reference.PAGE.read_text("utf-8") == write_python_reference.page()
 
 
 def headings(page):

@@ -17,7 +17,16 @@ from piscivore.tables.frames import mark_as_result
 
 
 class Result:
-    """What a study gave, for all its scenarios."""
+    """What a study gave, for all its scenarios.
+
+    Attributes
+    ----------
+    tables : a data frame for each result table, by name, with a column `scenario`
+    answer : the sentences that open the report
+    ok : False if a part of the work or a check failed
+    warnings : what failed, then what deserves a look
+    save : `save(folder)` writes the results folder, as the command line does
+    """
 
     def __init__(self, record: StudyResult) -> None:
         self._record = record

@@ -102,7 +102,7 @@ SPECIES_TABLE = Schema(
 class Species(Mapping[str, float]):
     """A species' parameters, by the symbols of Fish Bioenergetics 4: `species["CA"]`.
 
-    `load_species` makes one. Inside the package, one need not be complete until it is used.
+    `load_species` makes one.
 
     Attributes
     ----------

@@ -24,7 +24,6 @@ class Run(_Keys):
     scenarios: list[str] | None = Field(None, description="Those needed beside the baseline.")
     set: dict[str, Any] = Field({}, description="Values for dotted keys of the study file.")
     tables: dict[str, str] = Field({}, description="Queries that replace the study's tables.")
-    slow: bool = Field(False, description="Whether its tests are left out of the quick ones.")
     tests_only: str = Field("", description="Why the command leaves it to the tests.")
 
 
