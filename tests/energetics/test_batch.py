@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from piscivore.energetics.batch import Batch, daily_records, diet_means, grow
+from piscivore.energetics.batch import Batch, daily_records, grow
 from piscivore.energetics.body import with_step
 from piscivore.energetics.layout import RUN, SUMS, BatchOptions, DailySeries, Feeding, RunStatus
 from piscivore.energetics.library import bundled_sets
@@ -193,23 +193,25 @@ def test_each_run_eats_its_own_diet_on_its_own_days():
     series = {"diet": diet, "prey_energy": energy, "indigestible": hard, "survival": survival}
     one = replace(one, conditions=one.conditions._replace(**series))
     runs = one.runs
-    runs["food"], runs["survival"] = random.integers(0, 3, count), random.integers(0, 2, count)
+    for name, values in series.items():
+        runs[name] = random.integers(0, len(values), count)
     runs["first"], runs["days"] = random.choice([0, 37], count), random.choice([1, 17, 163], count)
-    growth, means = grow(one), diet_means(one.conditions)
+    growth = grow(one)
     for run, days in daily_records(one, growth, np.arange(count)):
-        food, when = runs["food"][run], runs["first"][run] + np.arange(runs["days"][run])
+        when = runs["first"][run] + np.arange(runs["days"][run])
+        its_diet, its_energy, its_hard = (series[name][runs[name][run]] for name in [*series][:3])
         alive = np.cumprod([1, *survival[runs["survival"][run], when]])
         weight, eaten = runs["start_weight"][run], np.zeros((4, 3))
         for day, share_alive in zip(when, alive, strict=False):
-            shares, prey = diet[food, :, day], energy[food, :, day]
-            today = WATER[[day]], shares @ prey, shares @ hard[food, :, day]
+            shares, prey = its_diet[:, day], its_energy[:, day]
+            today = WATER[[day]], shares @ prey, shares @ its_hard[:, day]
             weight, meal = plain_model.grow(SETS["lake_trout_michigan"], weight, 0.5, *today)
             eaten += meal * np.column_stack([shares, shares * prey, shares * share_alive])
         found = growth.outcomes[run]
         assert_allclose(growth.by_prey[run], eaten, rtol=1e-11)
         assert_allclose(found["population_eaten"], eaten[:, 2].sum(), rtol=1e-11)
         assert_allclose([found["final_weight"], found["survival"]], [weight, alive[-1]], rtol=1e-11)
-        assert_allclose(days["prey_energy"], means.energy[food, when], rtol=1e-14)
+        assert_allclose(days["prey_energy"], (its_diet * its_energy).sum(axis=0)[when], rtol=1e-14)
 
 
 @pytest.mark.parametrize("name", ["walleye_huron", "chinook_huron", "lake_trout_michigan"])

@@ -21,7 +21,6 @@ from piscivore.energetics.layout import (
     PERIOD,
     BatchOptions,
     DailySeries,
-    DietMeans,
     Feeding,
     RunStatus,
     Workspace,
@@ -165,16 +164,6 @@ def _carry_on(outcomes: Records, numbers: Array, follows: Mask, ready: Mask) -> 
             number[run] = number[run - 1] * survival[run - 1]
 
 
-def diet_means(conditions: DailySeries) -> DietMeans:
-    """Each diet's mean energy density and indigestible share on each day."""
-    diet = conditions.diet
-    return DietMeans(
-        np.einsum("fpd,fpd->fd", diet, conditions.prey_energy, order="C"),
-        np.einsum("fpd,fpd->fd", diet, conditions.indigestible, order="C"),
-        np.ascontiguousarray((diet > 0).any(axis=2)),
-    )
-
-
 class _Simulator:
     """Cuts runs into pieces for the kernel, and runs them."""
 
@@ -191,7 +180,7 @@ class _Simulator:
         species = runs["species"][chosen]
         kind = equation_forms(self.parameters)[species] * len(Feeding) + runs["feeding"][chosen]
         order = np.lexsort(
-            (runs["first"][chosen], runs["food"][chosen], runs["days"][chosen], kind)
+            (runs["first"][chosen], runs["diet"][chosen], runs["days"][chosen], kind)
         )
         groups = np.split(chosen[order], np.flatnonzero(np.diff(kind[order])) + 1)
         filled = [np.append(group, np.full(-len(group) % WIDTH, group[-1])) for group in groups]

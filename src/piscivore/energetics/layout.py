@@ -10,7 +10,7 @@ import numpy as np
 
 from piscivore.energetics.physiology import Physiology
 from piscivore.energetics.rates import WASTE_FLOOR, Budget, DayTerms
-from piscivore.numerics.arrays import Array, Indices, Mask, Records
+from piscivore.numerics.arrays import Array, Indices, Records
 from piscivore.numerics.vector import WIDTH
 
 
@@ -46,17 +46,9 @@ class DailySeries(NamedTuple):
     body_energy: Array  # [series, day + 1] J/g, for species whose energy density is given
     spawning: Array  # [series, day] share shed
     survival: Array  # [series, day] share that lives through the day
-    diet: Array  # [food, prey, day] share by weight
-    prey_energy: Array  # [food, prey, day] J/g
-    indigestible: Array  # [food, prey, day] share
-
-
-class DietMeans(NamedTuple):
-    """Means over the prey of each diet."""
-
-    energy: Array  # [food, day] J/g
-    indigestible: Array  # [food, day] share
-    eaten: Mask  # [food, prey] whether the diet ever holds that prey
+    diet: Array  # [series, prey, day] share by weight
+    prey_energy: Array  # [series, prey, day] J/g
+    indigestible: Array  # [series, prey, day] share
 
 
 class BatchOptions(NamedTuple):
@@ -100,12 +92,12 @@ def equation_forms(table: Array) -> Indices:
     return numbers.ravel()
 
 
-# `first` counts along the day axis of Conditions. A `start_weight` or `number` of NaN continues the
-# run before. A `preferred_temperature` of infinity is none.
+# `first` counts along the day axis of DailySeries. A `start_weight` or `number` of NaN continues
+# the run before. A `preferred_temperature` of infinity is none.
 RUN = _dtype(
     _record("start_weight target number preferred_temperature oxycalorific", "f8"),
     _record("species feeding first days", "i4"),
-    _record("temperature body_energy spawning survival food", "i4"),
+    _record(DailySeries._fields, "i4"),
 )
 
 # Sums for one fish over a run: weights in g, the rest in J. `population_` sums are per fish alive

@@ -60,8 +60,8 @@ def perturbations(
         yield "preferred temperature", partial(_with_preference, batch)
     if fish.energy_form == GIVEN_ENERGY:
         yield "energy density of the predator", partial(_with_series, batch, "body_energy", None)
-    foods = np.unique(batch.runs["food"][chosen])
-    for prey in np.flatnonzero(batch.conditions.diet[foods].any(axis=(0, 2))).tolist():
+    diets = np.unique(batch.runs["diet"][chosen])
+    for prey in np.flatnonzero(batch.conditions.diet[diets].any(axis=(0, 2))).tolist():
         name = prey_names[prey]
         yield f"energy density of {name}", partial(_with_series, batch, "prey_energy", prey)
         if fish.egestion_form == INDIGESTIBLE_EGESTION:

@@ -32,7 +32,7 @@ def _gather(
 
 @subroutine
 def _gather_diet_means(
-    diet: Array, of_prey: Array, runs: Records, members: Indices, rows: Array
+    diet: Array, of_prey: Array, named: Indices, runs: Records, members: Indices, rows: Array
 ) -> None:
     """Put in `rows[lane]` the mean of a property of the prey over each run's diet."""
     for lane in range(WIDTH):
@@ -44,7 +44,8 @@ def _gather_diet_means(
         for d in range(run.days):
             row[d] = 0.0
         for prey in range(diet.shape[1]):
-            shares, values = diet[run.food, prey, run.first :], of_prey[run.food, prey, run.first :]
+            shares = diet[run.diet, prey, run.first :]
+            values = of_prey[named[members[lane]], prey, run.first :]
             for d in range(run.days):
                 row[d] += shares[d] * values[d]
         _repeat_last_day(row, run.days)
@@ -52,7 +53,13 @@ def _gather_diet_means(
 
 @inlined
 def _eat_alike(run: Records, other: Records) -> bool:
-    return bool(run.food == other.food and run.first == other.first and run.days == other.days)
+    return bool(
+        run.diet == other.diet
+        and run.prey_energy == other.prey_energy
+        and run.indigestible == other.indigestible
+        and run.first == other.first
+        and run.days == other.days
+    )
 
 
 @subroutine
@@ -69,11 +76,11 @@ def gather_series(
     ):
         _gather(series, named, runs, members, ahead, rows)
         transpose(rows, lanes, WIDTH, length)
-    for of_prey, lanes in (
-        (conditions.prey_energy, space.terms.prey_energy),
-        (conditions.indigestible, space.series.indigestible),
+    for of_prey, named, lanes in (
+        (conditions.prey_energy, runs.prey_energy, space.terms.prey_energy),
+        (conditions.indigestible, runs.indigestible, space.series.indigestible),
     ):
-        _gather_diet_means(conditions.diet, of_prey, runs, members, rows)
+        _gather_diet_means(conditions.diet, of_prey, named, runs, members, rows)
         transpose(rows, lanes, WIDTH, length)
 
 
@@ -107,6 +114,6 @@ def sum_by_prey(
             eaten[lane, prey, 0], eaten[lane, prey, 1], eaten[lane, prey, 2] = _prey_totals(
                 space.rows[0, lane, : run.days],
                 space.rows[1, lane],
-                conditions.diet[run.food, prey, run.first :],
-                conditions.prey_energy[run.food, prey, run.first :],
+                conditions.diet[run.diet, prey, run.first :],
+                conditions.prey_energy[run.prey_energy, prey, run.first :],
             )

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from piscivore.energetics.runs.interpolation import Diets, KnotList, Lines, bind_diets, bind_lines
 from piscivore.energetics.runs.losses import Losses, bind_losses
@@ -43,15 +42,13 @@ class EnergeticsBinding:
     diets: Diets
     spawning: Losses
     mortality: Losses
-    food: Indices  # each run's combination of diet, prey energy and indigestible shares
-    food_examples: Indices  # a run of each combination
 
     @property
     def most_draws(self) -> int:
         if self.timeline.settings.sensitivity:
             return 1  # each perturbation copies every series
         sizes = [lines.days.lower.size for lines in self.lines.values()]
-        sizes.append(len(self.food_examples) * len(self.prey) * len(self.timeline.days))
+        sizes.append(self.diets.days.lower.size * len(self.prey))
         return max(min(_VALUES_AT_A_TIME // max(sizes), _RUNS_AT_A_TIME // (len(self.runs) + 1)), 1)
 
 
@@ -91,11 +88,6 @@ def bind(inputs: Inputs[EnergeticsSettings], findings: Findings) -> EnergeticsBi
         shape_of(name)
         losses.append(bind_losses(tables[name], series[name].rows, timeline, findings))
 
-    food = np.zeros(len(runs), np.int64)
-    for name in ("diet", "prey_energy", "indigestible"):
-        food = pd.factorize(food * (len(series[name].rows) + 1) + series[name].of_run)[0]
-    examples = np.unique(food, return_index=True)[1]
-    check_room(tables["diet"], (len(examples), len(prey), len(timeline.days)))
     by_species: list[tuple[str, Indices, Place]] = [
         (runs["species"][rows[0]], rows.astype(np.int32), runs.place(rows, "species"))
         for rows in runs.groups("species")
@@ -117,8 +109,6 @@ def bind(inputs: Inputs[EnergeticsSettings], findings: Findings) -> EnergeticsBi
         diets=diets,
         spawning=losses[0],
         mortality=losses[1],
-        food=food.astype(np.int32),
-        food_examples=examples,
     )
 
 

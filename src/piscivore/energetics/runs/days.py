@@ -71,7 +71,7 @@ def follow_days(plan: OneDraw, growth: BatchResult, ok: Mask, figures: bool) -> 
 
 def _add_daily_rows(days: Days, one: "_Run", columns: dict[str, Any]) -> None:
     plan, record = one.plan, one.record
-    energy = plan.batch.conditions.prey_energy[record["food"], :, one.span]
+    energy = plan.batch.conditions.prey_energy[record["prey_energy"], :, one.span]
     eaten = np.flatnonzero(one.meals.any(axis=1))
     days.parts["daily"].append(columns)
     days.parts["daily_by_prey"].append(
@@ -99,7 +99,7 @@ class _Run:
         self.plan, self.run, self.days, self.number = plan, run, days, number
         self.record, self.form = plan.batch.runs[run], plan.runs.numbers("contaminant_form")[run]
         self.span = slice(self.record["first"], self.record["first"] + self.record["days"])
-        diet = plan.batch.conditions.diet[self.record["food"], :, self.span]
+        diet = plan.batch.conditions.diet[self.record["diet"], :, self.span]
         self.meals: Array = diet * (days["ration"] * days["weight"])
 
     def budget(self) -> dict[str, Any]:

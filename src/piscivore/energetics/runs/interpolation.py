@@ -4,7 +4,7 @@ A map's first axis is the series. Series 0 is none, and is reached on no day.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -33,9 +33,6 @@ class Interpolation:
     def reached(self) -> Mask:
         return self.lower > 0
 
-    def select(self, series: Indices) -> "Interpolation":
-        return Interpolation(self.lower[series], self.weight[series])
-
     def between(self, knots: Array) -> Array:
         """From values by [..., knot], those by [..., series, day]."""
         values = np.take(knots, self.lower, axis=-1)
@@ -53,9 +50,6 @@ class Lines:
     rows: CellMap  # in the order of their knots
     starts: Indices  # of each knot among those rows
 
-    def select(self, series: Indices) -> "Lines":
-        return replace(self, days=self.days.select(series))
-
     def values(self, tables: Mapping[str, Table]) -> Array:
         sums = np.add.reduceat(self.rows.gather(tables), self.starts, axis=1)
         return self.days.between(sums / np.diff(self.starts, append=len(self.rows.rows)))
@@ -72,10 +66,13 @@ class Diets:
         """By [draw, prey, knot]."""
         return np.ascontiguousarray(self.diets.shares(tables, findings).swapaxes(1, 2))
 
-    def shares(self, knots: Array, series: Indices | slice) -> Array:
+    def shares(self, knots: Array, series: Indices | slice = slice(None)) -> Array:
         """Of these series, by [..., series, prey, day]."""
-        days = Interpolation(self.days.lower[series], self.days.weight[series])
-        return days.between(knots).swapaxes(-3, -2)
+        *draws, prey, count = knots.shape
+        # Each prey's knots follow those of the one before, so the result needs no transposing.
+        lower = self.days.lower[series, None] + count * np.arange(prey)[:, None]
+        days = Interpolation(lower, self.days.weight[series, None])
+        return days.between(knots.reshape(*draws, prey * count))
 
 
 class KnotList:

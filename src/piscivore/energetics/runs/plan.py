@@ -217,13 +217,6 @@ def _daily_series(
         return values.reshape(len(values) * values.shape[1], *values.shape[2:])
 
     lines, of_run = binding.lines, {name: series.of_run for name, series in binding.series.items()}
-    foods = np.broadcast_arrays(
-        binding.diets.shares(diets, of_run["diet"][binding.food_examples]),
-        *(
-            lines[name].select(of_run[name][binding.food_examples]).values(tables)
-            for name in ("prey_energy", "indigestible")
-        ),
-    )
     survival = binding.mortality.survival(tables, binding.timeline.settings.year_days)
     body = stack("body_energy", _body_energy(binding, tables), of_run["predator_energy"])
     # A run without a series has its species' constant, which comes after all the series.
@@ -235,7 +228,9 @@ def _daily_series(
         np.vstack([body, np.repeat(np.array(constants)[:, None], body.shape[1], axis=1)]),
         stack("spawning", binding.spawning.spawning(tables), of_run["spawning"]),
         stack("survival", survival, of_run["mortality"]),
-        *(stack("food", values, binding.food) for values in foods),
+        stack("diet", binding.diets.shares(diets), of_run["diet"]),
+        stack("prey_energy", lines["prey_energy"].values(tables), of_run["prey_energy"]),
+        stack("indigestible", lines["indigestible"].values(tables), of_run["indigestible"]),
     )
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from piscivore.energetics.batch import BatchResult, diet_means
+from piscivore.energetics.batch import BatchResult
 from piscivore.energetics.layout import Feeding
 from piscivore.energetics.physiology import INDIGESTIBLE_EGESTION
 from piscivore.energetics.runs.plan import OneDraw
@@ -33,11 +33,14 @@ def warn_of_quirks(plan: OneDraw, growth: BatchResult, remarks: Remarks) -> None
 
 
 def _indigestible_varies(plan: OneDraw) -> Mask:
-    runs, shares = plan.batch.runs, diet_means(plan.batch.conditions).indigestible
+    runs, series = plan.batch.runs, plan.batch.conditions
+    foods, food = np.unique(runs[["diet", "indigestible"]], return_inverse=True)
+    diets, of_prey = series.diet[foods["diet"]], series.indigestible[foods["indigestible"]]
+    shares = np.einsum("fpd,fpd->fd", diets, of_prey)
     changes = np.cumsum(np.abs(np.diff(shares, prepend=shares[:, :1])) > 1e-12, axis=1)
     last = np.maximum(runs["first"] + runs["days"] - 1, 0)
     forms = np.array([fish.egestion_form for fish in plan.batch.species])[runs["species"]]
-    varies: Mask = changes[runs["food"], last] > changes[runs["food"], runs["first"]]
+    varies: Mask = changes[food, last] > changes[food, runs["first"]]
     return varies & np.isin(forms, INDIGESTIBLE_EGESTION)
 
 

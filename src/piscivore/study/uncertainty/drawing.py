@@ -25,7 +25,7 @@ from piscivore.study.uncertainty.job import Job
 from piscivore.study.uncertainty.layout import TableLayout
 from piscivore.study.uncertainty.matching import Matches
 from piscivore.study.uncertainty.steps import DrawStep, draw_steps
-from piscivore.study.uncertainty.store import DrawBatch, Remark, Store, store_for
+from piscivore.study.uncertainty.store import DrawBatch, PackedBatch, Remark, Store, store_for
 from piscivore.study.uncertainty.workers import run_batches
 
 QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
@@ -144,8 +144,8 @@ def _run_missing_batches(store: Store, job: Job, batches: list[range], context: 
     if done := total - sum(map(len, due)):
         log.info(f"Going on from an interrupted run, which finished {done:,} of {total:,} draws.")
 
-    def save(batch: range, data: bytes) -> range:
-        store.write(batch, data)
+    def save(batch: range, packed: PackedBatch) -> range:
+        store.write(batch, packed)
         return batch
 
     finished = (

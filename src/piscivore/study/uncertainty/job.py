@@ -22,7 +22,7 @@ from piscivore.study.uncertainty.evaluation import Evaluation
 from piscivore.study.uncertainty.inputs import UncertainInput, Variates
 from piscivore.study.uncertainty.layout import TableLayout
 from piscivore.study.uncertainty.steps import DrawStep, kind_of
-from piscivore.study.uncertainty.store import DrawBatch, Remark, pack_batch
+from piscivore.study.uncertainty.store import DrawBatch, PackedBatch, Remark, pack_batch
 
 
 @dataclass(eq=False)
@@ -47,7 +47,7 @@ class Job:
         return all(isinstance(model, BatchedModel) for model in models)
 
     @one_blas_thread()
-    def __call__(self, draws: range) -> bytes:
+    def __call__(self, draws: range) -> PackedBatch:
         feeds = (
             feed for step in self.steps for table in step.tables.values() for feed in table.feeds
         )

@@ -53,7 +53,14 @@ class DrawBatch:
         )
 
 
-def pack_batch(batch: DrawBatch, cells: Array, best: Array) -> bytes:
+class PackedBatch(NamedTuple):
+    """A batch's file in two parts, so that the large one is not copied to join them."""
+
+    head: bytes
+    cells: Array
+
+
+def pack_batch(batch: DrawBatch, cells: Array, best: Array) -> PackedBatch:
     """`cells` are by [draw, cell]."""
     with np.errstate(over="ignore"):
         single = best.astype(np.float32)
@@ -61,8 +68,8 @@ def pack_batch(batch: DrawBatch, cells: Array, best: Array) -> bytes:
     numbers = np.hstack([batch.measures, batch.inputs]).astype("<f8")
     facts = {"draws": batch.draws, "remarks": batch.remarks, "measures": batch.measures.shape[1]}
     header = json.dumps(facts).encode() + b"\n" + numbers.tobytes()
-    parts = (header, np.packbits(differs).tobytes(), np.asarray(cells.T[differs], "<f4").data)
-    return b"".join([len(header).to_bytes(8, "little"), *parts])
+    head = len(header).to_bytes(8, "little") + header + np.packbits(differs).tobytes()
+    return PackedBatch(head, np.ascontiguousarray(cells.T[differs], "<f4"))
 
 
 def _unpack_header(header: bytes) -> DrawBatch:
@@ -92,10 +99,11 @@ class Store:
             return file.tell() + 4 * count * differing == file.seek(0, 2)
         return False
 
-    def write(self, draws: range, data: bytes) -> None:
+    def write(self, draws: range, packed: PackedBatch) -> None:
         draft = self.folder / f"{uuid.uuid4().hex}.part"
         try:
-            draft.write_bytes(data)
+            with draft.open("wb") as file:
+                file.writelines([packed.head, packed.cells.data])
             draft.replace(self._file(draws))
         except OSError as error:
             draft.unlink(missing_ok=True)
