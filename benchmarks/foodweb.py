@@ -10,6 +10,7 @@ them alike, and each one's least time counts.
 import argparse
 import os
 import subprocess
+import sys
 import time
 from dataclasses import fields, replace
 from functools import partial
@@ -30,7 +31,7 @@ from piscivore.study.record import check_study, open_study
 from measuring import figure
 
 BERING_SEA = Path(__file__).resolve().parents[2] / "shared/reference/rpath/EBS/EBS_model.csv"
-YEARS, EFFORT, BATCH, ROUNDS = 100, 2.0, 128, 6
+YEARS, EFFORT, BATCH, ROUNDS = 100, 2.0, 128, 4
 
 TIME_RPATH = """
 given <- commandArgs(TRUE)
@@ -41,6 +42,16 @@ years <- seq_len(as.integer(given[3]))
 scene <- rsim.scenario(rpath(params), params, years)
 scene$fishing$ForcedEffort[, -1] <- as.numeric(given[4])
 cat(min(replicate(2, sum(system.time(rsim.run(scene, given[5], years))[1:2]))))
+"""
+
+# Each installation times its own copy of this benchmark, which is written in its own names.
+TIME_CASES = """
+import pathlib, sys, piscivore
+sys.path.insert(0, str(pathlib.Path(piscivore.__file__).parents[2] / "benchmarks"))
+from foodweb import cases, check_study, open_study
+solved = check_study(open_study(sys.argv[1], {})).stages["baseline"].plan.plan.balance
+timers = list(cases(solved).values())[:3]
+print(*map(min, zip(*([timer() for timer in timers] for _ in range(2)))))
 """
 
 
@@ -77,6 +88,20 @@ def rpath_time(library, model, method):
     command = ["Rscript", "-e", TIME_RPATH, library, model, YEARS, EFFORT, method]
     printed = subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, text=True, check=True)
     return float(printed.stdout.split()[-1])
+
+
+def beside_the_other(model, other):
+    """Rows for a run alone and in a batch, beside the Python of another source checkout."""
+
+    def seconds(python):
+        printed = subprocess.check_output([python, "-c", TIME_CASES, model], text=True)
+        return [*map(float, printed.split())]
+
+    least = np.min([[seconds(sys.executable), seconds(other)] for _ in range(2)], axis=0)
+    targets = {"A century alone": 2, "A century in a batch": 1.3, "The same, biomass only": 1.3}
+    for (label, target), ours, theirs in zip(targets.items(), *least, strict=True):
+        measured = f"{1000 * ours:.1f} ms; the other takes {theirs / ours:.2f} times as long"
+        figure(label, measured, f"{target} times")
 
 
 def cases(solved):
@@ -128,6 +153,8 @@ def main():
     theirs = foodweb_numpy.simulate(solved, EFFORT, 12 * YEARS)
     gap = np.abs(integrate_web(solved, conditions).biomass[1:] / theirs - 1).max()
     assert gap < 1e-12, f"NumPy and the kernel differ by {gap:.0e}"
+    if other := os.environ.get("OTHER_PYTHON"):
+        beside_the_other(options.model, other)
     return None
 
 

@@ -125,5 +125,15 @@ def test_a_batch_gives_what_each_run_gives_alone():
         alone = integrate_web(*run)
         assert history.stop == alone.stop
         for name in ("biomass", "fishing", "mortality", "consumption", "feeding_time"):
-            # Lanes have their own exp and log, which differ in the last digit.
+            # The two differ in the last digit of exp and log, and in the order of sums.
             np.testing.assert_allclose(getattr(history, name), getattr(alone, name), 1e-9, 1e-12)
+
+
+@pytest.mark.parametrize("runs", [1, 8])
+def test_a_group_without_prey_eats_exactly_nothing(runs):
+    """Alone, the producer shares a tile, and so rows of links, with seven predators."""
+    chance = np.random.default_rng(3)
+    run = solve_mass_balance(random_web(chance)), random_conditions(chance, effort=3)
+    history = integrate_webs([run] * runs)[-1]
+    assert history.consumption[:, :7].all()
+    assert not history.consumption[:, 7:].any()

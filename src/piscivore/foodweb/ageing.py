@@ -5,7 +5,7 @@ from piscivore.foodweb.layout import TRACE, WebRecords
 from piscivore.numerics.arrays import Records
 from piscivore.numerics.compiled import inlined, subroutine
 from piscivore.numerics.lanes import Lanes, anywhere, exp, maximum, where
-from piscivore.numerics.records import ZERO
+from piscivore.numerics.records import ZERO, item
 
 
 @inlined
@@ -13,7 +13,7 @@ def _survive_and_grow(model: WebRecords, species: Records) -> Lanes:
     """Returns the eggs that the survivors shed."""
     eggs: Lanes = ZERO
     for stanza in range(species.first_stanza, species.last_stanza):
-        group = model.groups[model.stanzas[stanza].group]
+        group = item(model.groups, model.stanzas[stanza].group)
         survival = exp(group.first_mortality * (-1.0 / 12.0))
         ration = group.consumption / group.feeders
         model.stanzas[stanza].survival = survival
@@ -73,4 +73,4 @@ def age_species(model: WebRecords, now: Records) -> None:
             _grow_older(model, species)
             _recruit(model, species, eggs, now)
     for stanza in model.stanzas:
-        sum_stanza(model.groups[stanza.group], model.ages)
+        sum_stanza(item(model.groups, stanza.group), model.ages)

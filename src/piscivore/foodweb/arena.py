@@ -8,6 +8,8 @@ With the arena in equilibrium, a predator takes
 where B and T are the prey's biomass and feeding time. The predator's foraging y is its feeders
 times its feeding time, over H, the slowing by handling time.
 
+A `predator` below is a record of the groups: a tile of them, or one in several runs.
+
 References
 ----------
 Walters, Christensen and Pauly (1997). Rev. Fish Biol. Fish. 7: 139-172.
@@ -15,11 +17,12 @@ Walters, Christensen and Pauly (1997). Rev. Fish Biol. Fish. 7: 139-172.
 
 import numpy as np
 
-from piscivore.foodweb.layout import TRACE, WebRecords
+from piscivore.foodweb.layout import TRACE, ArenaRecords, WebRecords
 from piscivore.numerics.arrays import Records
 from piscivore.numerics.compiled import inlined, subroutine
-from piscivore.numerics.lanes import Lanes, exp, log, maximum
-from piscivore.numerics.records import ZERO
+from piscivore.numerics.lanes import Lanes, anywhere, exp, log, maximum, where
+from piscivore.numerics.narrow import tile_sum
+from piscivore.numerics.records import ZERO, item
 
 # Unsigned, since numba checks a signed index for counting from the end.
 _ONE = np.uint64(1)
@@ -31,16 +34,17 @@ def power(base: Lanes, exponent: Lanes) -> Lanes:
 
 
 @inlined
-def _find_food(groups: Records, links: Records, predator: Records) -> None:
+def _find_food(groups: Records, arenas: ArenaRecords, predator: Records, diet: Records) -> None:
     """Move H halfway to its equilibrium, as EwE does. Links go in pairs to share a division."""
     foraging, encounters = predator.pace * predator.feeders, ZERO
-    link = np.uint64(predator.first_link)
-    while link < predator.last_link:
-        one, two = links[link], links[link + _ONE]
+    link, last = np.uint64(diet.first_link), diet.last_link
+    while link < last:
+        one, two = arenas.states[link], arenas.states[link + _ONE]
+        prey, other = arenas.prey[link].group, arenas.prey[link + _ONE].group
         link += _ONE + _ONE
         first = one.resistance + one.crowding * foraging
         second = two.resistance + two.crowding * foraging
-        both = groups[one.prey].biomass * second + groups[two.prey].biomass * first
+        both = item(groups, prey).biomass * second + item(groups, other).biomass * first
         encounters += both / (first * second)
     slowing = 1.0 + predator.handling_time * predator.feeding_time * encounters
     predator.handling = 0.5 * (predator.handling + slowing)
@@ -48,60 +52,74 @@ def _find_food(groups: Records, links: Records, predator: Records) -> None:
 
 
 @inlined
-def _take_food(groups: Records, links: Records, predator: Records) -> None:
-    foraging, eats = predator.pace * predator.feeders, predator.imported_qb * predator.biomass
-    link = np.uint64(predator.first_link)
-    while link < predator.last_link:
-        one, two = links[link], links[link + _ONE]
+def _take_food(groups: Records, arenas: ArenaRecords, predator: Records, diet: Records) -> None:
+    foraging = predator.pace * predator.feeders * predator.hunts
+    eats = predator.imported_qb * predator.biomass
+    link, last = np.uint64(diet.first_link), diet.last_link
+    while link < last:
+        one, two = arenas.states[link], arenas.states[link + _ONE]
+        prey, other = arenas.prey[link].group, arenas.prey[link + _ONE].group
         link += _ONE + _ONE
         first = one.resistance + one.crowding * foraging
         second = two.resistance + two.crowding * foraging
-        shared, prey, other = foraging / (first * second), groups[one.prey], groups[two.prey]
-        eats += (prey.biomass * second + other.biomass * first) * shared
-        prey.predation += second * shared
-        other.predation += first * shared
+        shared = foraging / (first * second)
+        eats += (item(groups, prey).biomass * second + item(groups, other).biomass * first) * shared
+        arenas.predation[prey].value += second * shared
+        arenas.predation[other].value += first * shared
     predator.consumption = eats
 
 
 @inlined
-def feed(groups: Records, links: Records) -> None:
+def feed(groups: Records, arenas: ArenaRecords) -> None:
     """Set each group's consumption, and its mortality from predation.
 
-    In two loops, the processor need not wait for a predator's divisions before it goes on.
+    A predator takes its food one turn after finding it. By then its divisions are done, and its
+    links are still in the processor's cache.
     """
-    for group in range(len(groups)):
-        groups[group].predation = 0.0
-        _find_food(groups, links, groups[group])
-    for group in range(len(groups)):
-        _take_food(groups, links, groups[group])
+    for row in range(len(groups) + 1):
+        if row < len(groups):
+            _find_food(groups, arenas, groups[row], arenas.diets[row])
+        if row:
+            _take_food(groups, arenas, groups[row - 1], arenas.diets[row - 1])
+    for prey in range(len(arenas.predation)):
+        item(groups, prey).predation = tile_sum(arenas.predation[prey].value)
+        arenas.predation[prey].value = 0.0
 
 
 @subroutine
-def open_arenas(model: WebRecords) -> None:
+def open_arenas(groups: Records, links: Records, arenas: ArenaRecords) -> None:
     """Set every link for the month's feeding times."""
-    for group in model.groups:
+    for group in groups:
         group.hiding = 1.0 / maximum(group.feeding_time, TRACE)
         group.pace = group.feeding_time / group.handling
-    for row in range(len(model.links)):
-        link, base = model.links[row], model.link_bases[row]
-        hiding = model.groups[link.prey].hiding
-        link.resistance, link.crowding = base.search_time * (1.0 + hiding), base.stay * hiding
+    for row in range(len(links)):
+        link, arena = links[row], arenas.states[row]
+        hiding = item(groups, arenas.prey[row].group).hiding
+        arena.resistance, arena.crowding = link.search_time * (1.0 + hiding), link.stay * hiding
 
 
-@subroutine
-def modify_links(model: WebRecords, predator: Records) -> None:
+@inlined
+def _weigh_prey(model: WebRecords, arenas: ArenaRecords, predator: Records, diet: Records) -> Lanes:
+    """Set each prey's appeal to a predator that switches. Returns their weighted mean."""
+    suitability: Lanes = ZERO
+    for row in range(diet.first_link, diet.last_link):
+        prey, link = item(model.groups, arenas.prey[row].group), model.links[row]
+        link.appeal = power(prey.biomass / prey.base, predator.switching)
+        suitability += link.preference * link.appeal
+    return suitability
+
+
+@inlined
+def modify_links(model: WebRecords, arenas: ArenaRecords, predator: Records, diet: Records) -> None:
     """Set a predator's links with its forcing, mediation and switching."""
-    groups, links, bases = model.groups, model.links, model.link_bases
-    suitability = ZERO
-    for row in range(predator.first_link, predator.last_link if predator.switches else 0):
-        prey, base = groups[links[row].prey], bases[row]
-        base.appeal = power(prey.biomass / prey.base, predator.switching)
-        suitability += base.preference * base.appeal
-    for row in range(predator.first_link, predator.last_link):
-        link, base = links[row], bases[row]
-        search = base.search_factor
-        if predator.switches:
-            search *= base.appeal / maximum(suitability, 1e-300)
-        hiding = groups[link.prey].hiding / maximum(base.exposure_factor, TRACE)
-        link.resistance = base.search_time * (1.0 + hiding) / maximum(search, TRACE)
-        link.crowding = base.stay * hiding
+    switches = predator.switching > 0.0
+    suitability = _weigh_prey(model, arenas, predator, diet) if anywhere(switches) else ZERO
+    for row in range(diet.first_link, diet.last_link):
+        link, arena = model.links[row], arenas.states[row]
+        search = link.search_factor
+        if anywhere(switches):
+            search = where(switches, search * link.appeal / maximum(suitability, 1e-300), search)
+        hiding = item(model.groups, arenas.prey[row].group).hiding
+        hiding = hiding / maximum(link.exposure_factor, TRACE)
+        arena.resistance = link.search_time * (1.0 + hiding) / maximum(search, TRACE)
+        arena.crowding = link.stay * hiding

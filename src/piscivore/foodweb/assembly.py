@@ -4,7 +4,7 @@ import numpy as np
 
 from piscivore.foodweb import layout
 from piscivore.foodweb.conditions import CURVE_POINTS, Driver, ForcingTarget, RunConditions
-from piscivore.foodweb.layout import FLOW, ONES, WebRecords
+from piscivore.foodweb.layout import FLOW, ONES, UNFORCED, WebRecords
 from piscivore.foodweb.life_tables import life_tables
 from piscivore.foodweb.mass_balance import MassBalance
 from piscivore.foodweb.series import ForcingColumns
@@ -15,8 +15,6 @@ from piscivore.numerics.records import records
 # A group that outgrows the whole starting web by this factor has blown up.
 CEILING = 1e6
 _MAX_VULNERABILITY = 1e8
-# The search time, per unit of biomass, of a link that is to carry nothing.
-_IDLE = 1e80
 
 
 def assemble(balance: MassBalance, conditions: RunConditions) -> tuple[WebRecords, Array]:
@@ -25,7 +23,7 @@ def assemble(balance: MassBalance, conditions: RunConditions) -> tuple[WebRecord
     groups = _groups(balance, conditions, series)
     species, stanzas, ages = life_tables(balance, series, groups, conditions.ewe_shortcuts)
     _feeding(balance, conditions, groups)
-    links, link_bases = _links(balance, conditions, groups)
+    links, link_ends = _links(balance, conditions, groups)
     effort = series.for_each(Driver.EFFORT, len(web.fleets))
     (fleet, caught), aimed = np.nonzero(web.killed), series.by_catch(effort, len(groups))
     catches = _flows((web.killed / web.biomass)[fleet, caught], caught, 0, aimed[fleet, caught])
@@ -42,18 +40,21 @@ def assemble(balance: MassBalance, conditions: RunConditions) -> tuple[WebRecord
         nutrients_at=series.column(ForcingTarget(Driver.NUTRIENTS)),
         settles_again=conditions.ewe_shortcuts,
     )
-    modifiers = _modifiers(conditions, series, groups, links)
+    modifiers = _modifiers(conditions, series, groups, link_ends)
     whole["adjusts"] = groups["adjusts"].any()
-    whole["is_modified"] = len(modifiers) or groups["switches"].any()
+    whole["is_shielded"] = groups["is_shielded"].any()
+    whole["forces_mortality"] = (groups["mortality_at"] != UNFORCED).any()
+    whole["is_modified"] = len(modifiers) or groups["is_modified"].any()
     curves, mediators, fleet_mediators = _mediators(web, conditions, effort)
     model = WebRecords(
         whole=whole,
         groups=groups,
         links=links,
-        link_bases=link_bases,
-        sources=np.flatnonzero(~web.consumer).astype(layout.SOURCE),
+        link_ends=link_ends,
+        sources=np.flatnonzero(~web.consumer).astype(layout.MEMBER),
+        forced=_forced(groups),
         catches=catches,
-        fates=_fates(web, groups),
+        fates=_fates(web),
         transfers=_transfers(balance, aimed),
         modifiers=modifiers,
         curves=curves,
@@ -83,6 +84,7 @@ def _groups(balance: MassBalance, conditions: RunConditions, series: ForcingColu
         feeders=web.biomass,
         feeding_time=1,
         activity=1,
+        forced_mortality=-1,
         production_factor=1,
         mortality_factor=1,
         imported_qb=balance.imported_food / web.biomass,
@@ -101,6 +103,7 @@ def _groups(balance: MassBalance, conditions: RunConditions, series: ForcingColu
         supply=web.detritus_import,
         catchability=behaviour.max_relative_catchability,
         is_pool=web.detritus,
+        pool_at=np.cumsum(web.detritus) - web.detritus,
         is_stanza=web.is_stanza,
         biomass_at=series.for_each(Driver.BIOMASS, count),
         fishing_at=series.for_each(Driver.FISHING_MORTALITY, count),
@@ -121,7 +124,7 @@ def _feeding(balance: MassBalance, conditions: RunConditions, groups: Records) -
     groups["handling_time"] = shares(groups["feeders"], max_qb * np.maximum(handled, 0))
     groups["handling"] = max_qb / (max_qb + 1 if conditions.ewe_shortcuts else max_qb - 1)
     groups["switching"] = behaviour.switching_power
-    groups["switches"] = groups["switching"] > 0
+    groups["is_modified"] = groups["switching"] > 0
     for name in ("risk_response", "feeding_time_rate", "max_feeding_time"):
         groups[name] = getattr(behaviour, name)
     moves = (groups["feeding_time_rate"] > 0) | (groups["max_feeding_time"] < 1)
@@ -131,7 +134,7 @@ def _feeding(balance: MassBalance, conditions: RunConditions, groups: Records) -
 def _links(
     balance: MassBalance, conditions: RunConditions, groups: Records
 ) -> tuple[Records, Records]:
-    """Search rates that give the balanced flows. An idle link makes each predator's count even."""
+    """Search rates that give the balanced flows. With them, each link's two ends."""
     web, count = balance.web, len(groups)
     vulnerability = np.broadcast_to(conditions.vulnerability, balance.links.shape)
     predator, prey = np.nonzero(((balance.links > 0) & (vulnerability >= 1)).T)
@@ -143,29 +146,33 @@ def _links(
     available = ~web.absent[prey] | web.absent[predator]
     preference = shares(appeal, 1.0 * np.bincount(predator, appeal * available, count)[predator])
 
-    link_counts = np.bincount(predator, minlength=count)
-    groups["last_link"] = ends = np.cumsum(link_counts + link_counts % 2)
-    groups["first_link"] = starts = ends - link_counts - link_counts % 2
-    rows = np.arange(len(prey)) + (starts - np.cumsum(link_counts) + link_counts)[predator]
-    links = records(layout.LINK, ends[-1])
-    bases = records(layout.LINK_BASE, ends[-1], search_factor=1, exposure_factor=1)
-    links["prey"][rows], bases["preference"][rows] = prey, preference
-    bases["search_time"] = _IDLE * web.biomass.max()
-    bases["search_time"][rows], bases["stay"][rows] = 1 / rate, 1 / exchange
-    return links, bases
+    groups["hunts"][predator] = True
+    links = records(
+        layout.LINK,
+        len(prey),
+        search_time=1 / rate,
+        stay=1 / exchange,
+        search_factor=1,
+        exposure_factor=1,
+        preference=preference,
+    )
+    return links, records(layout.LINK_ENDS, len(prey), predator=predator, prey=prey)
+
+
+def _forced(groups: Records) -> Records:
+    columns = [groups[name] for name in ("biomass_at", "fishing_at", "mortality_at", "catch_at")]
+    forced = np.not_equal(columns, UNFORCED).any(axis=0) | (groups["arrival"] > 0)
+    return np.flatnonzero(forced).astype(layout.MEMBER)
 
 
 def _flows(rate: Array, source: Indices, target: Indices | int, effort: Indices | int) -> Records:
     return records(FLOW, len(rate), rate=rate, source=source, target=target, effort_at=effort)
 
 
-def _fates(web: WebArrays, groups: Records) -> Records:
+def _fates(web: WebArrays) -> Records:
     """With a single pool, Ecosim sends all dead matter to it."""
     fate = web.detritus_fate if len(web.pools) > 1 else np.ones_like(web.detritus_fate)
-    pool, source = np.nonzero(fate.T * ~web.detritus)
-    for end, side in (("first_fate", 0), ("last_fate", 1)):
-        groups[end][web.pools] = np.searchsorted(pool, np.arange(len(web.pools)) + side)
-    return _flows(fate[source, pool], source, web.pools[pool], ONES)
+    return records(layout.FATE, fate.T.shape, share=fate.T * ~web.detritus)
 
 
 def _transfers(balance: MassBalance, effort: Indices) -> Records:
@@ -181,7 +188,7 @@ def _transfers(balance: MassBalance, effort: Indices) -> Records:
 
 
 def _modifiers(
-    conditions: RunConditions, series: ForcingColumns, groups: Records, links: Records
+    conditions: RunConditions, series: ForcingColumns, groups: Records, ends: Records
 ) -> Records:
     sources = [
         (target, (series.column(target), 0, False))
@@ -195,25 +202,18 @@ def _modifiers(
         changed = [target.position]
         if target.driver <= Driver.ARENA_AREA:
             groups["is_modified"][target.position] = True
-            predator_links = range(
-                groups["first_link"][target.position], groups["last_link"][target.position]
-            )
-            changed = [
-                link for link in predator_links if target.prey in (-1, int(links["prey"][link]))
-            ]
+            eaten = (ends["prey"] == target.prey) | (target.prey < 0)
+            changed = np.flatnonzero((ends["predator"] == target.position) & eaten).tolist()
         rows += [(target.driver.value, row, *source) for row in changed]
     return np.array(rows, layout.MODIFIER)
 
 
 def _mediators(web: WebArrays, conditions: RunConditions, effort: Indices) -> tuple[Records, ...]:
     """Curves, and the weights of groups and of fleets in them."""
-    mediations = conditions.mediations
-    groups = np.reshape(
-        [mediation.groups for mediation in mediations], (len(mediations), len(web.names))
-    )
-    fleets = np.reshape(
-        [mediation.fleets for mediation in mediations], (len(mediations), len(web.fleets))
-    )
+    if not (mediations := conditions.mediations):
+        return records(layout.CURVE, 0), records(FLOW, 0), records(FLOW, 0)
+    groups = np.array([mediation.groups for mediation in mediations])
+    fleets = np.array([mediation.fleets for mediation in mediations])
     bases = np.array([mediation.base for mediation in mediations])
     scale = bases / (groups @ web.biomass + fleets.sum(axis=1))
     (curve, group), (fleet_curve, fleet) = np.nonzero(groups), np.nonzero(fleets)

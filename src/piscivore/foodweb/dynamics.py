@@ -8,15 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from piscivore.foodweb.arrangement import arrange_alone, arrange_side_by_side
 from piscivore.foodweb.assembly import assemble
 from piscivore.foodweb.conditions import RunConditions
-from piscivore.foodweb.layout import DETAIL, VALUE, WebRecords
+from piscivore.foodweb.layout import DETAILS, VALUE, WebRecords
 from piscivore.foodweb.mass_balance import MassBalance
 from piscivore.foodweb.stepping import run_months
-from piscivore.numerics.arrays import Array, Indices, Records
+from piscivore.numerics.arrays import Array, Indices
+from piscivore.numerics.narrow import BLOCK_RUNS
 from piscivore.numerics.pool import in_parallel
-from piscivore.numerics.records import lane_records, records, side_by_side, structure
-from piscivore.numerics.vector import WIDTH
+from piscivore.numerics.records import SIDE_BY_SIDE, TILED, lane_records, structure
 
 # A block of lanes costs about as much as this many single runs.
 _FEWEST_IN_BLOCK = 8
@@ -66,15 +67,7 @@ def integrate_webs(
 ) -> list[WebHistory]:
     """Runs that differ only in their numbers share a block; each gives what it would alone."""
     assembled = [assemble(*run) for run in runs]
-    alike: defaultdict[Any, list[int]] = defaultdict(list)
-    for index, (model, shapes) in enumerate(assembled):
-        held = model.series["value"][:, model.species["held_at"]] >= 0
-        alike[*map(structure, model), shapes.tobytes(), held.tobytes()].append(index)
-    blocks = []
-    for members in alike.values():
-        for start in range(0, len(members), WIDTH):
-            block = members[start : start + WIDTH]
-            blocks += [block] if len(block) >= _FEWEST_IN_BLOCK else [[index] for index in block]
+    blocks = _blocks(assembled)
     pieces = [[assembled[index] for index in block] for block in blocks]
     done = in_parallel(partial(_run_block, details=details), pieces, workers)
     by_run = {
@@ -85,30 +78,50 @@ def integrate_webs(
     return [by_run[index] for index in range(len(runs))]
 
 
+def _blocks(assembled: list[tuple[WebRecords, Array]]) -> list[list[int]]:
+    """The positions of the runs that go together."""
+    if len(assembled) < _FEWEST_IN_BLOCK:
+        return [[index] for index in range(len(assembled))]
+    alike: defaultdict[Any, list[int]] = defaultdict(list)
+    for index, (model, shapes) in enumerate(assembled):
+        held = model.series["value"][:, model.species["held_at"]] >= 0
+        alike[*map(structure, model), shapes.tobytes(), held.tobytes()].append(index)
+    blocks = []
+    for members in alike.values():
+        for start in range(0, len(members), BLOCK_RUNS):
+            block = members[start : start + BLOCK_RUNS]
+            blocks += [block] if len(block) >= _FEWEST_IN_BLOCK else [[index] for index in block]
+    return blocks
+
+
 def _run_block(block: list[tuple[WebRecords, Array]], details: bool) -> list[WebHistory]:
-    (model, shapes), alone = block[0], len(block) == 1
-    if not alone:
-        model = WebRecords(*map(side_by_side, zip(*(member for member, _ in block), strict=True)))
-    make = records if alone else lane_records
-    rows, count = len(model.series), len(model.groups)
-    biomass, kept = make(VALUE, (rows, count)), make(DETAIL, (rows * details, count))
-    run_months(model, shapes, biomass, kept)
-    for group in np.flatnonzero(model.groups["arrival"]):
-        biomass["value"][: model.groups["arrival"][group], group] = 0
-    return [_history(model, biomass, kept, () if alone else (lane,)) for lane in range(len(block))]
+    (first, shapes), alone = block[0], len(block) == 1
+    models, count = [model for model, _ in block], len(first.groups)
+    model, arenas = arrange_alone(first) if alone else arrange_side_by_side(models)
+    shape = (1 + details * len(DETAILS), len(model.series), len(model.groups))
+    results = lane_records(VALUE, shape, TILED if alone else SIDE_BY_SIDE, zeroed=False)
+    run_months(model, arenas, shapes, results)
+
+    # From here on the last two axes are group and run.
+    values, overshoot = results["value"], model.groups["overshoot"]
+    if alone:
+        values = values.reshape(*shape[:2], -1, 1)[:, :, :count]
+        overshoot = overshoot.reshape(-1, 1)[:count]
+    for group in np.flatnonzero(first.groups["arrival"]):
+        values[0, : first.groups["arrival"][group], group] = 0
+    months, culprits = (model.whole[name].ravel().astype(int) for name in ("stopped", "culprit"))
+    return [
+        _history(values[..., run], overshoot[:, run], BlowUp(int(months[run]), int(culprits[run])))
+        for run in range(len(block))
+    ]
 
 
-def _history(
-    model: WebRecords, biomass: Records, kept: Records, lane: tuple[int, ...]
-) -> WebHistory:
-    def in_lane(table: Records, name: str) -> Any:
-        return table[name][..., *lane]
-
-    month, group = (int(in_lane(model.whole, name)[0]) for name in ("stopped", "culprit"))
-    good = slice(month or None)
+def _history(values: Array, overshoot: Array, stop: BlowUp) -> WebHistory:
+    """`values` is by [measure, month, group]. A `stop` in month 0 is none."""
+    biomass, *details = values[:, : stop.month or None]
     return WebHistory(
-        biomass=in_lane(biomass, "value")[good],
-        **{name: in_lane(kept, name)[good] for name in DETAIL.names or ()},
-        overshoot=in_lane(model.groups, "overshoot").astype(int),
-        stop=BlowUp(month, group) if month else None,
+        biomass=biomass,
+        **dict(zip(DETAILS, details or [biomass[:0]] * len(DETAILS), strict=True)),
+        overshoot=overshoot.astype(int),
+        stop=stop if stop.month else None,
     )

@@ -16,7 +16,10 @@ def life_tables(
     balance: MassBalance, series: ForcingColumns, groups: Records, shortcuts: bool
 ) -> tuple[Records, ...]:
     """Species, stanzas and ages. Each stanza's place among the ages goes into `groups`."""
-    all_species, all_ages = [records(SPECIES, 0)], [records(AGE, 0)]
+    if not balance.web.species:
+        return records(SPECIES, 0), records(STANZA, 0), records(AGE, 0)
+    all_species: list[Records] = []
+    all_ages: list[Records] = []
     members: list[int] = []
     for position, (species, ages) in enumerate(zip(balance.web.species, balance.ages, strict=True)):
         first, stanza_groups = sum(map(len, all_ages)), species.groups

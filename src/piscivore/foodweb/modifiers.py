@@ -2,11 +2,12 @@
 
 from piscivore.foodweb.arena import modify_links
 from piscivore.foodweb.conditions import CURVE_POINTS, Driver
-from piscivore.foodweb.layout import TRACE, WebRecords
+from piscivore.foodweb.layout import TRACE, ArenaRecords, WebRecords
 from piscivore.numerics.arrays import Array, Records
 from piscivore.numerics.compiled import subroutine
-from piscivore.numerics.lanes import maximum, minimum, where
-from piscivore.numerics.records import pick
+from piscivore.numerics.lanes import anywhere, maximum, minimum, where
+from piscivore.numerics.narrow import pick
+from piscivore.numerics.records import item
 
 
 @subroutine
@@ -15,7 +16,9 @@ def _mediate(model: WebRecords, shapes: Array, now: Records) -> None:
     for curve in model.curves:
         curve.level = 0.0
     for mediator in model.mediators:
-        model.curves[mediator.target].level += mediator.rate * model.groups[mediator.source].biomass
+        model.curves[mediator.target].level += (
+            mediator.rate * item(model.groups, mediator.source).biomass
+        )
     for mediator in model.fleet_mediators:
         model.curves[mediator.target].level += mediator.rate * now[mediator.effort_at].value
     for row in range(len(model.curves)):
@@ -26,15 +29,15 @@ def _mediate(model: WebRecords, shapes: Array, now: Records) -> None:
 
 
 @subroutine
-def modify(model: WebRecords, shapes: Array, now: Records) -> None:
+def modify(model: WebRecords, arenas: ArenaRecords, shapes: Array, now: Records) -> None:
     """Set every multiplier from this month's series and the present biomass."""
     _mediate(model, shapes, now)
     for modifier in model.modifiers:
         if modifier.driver <= Driver.ARENA_AREA.value:
-            link = model.link_bases[modifier.target]
+            link = item(model.links, modifier.target)
             link.search_factor = link.exposure_factor = 1.0
         else:
-            group = model.groups[modifier.target]
+            group = item(model.groups, modifier.target)
             group.production_factor = group.mortality_factor = 1.0
     for modifier in model.modifiers:
         factor = (
@@ -43,20 +46,15 @@ def modify(model: WebRecords, shapes: Array, now: Records) -> None:
             else now[modifier.series_at].value
         )
         if modifier.driver == Driver.SEARCH_RATE.value:
-            model.link_bases[modifier.target].search_factor *= factor
+            item(model.links, modifier.target).search_factor *= factor
         elif modifier.driver == Driver.VULNERABILITY.value:
-            model.link_bases[modifier.target].exposure_factor *= factor
+            item(model.links, modifier.target).exposure_factor *= factor
         elif modifier.driver == Driver.ARENA_AREA.value:
-            model.link_bases[modifier.target].search_factor *= 1.0 / maximum(factor, TRACE)
+            item(model.links, modifier.target).search_factor *= 1.0 / maximum(factor, TRACE)
         elif modifier.driver == Driver.PRODUCTION.value:
-            model.groups[modifier.target].production_factor *= factor
+            item(model.groups, modifier.target).production_factor *= factor
         else:
-            model.groups[modifier.target].mortality_factor *= factor
-    _pass_on(model)
-
-
-@subroutine
-def _pass_on(model: WebRecords) -> None:
-    for predator in model.groups:
-        if predator.is_modified or predator.switches:
-            modify_links(model, predator)
+            item(model.groups, modifier.target).mortality_factor *= factor
+    for row in range(len(model.groups)):
+        if anywhere(model.groups[row].is_modified > 0.0):
+            modify_links(model, arenas, model.groups[row], arenas.diets[row])

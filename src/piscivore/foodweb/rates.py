@@ -1,11 +1,12 @@
 """Each group's gains and losses, given the state of the web."""
 
 from piscivore.foodweb.arena import feed
-from piscivore.foodweb.layout import TRACE, UNFORCED, WebRecords
+from piscivore.foodweb.layout import TRACE, ArenaRecords, WebRecords
 from piscivore.numerics.arrays import Records
 from piscivore.numerics.compiled import inlined, subroutine
 from piscivore.numerics.lanes import Lanes, anywhere, maximum, minimum, where
-from piscivore.numerics.records import ZERO
+from piscivore.numerics.narrow import tile_sum
+from piscivore.numerics.records import ZERO, item
 
 # A forced catch may take no more than this [1/yr].
 MAX_FISHING = 3.0
@@ -17,16 +18,33 @@ def set_fishing(model: WebRecords, now: Records) -> None:
     for group in model.groups:
         group.fishing = 0.0
     for flow in model.catches:
-        model.groups[flow.source].fishing += flow.rate * now[flow.effort_at].value
+        item(model.groups, flow.source).fishing += flow.rate * now[flow.effort_at].value
     for group in model.groups:
         if anywhere(group.catchability > 1.0):
             crowded = 1.0 + (group.catchability - 1.0) * group.biomass / group.base
-            group.fishing *= group.catchability / crowded
-        if group.fishing_at != UNFORCED or group.catch_at != UNFORCED:
-            forced, catch = now[group.fishing_at].value, now[group.catch_at].value
-            fishing = where(forced >= 0.0, forced, group.fishing)
-            needed = minimum(catch / group.biomass, MAX_FISHING)
-            group.fishing = where(catch >= 0.0, needed, fishing)
+            group.fishing *= where(group.catchability > 1.0, group.catchability / crowded, 1.0)
+    for member in model.forced:
+        _force_fishing(item(model.groups, member.group), now)
+
+
+@inlined
+def _force_fishing(group: Records, now: Records) -> None:
+    forced, catch = now[group.fishing_at].value, now[group.catch_at].value
+    fishing = where(forced >= 0.0, forced, group.fishing)
+    needed = minimum(catch / group.biomass, MAX_FISHING)
+    group.fishing = where(catch >= 0.0, needed, fishing)
+    group.forced_mortality = now[group.mortality_at].value
+
+
+@inlined
+def set_transfers(model: WebRecords, now: Records) -> None:
+    """The month's rates of discards, and of pools' surplus, into each pool."""
+    for pool in range(len(model.fates)):
+        for fate in model.fates[pool]:
+            fate.rate = 0.0
+    for transfer in model.transfers:
+        fates = model.fates[item(model.groups, transfer.target).pool_at]
+        item(fates, transfer.source).rate += transfer.rate * now[transfer.effort_at].value
 
 
 @inlined
@@ -39,18 +57,19 @@ def _nutrient_limit(whole: Records, bound: Lanes, now: Records) -> Lanes:
 
 
 @inlined
-def _gain_and_lose(group: Records, now: Records) -> None:
+def _gain_and_lose(group: Records, whole: Records) -> None:
     """All but primary production and the inflow of detritus."""
     other = group.other_mortality * group.mortality_factor
     group.waste = group.unassimilated * group.consumption + other * group.biomass
     group.gain = group.immigration + group.efficiency * group.consumption
-    if group.mortality_at != UNFORCED:
-        total = now[group.mortality_at].value
+    if whole.forces_mortality:
+        total = group.forced_mortality
         rest = total - group.predation - other * group.activity - group.emigration
         group.fishing = where(total >= 0.0, maximum(rest, 0.0), group.fishing)
-    if group.is_shielded:
+    if whole.is_shielded:
         shielded = 1.0 + group.shielding * group.predation * group.biomass
-        other = group.unshielded_mortality * group.mortality_factor / shielded
+        unshielded = group.unshielded_mortality * group.mortality_factor
+        other = where(group.is_shielded > 0.0, unshielded / shielded, other)
     group.mortality = group.predation + other * group.activity + group.emigration + group.fishing
 
 
@@ -63,46 +82,43 @@ def _produce(group: Records, nutrients: Lanes) -> None:
 
 @inlined
 def _fill(pool: Records, groups: Records, fates: Records) -> None:
-    inflow = pool.supply * pool.production_factor
-    for row in range(pool.first_fate, pool.last_fate):
-        inflow += fates[row].rate * groups[fates[row].source].waste
-    pool.gain += inflow
+    inflow = ZERO
+    for row in range(len(groups)):
+        inflow += fates[row].share * groups[row].waste + fates[row].rate * groups[row].biomass
+    pool.gain += pool.supply * pool.production_factor + tile_sum(inflow)
     pool.mortality += pool.outflow
 
 
 @inlined
-def evaluate(model: WebRecords, now: Records) -> None:
-    groups, bound = model.groups, ZERO
-    feed(groups, model.links)
+def evaluate(model: WebRecords, arenas: ArenaRecords, now: Records) -> None:
+    groups, whole, bound = model.groups, model.whole[0], ZERO
+    feed(groups, arenas)
     for group in groups:
-        _gain_and_lose(group, now)
+        _gain_and_lose(group, whole)
         bound += group.biomass
-    nutrients = _nutrient_limit(model.whole[0], bound, now)
+    nutrients = _nutrient_limit(whole, tile_sum(bound), now)
     for source in model.sources:
-        group = groups[source.group]
-        if group.is_pool:
-            _fill(group, groups, model.fates)
+        one = item(groups, source.group)
+        if one.is_pool:
+            _fill(one, groups, model.fates[one.pool_at])
         else:
-            _produce(group, nutrients)
-    for transfer in model.transfers:
-        flow = transfer.rate * now[transfer.effort_at].value * groups[transfer.source].biomass
-        groups[transfer.target].gain += flow
+            _produce(one, nutrients)
 
 
 @subroutine
 def settle_pools(model: WebRecords, now: Records) -> None:
     """Fix the outflow at which, with effort at 1, each pool changes by just its accumulation."""
     groups = model.groups
-    for group in groups:
-        if group.is_pool:
-            group.mortality = group.predation + group.emigration
-            group.outflow = group.gain - group.mortality * group.biomass - group.accumulation
+    for source in model.sources:
+        pool = item(groups, source.group)
+        if pool.is_pool:
+            pool.mortality = pool.predation + pool.emigration
+            pool.outflow = pool.gain - pool.mortality * pool.biomass - pool.accumulation
     for transfer in model.transfers:
-        extra = (
-            transfer.rate * (now[transfer.effort_at].value - 1.0) * groups[transfer.source].biomass
-        )
-        groups[transfer.target].outflow += -extra
-    for group in groups:
-        if group.is_pool:
-            group.outflow = maximum(group.outflow / group.biomass, TRACE)
-            group.mortality += group.outflow
+        extra_rate = transfer.rate * (now[transfer.effort_at].value - 1.0)
+        item(groups, transfer.target).outflow += -extra_rate * item(groups, transfer.source).biomass
+    for source in model.sources:
+        pool = item(groups, source.group)
+        if pool.is_pool:
+            pool.outflow = maximum(pool.outflow / pool.biomass, TRACE)
+            pool.mortality += pool.outflow

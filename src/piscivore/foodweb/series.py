@@ -21,8 +21,10 @@ class ForcingColumns:
         self.columns = [np.full(self.months + 1, 1.0), np.full(self.months + 1, -1.0)]
 
     def values(self, target: ForcingTarget, default: float) -> Array:
-        given = self.forcing.get(target, np.full(self.months, np.nan))
-        return np.append(default, np.where(np.isnan(given), default, given))
+        values = np.full(self.months + 1, default)
+        if (given := self.forcing.get(target)) is not None:
+            np.copyto(values[1:], given, where=~np.isnan(given))
+        return values
 
     def add_column(self, values: Array) -> int:
         self.columns.append(values)

@@ -2,13 +2,13 @@
 
 from piscivore.foodweb.ageing import age_species
 from piscivore.foodweb.arena import open_arenas
-from piscivore.foodweb.layout import TRACE, UNFORCED, WebRecords
+from piscivore.foodweb.layout import TRACE, UNFORCED, ArenaRecords, WebRecords
 from piscivore.foodweb.modifiers import modify
-from piscivore.foodweb.rates import evaluate, set_fishing, settle_pools
-from piscivore.numerics.arrays import Array, Records
+from piscivore.foodweb.rates import evaluate, set_fishing, set_transfers, settle_pools
+from piscivore.numerics.arrays import Array, Mask, Records
 from piscivore.numerics.compiled import inlined, lean_kernel, subroutine
 from piscivore.numerics.lanes import Lanes, anywhere, maximum, minimum, where
-from piscivore.numerics.records import opened
+from piscivore.numerics.records import item, opened
 
 MONTH = 1 / 12
 # A group that turns over faster than this [1/yr] is moved towards its equilibrium, not integrated.
@@ -22,8 +22,9 @@ def _set_biomass(group: Records, biomass: Lanes) -> None:
 
 
 @subroutine
-def _force_biomass(groups: Records, now: Records) -> None:
-    for group in groups:
+def _force_biomass(groups: Records, members: Records, now: Records) -> None:
+    for member in members:
+        group = item(groups, member.group)
         if group.biomass_at != UNFORCED:
             forced = now[group.biomass_at].value
             biomass = maximum(forced, TRACE * group.base)
@@ -34,7 +35,8 @@ def _force_biomass(groups: Records, now: Records) -> None:
 @inlined
 def _arrive(model: WebRecords, month: int) -> None:
     """Keep a group at a trace until its month, from 1, and then bring it in."""
-    for group in model.groups:
+    for member in model.forced:
+        group = item(model.groups, member.group)
         if group.arrival and month <= group.arrival:
             share = group.arrival_share if month == group.arrival else TRACE
             _set_biomass(group, share * group.base)
@@ -61,8 +63,7 @@ def _move(group: Records, change: Lanes, damping: Lanes) -> Lanes:
         settled = group.gain / maximum(group.mortality, TRACE)
         biomass = where(group.fast > 0.0, settled + damping * (group.start - settled), biomass)
     group.biomass = maximum(biomass, TRACE * group.base)
-    if not group.is_stanza:
-        group.feeders = group.biomass
+    group.feeders = where(group.is_stanza > 0.0, group.feeders, group.biomass)
     return biomass
 
 
@@ -81,8 +82,9 @@ def _finish_step(groups: Records, month: int, damping: Lanes) -> None:
     for group in groups:
         slope = group.slope + group.gain - group.mortality * group.biomass
         below = _move(group, slope * (MONTH / 6), damping) < 0.0
-        if anywhere(below) and not group.is_stanza:
-            first = below & (group.overshoot == 0.0) & (group.start > 1e-6 * group.base)
+        if anywhere(below):
+            first = below & (group.is_stanza == 0.0) & (group.overshoot == 0.0)
+            first = first & (group.start > 1e-6 * group.base)
             group.overshoot = where(first, float(month), group.overshoot)
 
 
@@ -91,63 +93,76 @@ def _adjust_feeding_time(model: WebRecords) -> None:
     """Feed for longer when food is short, and for less when predators are many."""
     least = model.whole[0].min_feeding_time
     for group in model.groups:
-        if not group.adjusts:
+        if not anywhere(group.adjusts > 0.0):
             continue
         risk = maximum(group.first_eaten / group.biomass + group.other_mortality, TRACE)
         wanted = group.ration * (1.0 + group.risk_response * (group.base_risk / risk - 1.0))
         shortfall = wanted * group.first_feeders / maximum(group.first_consumption, 1e-200)
         time = group.feeding_time * (1.0 + group.feeding_time_rate * (shortfall - 1.0))
         time = minimum(least + (1.0 - least) * time, group.max_feeding_time)
-        adjusts = (group.fast == 0.0) & (group.first_consumption > 0.0)
+        adjusts = (group.adjusts > 0.0) & (group.fast == 0.0) & (group.first_consumption > 0.0)
         group.feeding_time = where(adjusts, time, group.feeding_time)
         group.activity = 1.0 + group.feeding_mortality * (group.feeding_time - 1.0)
 
 
 @inlined
-def _record(model: WebRecords, month: int, biomass: Records, details: Records) -> bool:
-    """Returns whether any run is still within bounds."""
-    whole = model.whole[0]
-    for column in range(len(model.groups)):
-        group = model.groups[column]
-        biomass[month, column].value = group.biomass
-        # NaN is not below the ceiling either.
-        stopped = where(group.biomass < whole.ceiling, 0.0, float(month))
-        if anywhere(stopped > 0.0):
-            whole.culprit = where(whole.stopped == 0.0, float(column), whole.culprit)
-            whole.stopped = where(whole.stopped == 0.0, stopped, whole.stopped)
-        if len(details):
-            kept, lost = details[month, column], group.first_mortality * group.start
-            kept.fishing, kept.mortality = group.fishing, lost / group.biomass
-            kept.consumption, kept.feeding_time = group.consumption, group.feeding_time
-    return anywhere(whole.stopped == 0.0)
+def _record(groups: Records, month: int, results: Records) -> None:
+    for column in range(len(groups)):
+        group = groups[column]
+        results[0, month, column].value = group.biomass
+        if len(results) > 1:
+            lost = group.first_mortality * group.start
+            results[1, month, column].value = group.fishing
+            results[2, month, column].value = lost / group.biomass
+            results[3, month, column].value = group.consumption
+            results[4, month, column].value = group.feeding_time
+
+
+@inlined
+def _is_beyond(group: Records, whole: Records) -> Mask:
+    # NaN is not below the ceiling either.
+    return where(group.biomass < whole.ceiling, 0.0, 1.0) > 0.0
+
+
+@inlined
+def _stop_blow_ups(model: WebRecords, count: int, month: int) -> None:
+    """Note when each run first goes out of bounds, and in which of the `count` groups."""
+    whole, any_beyond = model.whole[0], False
+    for group in model.groups:
+        any_beyond |= anywhere(_is_beyond(group, whole))
+    for position in range(count if any_beyond else 0):
+        first = _is_beyond(item(model.groups, position), whole) & (whole.stopped == 0.0)
+        whole.culprit = where(first, float(position), whole.culprit)
+        whole.stopped = where(first, float(month), whole.stopped)
 
 
 @subroutine
-def _start(model: WebRecords, unforced: Records) -> None:
+def _start(model: WebRecords, arenas: ArenaRecords, unforced: Records) -> None:
     """Evaluate the balanced web once, to see which groups are fast."""
     _arrive(model, 0)
     set_fishing(model, unforced)
-    open_arenas(model)
-    evaluate(model, unforced)
+    set_transfers(model, unforced)
+    open_arenas(model.groups, model.links, arenas)
+    evaluate(model, arenas, unforced)
     settle_pools(model, unforced)
     _keep_first_stage(model.groups)
     for group in model.groups:
-        if not group.is_stanza:
-            group.fast = where(group.first_mortality > FAST, 1.0, 0.0)
+        group.fast = where((group.is_stanza == 0.0) & (group.first_mortality > FAST), 1.0, 0.0)
 
 
 @subroutine
-def _step(model: WebRecords, shapes: Array, month: int) -> None:
+def _step(model: WebRecords, arenas: ArenaRecords, shapes: Array, month: int) -> None:
     now, whole = model.series[month], model.whole[0]
     _arrive(model, month)
-    _force_biomass(model.groups, now)
+    _force_biomass(model.groups, model.forced, now)
     set_fishing(model, now)
+    set_transfers(model, now)
     if whole.adjusts:
-        open_arenas(model)
+        open_arenas(model.groups, model.links, arenas)
     for stage in range(4):
         if whole.is_modified:
-            modify(model, shapes, now)
-        evaluate(model, now)
+            modify(model, arenas, shapes, now)
+        evaluate(model, arenas, now)
         if stage == 0:
             if month == 1 and whole.settles_again:
                 settle_pools(model, now)
@@ -159,18 +174,22 @@ def _step(model: WebRecords, shapes: Array, month: int) -> None:
         _adjust_feeding_time(model)
     if len(model.species):
         age_species(model, now)
-    _force_biomass(model.groups, now)
+    _force_biomass(model.groups, model.forced, now)
 
 
 @lean_kernel
-def run_months(stored: WebRecords, shapes: Array, biomass: Records, details: Records) -> None:
-    """Fill `biomass[month, group]`, and `details` unless it is empty. Month 0 is the start."""
+def run_months(stored: WebRecords, feeding: ArenaRecords, shapes: Array, results: Records) -> None:
+    """Fill `results[measure, month, group]` with biomass and, if there is room, the DETAILS.
+
+    Month 0 is the start.
+    """
     model = WebRecords(
         opened(stored.whole),
         opened(stored.groups),
         opened(stored.links),
-        opened(stored.link_bases),
+        opened(stored.link_ends),
         opened(stored.sources),
+        opened(stored.forced),
         opened(stored.catches),
         opened(stored.fates),
         opened(stored.transfers),
@@ -183,9 +202,14 @@ def run_months(stored: WebRecords, shapes: Array, biomass: Records, details: Rec
         opened(stored.ages),
         opened(stored.series),
     )
-    _start(model, model.series[0])
-    for month in range(len(biomass)):
+    arenas = ArenaRecords(
+        feeding.diets, feeding.prey, opened(feeding.states), opened(feeding.predation)
+    )
+    _start(model, arenas, model.series[0])
+    for month in range(len(model.series)):
         if month:
-            _step(model, shapes, month)
-        if not _record(model, month, opened(biomass), opened(details)):
+            _step(model, arenas, shapes, month)
+        _record(model.groups, month, opened(results))
+        _stop_blow_ups(model, len(arenas.predation), month)
+        if not anywhere(model.whole[0].stopped == 0.0):
             break

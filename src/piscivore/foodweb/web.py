@@ -110,7 +110,7 @@ def refuse(web: WebArrays, faulty: Mask, reason: str) -> None:
 
 def shares(parts: Array, whole: Array | float) -> Array:
     """`parts / whole`, and 0 where the whole is 0."""
-    out = np.zeros(np.broadcast_shapes(np.shape(parts), np.shape(whole)))
+    out = np.zeros(np.broadcast(parts, whole).shape)
     return np.divide(parts, whole, out=out, where=np.not_equal(whole, 0))
 
 

@@ -1,8 +1,9 @@
-"""Records whose numbers are lanes, so that one kernel serves a single run or WIDTH runs at once.
+"""Records whose numbers are vectors, so that one kernel serves a single run or several at once.
 
-A kernel reads and writes `record.field` as if it were a number. Given plain records it is one;
-given records from `side_by_side`, each floating-point field is a vector with a lane for each run.
-Whole-number fields hold the structure that the runs share.
+A kernel reads and writes `record.field` as if it were a number. Given plain records it is one.
+Given records from `side_by_side`, each floating-point field has a lane for each run, and
+whole-number fields hold the structure that the runs share. Given records from `tiled`, each
+record is a tile of several items of one run, and `item` reaches a single one.
 """
 
 import math
@@ -12,18 +13,20 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_cast, models, overload, register_model
 
 from piscivore.numerics import lanes
-from piscivore.numerics.arrays import Array, Records
-from piscivore.numerics.lanes import Lanes
-from piscivore.numerics.vector import FLOATS, LANES, WIDTH, arithmetic, broadcast, define
+from piscivore.numerics.arrays import Records
+from piscivore.numerics.narrow import BLOCK_RUNS, RUNS, TILE, TILE_ITEMS, pick
+from piscivore.numerics.vector import LANES, WIDTH, arithmetic, broadcast, define
 
 # What a sum starts from, whether of numbers or of lanes.
 ZERO: Any = 0.0
 _CACHE_LINE = 64
+# The shape of a floating-point field tells a kernel what its lanes are.
+SIDE_BY_SIDE, TILED = (BLOCK_RUNS,), (1, TILE_ITEMS)
+_VECTORS = {(WIDTH,): LANES, SIDE_BY_SIDE: RUNS, TILED: TILE}
 
 
 def record_type(numbers: str, indices: str = "") -> np.dtype[Any]:
@@ -47,46 +50,87 @@ def _fields(kind: np.dtype[Any], letter: str) -> list[str]:
 
 def structure(table: Records) -> tuple[Any, ...]:
     """What tables must agree in to stand side by side."""
-    return table.shape, *(table[name].tobytes() for name in _fields(table.dtype, "u"))
+    names = _fields(table.dtype, "u") if table.size else []
+    return table.shape, *[table[name].tobytes() for name in names]
 
 
-def lane_records(kind: np.dtype[Any], shape: tuple[int, ...]) -> Records:
-    """Zeroed records with a lane for each run. No vector straddles two cache lines."""
-    fields: list[Any] = [(name, "f8", (WIDTH,)) for name in _fields(kind, "f")]
-    fields += [(name, "u4") for name in _fields(kind, "u")]
+@cache
+def _with_lanes(kind: np.dtype[Any], lanes: tuple[int, ...]) -> np.dtype[Any]:
+    fields: list[Any] = [(name, "f8", lanes) for name in _fields(kind, "f")]
+    # In a tile, whole numbers are spaced as the others are, so one offset finds all of an item.
+    fields += [
+        (name, "u4", (TILE_ITEMS, 2) if lanes == TILED else ()) for name in _fields(kind, "u")
+    ]
     if spare := -np.dtype(fields).itemsize % _CACHE_LINE:
         fields.append(("_spare", "u1", (spare,)))
-    size = math.prod(shape) * np.dtype(fields).itemsize
-    memory = np.zeros(size + _CACHE_LINE, np.uint8)
-    start = -memory.ctypes.data % _CACHE_LINE
-    return memory[start : start + size].view(fields).reshape(shape)
+    return np.dtype(fields)
+
+
+def lane_records(
+    kind: np.dtype[Any],
+    shape: tuple[int, ...],
+    lanes: tuple[int, ...] = (WIDTH,),
+    zeroed: bool = True,
+) -> Records:
+    """Records whose numbers are vectors. No vector straddles two cache lines."""
+    wide = _with_lanes(kind, lanes)
+    memory = (np.zeros if zeroed else np.empty)(
+        math.prod(shape) * wide.itemsize + _CACHE_LINE, np.uint8
+    )
+    return np.ndarray(shape, wide, memory, -memory.ctypes.data % _CACHE_LINE)
 
 
 def side_by_side(tables: Sequence[Records]) -> Records:
-    """Up to WIDTH tables of one structure as one. Spare lanes repeat the last."""
-    kind = tables[0].dtype
-    wide = lane_records(kind, tables[0].shape)
-    padded = [*tables, *[tables[-1]] * (WIDTH - len(tables))]
-    joined = np.frombuffer(b"".join(each.tobytes() for each in padded), kind)
-    for name in _fields(kind, "f"):
-        wide[name] = np.moveaxis(joined[name].reshape(WIDTH, *wide.shape), 0, -1)
+    """Up to BLOCK_RUNS tables of one structure as one. Spare lanes repeat the last."""
+    first, kind = tables[0], tables[0].dtype
+    if not _fields(kind, "f"):
+        return first
+    wide = lane_records(kind, first.shape, SIDE_BY_SIDE)
+    padded = [*tables, *[tables[-1]] * (BLOCK_RUNS - len(tables))]
+    joined = np.ndarray((BLOCK_RUNS, *first.shape), kind, b"".join(map(np.ndarray.tobytes, padded)))
+    _numbers(wide, kind, BLOCK_RUNS)[:] = np.moveaxis(_numbers(joined, kind), 0, -1)
     for name in _fields(kind, "u"):
-        wide[name] = tables[0][name]
+        wide[name] = first[name]
     return wide
+
+
+def tiled(table: Records) -> Records:
+    """A table with TILE_ITEMS items in each record. Its last axis must divide by that."""
+    kind, shape = table.dtype, (*table.shape[:-1], table.shape[-1] // TILE_ITEMS)
+    tiles, items = lane_records(kind, shape, TILED), table.reshape(*shape, TILE_ITEMS)
+    _numbers(tiles, kind, TILE_ITEMS)[:] = _numbers(items, kind).swapaxes(-1, -2)
+    for name in _fields(kind, "u"):
+        tiles[name][..., 0] = items[name]
+    return tiles
+
+
+def _numbers(table: Records, kind: np.dtype[Any], *lanes: int) -> Records:
+    """A view of the floating-point fields, which come first, by [..., field, *lanes]."""
+    return table.getfield(np.dtype(("f8", (len(_fields(kind, "f")), *lanes))))
 
 
 class _LaneRecord(types.Record):  # type: ignore[misc]
     def __init__(self, stored: Any) -> None:
         self.stored = stored
         fields = [
-            (name, {"type": LANES if _is_wide(kind) else kind, "offset": stored.offset(name)})
+            (name, {"type": self.read_as(kind), "offset": stored.offset(name)})
             for name, kind in stored.members
         ]
         super().__init__(fields, stored.size, aligned=False)
 
+    @staticmethod
+    def read_as(kind: Any) -> Any:
+        return _VECTORS[kind.shape] if _is_wide(kind) else kind
+
     @property
     def dtype(self) -> Any:
         return self.stored.dtype
+
+
+class _TileItem(_LaneRecord):
+    @staticmethod
+    def read_as(kind: Any) -> Any:
+        return kind.dtype
 
 
 def _is_wide(kind: Any) -> bool:
@@ -94,6 +138,7 @@ def _is_wide(kind: Any) -> bool:
 
 
 register_model(_LaneRecord)(models.RecordModel)
+register_model(_TileItem)(models.RecordModel)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -104,17 +149,23 @@ def opened(_: Any, table: Any) -> Any:
     return result(table), lambda context, builder, signature, values: values[0]
 
 
-def pick(values: Array, position: Lanes) -> Lanes:
-    """`values` at each lane's position, rounded down. The caller keeps it in range."""
-    return np.take(values, np.asarray(position, int))
+@intrinsic  # type: ignore[untyped-decorator]
+def item(_: Any, table: Any, position: Any) -> Any:
+    """In a lean kernel, one item of an opened table: a lane of a tile, or else a whole record."""
+    if table.ndim != 1 or table.layout != "C":
+        return None
+    record = table.dtype
+    is_tiled = any(kind is TILE for _, kind in record.members)
 
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first = context.make_array(table)(context, builder, values[0]).data
+        at = context.cast(builder, values[1], position, types.uintp)
+        count = at.type(TILE_ITEMS if is_tiled else 1)
+        row = builder.gep(first, [builder.udiv(at, count)])
+        numbers = builder.bitcast(row, context.get_value_type(types.float64).as_pointer())
+        return builder.bitcast(builder.gep(numbers, [builder.urem(at, count)]), row.type)
 
-def _emit_pick(builder: Any, address: Any, positions: Any) -> Any:
-    first, picked = builder.bitcast(address, ir.DoubleType().as_pointer()), FLOATS(ir.Undefined)
-    for lane in map(ir.IntType(32), range(WIDTH)):
-        at = builder.fptosi(builder.extract_element(positions, lane), ir.IntType(64))
-        picked = builder.insert_element(picked, builder.load(builder.gep(first, [at])), lane)
-    return picked
+    return (_TileItem(record.stored) if is_tiled else record)(table, position), emit
 
 
 @lower_cast(types.Number, LANES)  # type: ignore[untyped-decorator]
@@ -130,8 +181,6 @@ def _for_one_run(function: Any, plain: Callable[..., Any]) -> None:
     overload(function, strict=False, jit_options={"forceinline": True})(choose)
 
 
-# The class, unlike the type, lets no plain number stand in: that is the case of one run.
-define(pick, (types.Array, type(LANES)), LANES, _emit_pick)
 define(operator.iadd, (LANES, LANES), LANES, arithmetic("fadd"))
 define(operator.imul, (LANES, LANES), LANES, arithmetic("fmul"))
 _for_one_run(pick, lambda values, position: values[int(position)])
