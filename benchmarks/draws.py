@@ -43,7 +43,7 @@ with tempfile.TemporaryDirectory() as folder:
     figure("1,000 draws of `huron-forage` on two workers", f"{two:.1f} s, {memory:.0f} MB", "30 s")
     figure("On one worker", f"{one:.1f} s; two gain {one / two:.2f} times", "1.6 times")
     thousand = ("run", "huron-forage", "--draws", 1000, "--workers", 1, *out)
-    seconds, other = beside_other(lambda python: cpu_seconds(python, *thousand), rounds=1)
+    seconds, other = beside_other(lambda python: cpu_seconds(*thousand, python=python), rounds=1)
     figure("CPU time of those 1,000 draws", f"{seconds:.1f} s{other}", "5 times")
     seconds, more = huron(10_000, 2)
     figure("10,000 draws", f"{seconds:.0f} s; {more / memory:.2f} times the memory", "1.5 times")

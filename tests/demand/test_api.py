@@ -90,3 +90,18 @@ def test_the_main_example_runs_from_frames_alone():
         summary_years=keys["summary_years"],
     )
     assert round(result.tables["summary"]["consumption_kg"].sum() / 1e6, 1) == 44.6
+
+
+def test_a_gap_in_the_year_before_the_first_is_pointed_out():
+    def warnings(years):
+        stocking = pd.DataFrame({"population": "striped bass", "year": years, "number": 9000})
+        with pytest.warns(UserWarning, match="."):
+            return demand.forage_demand(**FRAMES | {"stocking": stocking}, years=range(2030, 2032))
+
+    assert "but not 2029" in str(warnings([2027, 2028, 2030, 2031]).warnings)
+    assert "but not" not in str(warnings([2030, 2031]).warnings)
+
+
+def test_an_efficiency_in_percent_is_refused():
+    with pytest.raises(piscivore.InputError, match="Divide percentages by 100"):
+        demand.consumption_from_production(500, 20)

@@ -198,3 +198,28 @@ def test_a_failed_cohort_is_warned_of_and_the_others_finish():
     assert not result.ok
     assert "runs, row 3 (the header is row 1): the fish cannot weigh 1 g" in str(caught[0].message)
     assert result.tables["runs"]["p"].notna().tolist() == [True, False]
+
+
+@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d/%m/%Y", "%d %b %Y"])
+def test_weekly_readings_with_text_for_dates_do_not_pass_for_days(form):
+    weeks = pd.date_range("2023-04-15", periods=29, freq="7D").strftime(form)
+    message = refusal(fit_consumption, "walleye_huron", 900, 950, pd.Series(15.0, weeks), 5000)
+    assert "temperature_c: has" in message
+    assert "dates" in message
+
+
+def test_a_masked_day_is_missing():
+    water = np.ma.masked_equal([15, -99, 16], -99)
+    assert "day 2: is missing" in refusal(simulate_growth, "walleye_huron", 900, 0.5, water, 5000)
+
+
+def test_a_failed_fit_names_the_value_in_the_wrong_unit():
+    water = pd.Series(15.0, pd.date_range("2023-05-01", periods=100))
+    message = refusal(fit_consumption, "walleye_huron", 900, 1200, water, 4.2)
+    assert "cannot weigh 1,200 g" in message
+    assert "prey_energy_j_per_g" in message
+
+
+def test_series_with_other_labels_are_not_paired_by_position():
+    weights, water = pd.Series({"a": 100, "b": 900}), pd.Series({"b": 20, "a": 10})
+    assert "another index" in refusal(energetics.max_consumption, "walleye_huron", weights, water)

@@ -84,3 +84,8 @@ def test_mean_survival_is_the_same_in_jax_and_has_a_gradient_at_zero():
     with jax.enable_x64(True):
         assert_allclose(mean_survival(jax.numpy.asarray(rates)), mean_survival(rates), rtol=1e-14)
         assert jax.grad(mean_survival)(0.0) == -0.5
+
+
+def test_ages_may_be_categories():
+    lengths = population.von_bertalanffy(pd.Series([1, 3], dtype="category"), 650, 0.25)
+    assert_allclose(lengths, 650 * (1 - np.exp([-0.25, -0.75])))

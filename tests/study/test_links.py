@@ -99,3 +99,15 @@ def test_a_circle_of_studies_and_an_endless_chain(tmp_path):
         chain(tmp_path / "a", 2, True)
     )
     assert "20 studies deep" in refusal(chain(tmp_path / "b", 30, False))
+
+
+def test_a_change_to_a_file_that_a_linked_study_also_reads_says_so(tmp_path):
+    change = {"table": "diet", "column": "share", "where": {"prey": "crayfish"}, "times": 0.5}
+    path = linked(tmp_path)
+    (tmp_path / "fish" / "diet.csv").write_bytes((tmp_path / "diet.csv").read_bytes())
+
+    def warnings(*changes):
+        return str(piscivore.run(path, {"scenarios.less.changes": changes}).warnings)
+
+    assert "does not change diet in fish/study.toml" in warnings(change)
+    assert "does not change" not in warnings(change, change | {"study": "fish/study.toml"})

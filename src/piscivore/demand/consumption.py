@@ -8,7 +8,10 @@ Dobiesz (2003), ch. 3.
 import numpy as np
 from numpy.typing import ArrayLike
 
+from piscivore.errors import InputError, Place
 from piscivore.numerics.arrays import Array, Mask, as_array, ratio
+
+MOST_EFFICIENCY = 2.0  # by wet weight, a watery fish on rich prey can pass 1
 
 
 def consumption_from_production(
@@ -36,6 +39,9 @@ def consumption_from_production(
     array([2500.,  600.,    0.])
     """
     production = as_array(production_kg)
+    if np.any(as_array(conversion_efficiency) > MOST_EFFICIENCY):
+        place = Place("consumption_from_production", key="conversion_efficiency")
+        raise InputError.at(place, f"is above {MOST_EFFICIENCY:g}. Divide percentages by 100.")
     return np.maximum(production, 0.0) / np.where(production <= 0, 1.0, conversion_efficiency)
 
 

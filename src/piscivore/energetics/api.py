@@ -1,6 +1,7 @@
 """The public functions for one day's rates, and for many cohorts."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -134,6 +135,11 @@ def _rates(
         resolve_species(species, Place(function, key="species")),
     )
     arrays = {name: reader.array(name, values) for name, values in given.items()}
+    indexes = {name: each.index for name, each in given.items() if isinstance(each, pd.Series)}
+    for (first, index), (name, other) in pairwise(indexes.items()):
+        if not other.equals(index):
+            advice = "Align them, or pass .to_numpy() to pair them by position."
+            reader.error(name, f"has another index than {first}. {advice}")
     reader.findings.stop_on_errors()
     try:
         arrays = dict(zip(arrays, np.broadcast_arrays(*arrays.values()), strict=True))

@@ -1,5 +1,6 @@
 """Checks the numbers that a function is given against the columns that a table would have."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from piscivore.errors import Findings, Place, ranges
 from piscivore.numerics.arrays import Array, Mask
 from piscivore.tables.checks import range_fault
 
+_DATE = re.compile(r"\s*\w{1,4}[-/. ]\w+[-/., ]+\d+")
 _VALUES = {schema.name: schema.value for schema in SCHEMAS}
 _COLUMNS = {
     **{name: RUNS[name] for name in ("start_weight_g", "end_weight_g", "p")},
@@ -34,6 +36,8 @@ class ArgumentReader:
     def array(self, name: str, given: ArrayLike, position: str = "element") -> Array:
         """Numbers of any shape, within the limits of the column. Messages count from 1."""
         try:
+            if isinstance(given, np.ma.MaskedArray):
+                given = given.astype(float).filled(np.nan)
             values: Array = np.asarray(given, float)
         except (TypeError, ValueError):
             self.error(name, "is not a number or a sequence of numbers.")
@@ -97,6 +101,11 @@ class ArgumentReader:
             index = index.to_timestamp()
         elif index.inferred_type == "date":
             index = pd.DatetimeIndex(index)
+        elif index.inferred_type == "string" and _DATE.match(index[0]):
+            try:
+                index = pd.to_datetime(index, format="ISO8601")
+            except ValueError:
+                self.error(name, "has text for dates. Convert its index with pandas.to_datetime.")
         if isinstance(index, pd.DatetimeIndex):
             days = index.tz_localize(None).to_numpy().astype("datetime64[D]")
             if (np.diff(days).astype(int) != 1).any():

@@ -24,7 +24,7 @@ def failure_reason(
     """`day_label` names a position on the batch's axis of days."""
     record, status = batch.runs[run], RunStatus(outcome["status"])
     position = record["first"] + outcome["day"]
-    day = day_label(position)
+    day = day_label(int(position))
     if status in (RunStatus.LETHAL_TEMPERATURE, RunStatus.CANNOT_FEED):
         ambient = batch.conditions.temperature[record["temperature"], position]
         water = min(ambient, record["preferred_temperature"])

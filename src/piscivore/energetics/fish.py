@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import timedelta
 from functools import cached_property, partial
 
 import numpy as np
@@ -19,7 +20,7 @@ from piscivore.energetics.library import SpeciesInput, resolve_species
 from piscivore.energetics.physiology import GIVEN_ENERGY
 from piscivore.energetics.rates import OXYCALORIFIC
 from piscivore.energetics.species import Species, is_usable_energy_density
-from piscivore.errors import InputError, Place
+from piscivore.errors import InputError, Place, Problem
 from piscivore.models.calling import issue_warnings
 from piscivore.numerics.arrays import Array, Records
 
@@ -203,7 +204,8 @@ def _grow(
     outcome = outcomes[0]
     if outcome["status"] != RunStatus.OK:
         reason = failure_reason(batch, 0, outcome, partial(_day_label, reader.dates))
-        raise InputError.at(place, f"{reason}.")
+        # A value in the wrong unit is the likeliest cause.
+        raise InputError(Problem(place, f"{reason}."), *reader.findings.warnings)
 
     for caution in cautions(batch, outcomes):
         if caution.runs[0]:
@@ -250,4 +252,4 @@ def _spawning(reader: ArgumentReader, given: ArrayLike | None, days: int) -> Arr
 
 
 def _day_label(dates: pd.DatetimeIndex | None, position: int) -> str:
-    return f"day {position + 1}" if dates is None else f"{dates[position]:%Y-%m-%d}"
+    return f"day {position + 1}" if dates is None else f"{dates[0] + timedelta(position):%Y-%m-%d}"

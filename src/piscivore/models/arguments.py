@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 from pydantic import Field, InstanceOf
 
 from piscivore.errors import Findings, Place
@@ -66,7 +67,7 @@ def to_study_value(value: Any) -> Any:
         return snapshot(value)
     if isinstance(value, Mapping):
         return {str(key): to_study_value(item) for key, item in value.items() if item is not None}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | range | pd.Index | ExtensionArray):
         return [to_study_value(item) for item in value]
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()

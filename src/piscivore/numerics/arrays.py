@@ -19,6 +19,8 @@ def ratio(part: Array, whole: Array, otherwise: Array | float = np.nan) -> Array
 
 def as_array(values: ArrayLike) -> Array:
     """A list or a number as floats. A pandas series keeps its index, and JAX's arrays pass."""
+    if getattr(getattr(values, "dtype", None), "kind", "") == "O":  # as for categories
+        return cast(Array, cast(Any, values).astype(float))
     return cast(Array, values if hasattr(values, "dtype") else np.asarray(values, float))
 
 

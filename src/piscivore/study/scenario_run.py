@@ -136,6 +136,7 @@ def prepare(run: ScenarioRun, executor: Executor) -> None:
     if inputs.settings[0] is None:
         return
     run.inputs = inputs.draw(0)
+    _warn_of_unchanged_readers(run)
     linked = {
         name: [part.source.inputs for part in parts if part.source and part.source.inputs]
         for name, parts in run.parts.items()
@@ -143,3 +144,20 @@ def prepare(run: ScenarioRun, executor: Executor) -> None:
     with findings.collecting():
         for _, plan in executor.prepare(study.analysis.model, inputs, [findings], linked):
             run.plan = plan
+
+
+def _warn_of_unchanged_readers(run: ScenarioRun) -> None:
+    """A change is to one study's table, although a linked study may read the same file."""
+    for change, place in run.changes:
+        if (name := change.table) is None or name not in run.tables:
+            continue
+        files = {reading.digest for reading in run.tables[name].readings if reading.digest}
+        for linked in with_links(run.links):
+            readings = linked.tables[name].readings if name in linked.tables else ()
+            changed = any(other.table == name for other, _ in linked.changes)
+            if not changed and any(reading.digest in files for reading in readings):
+                run.findings.warn(
+                    place,
+                    f"does not change {name} in {linked.study.place}, which reads the same file. "
+                    f'To change both, repeat it with study = "{linked.study.place}".',
+                )

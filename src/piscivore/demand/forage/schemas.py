@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from piscivore.demand.consumption import MOST_EFFICIENCY
 from piscivore.models.columns import (
     AGE,
     CAUSE,
@@ -294,7 +295,7 @@ SCHEMAS = (
                 SHARE,
                 low=0,
                 above=True,
-                high=2,
+                high=MOST_EFFICIENCY,
                 likely=(0.005, 0.8),
             ),
         ),

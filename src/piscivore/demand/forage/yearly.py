@@ -32,10 +32,16 @@ class PopulationTables:
     def rows(self, table: Table, what: str = "", excused: Mask | None = None) -> Indices:
         """The row for each [year, age]. The year before is like the first unless it is given."""
         rows = rows_at(table, year=self.years, age=self.ages)
+        what, before = f"{self.population} {what}".strip(), self.years[0]
+        if (rows[0] < 0).all() and (rows[1] >= 0).any() and (table.span("year")[1] < before).any():
+            self.findings.warn(
+                table.place(),
+                f"has earlier years for {what}, but not {before}, which leads up to the first "
+                f"year. It is taken to be like {before + 1}.",
+            )
         rows[0] = np.where(rows[0] < 0, rows[1], rows[0])
         gaps = rows[1:] < 0 if excused is None else (rows[1:] < 0) & ~excused[1:, None]
         with self.findings.collecting():
-            what = f"{self.population} {what}".strip()
             refuse_gaps(table, gaps, what, year=self.years[1:], age=self.ages)
         return rows
 
