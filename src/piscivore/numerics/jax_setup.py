@@ -6,15 +6,17 @@ of one call, in the calling thread. Anywhere else, `jnp` refuses to work.
 """
 
 import os
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Hashable
 from contextlib import AbstractContextManager
-from functools import cache, cached_property
+from functools import cache
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import jax
 import numpy as np
 
 from piscivore.numerics.arrays import Array
+from piscivore.numerics.jax_cache import load_or_compile
 from piscivore.numerics.threads import ASYNC_DISPATCH
 
 __all__ = [
@@ -34,6 +36,8 @@ _OPTIONS = {
     # These two save a third of the time to compile, and the code runs as fast.
     "xla_cpu_use_fusion_emitters": False,
     "xla_cpu_parallel_codegen_split_count": 1,
+    # The widest vectors that the processor has. XLA would stop at 256 bits.
+    "xla_cpu_prefer_vector_width": 512,
 }
 
 
@@ -61,21 +65,41 @@ def double_precision() -> AbstractContextManager[None]:
 
 
 class _Compiled:
+    """A function's programs: one for each structure, shape and type of its arguments."""
+
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
+        self._programs: dict[Hashable, Callable[..., Any]] = {}
+        self._compiling = threading.Lock()  # or each worker would compile its own copy
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Machine code does not travel to a cluster, whose processors may differ."""
+        return _Compiled, (self.function,)
 
     def __call__(self, *arguments: Any) -> Any:
         with double_precision():
-            return jax.tree.map(np.array, self._jitted(*arguments))
+            return jax.tree.map(np.array, self._program_for(arguments)(*arguments))
 
-    @cached_property
-    def _jitted(self) -> Callable[..., Any]:
-        # Not before the first call, since asking for the options starts JAX's backend.
-        function = self.function
-        return jax.jit(
-            lambda *arguments: _refuse_float32(function(*_refuse_float32(arguments))),
-            compiler_options=_compiler_options(),
-        )
+    def _program_for(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+        leaves, structure = jax.tree.flatten(arguments)
+        signature = (structure, *map(_shape_and_type, leaves))
+        if signature not in self._programs:
+            with self._compiling:
+                if signature not in self._programs:
+                    options = _compiler_options()  # first, as it configures JAX's backend
+                    lowered = jax.jit(self._in_float64).lower(*arguments)
+                    self._programs[signature] = load_or_compile(lowered, options)
+        return self._programs[signature]
+
+    def _in_float64(self, *arguments: Any) -> Any:
+        return _refuse_float32(self.function(*_refuse_float32(arguments)))
+
+
+def _shape_and_type(leaf: Any) -> Hashable:
+    if isinstance(leaf, np.ndarray | np.generic):
+        return leaf.shape, leaf.dtype  # quicker than asking JAX
+    kind: Hashable = jax.typeof(leaf)
+    return kind
 
 
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -121,7 +145,7 @@ def _compiler_options() -> dict[str, Any]:
 def _accepts(options: dict[str, Any]) -> bool:
     """Not every release of JAX has every option."""
     try:
-        jax.jit(jax.numpy.negative, compiler_options=options)(0.0)
+        load_or_compile(jax.jit(jax.lax.neg).lower(0.0), options)
     except jax.errors.JaxRuntimeError:
         return False
     return True

@@ -8,10 +8,9 @@ References
 Szalai (2003), Tables 9 and 10.
 """
 
-import threading
 from collections.abc import Callable
-from functools import lru_cache, partial
-from typing import Any, NamedTuple
+from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,7 +36,6 @@ from piscivore.stocking.trial_axis import for_each_trial, push_year, weighted_su
 
 # Trials that are stepped together: enough to fill vector registers, few enough to stay in cache.
 BATCH = 64
-_COMPILING = threading.Lock()
 
 
 class LakeState(NamedTuple):
@@ -65,20 +63,12 @@ def simulate(
     number of trials must be a multiple of BATCH.
     """
     lake, policies = jax.tree.map(np.asarray, (lake, policies))
-    arrays, structure = jax.tree.flatten((lake, policies[0], parameters, noise))
-    with _COMPILING:  # or each worker would compile its own copy
-        program = _compile(structure, tuple((array.shape, array.dtype) for array in arrays), passes)
-    return [program(lake, policy, parameters, noise) for policy in policies]
+    return [_program(passes)(lake, policy, parameters, noise) for policy in policies]
 
 
-@lru_cache(maxsize=16)
-def _compile(
-    structure: Any, shapes_and_types: tuple[Any, ...], passes: int
-) -> Callable[..., AnnualRecord]:
-    program = compiled(partial(_simulate_policy, passes=passes))
-    # The first call compiles it.
-    program(*jax.tree.unflatten(structure, [np.zeros(*kind) for kind in shapes_and_types]))
-    return program
+@cache
+def _program(passes: int) -> Callable[..., AnnualRecord]:
+    return compiled(partial(_simulate_policy, passes=passes))
 
 
 def _simulate_policy(
