@@ -19,7 +19,7 @@ from piscivore.numerics.pool import in_parallel
 from piscivore.numerics.threads import limit_threads
 from piscivore.study.record import check_study, open_study
 
-from measuring import best_time, command, figure
+from measuring import beside_other, best_time, command, cpu_seconds, figure
 
 WORKERS = 2
 TABLE_6 = ("search_rate", "catchability", "die_off_survival", "ricker")
@@ -30,8 +30,12 @@ def from_the_command():
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder, "out")
         job = ("run", "michigan-prey", "--out", out, "--workers", WORKERS)
-        seconds, megabytes, _ = command(*job)
-        figure("`michigan-prey`, the mode", f"{seconds:.1f} s, {megabytes:.0f} MB", "30 s")
+        seconds, megabytes, _ = command(*job, JAX_ENABLE_COMPILATION_CACHE="false")
+        measured = f"{seconds:.1f} s, {megabytes:.0f} MB"
+        figure("`michigan-prey`, the mode, with compiling", measured, "30 s")
+        # The first round may have to fill the cache.
+        seconds, other = beside_other(lambda python: cpu_seconds(*job, python=python), rounds=2)
+        figure("Later runs' CPU time", f"{seconds:.1f} s{other}", "1.5 times")
         before = sum(os.times()[2:4])
         seconds, megabytes, _ = command(*job, "--set", "fit.sample=true")
         used = sum(os.times()[2:4]) - before

@@ -14,7 +14,7 @@ from piscivore.stocking.trials import blocks
 from piscivore.study.record import check_study, open_study
 
 import stocking_numpy
-from measuring import command, figure
+from measuring import beside_other, command, cpu_seconds, figure
 
 EXAMPLE, WORKERS = "michigan-stocking", 2
 
@@ -68,11 +68,18 @@ def beside_numpy(experiment):
     figure("One policy and 1,000 trials", measured)
 
 
-def from_the_command(name, target, *options):
+def from_the_command(name, target, *options, **environment):
     with tempfile.TemporaryDirectory() as folder:
         job = ("run", EXAMPLE, "--out", Path(folder, "out"), "--workers", WORKERS)
-        seconds, megabytes, _ = command(*job, *options)
+        seconds, megabytes, _ = command(*job, *options, **environment)
     figure(name, f"{seconds:.1f} s, {megabytes:,.0f} MB", target)
+
+
+def whole_command():
+    with tempfile.TemporaryDirectory() as folder:
+        job = ("run", EXAMPLE, "--out", Path(folder, "out"), "--workers", WORKERS)
+        seconds, other = beside_other(lambda python: cpu_seconds(*job, python=python), rounds=2)
+    figure("Later runs' CPU time", f"{seconds:.1f} s{other}", "1.5 times")
 
 
 if __name__ == "__main__":
@@ -80,6 +87,8 @@ if __name__ == "__main__":
     stages = check_study(open_study(EXAMPLE, {})).stages
     whole_design([each.plan for each in stages.values()])
     beside_numpy(stages["baseline"].plan.experiment)
-    from_the_command("All of them from the command, with compiling", "20 s")
+    uncached = {"JAX_ENABLE_COMPILATION_CACHE": "false"}
+    from_the_command("All of them from the command, with compiling", "20 s", **uncached)
+    whole_command()
     million = ("--set", "trials=125000", "--set", "scenarios={}")
     from_the_command("A million trials, 125,000 of each policy", "2,000 MB", *million)
