@@ -8,6 +8,7 @@ Times are the least CPU time on one core, from the checked study to the answer.
 import argparse
 import os
 import runpy
+import subprocess
 import time
 from pathlib import Path
 
@@ -17,15 +18,28 @@ import numpy as np
 
 from piscivore.foodweb.balancing import find_nearest_balance
 from piscivore.foodweb.fitting import WebFitProblem, fit_web
-from piscivore.foodweb.monte_carlo import sample_balanced_webs
 from piscivore.study.record import check_study, open_study
 
-from measuring import figure
+from measuring import beside_other, figure
 
 ROOT = Path(__file__).resolve().parents[1]
 GEORGIA = ROOT.parent / "shared/reference/ewe/georgia_strait/Georgia_Strait.EwEmdb"
 PREDATORS = ["Dolphins (Res. Orca)", "Halibut", "J. Res. Coho", "A. Herring"]
 EVERYTHING = {"fit.vulnerabilities": ["all"], "fit.anomalies": "yearly"}
+
+# A whole study: it draws the webs about Huron's balanced one, solves each and runs it for a year.
+TIME_DRAWS = """
+import pathlib, shutil, tempfile, time, piscivore
+with tempfile.TemporaryDirectory() as folder:
+    example = pathlib.Path(piscivore.__file__).parent / "examples/huron-web-1999"
+    study = shutil.copytree(example, pathlib.Path(folder, "web")) / "study.toml"
+    study.write_bytes(study.read_bytes().split(b"[scenarios")[0])
+    piscivore.run(study, {"years": 1, "balancing.draws": 8}, workers=1)
+    start = time.process_time()
+    result = piscivore.run(study, {"years": 1, "balancing.draws": 100}, workers=1)
+    print(time.process_time() - start)
+    assert len(result.tables["bands"])
+"""
 
 
 def request_of(study, keys, scenario="baseline"):
@@ -76,11 +90,11 @@ def main():
     pedigree = request_of("huron-web-1999", {}, "trusting_consumption").pedigree
     for trust in ("consumption", "production"):
         label = f"Balancing {len(pedigree.spans)} inputs, trusting {trust}"
-        point = timed(label, lambda trust=trust: find_nearest_balance(pedigree, trust), 2).point
-    random = np.random.default_rng(1)
-    timed(
-        "Drawing 100 balanced webs", lambda: sample_balanced_webs(pedigree, point, 100, random), 1
+        timed(label, lambda trust=trust: find_nearest_balance(pedigree, trust), 2)
+    seconds, other = beside_other(
+        lambda python: float(subprocess.check_output([python, "-c", TIME_DRAWS])), rounds=1
     )
+    figure("Drawing and running 100 balanced webs", f"{seconds:.2f} s{other}", "4 times")
 
 
 if __name__ == "__main__":

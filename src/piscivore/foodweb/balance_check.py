@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from piscivore.foodweb.confidence import ROUNDING, PedigreeBounds
-from piscivore.foodweb.mass_balance import detritus_flows, diet_rescaling
+from piscivore.foodweb.mass_balance import detritus_flows, detritus_from_outside, diet_rescaling
 from piscivore.foodweb.solve_missing import net_outflow, solve_missing_values
 from piscivore.foodweb.stanzas import stable_ages, stanza_values
 from piscivore.foodweb.web import StanzaSpecies, WebError
@@ -41,6 +41,7 @@ class BalancedWeb:
         self._dying = self._living & ~web.absent
         biomass, pb, qb, _ = self._inputs
         self._lacks_values = np.isnan([*(biomass * pb)[self._living], *qb[self._consumer]]).any()
+        self._outside = detritus_from_outside(web)
         self._pools_without_biomass = np.isnan(web.biomass[self._pools])
         flow, self._outflow_rate = net_outflow(web)
         self._outflow = flow + web.killed.sum(axis=0)
@@ -64,10 +65,14 @@ class BalancedWeb:
     def _following(self, name: str, group: int) -> _Inputs:
         if name == "diet":
             return self._inputs._replace(diet=self._diet())
-        if group in self._species:
-            return self._with_stanzas(self._species[group])
+        species, entered = self._species.get(group), getattr(self._web, name)[group]
+        if species and name == "pb":
+            return self._with_stanzas(species)
         values = getattr(self._inputs, name).copy()
-        values[group] = getattr(self._web, name)[group]
+        if species:
+            # Every stanza's biomass, or Q/B, is in proportion to the leading one's.
+            values[species.groups] *= entered / values[group]
+        values[group] = entered
         return self._inputs._replace(**{name: values})
 
     def _with_stanzas(self, species: StanzaSpecies) -> _Inputs:
@@ -90,7 +95,7 @@ class BalancedWeb:
 
     def _balances(self, inputs: _Inputs) -> bool:
         biomass, pb, qb, diet = inputs
-        if (self._consumer & (pb > self._highest_pq * qb) & (qb > 0)).any():
+        if np.count_nonzero(self._consumer & (pb > self._highest_pq * qb) & (qb > 0)):
             return False
         consumption = np.where(self._consumer, biomass * qb, 0)
         eaten, production = diet @ consumption, biomass * pb
@@ -102,6 +107,7 @@ class BalancedWeb:
 
     def _pools_last(self, dead: Array, eaten: Array, consumption: float) -> bool:
         """Whether each pool's inflow covers what is eaten of it, and gives it a biomass."""
-        inflow, eaten = detritus_flows(self._web, dead, eaten)[1], eaten[self._pools]
+        _, inflow = detritus_flows(self._web, dead, eaten, self._outside)
+        eaten = eaten[self._pools]
         short = (eaten > 0) & (inflow - eaten < -ROUNDING * (eaten + consumption))
-        return not (short | (self._pools_without_biomass & (inflow <= 0))).any()
+        return not any(short | (self._pools_without_biomass & (inflow <= 0)))

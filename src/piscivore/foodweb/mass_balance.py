@@ -83,7 +83,8 @@ def solve_mass_balance(entered: WebArrays, cache: StanzaCache | None = None) -> 
     used = eaten + web.killed.sum(axis=0) + flow + rate * web.biomass
     ee = used / production
     dead = (production - used + web.unassimilated * consumption) * present
-    to_detritus, inflow = detritus_flows(web, np.where(web.detritus, 0, dead), eaten)
+    dead = np.where(web.detritus, 0, dead)
+    to_detritus, inflow = detritus_flows(web, dead, eaten, detritus_from_outside(web))
 
     pools, biomass, pb = web.pools, web.biomass.copy(), web.pb.copy()
     biomass[pools] = np.where(np.isnan(biomass[pools]), inflow / pb[pools], biomass[pools])
@@ -116,10 +117,16 @@ def diet_rescaling(web: WebArrays) -> Array:
     return np.where(feeding, shares(whole, there), 1.0)
 
 
-def detritus_flows(web: WebArrays, dead: Array, eaten: Array) -> tuple[Array, Array]:
+def detritus_from_outside(web: WebArrays) -> Array:
+    """Imports and discards, by pool."""
+    return web.detritus_import[web.pools] + (web.discards @ ~web.absent) @ web.discard_fate
+
+
+def detritus_flows(
+    web: WebArrays, dead: Array, eaten: Array, outside: Array
+) -> tuple[Array, Array]:
     """Flows to each pool and their sum. Pools pass on their surplus in the order of the web."""
     flows, pools = dead[:, None] * web.detritus_fate, web.pools
-    outside = web.detritus_import[pools] + (web.discards @ ~web.absent) @ web.discard_fate
     inflow = flows.sum(axis=0) + outside
     for column, pool in enumerate(pools.tolist()):
         flows[pool] = max(inflow[column] - eaten[pool], 0) * web.detritus_fate[pool]

@@ -37,7 +37,7 @@ def sample_balanced_webs(
         normalised = pedigree.normalise_diets(proposed)
         values, beyond = pedigree.values * np.exp(pedigree.spans * normalised), abs(normalised) > 1
         for name, coordinates, cells in blocks:
-            if not beyond[coordinates].any() and web.try_change(name, cells, values[coordinates]):
+            if not any(beyond[coordinates]) and web.try_change(name, cells, values[coordinates]):
                 point[coordinates] = proposed[coordinates]
         draws.append(pedigree.normalise_diets(point))
     return np.array(draws[_WARM_UP::_SWEEPS_PER_DRAW])

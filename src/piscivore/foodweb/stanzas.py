@@ -71,10 +71,15 @@ def stable_ages(web: WebArrays, species: StanzaSpecies) -> MonthlyAges:
     if not (biomass > 0).all():
         reason = "no fish of any weight are of these ages. Check the ages, deaths and stocking."
         raise WebError(web, species.groups[~(biomass > 0)], reason)
-    number *= np.nansum(web.biomass[species.groups] / biomass)
+    number *= _leading(web.biomass[species.groups] / biomass)
     return MonthlyAges(
         stanza, number, weight, relative_consumption, next_weight, spawners, slope, intercept
     )
+
+
+def _leading(by_stanza: Array) -> float:
+    """The value of the one stanza that has one."""
+    return float(np.fmax.reduce(by_stanza))
 
 
 def _slope(values: Array) -> float:
@@ -114,5 +119,5 @@ def stanza_values(web: WebArrays, species: StanzaSpecies, ages: MonthlyAges) -> 
         ages.by_stanza(ages.weight),
         ages.by_stanza(ages.relative_consumption),
     )
-    ration = np.nansum(web.qb[species.groups] * biomass / relative_consumption)
+    ration = _leading(web.qb[species.groups] * biomass / relative_consumption)
     return biomass, ration * relative_consumption / biomass

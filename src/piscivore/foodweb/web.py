@@ -80,7 +80,7 @@ class WebArrays:
 
     @property
     def pools(self) -> Indices:
-        return np.flatnonzero(self.detritus)
+        return self.detritus.nonzero()[0]
 
     @property
     def is_stanza(self) -> Mask:
