@@ -49,7 +49,8 @@ class Runner:
         self.runs: dict[Hashable, ScenarioRun] = {}  # each after those that it links to
         self.applied: set[Place] = set()
         self._versions: dict[tuple[Path, str], str] = {}
-        self._empty_tables: dict[tuple[str, str, Place], Table] = {}
+        self._assembled: dict[Hashable, Table] = {}
+        self._linked_runs: dict[Hashable, ScenarioRun] = {}
 
     def cases(
         self, study: Study, cases: Mapping[Any, Callable[[], list[Step]]], execute: bool
@@ -146,17 +147,27 @@ class Runner:
         for step in run.steps:
             if step.change.replaces(schema.name):
                 entry, place, owner = step.change.to, step.place, step.owner
-        if parts := self._parts(run, entry, owner, place, schema, chain, keys):
-            return stack_tables([part.table for part in parts])
+        tables = [part.table for part in self._parts(run, entry, owner, place, schema, chain, keys)]
+        if len(tables) == 1:
+            return tables[0]
+        if tables:
+            return self._assemble(tuple(map(_IdentityKey, tables)), partial(stack_tables, tables))
         if study.converted and schema.name in study.converted.tables:
             return study.converted.tables[schema.name]
         if schema.required:
             raise InputError.at(
                 place, f'is missing ({schema.meaning}). Add {schema.name} = "file.csv".'
             )
-        if (key := (study.keys.analysis, schema.name, place)) not in self._empty_tables:
-            self._empty_tables[key] = empty_table(schema, place)
-        return self._empty_tables[key]
+        key = (study.keys.analysis, schema.name, place)
+        return self._assemble(key, partial(empty_table, schema, place))
+
+    def _assemble(self, key: Hashable, make: Callable[[], Table]) -> Table:
+        """A stacked or empty table, made once for all scenarios and for later runs."""
+        if key not in self._assembled:
+            table = self.cache.get(key)
+            self._assembled[key] = table = make() if table is None else table
+            self.cache.put(key, table)
+        return self._assembled[key]
 
     def _version(self, source: File, owner: Study) -> str:
         if (key := (owner.path, source.file)) not in self._versions:
@@ -185,7 +196,7 @@ class Runner:
                 key = name = place.key.removeprefix("tables.") + f"[{number}]" * (len(sources) > 1)
                 read = partial(source.read, name, schema)
             else:
-                link, linked = source, self._follow_link(source, owner, place, chain)
+                link, linked = source, self._linked_run(source, owner, place, chain)
                 run.findings.extend(_findings_from_link(linked.findings, place))
                 key = (linked.key, linked.outcome is None, place)
                 read = partial(_read_linked_table, linked, source, place, schema)
@@ -211,6 +222,17 @@ class Runner:
         if not entry[1].errors:
             self.cache.put(key, entry)
         return entry
+
+    def _linked_run(
+        self, link: Link, owner: Study, place: Place, chain: _LinkContext
+    ) -> ScenarioRun:
+        """Scenarios that pass on the same changes follow a link only once."""
+        steps = tuple((step.place, step.target, repr(step.change)) for step in chain.steps)
+        studies = tuple(map(_IdentityKey, (owner, *chain.studies)))
+        key = (link.study, link.scenario, link.table, steps, studies, chain.execute)
+        if key not in self._linked_runs:
+            self._linked_runs[key] = self._follow_link(link, owner, place, chain)
+        return self._linked_runs[key]
 
     def _follow_link(
         self, link: Link, owner: Study, place: Place, chain: _LinkContext
