@@ -277,7 +277,7 @@ def test_the_chosen_scenario_stands_beside_figures_of_the_baseline_alone(do):
     assert own["baseline"].tolist() == do.record.summary.figure.data["y"].tolist() != expected
     assert "baseline" not in chart.caption
     assert "Predators at age: my scenario" in [each.title for each in details]
-    assert "Predators at age: my scenario" in do.html
+    assert "Predators at age: my scenario" in do("show_details", on=True).html
     assert "Predators at age: " not in do("choose_scenario", scenario="baseline").html
 
 

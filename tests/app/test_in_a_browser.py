@@ -271,7 +271,9 @@ def test_the_keyboard_is_enough_to_change_and_undo(visit, tmp_path):
 
 
 def test_filters_narrow_the_figures(visit, tmp_path):
-    visit.open(demand(tmp_path))
+    assert visit.open(demand(tmp_path)).locator("#details").count() == 0
+    page = visit.click("#show-details")
+    assert page.get_attribute("#show-details", "aria-expanded") == "true"
     visit.choose("#filter-predator", label="blue catfish")
     visit.choose("#filter-prey", label="crayfish")
     page = visit.choose("#filter-first", label="2032")
@@ -285,6 +287,7 @@ def test_filters_narrow_the_figures(visit, tmp_path):
     who = page.locator(".item", has_text="Who eats it")
     assert who.locator(".legend li").all_inner_texts() == ["blue catfish"]
     assert "not split by prey" in who.inner_text()
+    assert visit.click("#show-details").locator("#details").count() == 0
 
 
 def test_long_work_shows_progress_and_can_be_cancelled(visit, tmp_path, monkeypatch):

@@ -1,7 +1,8 @@
 """What every analysis offers, so that one command line, report and scenario system serve all."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Generic, Literal, NamedTuple
 
 import pandas as pd
@@ -44,12 +45,13 @@ class ChartSum(NamedTuple):
 
 @dataclass(frozen=True)
 class Results(Generic[OwnSettings]):
-    """All scenarios, the baseline first. Every frame has a `scenario` column."""
+    """All scenarios, the baseline first. Every stacked frame has a `scenario` column."""
 
     settings: Mapping[str, OwnSettings]
     tables: Mapping[str, pd.DataFrame]
     figure_data: Mapping[str, pd.DataFrame]
     bases: Mapping[str, str]  # the scenario that each is based on
+    unstacked: Mapping[str, Mapping[str, pd.DataFrame]]  # each scenario's own `tables`
 
     def baseline(self, name: str) -> pd.DataFrame:
         """The baseline's rows of a table or of figure data; empty if no scenario has it."""
@@ -105,6 +107,27 @@ class Listing:
     title: str
     data: pd.DataFrame
     caption: str = ""
+
+
+class LazyDetails(Sequence[Chart | Listing]):
+    """Figures and tables that are built when first used. If that fails, every use raises."""
+
+    def __init__(self, build: Callable[[], Iterable[Chart | Listing]]) -> None:
+        self._build = build
+
+    @cached_property
+    def _items(self) -> list[Chart | Listing]:
+        return list(self._build())
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._items[index]
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __iter__(self) -> Iterator[Chart | Listing]:
+        # The inherited one would take an IndexError in `build` for the end of the sequence.
+        return iter(self._items)
 
 
 @dataclass(frozen=True)

@@ -123,6 +123,11 @@ def filter_figures(tab: Tab, form: Form) -> None:
 
 
 @action
+def show_details(tab: Tab, form: Form) -> None:
+    tab.desk.view.details_open = bool(form.get("on"))
+
+
+@action
 def show_bands(tab: Tab, form: Form) -> None:
     offered = tab.desk.draws_on_offer
     tab.desk.view.draws = int(form.get("draws") or offered[0]) if form.get("on") else 0

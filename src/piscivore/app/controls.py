@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,27 +41,49 @@ class LeverPosition:
         return f"{self.amount:{sign},.10g} {self.unit}".replace("-", "−").strip()
 
 
+class _Control(NamedTuple):
+    """What stays the same wherever a lever stands."""
+
+    lever: Lever
+    fields: list[RowField]
+    resting: float
+    unit: str
+
+
+def _controls(runs: list[ScenarioRun]) -> list[_Control]:
+    """For the study's own levers, or else for the defaults of its analysis."""
+    study, tables = runs[0].study, runs[0].tables
+    levers = study.keys.levers
+    if "levers" not in study.keys.model_fields_set and tables:
+        levers = [Lever.model_validate(each) for each in study.analysis.levers(tables)]
+    return [_control(lever, run_of(runs, lever.study)) for lever in levers]
+
+
+def _control(lever: Lever, run: ScenarioRun | None) -> _Control:
+    table = run.tables.get(lever.table or "") if run else None
+    fields = row_fields(table, lever.choose, lever.where) if table is not None else []
+    columns = table.schema.columns if table is not None else ()
+    unit = next((unit_of(column) for column in columns if column.name == lever.column), "")
+    return _Control(lever, fields, _neutral_amount(lever, run), unit)
+
+
 def levers_of(session: Session) -> list[Lever]:
-    """The study's own levers, or else the defaults of its analysis."""
-    top = session.stages()[0]
-    if "levers" in session.draft.data or not top.tables:
-        return top.study.keys.levers
-    return [Lever.model_validate(each) for each in top.study.analysis.levers(top.tables)]
+    return [control.lever for control in session.from_stages(_controls)]
 
 
 def positions(session: Session) -> list[LeverPosition]:
-    return [_position(session, number, lever) for number, lever in enumerate(levers_of(session))]
+    return [_position(session, number) for number in range(len(levers_of(session)))]
 
 
 def move(session: Session, number: int, form: Mapping[str, str]) -> None:
     """Turn a lever's move into changes. `form["field"]` names the control that was touched."""
-    before = positions(session)[number]
+    before = _position(session, number)
     lever, touched = before.lever, form.get("field", "amount")
     chosen = chosen_rows(before.fields, form)
     session.view.lever_rows[number] = chosen
     if touched.startswith("name:"):
         return
-    now = _position(session, number, lever)
+    now = _position(session, number)
     amount = now.amount if touched.startswith(("from:", "to:")) else _amount(lever, form, touched)
     changes = list(session.changes)
     if amount is None or amount == _NEUTRAL.get(lever.effect):
@@ -94,10 +116,8 @@ def _limit_to_lever(lever: Lever, fields: list[RowField], chosen: Data) -> Data:
     return chosen | {name: chosen.get(name) or lever.where.get(name) for name in names}
 
 
-def _position(session: Session, number: int, lever: Lever) -> LeverPosition:
-    run = run_of(session.stages(), lever.study)
-    table = run.tables.get(lever.table or "") if run else None
-    fields = row_fields(table, lever.choose, lever.where) if table is not None else []
+def _position(session: Session, number: int) -> LeverPosition:
+    lever, fields, resting, unit = session.from_stages(_controls)[number]
     normalised = (_normalise_names(change, lever, fields) for change in session.changes)
     produced = {
         index: change
@@ -112,10 +132,8 @@ def _position(session: Session, number: int, lever: Lever) -> LeverPosition:
         if all(change.get("where", {}).get(name) == where[name] for name in names):
             index, where = position, change.get("where", {})
     fields = [replace(field, value=where.get(field.name)) for field in fields]
-    columns = table.schema.columns if table is not None else ()
-    unit = next((unit_of(column) for column in columns if column.name == lever.column), "")
     amount = None if index is None else produced[index][lever.effect]
-    return LeverPosition(number, lever, fields, index, amount, _neutral_amount(lever, run), unit)
+    return LeverPosition(number, lever, fields, index, amount, resting, unit)
 
 
 def _normalise_names(change: Data, lever: Lever, fields: list[RowField]) -> Data | None:

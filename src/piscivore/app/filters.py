@@ -1,5 +1,6 @@
 """Narrows a result's figures to a predator, a prey and some years. No number is changed."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import pandas as pd
 from piscivore.analyses.interface import Chart
 from piscivore.app.pairing import Item, PairedReport, paired
 from piscivore.errors import counted
+from piscivore.models.interface import Outcome
 from piscivore.models.wording import MassScale, joined, mass_scale, plain, rounded
 from piscivore.numerics.sums import GroupSums
 from piscivore.study.measures import DrawnSums
@@ -16,7 +18,7 @@ from piscivore.study.record import StudyResult
 
 _COLUMNS = {"predator": ("predator", "population"), "prey": ("prey",)}
 _QUANTILES = (0.05, 0.5, 0.95)
-_EATEN = ("scenario", "year", "population", "prey", "consumption_kg")
+_EATEN = ("year", "population", "prey", "consumption_kg")
 
 
 class Filters(NamedTuple):
@@ -26,53 +28,68 @@ class Filters(NamedTuple):
     last: int | None = None
 
 
+class FilterOptions(NamedTuple):
+    names: dict[str, list[str]]  # of predators and of prey
+    years: tuple[int, int] | None
+
+
 class DisplayedResult:
     """A result, with the names and years by which its figures can be narrowed."""
 
-    def __init__(self, result: StudyResult) -> None:
+    def __init__(self, result: StudyResult, earlier: "DisplayedResult | None" = None) -> None:
+        """Scenarios that have not run again since `earlier` are not searched for names again."""
         self.record, self.warnings = result, result.warnings
-        charts = [each for each in self._items() if isinstance(each, Chart)]
-        table = result.tables.get("consumption")
-        self._eaten = table if table is not None and {*_EATEN} <= {*table} else None
-        self._names_by_kind = {kind: self._names(columns) for kind, columns in _COLUMNS.items()}
-        self.names = {
+        outcomes = result.outcomes.values()
+        self._has_eaten = any(
+            {*_EATEN} <= {*outcome.tables.get("consumption", ())} for outcome in outcomes
+        )
+        self._names_by_scenario: dict[str, dict[str, set[str]]] = {
+            scenario: earlier._names_by_scenario[scenario]
+            if earlier and earlier.record.outcomes.get(scenario) is outcome
+            else _names_in(outcome)
+            for scenario, outcome in result.outcomes.items()
+        }
+        self._names_by_kind = {
+            kind: {name for names in self._names_by_scenario.values() for name in names[kind]}
+            for kind in _COLUMNS
+        }
+        self.rendered: dict[tuple[Filters, str, bool], dict[str, object]] = {}
+
+    def options(self, with_details: bool) -> FilterOptions:
+        """What can narrow the figures on show."""
+        summary = self.record.summary
+        items = [summary.figure, *(summary.details if with_details else ())]
+        charts = [each for each in items if isinstance(each, Chart)]
+        names = {
             kind: sorted(names, key=str.casefold)
             for kind, names in self._names_by_kind.items()
-            if len(names) > 1
-            and (self._eaten is not None or any(_axes(chart, names) for chart in charts))
+            if len(names) > 1 and (self._has_eaten or any(_axes(chart, names) for chart in charts))
         }
         years = [chart.data["x"] for chart in charts if _is_yearly(chart) and len(chart.data)]
         ends = [int(end) for each in years for end in (each.min(), each.max())]
-        self.years = (min(ends), max(ends)) if len(set(ends)) > 1 else None
-        self.html: dict[tuple[Filters, str], dict[str, str]] = {}
+        return FilterOptions(names, (min(ends), max(ends)) if len(set(ends)) > 1 else None)
 
-    def apply_filters(self, filters: Filters, scenario: str) -> PairedReport:
+    def apply_filters(
+        self, filters: Filters, scenario: str, with_details: bool = False
+    ) -> PairedReport:
         chosen = {
             kind: name
-            for kind, names in self.names.items()
+            for kind, names in self.options(with_details).names.items()
             if (name := getattr(filters, kind)) in names
         }
-        report = paired(self.record, scenario)
-        figure, details = (
-            [
+
+        def narrowed(items: Iterable[Item]) -> list[Item]:
+            return [
                 self._filter_chart(each, chosen, filters) if isinstance(each, Chart) else each
-                for each in part
+                for each in items
             ]
-            for part in (report.figure, report.details)
-        )
-        if chosen and self._eaten is not None:
+
+        report = paired(self.record, scenario)
+        figure = narrowed(report.figure)
+        if chosen and self._has_eaten:
             figure.insert(0, self._filter_chart(self._eaten_by(chosen, filters), {}, filters))
+        details = narrowed(report.details) if with_details else []
         return report._replace(figure=figure, details=details)
-
-    def _items(self) -> list[Item | None]:
-        return [self.record.summary.figure, *self.record.summary.details]
-
-    def _names(self, columns: tuple[str, ...]) -> set[str]:
-        frames = self.record.tables.values()
-        cells = (
-            frame[column].unique() for frame in frames for column in columns if column in frame
-        )
-        return {plain(name) for cell in cells for name in cell if isinstance(name, str) and name}
 
     def _filter_chart(self, chart: Chart, chosen: dict[str, str], filters: Filters) -> Chart:
         data, axes = chart.data, {kind: _axes(chart, self._names_by_kind[kind]) for kind in chosen}
@@ -135,6 +152,18 @@ def _with_band(
     if means:
         caption += f" The mean of {first}–{last}, in {scale.unit} a year, is {joined(means)}."
     return replace(chart, data=data.assign(low=low, median=median, high=high), caption=caption)
+
+
+def _names_in(outcome: Outcome) -> dict[str, set[str]]:
+    """The predators and the prey that a scenario's tables name."""
+
+    def names(columns: tuple[str, ...]) -> set[str]:
+        frames = outcome.tables.values()
+        found = (frame[column] for frame in frames for column in columns if column in frame)
+        cells = set().union(*(np.asarray(column.array).tolist() for column in found))
+        return {plain(cell) for cell in cells if isinstance(cell, str) and cell}
+
+    return {kind: names(columns) for kind, columns in _COLUMNS.items()}
 
 
 def _is_yearly(chart: Chart) -> bool:

@@ -1,11 +1,13 @@
 """Sets the chosen scenario beside each figure that a report draws for the baseline alone."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import pandas as pd
 
-from piscivore.analyses.interface import BASELINE, Chart, Listing, Summary
+from piscivore.analyses.interface import BASELINE, Chart, LazyDetails, Listing, Summary
 from piscivore.models.wording import plain
 from piscivore.study.record import StudyResult
 from piscivore.study.stacking import results_of
@@ -20,12 +22,13 @@ class PairedReport(NamedTuple):
 
     figure: list[Item]
     headline: list[Item]
-    details: list[Item]
+    details: Sequence[Item]  # built when first used
     answer: str  # the scenario's own, if the report's speaks only of the baseline
 
 
 def paired(result: StudyResult, scenario: str) -> PairedReport:
     summary, summaries = result.summary, dict[str, Summary]()
+    to_pair = scenario != BASELINE and scenario in result.outcomes
 
     def alone(name: str) -> Summary:
         """The report of a study whose baseline this scenario is."""
@@ -36,7 +39,7 @@ def paired(result: StudyResult, scenario: str) -> PairedReport:
         return summaries[name]
 
     def beside(item: Item) -> list[Item]:
-        if scenario == BASELINE or scenario not in result.outcomes or _mentions(item, scenario):
+        if not to_pair or _mentions(item, scenario):
             return [item]
         counterpart = _counterpart(item, alone(scenario))
         if (
@@ -47,22 +50,31 @@ def paired(result: StudyResult, scenario: str) -> PairedReport:
             return [item]
         return _pair(item, counterpart, plain(scenario))
 
-    figure, headline, details = (
-        [each for item in part for each in beside(item)] for part in _parts(summary)
-    )
-    only_of_baseline = BASELINE in summaries and alone(BASELINE).answer == summary.answer
+    def each_beside(items: Iterable[Item]) -> Iterator[Item]:
+        return chain.from_iterable(map(beside, items))
+
+    figure, headline = list(each_beside(filter(None, [summary.figure]))), beside(summary.headline)
+    # A report that compares scenarios throughout need not be made again for each alone.
+    compares = not summaries and plain(scenario) in summary.answer
+    only_of_baseline = to_pair and not compares and alone(BASELINE).answer == summary.answer
     return PairedReport(
-        figure, headline, details, alone(scenario).answer if only_of_baseline else ""
+        figure,
+        headline,
+        LazyDetails(lambda: each_beside(summary.details)),
+        alone(scenario).answer if only_of_baseline else "",
     )
 
 
 def _counterpart(item: Item, summary: Summary) -> Item | None:
-    same_title = (each for part in _parts(summary) for each in part if each.title == item.title)
+    same_title = (each for each in _items(summary) if each.title == item.title)
     return next((each for each in same_title if type(each) is type(item)), None)
 
 
-def _parts(summary: Summary) -> list[list[Item]]:
-    return [[summary.figure] if summary.figure else [], [summary.headline], [*summary.details]]
+def _items(summary: Summary) -> Iterator[Item]:
+    if summary.figure:
+        yield summary.figure
+    yield summary.headline
+    yield from summary.details
 
 
 def _mentions(item: Item, scenario: str) -> bool:

@@ -29,6 +29,7 @@ from piscivore.app.tab import Tab
 from piscivore.errors import InputError, Place, Problem
 from piscivore.report import page as report
 from piscivore.report.workbook import write_workbook
+from piscivore.study.record import StudyResult
 
 MOST_TABS = 40
 _WAIT = 0.5  # [s] for a job to end, before its progress is sent
@@ -101,7 +102,7 @@ class Tabs:
         if session is None or (shown := session.worker.job.shown) is None:
             raise HTTPException(409, "There are no results yet.")
         if name == "report.html":
-            content = report.page_of(shown.record, in_folder=False).encode(errors="replace")
+            content = _report_page(shown.record)
         elif name == "results.xlsx":
             write_workbook(shown.record, path := new_folder(self.scratch) / name)
             content = path.read_bytes()
@@ -123,6 +124,14 @@ class Tabs:
             yield path if size <= uploads.MOST_BYTES else None
         finally:
             shutil.rmtree(path.parent)
+
+
+def _report_page(result: StudyResult) -> bytes:
+    try:
+        return report.page_of(result, in_folder=False).encode(errors="replace")
+    except Exception as error:
+        logging.getLogger(__name__).exception("The report could not be made.")
+        raise HTTPException(500, f"piscivore could not make the report ({error!r}).") from error
 
 
 def _require_body(file: Path | None, name: str) -> Path:

@@ -1,8 +1,10 @@
 """All that one browser tab has open. No two tabs share any of it."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, TypeVar
 
 from piscivore.analyses.interface import BASELINE
 from piscivore.app import edits
@@ -23,6 +25,8 @@ from piscivore.study.scenario_run import ScenarioRun, with_links
 DRAWS = (200, 1000, 5000)  # on offer for bands, beside the study's own number
 _NOT_INPUTS = ("scenarios", "sweeps", "draws")
 
+Derived = TypeVar("Derived")
+
 
 @dataclass
 class View:
@@ -32,6 +36,7 @@ class View:
     scenario: str = BASELINE
     hidden: set[str] = field(default_factory=set)
     filters: Filters = field(default_factory=Filters)
+    details_open: bool = False
     draws: int = 0  # none: no bands
     lever_rows: dict[int, Data] = field(default_factory=dict)  # each lever's choice of rows
     subject: str = ""  # in the editor for any change
@@ -49,6 +54,7 @@ class Session:
         self._asked: object = None
         self._draws = 0
         self._read: tuple[object, list[ScenarioRun]] = (None, [])
+        self._derived: dict[object, Any] = {}
         self._cache = LruCache()
 
     @property
@@ -105,8 +111,16 @@ class Session:
             first: dict[Path, ScenarioRun] = {}
             for run in with_links([top]):
                 first.setdefault(run.study.path, run)
-            self._read = key, list(first.values())
+            self._read, self._derived = (key, list(first.values())), {}
         return self._read[1]
+
+    def from_stages(self, derive: Callable[[list[ScenarioRun]], Derived]) -> Derived:
+        """`derive(self.stages())`, which is kept until the tables are read anew."""
+        runs = self.stages()
+        if derive not in self._derived:
+            self._derived[derive] = derive(runs)
+        derived: Derived = self._derived[derive]
+        return derived
 
     def refresh(self, again: bool = False) -> bool:
         """Start a run of the visible scenarios. Returns False if they have not changed."""

@@ -1,6 +1,7 @@
 """A tab's state as HTML. The templates escape every name, and reuse the report's parts."""
 
 import hashlib
+import logging
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
@@ -12,7 +13,7 @@ from jinja2 import Environment
 from piscivore.analyses.interface import BASELINE
 from piscivore.app import controls, edits
 from piscivore.app import discovery as discovery
-from piscivore.app.editor import subjects
+from piscivore.app.editor import ChangeSubject, subjects
 from piscivore.app.fields import settings_of, unit_of
 from piscivore.app.filters import DisplayedResult, Filters
 from piscivore.app.inputs import InputSource, chosen_input, inputs_of
@@ -23,6 +24,7 @@ from piscivore.report.page import templates
 from piscivore.study.changes import in_words
 from piscivore.study.document import value_at
 from piscivore.study.keys import Change
+from piscivore.study.scenario_run import ScenarioRun
 from piscivore.version import __version__
 
 HERE = Path(__file__).parent
@@ -103,28 +105,53 @@ def _study(tab: Tab, session: Session, running: bool) -> str:
         return _render("inputs.html", **values, **_inputs(session))
     if view.page == "about":
         return _render("about.html", **values)
-    all_subjects = list(subjects(session.stages()))
+    all_subjects = session.from_stages(_subjects)
     return _render(
         "results.html",
         **values,
         positions=controls.positions(session),
         subjects=all_subjects,
         subject=next((each for each in all_subjects if each.id == view.subject), None),
-        **(_figures(shown, view.filters, view.scenario) if shown else {}),
+        **(_figures(shown, view.filters, view.scenario, view.details_open) if shown else {}),
     )
+
+
+def _subjects(runs: list[ScenarioRun]) -> list[ChangeSubject]:
+    return list(subjects(runs))
 
 
 def _label(session: Session, change: edits.Data) -> str:
     return next((each.label for each in controls.levers_of(session) if each.produces(change)), "")
 
 
-def _figures(shown: DisplayedResult, filters: Filters, scenario: str) -> dict[str, str]:
-    if (key := (filters, scenario)) not in shown.html:
-        report = shown.apply_filters(filters, scenario)
-        parts = {"lead": [*report.figure, *report.headline], "details": report.details}
-        html = {id: _render("figures.html", id=id, items=items) for id, items in parts.items()}
-        shown.html = {key: html | {"own_answer": report.answer}}
-    return shown.html[key]
+def _figures(
+    shown: DisplayedResult, filters: Filters, scenario: str, with_details: bool
+) -> dict[str, object]:
+    if (key := (filters, scenario, with_details)) not in shown.rendered:
+        try:
+            values = _render_figures(shown, *key) | {"details_fault": ""}
+        except Exception as error:
+            if not with_details:
+                raise
+            logging.getLogger(__name__).exception("The details could not be made.")
+            values = _render_figures(shown, filters, scenario, False)
+            values["details_fault"] = repr(error)
+        shown.rendered = {key: values}
+    return shown.rendered[key]
+
+
+def _render_figures(
+    shown: DisplayedResult, filters: Filters, scenario: str, with_details: bool
+) -> dict[str, object]:
+    report = shown.apply_filters(filters, scenario, with_details)
+    return {
+        "lead": _render("figures.html", id="lead", items=[*report.figure, *report.headline]),
+        "details": _render("figures.html", id="details", items=report.details)
+        if report.details
+        else "",
+        "own_answer": report.answer,
+        "filter_options": shown.options(with_details),
+    }
 
 
 def _inputs(session: Session) -> dict[str, Any]:

@@ -95,4 +95,5 @@ class Worker:
         context = Context(available_cores(), study.keys.seed, progress)
         # After a first result most runs are cached, so checking first would save no time.
         check_first = self.latest is None or bool(study.keys.draws)
-        return DisplayedResult(run_study(study, context, {}, cache, check_first, for_filters=True))
+        result = run_study(study, context, {}, cache, check_first, for_filters=True)
+        return DisplayedResult(result, self.latest)

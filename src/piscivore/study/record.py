@@ -74,7 +74,9 @@ class StudyResult:
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
-        return dict(self.varied.tables if self.varied else self._results.tables)
+        """Shallow copies, so that a caller's edits do not reach details that are built later."""
+        tables = self.varied.tables if self.varied else self._results.tables
+        return {name: frame.copy(deep=False) for name, frame in tables.items()}
 
     @property
     def meanings(self) -> dict[str, str]:

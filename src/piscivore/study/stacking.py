@@ -48,15 +48,14 @@ def results_of(
     bases: Mapping[str, str],
 ) -> Results[Any]:
     """Stack the results of `scenarios`, which gives each one's settings and outcome."""
+    tables = {name: outcome.tables for name, (_, outcome) in scenarios.items()}
     figure_data = {name: outcome.figure_data for name, (_, outcome) in scenarios.items()}
     return Results(
         {name: settings for name, (settings, _) in scenarios.items()},
-        StackedTables(
-            {name: outcome.tables for name, (_, outcome) in scenarios.items()},
-            analysis.model.results,
-        ),
+        StackedTables(tables, analysis.model.results),
         StackedTables(
             figure_data, dict.fromkeys(name for tables in figure_data.values() for name in tables)
         ),
         bases,
+        tables,
     )

@@ -1,12 +1,21 @@
 """Words and figures for a demand study's report."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from piscivore.analyses.demand.past_summary import forage_answer, past_details
-from piscivore.analyses.interface import BASELINE, Chart, ChartSum, Listing, Results, Summary
+from piscivore.analyses.interface import (
+    BASELINE,
+    Chart,
+    ChartSum,
+    LazyDetails,
+    Listing,
+    Results,
+    Summary,
+)
 from piscivore.demand.forage.schemas import DemandSettings
 from piscivore.errors import listing
 from piscivore.models.interface import Check
@@ -21,7 +30,19 @@ def summarise(results: Results[DemandSettings]) -> Summary:
     scale = mass_scale(means["consumption_kg"].max())
     periods = {name: "{}–{}".format(*each.period) for name, each in results.settings.items()}
     period = periods[BASELINE] if len(set(periods.values())) == 1 else "each scenario's own years"
-    eaten = f"Prey eaten ({scale.unit} a year)"
+    return Summary(
+        _answer(results, means["consumption_kg"], scale, period) + forage_answer(results),
+        _total(tables["annual"]),
+        _headline(means, scale, period),
+        LazyDetails(partial(_details, results, scale, period)),
+        [] if "sustained" in results.figure_data else _start_checks(results),
+    )
+
+
+def _details(
+    results: Results[DemandSettings], scale: MassScale, period: str
+) -> list[Chart | Listing]:
+    tables, eaten = results.tables, f"Prey eaten ({scale.unit} a year)"
     standing = mass_scale(tables["annual"].groupby(["scenario", "year"])["biomass_kg"].sum().max())
     deaths = _period_means(tables["deaths"], results, "cause", "biomass_kg")
     lost = mass_scale(deaths["biomass_kg"].max())
@@ -37,55 +58,47 @@ def summarise(results: Results[DemandSettings]) -> Summary:
     predators = yearly("annual", "population", "consumption_kg", "biomass_kg")
     prey = yearly("consumption", "prey", "consumption_kg")
     by_prey = _period_means(prey, results, "prey", "consumption_kg")
-    return Summary(
-        _answer(results, means["consumption_kg"], scale, period) + forage_answer(results),
-        _total(tables["annual"]),
-        _headline(means, scale, period),
-        [
-            *past_details(results),
-            _breakdown(
-                "Prey eaten by each predator", tables["summary"], "population", scale, period
+    return [
+        *past_details(results),
+        _breakdown("Prey eaten by each predator", tables["summary"], "population", scale, period),
+        Chart(
+            "Who eats it",
+            "areas",
+            over_time(predators, "consumption_kg", "population", scale),
+            "Year",
+            eaten,
+        ),
+        _breakdown("How much of each prey is eaten", by_prey, "prey", scale, period),
+        Chart(
+            "What is eaten",
+            "areas",
+            over_time(prey, "consumption_kg", "prey", scale),
+            "Year",
+            eaten,
+        ),
+        Chart(
+            "Predator biomass",
+            "areas",
+            over_time(predators, "biomass_kg", "population", standing),
+            "Year",
+            f"Biomass ({standing.unit})",
+            caption="On the first day of each year.",
+        ),
+        Chart(
+            "What predators die of",
+            "bars",
+            pd.DataFrame(
+                {
+                    "x": deaths["cause"],
+                    "y": deaths["biomass_kg"] / lost.kilograms,
+                    "series": deaths["scenario"],
+                }
             ),
-            Chart(
-                "Who eats it",
-                "areas",
-                over_time(predators, "consumption_kg", "population", scale),
-                "Year",
-                eaten,
-            ),
-            _breakdown("How much of each prey is eaten", by_prey, "prey", scale, period),
-            Chart(
-                "What is eaten",
-                "areas",
-                over_time(prey, "consumption_kg", "prey", scale),
-                "Year",
-                eaten,
-            ),
-            Chart(
-                "Predator biomass",
-                "areas",
-                over_time(predators, "biomass_kg", "population", standing),
-                "Year",
-                f"Biomass ({standing.unit})",
-                caption="On the first day of each year.",
-            ),
-            Chart(
-                "What predators die of",
-                "bars",
-                pd.DataFrame(
-                    {
-                        "x": deaths["cause"],
-                        "y": deaths["biomass_kg"] / lost.kilograms,
-                        "series": deaths["scenario"],
-                    }
-                ),
-                "Cause",
-                f"Deaths ({lost.unit} a year)",
-                caption=f"Mean of {period}.",
-            ),
-        ],
-        [] if "sustained" in results.figure_data else _start_checks(tables["cohorts"]),
-    )
+            "Cause",
+            f"Deaths ({lost.unit} a year)",
+            caption=f"Mean of {period}.",
+        ),
+    ]
 
 
 def lines(results: Results[DemandSettings]) -> list[Chart]:
@@ -186,15 +199,34 @@ def _by_scenario(frame: pd.DataFrame, keys: pd.Series, column: str) -> pd.DataFr
     return pd.DataFrame(cells, names, scenarios)
 
 
-def _start_checks(cohorts: pd.DataFrame) -> list[Check]:
+def _numbers_in(year: int, cohorts: pd.DataFrame) -> dict[tuple[str, int], float]:
+    """By population and age."""
+    rows = cohorts["year"].to_numpy() == year
+    populations, ages, numbers = (
+        np.asarray(cohorts[column].array)[rows].tolist()
+        for column in ("population", "age", "number")
+    )
+    return dict(zip(zip(populations, ages, strict=True), numbers, strict=True))
+
+
+def _start_checks(results: Results[DemandSettings]) -> list[Check]:
     """A change that reaches back before the first year moves the starting equilibrium."""
-    first = cohorts[cohorts["year"] == cohorts["year"].min()]
-    older = first[first["age"] > first.groupby("population")["age"].transform("min")]
-    cohort = pd.factorize(older["population"])[0] * (cohorts["age"].max() + 1) + older["age"]
-    wide = _by_scenario(older, cohort, "number").dropna()
-    if wide.shape[1] < 2 or BASELINE not in wide:
+    cohorts = {name: tables["cohorts"] for name, tables in results.unstacked.items()}
+    first_year = min(table["year"].to_numpy().min() for table in cohorts.values())
+    starts = {name: _numbers_in(first_year, table) for name, table in cohorts.items()}
+    youngest = dict(sorted(set().union(*starts.values()), reverse=True))
+    older = {
+        name: {(population, age) for population, age in start if age > youngest[population]}
+        for name, start in starts.items()
+    }
+    compared = [name for name in older if older[name]]
+    if len(compared) < 2 or BASELINE not in compared:
         return []
-    moved = [name for name in wide if not np.allclose(wide[name], wide[BASELINE], rtol=1e-9)]
+    shared = list(set.intersection(*(older[name] for name in compared)))
+    numbers = {name: [starts[name][cohort] for cohort in shared] for name in compared}
+    moved = [
+        name for name in compared if not np.allclose(numbers[name], numbers[BASELINE], rtol=1e-9)
+    ]
     return [
         Check(
             "Scenarios start from the same fish",

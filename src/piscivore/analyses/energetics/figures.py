@@ -30,22 +30,23 @@ def labels(runs: pd.DataFrame) -> list[str]:
     return [f"{run} {name}".strip() for run, name in zip(runs["run"].tolist(), names, strict=True)]
 
 
-def figures(results: Results[EnergeticsSettings]) -> list[Chart]:
+def figures(results: Results[EnergeticsSettings]) -> Iterator[Chart]:
     """The one that best shows the answer comes first."""
     runs, finished = _finished(results)
     if not finished:
-        return []
+        return
     if finished <= MOST_SHOWN:
-        charts = [*_by_prey(runs, results.baseline("consumption_by_prey")), _budget(runs)]
+        yield from _by_prey(runs, results.baseline("consumption_by_prey"))
+        yield _budget(runs)
     else:
-        charts = [*_efficiency(results.baseline("conversion_efficiency")), _cloud(runs, finished)]
-    charts += _growth(runs, results.baseline("growth"), results.baseline("lives"))
+        yield from _efficiency(results.baseline("conversion_efficiency"))
+        yield _cloud(runs, finished)
+    yield from _growth(runs, results.baseline("growth"), results.baseline("lives"))
     if "stocked_consumption" in results.tables:
-        charts.append(_stocked(results.tables["stocked_consumption"]))
-    charts += _sensitivity(results.baseline("sensitivity"))
+        yield _stocked(results.tables["stocked_consumption"])
+    yield from _sensitivity(results.baseline("sensitivity"))
     if (grid := results.settings[BASELINE].surfaces) and "surfaces" in results.tables:
-        charts += _surfaces(results.baseline("surfaces"), grid)
-    return charts
+        yield from _surfaces(results.baseline("surfaces"), grid)
 
 
 def banded_figures(results: Results[EnergeticsSettings]) -> list[Chart]:

@@ -1,9 +1,13 @@
 """The words and tables of an energetics study's report."""
 
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+
 import pandas as pd
 
 from piscivore.analyses.energetics.figures import MOST_SHOWN, figures, labels
-from piscivore.analyses.interface import BASELINE, Listing, Results, Summary
+from piscivore.analyses.interface import BASELINE, Chart, LazyDetails, Listing, Results, Summary
 from piscivore.energetics.runs.remarks import OK
 from piscivore.energetics.runs.settings import EnergeticsSettings
 from piscivore.errors import counted
@@ -13,15 +17,20 @@ _MOST_IN_ANSWER = 4
 
 
 def summarise(results: Results[EnergeticsSettings]) -> Summary:
-    runs, lives, charts = results.baseline("runs"), results.baseline("lives"), figures(results)
+    runs, lives = results.baseline("runs"), results.baseline("lives")
     comparison = _comparison(results)
     answer = " ".join(filter(None, [_answer(runs, lives), _scenarios(results, comparison)]))
-    listings = [_runs(runs)]
+    headline = _compared(comparison) if len(results.settings) > 1 else _runs(runs)
+    details = LazyDetails(partial(_details, results))
+    return Summary(answer, next(figures(results), None), headline, details)
+
+
+def _details(results: Results[EnergeticsSettings]) -> Iterator[Chart | Listing]:
     if len(results.settings) > 1:
-        listings.insert(0, _compared(comparison))
-    if len(lives):
-        listings.append(_lives(lives))
-    return Summary(answer, charts[0] if charts else None, listings[0], [*listings[1:], *charts[1:]])
+        yield _runs(results.baseline("runs"))
+    if len(lives := results.baseline("lives")):
+        yield _lives(lives)
+    yield from islice(figures(results), 1, None)
 
 
 def _mass(grams: float) -> str:
