@@ -98,6 +98,7 @@ def test_an_example_runs_to_its_first_figure(visit, name):
     assert visit.answer == piscivore.run(name).answer
     page.locator(".plot").first.scroll_into_view_if_needed()
     page.wait_for_selector(".plot .main-svg")
+    assert visit.click("#show-details").locator("#details, #no-details").count() == 1
 
 
 def test_every_example_has_a_picture_and_opens(visit, monkeypatch):
@@ -234,9 +235,11 @@ def test_names_with_markup_stay_text(visit, tmp_path):
     visit.click("#rename summary")
     visit.enter("#scenario-name", name)
     visit.choose("#filter-predator", label=name)
+    visit.click("#show-details")
     assert name in visit.answer
     assert name in page.inner_text("#changes")
     assert name in page.inner_text(".legend")
+    assert name in page.inner_text("#details")
     assert page.inner_text("h1") == name
     assert page.locator("img").count() == 0
     to_table(visit, "stocking")
@@ -299,9 +302,10 @@ def test_long_work_shows_progress_and_can_be_cancelled(visit, tmp_path, monkeypa
                 context.progress("Counting", 3, 10)
         finally:
             ended.set()
-        return real.model.run(plan, context)
+        return batching.run(plan, context)
 
-    slowed = replace(real, model=replace(real.model, run=endless))
+    batching = real.model.batching
+    slowed = replace(real, model=replace(real.model, batching=replace(batching, run=endless)))
     monkeypatch.setattr(demand_analysis, "ANALYSIS", slowed)
     page = visit.page
     page.fill("#path", str(demand(tmp_path)))
