@@ -54,6 +54,19 @@ def test_changes_that_make_up_for_each_other_leave_the_rest(tmp_path):
     np.testing.assert_allclose(shares(result), [[0.4, 0.3, 0.3], [0.4, 0.1, 0.5]])
 
 
+def test_several_changes_that_add_up_but_for_rounding_are_taken_as_typed(tmp_path):
+    rest = scenario(SHARE + 'prey = "shad" }, to = 0.41', SHARE + 'prey = "perch" }, plus = 0.1')
+    result = piscivore.run(demand(tmp_path, rest, diet=THREE))
+    np.testing.assert_allclose(shares(result) * 1.01, [[0.41, 0.3, 0.3], [0.41, 0.1, 0.5]])
+
+
+def test_one_small_change_is_not_taken_for_rounding(tmp_path):
+    rest = scenario(SHARE + 'prey = "shad" }, to = 0.51')
+    np.testing.assert_allclose(
+        shares(piscivore.run(demand(tmp_path, rest, diet=THREE)))[:, 0], 0.51
+    )
+
+
 def test_a_share_that_nothing_can_make_up_for_is_refused(tmp_path):
     rest = scenario('table = "diet", column = "share", where.prey = "shad", times = 0.5')
     assert "shares for blue catfish add to 0.5" in refusal(demand(tmp_path, rest, diet=THREE))

@@ -14,7 +14,7 @@ from piscivore.study.companions import rescale_other_shares
 from piscivore.study.executor import Executor
 from piscivore.study.keys import Change, Link, StudyConfig
 from piscivore.study.study import Step, Study
-from piscivore.tables.checks import validate_tables
+from piscivore.tables.checks import SHARE_TOLERANCE, validate_tables
 from piscivore.tables.table import Table
 
 
@@ -89,7 +89,10 @@ def apply_changes(
                     settings[draw] = change_setting(analysis, current.draw(draw), change, place)
         else:
             tables |= _change_cells(tables, change.table, change, place, findings)
-    tables = {name: rescale_other_shares(table, given.place) for name, table in tables.items()}
+    tables = {
+        name: rescale_other_shares(table, given.place, SHARE_TOLERANCE)
+        for name, table in tables.items()
+    }
     valid: dict[int, Any] = {}
     for keys, of_draw in zip(settings, findings, strict=True):
         with of_draw.collecting():
