@@ -17,7 +17,7 @@ from piscivore.fitting.unbounded import Unbounded
 from piscivore.numerics.jax_setup import compiled, jax, jnp
 from piscivore.numerics.pool import in_parallel
 from piscivore.numerics.threads import limit_threads
-from piscivore.study.record import check_study, open_study
+from piscivore.study.result import check_study, open_study
 
 from measuring import beside_other, best_time, command, cpu_seconds, figure
 
@@ -86,7 +86,7 @@ def report(name, model, points, seconds):
 
 def random_walk():
     limit_threads(WORKERS)
-    plan = check_study(open_study("michigan-prey", {})).stages["baseline"].plan
+    plan = check_study(open_study("michigan-prey", {})).runs["baseline"].plan
     prey = PreyModel(plan.lake, plan.design)
     model = model_of(plan, prey, compiled(prey.outputs))
     mode = find_mode(model.objective, model.space)

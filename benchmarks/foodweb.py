@@ -26,7 +26,7 @@ from piscivore.foodweb.conditions import Behaviour, Driver, ForcingTarget, RunCo
 from piscivore.foodweb.dynamics import integrate_web, integrate_webs
 from piscivore.foodweb.mass_balance import solve_mass_balance
 from piscivore.numerics.pool import available_cores
-from piscivore.study.record import check_study, open_study
+from piscivore.study.result import check_study, open_study
 
 from measuring import figure
 
@@ -49,7 +49,9 @@ TIME_CASES = """
 import pathlib, sys, piscivore
 sys.path.insert(0, str(pathlib.Path(piscivore.__file__).parents[2] / "benchmarks"))
 from foodweb import cases, check_study, open_study
-solved = check_study(open_study(sys.argv[1], {})).stages["baseline"].plan.plan.balance
+checked = check_study(open_study(sys.argv[1], {}))
+runs = checked.runs if hasattr(checked, "runs") else checked.stages
+solved = runs["baseline"].plan.plan.balance
 timers = list(cases(solved).values())[:3]
 print(*map(min, zip(*([timer() for timer in timers] for _ in range(2)))))
 """
@@ -138,7 +140,7 @@ def main():
         return figure("A century of a food web", "Not run: give --model one of Rpath's models")
     record = check_study(open_study(str(options.model), {}))
     record.findings.stop_on_errors()
-    solved = record.stages["baseline"].plan.plan.balance
+    solved = record.runs["baseline"].plan.plan.balance
     web, conditions = solved.web, fished(solved.web)
 
     timers = cases(solved)

@@ -18,7 +18,7 @@ import numpy as np
 
 from piscivore.foodweb.balancing import find_nearest_balance
 from piscivore.foodweb.fitting import WebFitProblem, fit_web
-from piscivore.study.record import check_study, open_study
+from piscivore.study.result import check_study, open_study
 
 from measuring import beside_other, figure
 
@@ -45,7 +45,7 @@ with tempfile.TemporaryDirectory() as folder:
 def request_of(study, keys, scenario="baseline"):
     record = check_study(open_study(str(study), keys))
     record.findings.stop_on_errors()
-    return record.stages[scenario].plan
+    return record.runs[scenario].plan
 
 
 def timed(label, work, tries, remark=lambda done: "", target=""):

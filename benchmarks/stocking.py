@@ -11,7 +11,7 @@ from piscivore.numerics.threads import limit_threads
 from piscivore.stocking import dynamics, random_draws
 from piscivore.stocking.evaluation.running import run_trials
 from piscivore.stocking.trials import blocks
-from piscivore.study.record import check_study, open_study
+from piscivore.study.result import check_study, open_study
 
 import stocking_numpy
 from measuring import beside_other, command, cpu_seconds, figure
@@ -84,9 +84,9 @@ def whole_command():
 
 if __name__ == "__main__":
     limit_threads(WORKERS)
-    stages = check_study(open_study(EXAMPLE, {})).stages
-    whole_design([each.plan for each in stages.values()])
-    beside_numpy(stages["baseline"].plan.experiment)
+    runs = check_study(open_study(EXAMPLE, {})).runs
+    whole_design([each.plan for each in runs.values()])
+    beside_numpy(runs["baseline"].plan.experiment)
     uncached = {"JAX_ENABLE_COMPILATION_CACHE": "false"}
     from_the_command("All of them from the command, with compiling", "20 s", **uncached)
     whole_command()

@@ -14,14 +14,14 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from piscivore.analyses.interface import Chart
-from piscivore.app.server import listening, server_for
+from piscivore.app.server import open_listener, server_for
 from piscivore.app.views import HERE
 from piscivore.examples import example_folders
 from piscivore.models.interface import Context
 from piscivore.numerics.pool import available_cores
 from piscivore.report.figures import figure_of
 from piscivore.report.page import plotly_path
-from piscivore.study.record import open_study, run_study
+from piscivore.study.result import open_study, run_study
 
 SCREENSHOT = Path(__file__).parents[1] / "docs" / "app.png"
 SETTLED = "body[data-state=ready]"
@@ -32,7 +32,7 @@ KINDS = {"huron-web-1981": "web"}  # where the first figure says little at this 
 def draw_example(browser, name):
     """The first panel of the report's first figure."""
     study = open_study(name, {})
-    summary = run_study(study, Context(available_cores(), study.keys.seed), {}).summary
+    summary = run_study(study, Context(available_cores(), study.config.seed), {}).summary
     charts = [each for each in (summary.figure, *summary.details) if isinstance(each, Chart)]
     chart = next((each for each in charts if each.kind == KINDS.get(name)), charts[0])
     if "bars" in chart.kind:
@@ -49,7 +49,7 @@ def draw_example(browser, name):
 
 
 def take_screenshot(browser):
-    with tempfile.TemporaryDirectory() as folder, listening(0) as listener:
+    with tempfile.TemporaryDirectory() as folder, open_listener(0) as listener:
         server = server_for(listener, Path(folder), Path(folder))
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()

@@ -26,7 +26,7 @@ from piscivore.models.interface import Context
 from piscivore.numerics.blas import one_blas_thread
 from piscivore.numerics.jax_setup import compiled
 from piscivore.study.document import parse_assignment
-from piscivore.study.record import check_study, open_study
+from piscivore.study.result import check_study, open_study
 
 chinook = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("simulate_chinook.py"))))
 Z_95 = 1.959964
@@ -56,7 +56,7 @@ def refits(truth, replicates, overrides):
             shutil.copytree(chinook.EXAMPLE, folder, dirs_exist_ok=True)
             random = np.random.RandomState([chinook.SEED, number])
             chinook.write(chinook.measurements(truth, random), Path(folder))
-            plan = check_study(open_study(folder, overrides)).stages["baseline"].plan
+            plan = check_study(open_study(folder, overrides)).runs["baseline"].plan
         if plan is None:
             continue
         if fitted is None:

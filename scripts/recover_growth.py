@@ -23,7 +23,7 @@ from piscivore.assessment.growth.variants import collapse_variances
 from piscivore.fitting.mode import find_mode
 from piscivore.fitting.parameters import ParameterBounds
 from piscivore.numerics.blas import one_blas_thread
-from piscivore.study.record import check_study, open_study
+from piscivore.study.result import check_study, open_study
 
 ROOT = Path(__file__).resolve().parents[1]
 PUBLISHED = ROOT / "src/piscivore/validation/published/szalai2003"
@@ -60,7 +60,7 @@ def true_values(reference_length, factor):
 @cache
 def plan_of(method):
     study = open_study("michigan-bloater-growth", {"method": method})
-    return check_study(study).stages["baseline"].plan
+    return check_study(study).runs["baseline"].plan
 
 
 def point_of(values, space):

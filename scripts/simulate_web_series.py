@@ -19,7 +19,7 @@ from piscivore.foodweb.fitting import (
     anomaly_basis,
 )
 from piscivore.foodweb.misfit import MID_YEAR
-from piscivore.study.record import check_study, open_study
+from piscivore.study.result import check_study, open_study
 
 EXAMPLE = Path(__file__).resolve().parents[1] / "src/piscivore/examples/huron-web-invasions"
 SEED, NOISE = 1981, 0.15
@@ -52,7 +52,7 @@ def simulated(seed=SEED):
     """The observations, and the parameters that they came from."""
     keys = {"tables.observations": [], "fit": {}}
     record = check_study(open_study(str(EXAMPLE), keys))
-    plan, random = record.stages["baseline"].plan.plan, np.random.default_rng(seed)
+    plan, random = record.runs["baseline"].plan.plan, np.random.default_rng(seed)
     names, years = plan.entered.names, np.array(plan.years)
     predators = np.flatnonzero(plan.entered.diet.any(axis=0)).tolist()
     logs = {VulnerabilityBlock(at): random.normal(0, 0.5) for at in predators}

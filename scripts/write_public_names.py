@@ -10,7 +10,7 @@ from pathlib import Path
 import piscivore
 from piscivore.analyses.registry import ANALYSES, analysis_named
 from piscivore.cli import app
-from piscivore.study.keys import File, Link, StudyConfig
+from piscivore.study.config import File, Link, StudyConfig
 from piscivore.study.variation import RESULTS
 
 from write_reference import fields

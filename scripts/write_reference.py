@@ -10,7 +10,7 @@ import tomli_w
 from pydantic import BaseModel
 
 from piscivore.analyses.registry import ANALYSES, analysis_named
-from piscivore.study.keys import StudyConfig
+from piscivore.study.config import StudyConfig
 from piscivore.study.variation import RESULTS
 from piscivore.tables.schema import Column, Schema
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from piscivore.study.record import check_study, open_study
+from piscivore.study.result import check_study, open_study
 
 from support import script_named, study
 
@@ -88,7 +88,7 @@ def kokanee(folder, tables=None, keys=KEYS, **changed):
 
 def checked(folder, overrides=None):
     """The study's plan and findings, with no fit."""
-    return check_study(open_study(str(folder), overrides or {})).stages["baseline"]
+    return check_study(open_study(str(folder), overrides or {})).runs["baseline"]
 
 
 def verdicts(result):

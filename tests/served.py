@@ -9,7 +9,7 @@ from pathlib import Path
 
 from piscivore.app import opening, views
 from piscivore.app.actions import ACTIONS
-from piscivore.app.server import listening, server_for
+from piscivore.app.server import open_listener, server_for
 from piscivore.app.tab import Tab
 
 
@@ -18,7 +18,7 @@ def serving(home, first=None, socket=None):
     """The port of a new app whose working folder is `home`. A given socket stays open after it."""
     with (
         tempfile.TemporaryDirectory() as scratch,
-        socket.dup() if socket else listening(0) as listener,
+        socket.dup() if socket else open_listener(0) as listener,
     ):
         server = server_for(listener, home, Path(scratch), first)
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
@@ -95,9 +95,9 @@ class Driver:
         return self.settled()
 
     def settled(self):
-        if self.tab.open_desk:
-            self.desk.refresh()
-            assert self.desk.worker.job.ended.wait(240)
+        if self.tab.open_session:
+            self.session.refresh()
+            assert self.session.worker.job.ended.wait(240)
         self.html = views.page_of(self.tab)["html"]
         return self
 
@@ -108,17 +108,17 @@ class Driver:
         return self("open_upload")
 
     @property
-    def desk(self):
-        return self.tab.desk
+    def session(self):
+        return self.tab.session
 
     @property
     def problems(self):
-        return "\n".join(map(str, self.desk.worker.job.problems))
+        return "\n".join(map(str, self.session.worker.job.problems))
 
     @property
-    def record(self):
+    def result(self):
         assert not self.problems, self.problems
-        return self.desk.worker.job.shown.record
+        return self.session.worker.job.shown.result
 
 
 def zipped(files):

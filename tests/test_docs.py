@@ -16,7 +16,7 @@ import pytest
 import piscivore
 from piscivore.analyses.registry import ANALYSES, analysis_named
 from piscivore.energetics.species import SPECIES_TABLE
-from piscivore.study.keys import StudyConfig
+from piscivore.study.config import StudyConfig
 
 import write_python_reference
 import write_reference

@@ -194,8 +194,8 @@ def written(folder, frames, keys="", rest=""):
 
 
 def plan_of(study_name):
-    from piscivore.study.record import check_study, open_study
+    from piscivore.study.result import check_study, open_study
 
     record = check_study(open_study(str(study_name), {}))
     record.findings.stop_on_errors()
-    return record.stages["baseline"].plan
+    return record.runs["baseline"].plan

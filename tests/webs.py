@@ -5,7 +5,7 @@ import pandas as pd
 
 import piscivore
 from piscivore.foodweb.web import StanzaSpecies, WebArrays
-from piscivore.study.record import check_study, open_study
+from piscivore.study.result import check_study, open_study
 
 import support
 
@@ -124,7 +124,7 @@ def run(folder, keys="years = 10", **tables):
 def plan_of(study, overrides=None):
     record = check_study(open_study(str(study), overrides or {}))
     record.findings.stop_on_errors()
-    return record.stages["baseline"].plan.plan
+    return record.runs["baseline"].plan.plan
 
 
 def by_group(result, table="biomass", column="biomass"):

@@ -11,8 +11,8 @@ from piscivore.models.arguments import to_study_value
 from piscivore.models.interface import Context
 from piscivore.numerics.pool import available_cores
 from piscivore.report.results import write_results
-from piscivore.study.cluster import connected
-from piscivore.study.record import StudyResult, open_study, run_study
+from piscivore.study.cluster import connect_cluster
+from piscivore.study.result import StudyResult, open_study, run_study
 from piscivore.tables.frames import mark_as_result
 
 
@@ -106,6 +106,6 @@ def run(
     overrides = {key: to_study_value(value) for key, value in overrides.items()}
     given = to_study_value(study) if isinstance(study, Mapping) else os.fspath(study)
     opened = open_study(given, overrides)
-    with connected(scheduler) as cluster:
-        context = Context(workers or available_cores(), opened.keys.seed, cluster=cluster)
+    with connect_cluster(scheduler) as cluster:
+        context = Context(workers or available_cores(), opened.config.seed, cluster=cluster)
         return Result(run_study(opened, context, overrides))

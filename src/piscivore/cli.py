@@ -68,10 +68,10 @@ def run(
     from piscivore import terminal
     from piscivore.models.interface import Context
     from piscivore.report.results import REPORT, write_results
-    from piscivore.study.cluster import connected
+    from piscivore.study.cluster import connect_cluster
     from piscivore.study.document import parse_assignment
     from piscivore.study.folders import check_destination
-    from piscivore.study.record import open_study, run_study
+    from piscivore.study.result import open_study, run_study
 
     overrides = dict(map(parse_assignment, assignments or []))
     overrides |= {key: n for key, n in (("seed", seed), ("draws", draws)) if n is not None}
@@ -79,8 +79,8 @@ def run(
     name = opened.path.parent.name if opened.path.stem == "study" else opened.path.stem
     out = out or Path(f"{name}-results")
     check_destination(out)
-    with terminal.progress_shown() as progress, connected(scheduler) as cluster:
-        context = Context(workers or available_cores(), opened.keys.seed, progress, cluster)
+    with terminal.progress_shown() as progress, connect_cluster(scheduler) as cluster:
+        context = Context(workers or available_cores(), opened.config.seed, progress, cluster)
         result = run_study(opened, context, overrides)
         write_results(result, out)
 
@@ -110,7 +110,7 @@ def check(study: str, /, *, assignments: Assignments = None) -> int:
     from piscivore.report.inputs import describe_inputs, study_notes
     from piscivore.study.document import parse_assignment
     from piscivore.study.lever_checks import lever_problems
-    from piscivore.study.record import check_study, open_study
+    from piscivore.study.result import check_study, open_study
 
     result = check_study(open_study(study, dict(map(parse_assignment, assignments or []))))
     for table in describe_inputs(result):
@@ -148,7 +148,7 @@ def new(study: str, folder: Path, /, *, assignments: Assignments = None) -> int:
     from piscivore import terminal
     from piscivore.study.document import parse_assignment
     from piscivore.study.editable import write_editable
-    from piscivore.study.record import open_study
+    from piscivore.study.result import open_study
 
     overrides = dict(map(parse_assignment, assignments or []))
     if others := [key for key in overrides if not key.startswith("ewe.")]:

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from piscivore.app.server import listening
+from piscivore.app.server import open_listener
 
 from served import Driver, Visit, serving
 
@@ -10,7 +10,7 @@ from served import Driver, Visit, serving
 @pytest.fixture(scope="module")
 def listener():
     """Each test has an app of its own, but at one address, so that plotly stays compiled."""
-    with listening(0) as socket:
+    with open_listener(0) as socket:
         yield socket
 
 

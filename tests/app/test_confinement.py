@@ -14,7 +14,7 @@ import pytest
 
 import piscivore
 from piscivore.app import uploads
-from piscivore.app.server import listening
+from piscivore.app.server import open_listener
 from piscivore.errors import InputError
 from piscivore.tables.files import fence_in
 
@@ -47,7 +47,7 @@ def new_tab(port):
 
 
 def test_it_listens_on_loopback_alone(capsys):
-    with listening(0) as listener:
+    with open_listener(0) as listener:
         assert listener.family == socket.AF_INET
         host, taken = listener.getsockname()
         assert host == "127.0.0.1"
@@ -178,7 +178,7 @@ def test_an_uploaded_study_may_link_to_an_example_but_not_through_one(do, tmp_pa
         return do.upload("a.zip", zipped(demand(tmp_path / "lake", change)))
 
     own = demand(tmp_path / "own") / "study.toml"
-    assert len(linked("huron-forage/energetics.toml").desk.stages()) == 1
+    assert len(linked("huron-forage/energetics.toml").session.runs()) == 1
     assert "is not a file" not in do.problems
     assert "is not a file or an example" in linked(f"huron-forage/{own}").problems
     assert OUTSIDE in linked(f"huron-forage/{'../' * 20}{own}").problems
@@ -197,7 +197,7 @@ def test_an_uploaded_design_cannot_name_the_users_files(do, tmp_path):
     own = write(tmp_path / "own", FILES) / "t.csv"
     file = design(tmp_path / "fb4", {"T_File": str(own)})
     assert list(piscivore.run(file).tables["runs"]["status"]) == ["ok", "ok"]
-    first, second = do.upload("a.zip", zipped(file.parent)).record.tables["runs"]["status"]
+    first, second = do.upload("a.zip", zipped(file.parent)).result.tables["runs"]["status"]
     assert OUTSIDE in first
     assert second == "ok"
 
@@ -216,7 +216,7 @@ def test_a_zipped_study_may_use_all_of_its_own_folder(do, tmp_path):
     (lake / "diet.csv").rename(lake.parent / "Diet.csv")
     text = (lake / "study.toml").read_text().replace('"diet.csv"', '"../diet.csv"')
     (lake / "study.toml").write_text(text)
-    answer = do.upload("a.zip", zipped(lake.parent)).record.summary.answer
+    answer = do.upload("a.zip", zipped(lake.parent)).result.summary.answer
     do("save", name="kept")
     assert answer == piscivore.run(lake).answer == piscivore.run("kept/all/lake").answer
 

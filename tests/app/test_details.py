@@ -9,7 +9,7 @@ from piscivore.analyses.interface import LazyDetails
 from piscivore.app.controls import positions
 from piscivore.models.interface import Context
 from piscivore.report.page import page_of
-from piscivore.study.record import open_study, run_study
+from piscivore.study.result import open_study, run_study
 
 from reservoir import DEMAND, demand, energetics
 
@@ -64,8 +64,8 @@ def test_the_filters_and_levers_follow_a_table_that_is_read_again(do, tmp_path):
     for name, text in DEMAND.items():
         (tmp_path / f"{name}.csv").write_text(text.replace("striped bass", "wiper"))
     do("run_again")
-    assert do.desk.worker.job.shown.options(False).names["predator"] == ["blue catfish", "wiper"]
-    assert positions(do.desk)[0].fields[0].options == ["wiper"]
+    assert do.session.worker.job.shown.options(False).names["predator"] == ["blue catfish", "wiper"]
+    assert positions(do.session)[0].fields[0].options == ["wiper"]
     assert "striped bass" not in do.html
 
 

@@ -14,13 +14,13 @@ import piscivore
 from piscivore.app import edits
 from piscivore.app.controls import positions
 from piscivore.app.inputs import chosen_input, inputs_of
-from piscivore.app.pairing import paired
+from piscivore.app.pairing import pair_with_baseline
 from piscivore.app.saving import edited_text
 from piscivore.app.sheets import sheet_of
 from piscivore.errors import InputError
 from piscivore.examples import example_folders
 from piscivore.models.interface import Context
-from piscivore.study.record import open_study, run_study
+from piscivore.study.result import open_study, run_study
 
 from formats.ewe.test_files import pond
 from formats.test_fb4_quirks import design
@@ -80,13 +80,13 @@ def eaten(tables, scenario):
 
 def cells_of(do, table, study="study.toml", part=0):
     do("show_page", page="inputs", input=f"{study}/{table}/{part}")
-    return sheet_of(do.desk, chosen_input(do.desk)).cells
+    return sheet_of(do.session, chosen_input(do.session)).cells
 
 
 def saved_gives_the_same(do, name="study.toml"):
-    shown = do.record.tables
+    shown = do.result.tables
     do("save", name=name)
-    for table, frame in piscivore.run(do.desk.draft.path).tables.items():
+    for table, frame in piscivore.run(do.session.draft.path).tables.items():
         pd.testing.assert_frame_equal(frame, shown[table], check_exact=True)
     return True
 
@@ -98,15 +98,15 @@ def lake(do, tmp_path):
 
 def test_a_described_scenario_is_copied_before_it_is_changed(lake):
     lake("choose_scenario", scenario="half")
-    assert positions(lake.desk)[0].words == "50%"
+    assert positions(lake.session)[0].words == "50%"
     lake("move_lever", lever="3", amount="0")
-    known = lake.desk.draft.data["scenarios"]
+    known = lake.session.draft.data["scenarios"]
     assert known["half"]["changes"] == [HALF]
     assert known["my_scenario"]["based_on"] == "half"
     # To move a lever that the other scenario set replaces that change, and does not add to it.
     lake("move_lever", lever="0", amount="2")
-    assert [each.get("times") for each in lake.desk.changes] == [2, None]
-    assert "based_on" not in lake.desk.draft.data["scenarios"]["my_scenario"]
+    assert [each.get("times") for each in lake.session.changes] == [2, None]
+    assert "based_on" not in lake.session.draft.data["scenarios"]["my_scenario"]
     assert saved_gives_the_same(lake)
 
 
@@ -117,47 +117,47 @@ def test_a_lever_keeps_a_position_for_each_name_and_its_years_can_move(lake):
 
     move("amount", "striped bass", "0.1")
     move("name:population", "blue catfish", "0.1")
-    assert positions(lake.desk)[1].words == "unchanged"
+    assert positions(lake.session)[1].words == "unchanged"
     move("amount", "blue catfish", "0.3")
     move("from:year", "blue catfish", "0.3", "2032")
-    assert [(each["where"], each["plus"]) for each in lake.desk.changes] == [
+    assert [(each["where"], each["plus"]) for each in lake.session.changes] == [
         ({"cause": "natural", "population": "striped bass"}, 0.1),
         ({"cause": "natural", "population": "blue catfish", "year": {"from": 2032}}, 0.3),
     ]
     move("name:population", "striped bass", "0.3", "2032")
-    assert positions(lake.desk)[1].words == "+0.1 1/yr"
-    assert positions(lake.desk)[1].fields[1].ends == ("", "")
+    assert positions(lake.session)[1].words == "+0.1 1/yr"
+    assert positions(lake.session)[1].fields[1].ends == ("", "")
     move("reset", "striped bass")
-    assert len(lake.desk.changes) == 1
+    assert len(lake.session.changes) == 1
 
 
 def test_a_choice_replaces_the_one_before(lake):
     lake("move_lever", lever="2", amount="0")("move_lever", lever="2", amount="1")
-    assert [each["to"] for each in lake.desk.changes] == [50000]
-    assert lake("move_lever", lever="2", amount="").desk.changes == []
+    assert [each["to"] for each in lake.session.changes] == [50000]
+    assert lake("move_lever", lever="2", amount="").session.changes == []
 
 
 def test_a_drag_is_undone_at_once(lake):
     for amount in ("0.9", "0.8", "0.7"):
         lake("move_lever", lever="0", amount=amount)
     lake("move_lever", lever="3", amount="0")("undo")
-    assert lake.desk.changes == [HALF | {"times": 0.7}]
-    assert not lake("undo").desk.draft.changed
-    assert lake.desk.view.scenario == "baseline"
+    assert lake.session.changes == [HALF | {"times": 0.7}]
+    assert not lake("undo").session.draft.changed
+    assert lake.session.view.scenario == "baseline"
 
 
 def test_hiding_renaming_or_deleting_a_scenario_leaves_those_built_on_it(lake):
-    expected = eaten(lake.record.tables, "longer")
+    expected = eaten(lake.result.tables, "longer")
     lake("show_scenario", name="half")
-    assert list(lake.record.stages) == ["baseline", "longer"]
-    assert eaten(lake.record.tables, "longer") == expected
+    assert list(lake.result.runs) == ["baseline", "longer"]
+    assert eaten(lake.result.tables, "longer") == expected
     lake("choose_scenario", scenario="half")("name_scenario", name="a. half")
-    assert eaten(lake.record.tables, "longer") == expected
+    assert eaten(lake.result.tables, "longer") == expected
     with pytest.raises(InputError, match="already"):
         lake("name_scenario", name="Longer")
     assert saved_gives_the_same(lake)
     lake("delete_scenario")
-    assert eaten(lake.record.tables, "longer") == expected
+    assert eaten(lake.result.tables, "longer") == expected
     assert saved_gives_the_same(lake)
 
 
@@ -166,20 +166,20 @@ def test_an_edited_table_keeps_the_scenarios_changes_to_it(lake):
     cells = cells_of(lake, "stocking")
     cells[1][2] = "20000"
     lake("apply_cells", cells=cells)
-    assert eaten(lake.record.tables, "my_scenario") == eaten(lake.record.tables, "baseline")
+    assert eaten(lake.result.tables, "my_scenario") == eaten(lake.result.tables, "baseline")
     assert cells_of(lake, "stocking") == cells
 
 
 def test_a_change_to_the_baseline_is_listed_and_can_be_taken_back(lake):
-    before = eaten(lake.record.tables, "half")
+    before = eaten(lake.result.tables, "half")
     cells = cells_of(lake, "recruits")
     lake("choose_target", target="baseline")("apply_cells", cells=[cells[0], ["blue catfish", "1"]])
     lake("set_setting", key="summary_years", value="[2031, 2032]")
-    assert eaten(lake.record.tables, "half") != before
+    assert eaten(lake.result.tables, "half") != before
     assert "tables.recruits = " in lake.html
     assert "summary_years = [2031, 2032]" in lake.html
     lake("restore_key", key="tables.recruits")("restore_key", key="summary_years")
-    assert not lake.desk.draft.changed
+    assert not lake.session.draft.changed
 
 
 def test_a_change_that_matches_nothing_is_told_and_can_be_removed(lake):
@@ -198,7 +198,7 @@ def test_a_table_with_semicolons_and_hints_is_edited_as_it_stands(do, tmp_path):
     write(tmp_path, {"w.csv": text, "study.toml": (tmp_path / "study.toml").read_text() + hints})
     cells = cells_of(do("open_path", name=str(tmp_path)), "weights")
     assert cells[1] == ["striped bass", "1", "200,5"]
-    tables = do("apply_cells", cells=cells).record.tables
+    tables = do("apply_cells", cells=cells).result.tables
     assert eaten(tables, "my_scenario") == eaten(tables, "baseline")
     assert saved_gives_the_same(do)
 
@@ -211,7 +211,7 @@ def test_a_sheets_numbers_mean_the_same_once_edited(do, tmp_path):
     sheets = {"Sizes": csv.reader(io.StringIO(text)), "Notes": [["x"]]}
     (tmp_path / "book.xlsx").write_bytes(workbook(sheets, "xlsx"))
     cells = cells_of(do("open_path", name=str(tmp_path)), "weights")
-    tables = do("apply_cells", cells=cells).record.tables
+    tables = do("apply_cells", cells=cells).result.tables
     assert eaten(tables, "my_scenario") == eaten(tables, "baseline")
     assert saved_gives_the_same(do)
 
@@ -224,21 +224,21 @@ def test_a_sheets_numbers_mean_the_same_once_edited(do, tmp_path):
 def test_a_linked_studys_table_and_a_links_rows_can_be_edited(do, table, study, part):
     do("open_example", name="huron-forage")
     do("apply_cells", cells=cells_of(do, table, study, part))
-    (change,) = do.desk.changes
+    (change,) = do.session.changes
     assert (change.get("study", "study.toml"), change["table"]) == (study, table)
-    assert eaten(do.record.tables, "my_scenario") == eaten(do.record.tables, "baseline")
+    assert eaten(do.result.tables, "my_scenario") == eaten(do.result.tables, "baseline")
     assert saved_gives_the_same(do, "mine")
 
 
 @pytest.mark.slow
 def test_a_table_of_a_linked_example_can_be_edited(do):
     do("open_example", name="huron-web-inputs")
-    linked = [each for each in inputs_of(do.desk.stages()) if len(each.sources) > 1]
+    linked = [each for each in inputs_of(do.session.runs()) if len(each.sources) > 1]
     for each in (linked[1], linked[-1]):
         do("show_page", page="inputs", input=each.id)
-        do("apply_cells", cells=sheet_of(do.desk, chosen_input(do.desk)).cells)
-    assert len(do.desk.changes) == 2
-    assert "gives exactly the results of baseline" in " ".join(do.record.warnings)
+        do("apply_cells", cells=sheet_of(do.session, chosen_input(do.session)).cells)
+    assert len(do.session.changes) == 2
+    assert "gives exactly the results of baseline" in " ".join(do.result.warnings)
     assert saved_gives_the_same(do, "mine")
 
 
@@ -250,31 +250,31 @@ def test_a_table_that_the_study_lacks_can_be_added(do, tmp_path):
         '{ table = "mortality", column = "rate_per_yr", where = { cause = "angling" }, to = 0 }'
     )
     expected = piscivore.run(demand(tmp_path / "other", f"[scenarios.a]\nchanges = [{closed}]"))
-    assert eaten(do.record.tables, "my_scenario") == eaten(expected.tables, "a")
+    assert eaten(do.result.tables, "my_scenario") == eaten(expected.tables, "a")
 
 
 def test_a_study_without_levers_gets_the_usual_ones(do, tmp_path):
     do("open_path", name=str(demand(tmp_path / "lake")))
-    labels = [each.lever.label for each in positions(do.desk)]
+    labels = [each.lever.label for each in positions(do.session)]
     assert labels == ["Fish stocked", "Wild recruits", "Mortality"]
     do("move_lever", lever="0", amount="0.5")
-    assert do.desk.changes == [HALF]
+    assert do.session.changes == [HALF]
     do("open_path", name=str(energetics(tmp_path / "fish")))("move_lever", lever="1", amount="0.5")
-    rich, poor = do.record.tables["runs"]["consumption_g"]
+    rich, poor = do.result.tables["runs"]["consumption_g"]
     assert poor > 2 * rich  # eating more also wastes a larger share
     do("open_path", name=str(demand(tmp_path / "none", keys="levers = []")))
-    assert positions(do.desk) == []
+    assert positions(do.session) == []
 
 
 def test_the_chosen_scenario_stands_beside_figures_of_the_baseline_alone(do):
     do("open_example", name="saginaw-walleye")("move_lever", lever="0", amount="2")
-    (chart,), _, details, _ = paired(do.record, "my_scenario")
-    harvest = 2 * do.desk.draft.data["harvest_number"]
+    (chart,), _, details, _ = pair_with_baseline(do.result, "my_scenario")
+    harvest = 2 * do.session.draft.data["harvest_number"]
     alone = open_study("saginaw-walleye", {"harvest_number": harvest, "scenarios": {}})
     expected = run_study(alone, Context(), {}).summary.figure.data["y"].tolist()
     own = dict(iter(chart.data.groupby("panel")["y"]))
     assert own["my scenario"].tolist() == expected
-    assert own["baseline"].tolist() == do.record.summary.figure.data["y"].tolist() != expected
+    assert own["baseline"].tolist() == do.result.summary.figure.data["y"].tolist() != expected
     assert "baseline" not in chart.caption
     assert "Predators at age: my scenario" in [each.title for each in details]
     assert "Predators at age: my scenario" in do("show_details", on=True).html
@@ -286,12 +286,14 @@ def test_the_chosen_scenario_stands_beside_figures_of_the_baseline_alone(do):
 def test_a_stocking_rule_is_moved_and_gets_an_answer_of_its_own(do):
     do("open_example", name="michigan-stocking")
     do("move_lever", lever="2", amount="0.9", **{"name:policy": "F1"})
-    assert positions(do.desk)[2].words == "90%"
+    assert positions(do.session)[2].words == "90%"
     do("save", name="mine")
     rules = Path("mine/rules.csv").read_text()
     Path("mine/rules.csv").write_text(rules.replace("7,0.5,1", "7,0.9,1", 1))
     expected = piscivore.run("mine", {"scenarios": {}}).answer
-    assert paired(do.record, "my_scenario").answer == expected != do.record.summary.answer
+    assert (
+        pair_with_baseline(do.result, "my_scenario").answer == expected != do.result.summary.answer
+    )
     assert "Scenario “my scenario”:" in do.html
 
 
@@ -299,10 +301,10 @@ def test_a_setting_is_chosen_from_its_options_or_changed_by_name(do, tmp_path):
     do("open_path", name=str(energetics(tmp_path)))("show_page", page="inputs", input="settings")
     assert '<select name="value" id="setting-spawning_loss">' in do.html
     do("set_setting", key="spawning_loss", value='"weight"')
-    assert do.desk.changes == [{"setting": "spawning_loss", "to": "weight"}]
+    assert do.session.changes == [{"setting": "spawning_loss", "to": "weight"}]
     do("open_path", name=str(pond(tmp_path)))("choose_subject", subject="effort")
     do("add_change", effect="to", value="2", entry="Nets")
-    assert positions(do.desk)[0].words == "2"
+    assert positions(do.session)[0].words == "2"
 
 
 def test_a_table_is_shown_with_the_sources_that_name_it(do, tmp_path):
@@ -331,10 +333,10 @@ def test_a_sweep_follows_its_scenario(do, tmp_path):
         '[sweeps.wild]\nbased_on = "half"\ntable = "recruits"\ncolumn = "number"\ntimes = [1, 2]'
     )
     do("open_path", name=str(demand(tmp_path, STUDY + sweep)))
-    before = do.record.tables["sweeps"]["estimate"].tolist()
-    assert "sweeps" not in do("show_scenario", name="half").record.tables
+    before = do.result.tables["sweeps"]["estimate"].tolist()
+    assert "sweeps" not in do("show_scenario", name="half").result.tables
     do("choose_scenario", scenario="half")("name_scenario", name="fewer")
-    assert do.record.tables["sweeps"]["estimate"].tolist() == before
+    assert do.result.tables["sweeps"]["estimate"].tolist() == before
     with pytest.raises(InputError, match='the sweep "wild" is based on'):
         do("delete_scenario")
     assert saved_gives_the_same(do)
@@ -344,9 +346,9 @@ def test_a_study_that_asks_for_draws_opens_with_them(do, tmp_path):
     law = '[[uncertainty]]\ntable = "recruits"\ncolumn = "number"\ntimes.lognormal.cv = 0.2'
     do("open_path", name=str(demand(tmp_path / "lake", law, "draws = 8")))
     do("apply_cells", cells=[cells_of(do, "recruits")[0], ["blue catfish", "500"]])
-    assert "In 90% of 8 draws" in do.record.summary.answer
+    assert "In 90% of 8 draws" in do.result.summary.answer
     assert saved_gives_the_same(do)
-    assert do("open_path", name=str(demand(tmp_path / "sure"))).desk.draws_on_offer == []
+    assert do("open_path", name=str(demand(tmp_path / "sure"))).session.draws_on_offer == []
 
 
 def test_an_upload_with_several_models_or_none_says_so(do, tmp_path):
@@ -354,7 +356,7 @@ def test_an_upload_with_several_models_or_none_says_so(do, tmp_path):
     file.with_name("other.csv").write_bytes(file.read_bytes())
     assert "fb4/other.csv" in do.upload("fb4.zip", zipped(file.parent)).html
     do("open_upload", name="fb4/design.csv")
-    assert do.record.summary.answer == piscivore.run(file).answer
+    assert do.result.summary.answer == piscivore.run(file).answer
     with pytest.raises(InputError, match=r"holds no study\.toml, workbook, FB4 design"):
         do.upload("diet.csv", b"a,b\n1,2\n")
 
@@ -405,15 +407,15 @@ def test_any_edits_to_any_layout_are_saved_exactly(text, steps):
         name = list(edits.scenarios(data))[pick % len(edits.scenarios(data))]
         change = HALF | {"where": {"site": words, "year": {"from": pick}}}
         if kind == 0 or name == "baseline":
-            data, name = edits.copied(data, name, on_top=pick % 2)
+            data, name = edits.copy_scenario(data, name, on_top=pick % 2)
         if kind == 1:
             data = edits.with_changes(data, name, [*edits.all_changes(data, name)[1:], change])
         elif kind == 2:
-            data = edits.without(data, name)
+            data = edits.remove_scenarios(data, name)
         elif kind == 3:
-            data = edits.described(data, name, words)
+            data = edits.describe_scenario(data, name, words)
         elif kind == 4 and f"n{pick}" not in "".join(edits.scenarios(data)):
-            data, _ = edits.renamed(data, name, f"n{pick}{words}")
+            data, _ = edits.rename_scenario(data, name, f"n{pick}{words}")
         elif kind == 5:
             data = edits.with_key(data, "fit.starts", pick or None)
         elif kind == 6:
@@ -442,7 +444,7 @@ def test_a_lever_shows_only_a_change_whose_rows_it_can_name(do, tmp_path, popula
     do("open_path", name=str(demand(tmp_path, STUDY + change)))(
         "choose_scenario", scenario="deaths"
     )
-    position = positions(do.desk)[1]
+    position = positions(do.session)[1]
     assert (position.words, position.fields[0].value) == (words, shown)
     do("move_lever", lever="1", field="amount", amount="0.3", **{"name:population": shown or ""})
-    assert [each["plus"] for each in do.desk.changes] == ([0.3] if shown else [0.2, 0.3])
+    assert [each["plus"] for each in do.session.changes] == ([0.3] if shown else [0.2, 0.3])

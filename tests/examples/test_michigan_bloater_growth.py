@@ -9,7 +9,7 @@ from simulated import baseline
 
 import piscivore
 from piscivore.assessment.growth.lengths import lengths_at_age
-from piscivore.study.record import check_study, open_study
+from piscivore.study.result import check_study, open_study
 
 from support import published, script_named
 
@@ -71,7 +71,7 @@ def test_an_assessment_reads_the_smoothed_sizes(fitted, tmp_path):
     rows.to_csv(tmp_path / "bloater_sizes.csv", index=False)
     record = check_study(open_study(str(tmp_path), {}))
     assert not record.findings.errors
-    lake = record.stages["baseline"].plan.lake
+    lake = record.runs["baseline"].plan.lake
     weights = lake.start_weight[list(lake.years).index(1990)]
     assert np.isclose(weights, sizes.query("year == 1990 and age == 4")["weight_kg"].item()).any()
 

@@ -10,7 +10,7 @@ from scipy.stats import multivariate_normal
 from piscivore.assessment.growth.likelihood import GrowthModel
 from piscivore.fitting.laplace import EffectBlock, Expansion, Laplace, Term
 from piscivore.fitting.objective import derivatives
-from piscivore.study.record import check_study, open_study
+from piscivore.study.result import check_study, open_study
 
 from perch import lake, survey
 
@@ -50,7 +50,7 @@ def test_a_linear_gaussian_model_has_its_exact_likelihood_and_gradient(point):
 def plan(tmp_path_factory):
     means = survey()[1].query("year not in (2005, 2019) and not (age == 5 and year < 2010)")
     folder = lake(tmp_path_factory.mktemp("perch"), means)
-    return check_study(open_study(str(folder), {})).stages["baseline"].plan
+    return check_study(open_study(str(folder), {})).runs["baseline"].plan
 
 
 def point_with(space, **variances):

@@ -15,7 +15,7 @@ import pytest
 
 import piscivore
 from piscivore.analyses.registry import ANALYSES, analysis_named
-from piscivore.study.keys import FORMAT, StudyConfig
+from piscivore.study.config import FORMAT, StudyConfig
 
 import write_public_names
 from pins import column_sums

@@ -100,7 +100,7 @@ def linked_study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("linked")
     tables = assessed(folder)
     linked = piscivore.run(study(folder, KEYS, LINKS, **tables))
-    return tables, linked, linked._record.stages["baseline"].links[0].outcome.tables
+    return tables, linked, linked._record.runs["baseline"].links[0].outcome.tables
 
 
 @pytest.mark.slow

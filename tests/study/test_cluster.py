@@ -11,8 +11,8 @@ import pytest
 
 import piscivore
 from piscivore.models.interface import Context
-from piscivore.study.cluster import connected
-from piscivore.study.record import open_study, run_study
+from piscivore.study.cluster import connect_cluster
+from piscivore.study.result import open_study, run_study
 
 import three_prey
 from reservoir import demand, energetics
@@ -92,7 +92,7 @@ def test_a_cluster_gives_the_same_without_the_files_and_with_a_worker_killed(
             killed.append(done)
 
     opened = open_study(str(study), {"draws": DRAWS})
-    with connected(cluster.scheduler_address) as spread:
+    with connect_cluster(cluster.scheduler_address) as spread:
         record = run_study(opened, Context(1, 1, progress, spread), {})
     assert 0 < killed[0] < DRAWS / 2
     assert_identical(record.tables, alone)

@@ -8,9 +8,9 @@ from piscivore.errors import Findings
 from piscivore.examples import example_folders
 from piscivore.models.draws import DrawInputs
 from piscivore.models.interface import Context
+from piscivore.study.cache import LruCache
 from piscivore.study.executor import Executor
-from piscivore.study.memory import LruCache
-from piscivore.study.record import open_study, run_study
+from piscivore.study.result import open_study, run_study
 
 from reservoir import demand, energetics
 
@@ -73,7 +73,7 @@ def every_energetics_table(folder):
 
 def inputs_of(study):
     opened = open_study(str(study), {"scenarios": {}})
-    return opened.analysis.model, run_study(opened, Context(), {}).stages["baseline"].inputs
+    return opened.analysis.model, run_study(opened, Context(), {}).runs["baseline"].inputs
 
 
 def with_factors(inputs, factors):

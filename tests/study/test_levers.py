@@ -5,7 +5,7 @@ import pytest
 import piscivore
 from piscivore.examples import example_folders, example_keys
 from piscivore.study.lever_checks import lever_problems
-from piscivore.study.record import check_study, open_study
+from piscivore.study.result import check_study, open_study
 
 from reservoir import demand
 from support import command, refusal

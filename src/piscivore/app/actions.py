@@ -13,8 +13,8 @@ from piscivore.app.sheets import file_from
 from piscivore.app.tab import Session, Tab
 from piscivore.errors import InputError, Place, quoted
 from piscivore.models.validation import validate_settings
+from piscivore.study.config import File, StudyConfig
 from piscivore.study.document import value_at
-from piscivore.study.keys import File, StudyConfig
 from piscivore.study.sources import file_and_sheet
 
 Form = Mapping[str, Any]
@@ -29,18 +29,18 @@ def action(work: Action) -> Action:
 
 @action
 def show_page(tab: Tab, form: Form) -> None:
-    tab.desk.view.page, tab.at_start = form["page"], False
-    tab.desk.view.input = form.get("input", tab.desk.view.input)
+    tab.session.view.page, tab.at_start = form["page"], False
+    tab.session.view.input = form.get("input", tab.session.view.input)
 
 
 @action
 def choose_scenario(tab: Tab, form: Form) -> None:
-    tab.desk.view.scenario, tab.desk.view.lever_rows = form["scenario"], {}
+    tab.session.view.scenario, tab.session.view.lever_rows = form["scenario"], {}
 
 
 @action
 def show_scenario(tab: Tab, form: Form) -> None:
-    view = tab.desk.view
+    view = tab.session.view
     view.hidden = view.hidden - {form["name"]} if form.get("on") else view.hidden | {form["name"]}
     if view.scenario in view.hidden:
         view.scenario = BASELINE
@@ -48,8 +48,8 @@ def show_scenario(tab: Tab, form: Form) -> None:
 
 @action
 def copy_scenario(tab: Tab, form: Form) -> None:
-    session = tab.desk
-    data, session.view.scenario = edits.copied(
+    session = tab.session
+    data, session.view.scenario = edits.copy_scenario(
         session.draft.data, session.view.scenario, session.edits_go_to_copy
     )
     session.draft.edit(data)
@@ -57,22 +57,22 @@ def copy_scenario(tab: Tab, form: Form) -> None:
 
 @action
 def name_scenario(tab: Tab, form: Form) -> None:
-    session = tab.desk
+    session = tab.session
     data, name = session.draft.data, session.view.scenario
     if form.get("field") == "description":
-        data = edits.described(data, name, form["description"].strip())
+        data = edits.describe_scenario(data, name, form["description"].strip())
     elif name != BASELINE:
-        data, name = edits.renamed(data, name, form["name"])
+        data, name = edits.rename_scenario(data, name, form["name"])
     session.draft.edit(data)
     session.view.scenario = name
 
 
 @action
 def delete_scenario(tab: Tab, form: Form) -> None:
-    draft, name = tab.desk.draft, tab.desk.view.scenario
+    draft, name = tab.session.draft, tab.session.view.scenario
     if name == BASELINE:
         return
-    rest = edits.without(draft.data, name)
+    rest = edits.remove_scenarios(draft.data, name)
     if lost := [sweep for sweep in draft.data.get("sweeps", ()) if sweep not in rest["sweeps"]]:
         message = f"the sweep {quoted(lost[0])} is based on this scenario. You can hide it instead."
         raise InputError.at(Place("Delete"), message)
@@ -81,37 +81,37 @@ def delete_scenario(tab: Tab, form: Form) -> None:
 
 @action
 def move_lever(tab: Tab, form: Form) -> None:
-    controls.move(tab.desk, int(form["lever"]), form)
+    controls.move(tab.session, int(form["lever"]), form)
 
 
 @action
 def choose_subject(tab: Tab, form: Form) -> None:
-    tab.desk.view.subject = form["subject"]
+    tab.session.view.subject = form["subject"]
 
 
 @action
 def add_change(tab: Tab, form: Form) -> None:
-    session = tab.desk
-    subject = {subject.id: subject for subject in subjects(session.stages())}[session.view.subject]
+    session = tab.session
+    subject = {subject.id: subject for subject in subjects(session.runs())}[session.view.subject]
     session.set_changes(edits.add_change(session.changes, change_from(subject, form)))
 
 
 @action
 def remove_change(tab: Tab, form: Form) -> None:
-    changes = enumerate(tab.desk.changes)
-    tab.desk.set_changes([change for index, change in changes if index != int(form["at"])])
+    changes = enumerate(tab.session.changes)
+    tab.session.set_changes([change for index, change in changes if index != int(form["at"])])
 
 
 @action
 def restore_key(tab: Tab, form: Form) -> None:
-    draft = tab.desk.draft
+    draft = tab.session.draft
     draft.edit(edits.with_key(draft.data, form["key"], value_at(draft.original, form["key"])))
 
 
 @action
 def undo(tab: Tab, form: Form) -> None:
-    tab.desk.draft.undo()
-    tab.desk.view.lever_rows = {}
+    tab.session.draft.undo()
+    tab.session.view.lever_rows = {}
 
 
 @action
@@ -119,38 +119,38 @@ def filter_figures(tab: Tab, form: Form) -> None:
     first, last = (int(form[end]) if form.get(end) else None for end in ("first", "last"))
     if first is not None and last is not None and first > last:
         first = last = first if form.get("field") == "first" else last
-    tab.desk.view.filters = Filters(form.get("predator", ""), form.get("prey", ""), first, last)
+    tab.session.view.filters = Filters(form.get("predator", ""), form.get("prey", ""), first, last)
 
 
 @action
 def show_details(tab: Tab, form: Form) -> None:
-    tab.desk.view.details_open = bool(form.get("on"))
+    tab.session.view.details_open = bool(form.get("on"))
 
 
 @action
 def show_bands(tab: Tab, form: Form) -> None:
-    offered = tab.desk.draws_on_offer
-    tab.desk.view.draws = int(form.get("draws") or offered[0]) if form.get("on") else 0
+    offered = tab.session.draws_on_offer
+    tab.session.view.draws = int(form.get("draws") or offered[0]) if form.get("on") else 0
 
 
 @action
 def cancel(tab: Tab, form: Form) -> None:
-    tab.desk.cancel()
+    tab.session.cancel()
 
 
 @action
 def run_again(tab: Tab, form: Form) -> None:
-    tab.desk.refresh(again=True)
+    tab.session.refresh(again=True)
 
 
 @action
 def choose_target(tab: Tab, form: Form) -> None:
-    tab.desk.view.into_baseline = form["target"] == BASELINE
+    tab.session.view.into_baseline = form["target"] == BASELINE
 
 
 @action
 def set_setting(tab: Tab, form: Form) -> None:
-    session, key, value = tab.desk, form["key"], parse_value(form["value"])
+    session, key, value = tab.session, form["key"], parse_value(form["value"])
     if key.partition(".")[0] in StudyConfig.model_fields:
         raise InputError.at(Place("Settings"), f"{quoted(key)} is not a setting.")
     if session.edits_baseline:
@@ -167,15 +167,15 @@ def set_setting(tab: Tab, form: Form) -> None:
 
 @action
 def apply_cells(tab: Tab, form: Form) -> None:
-    given = _table(tab.desk)
-    inputs.replace_source(tab.desk, given, file_from(tab.desk, given, form["cells"]))
+    given = _table(tab.session)
+    inputs.replace_source(tab.session, given, file_from(tab.session, given, form["cells"]))
 
 
 @action
 def set_reading(tab: Tab, form: Form) -> None:
-    session, given = tab.desk, _table(tab.desk)
+    session, given = tab.session, _table(tab.session)
     if isinstance(given.source, File):
-        top = session.stages()[0].study
+        top = session.runs()[0].study
         source = inputs.relative_file(top, given.source, given.owner, session)
         name = file_and_sheet(source, session.draft.study())[0]
         keys = {key: form.get(key, "") for key in ("date_order", "decimal")}
@@ -187,12 +187,12 @@ def set_reading(tab: Tab, form: Form) -> None:
 
 @action
 def save(tab: Tab, form: Form) -> None:
-    saving.save(tab.desk.draft, form["name"].strip(), tab.home)
-    tab.desk.notice = f"Saved as {tab.desk.draft.path}"
+    saving.save(tab.session.draft, form["name"].strip(), tab.home)
+    tab.session.notice = f"Saved as {tab.session.draft.path}"
 
 
 def replace_table(tab: Tab, name: str, file: Path) -> None:
-    session, given = tab.desk, _table(tab.desk)
+    session, given = tab.session, _table(tab.session)
     stem, dot, suffix = name.rpartition(".")
     kept = session.draft.add_table(file.read_bytes(), *((stem, suffix) if dot else (name, "csv")))
     inputs.replace_source(session, given, File(file=kept))

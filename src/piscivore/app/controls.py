@@ -53,8 +53,8 @@ class _Control(NamedTuple):
 def _controls(runs: list[ScenarioRun]) -> list[_Control]:
     """For the study's own levers, or else for the defaults of its analysis."""
     study, tables = runs[0].study, runs[0].tables
-    levers = study.keys.levers
-    if "levers" not in study.keys.model_fields_set and tables:
+    levers = study.config.levers
+    if "levers" not in study.config.model_fields_set and tables:
         levers = [Lever.model_validate(each) for each in study.analysis.levers(tables)]
     return [_control(lever, run_of(runs, lever.study)) for lever in levers]
 

@@ -13,8 +13,8 @@ from piscivore.analyses.registry import ANALYSES, analysis_named
 from piscivore.errors import InputError, Place, listing
 from piscivore.examples import example_folders
 from piscivore.formats.suffixes import EWE_SUFFIXES, RPATH_ENDING
+from piscivore.study.config import FORMAT
 from piscivore.study.document import read_document
-from piscivore.study.keys import FORMAT
 from piscivore.tables.names import match_name
 from piscivore.tables.workbook import check_archive
 

@@ -15,7 +15,7 @@ from piscivore.app.fields import (
 from piscivore.errors import InputError, Place, quoted
 from piscivore.models.validation import validate_settings
 from piscivore.models.wording import plain
-from piscivore.study.keys import Change
+from piscivore.study.config import Change
 from piscivore.study.scenario_run import ScenarioRun
 from piscivore.study.target import EFFECTS
 from piscivore.tables.schema import Kind

@@ -62,7 +62,7 @@ def add_change(changes: list[Data], new: Data) -> list[Data]:
     return [*changes[:index], new, *changes[index + bool(replacements) :]]
 
 
-def copied(data: Data, name: str, on_top: bool) -> tuple[Data, str]:
+def copy_scenario(data: Data, name: str, on_top: bool) -> tuple[Data, str]:
     """The keys with a copy of a scenario, and the copy's name. One `on_top` is based on it."""
     names = (f"my_scenario_{number}" if number > 1 else "my_scenario" for number in count(1))
     new = next(name for name in names if not _is_name_taken(data, name))
@@ -73,11 +73,11 @@ def copied(data: Data, name: str, on_top: bool) -> tuple[Data, str]:
     return _with_scenario(data, new, base | {"changes": scenario.get("changes", [])}), new
 
 
-def renamed(data: Data, old: str, typed: str) -> tuple[Data, str]:
+def rename_scenario(data: Data, old: str, typed: str) -> tuple[Data, str]:
     new, place = "_".join(typed.split()), Place("Name")
     if not 0 < len(new) <= _LONGEST_NAME:
         raise InputError.at(place, f"a scenario's name has from 1 to {_LONGEST_NAME} characters.")
-    if _is_name_taken(without(data, old), new):
+    if _is_name_taken(remove_scenarios(data, old), new):
         raise InputError.at(place, f"there is a scenario {quoted(typed)} already.")
 
     def rebase(entry: Data) -> Data:
@@ -91,12 +91,12 @@ def renamed(data: Data, old: str, typed: str) -> tuple[Data, str]:
     return data | {"scenarios": by_name}, new
 
 
-def described(data: Data, name: str, text: str) -> Data:
+def describe_scenario(data: Data, name: str, text: str) -> Data:
     scenario = {key: value for key, value in scenarios(data)[name].items() if key != "description"}
     return _with_scenario(data, name, ({"description": text} if text else {}) | scenario)
 
 
-def without(data: Data, *names: str) -> Data:
+def remove_scenarios(data: Data, *names: str) -> Data:
     """Remove scenarios and their sweeps. Scenarios based on them inherit their changes."""
     if "sweeps" in data:
         sweeps = data["sweeps"].items()

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from piscivore.analyses.interface import Chart
-from piscivore.app.pairing import Item, PairedReport, paired
+from piscivore.app.pairing import Item, PairedReport, pair_with_baseline
 from piscivore.errors import counted
 from piscivore.models.interface import Outcome
 from piscivore.models.wording import MassScale, joined, mass_scale, plain, rounded
 from piscivore.numerics.sums import GroupSums
 from piscivore.study.measures import DrawnSums
-from piscivore.study.record import StudyResult
+from piscivore.study.result import StudyResult
 
 _COLUMNS = {"predator": ("predator", "population"), "prey": ("prey",)}
 _QUANTILES = (0.05, 0.5, 0.95)
@@ -38,14 +38,14 @@ class DisplayedResult:
 
     def __init__(self, result: StudyResult, earlier: "DisplayedResult | None" = None) -> None:
         """Scenarios that have not run again since `earlier` are not searched for names again."""
-        self.record, self.warnings = result, result.warnings
+        self.result, self.warnings = result, result.warnings
         outcomes = result.outcomes.values()
         self._has_eaten = any(
             {*_EATEN} <= {*outcome.tables.get("consumption", ())} for outcome in outcomes
         )
         self._names_by_scenario: dict[str, dict[str, set[str]]] = {
             scenario: earlier._names_by_scenario[scenario]
-            if earlier and earlier.record.outcomes.get(scenario) is outcome
+            if earlier and earlier.result.outcomes.get(scenario) is outcome
             else _names_in(outcome)
             for scenario, outcome in result.outcomes.items()
         }
@@ -57,7 +57,7 @@ class DisplayedResult:
 
     def options(self, with_details: bool) -> FilterOptions:
         """What can narrow the figures on show."""
-        summary = self.record.summary
+        summary = self.result.summary
         items = [summary.figure, *(summary.details if with_details else ())]
         charts = [each for each in items if isinstance(each, Chart)]
         names = {
@@ -84,7 +84,7 @@ class DisplayedResult:
                 for each in items
             ]
 
-        report = paired(self.record, scenario)
+        report = pair_with_baseline(self.result, scenario)
         figure = narrowed(report.figure)
         if chosen and self._has_eaten:
             figure.insert(0, self._filter_chart(self._eaten_by(chosen, filters), {}, filters))
@@ -109,7 +109,7 @@ class DisplayedResult:
 
     def _eaten_by(self, chosen: dict[str, str], filters: Filters) -> Chart:
         """Rows of the result table `consumption`, added up by year."""
-        table = self.record.tables["consumption"]
+        table = self.result.tables["consumption"]
         eaten = table["consumption_kg"]
         for kind, name in chosen.items():
             eaten = eaten.where(table[_COLUMNS[kind][-1]].map(plain) == name, 0.0)
@@ -121,7 +121,7 @@ class DisplayedResult:
         what = f"{prey[0].upper()}{prey[1:]} eaten"
         title = f"{what} by {chosen.get('predator', 'all predators')}"
         chart = Chart(title, "lines", data, "Year", f"{what} ({scale.unit} a year)")
-        drawn = self.record.varied.drawn_sums if self.record.varied else None
+        drawn = self.result.extended.drawn_sums if self.result.extended else None
         return _with_band(chart, drawn, chosen, filters, scale) if drawn else chart
 
 

@@ -11,7 +11,7 @@ from piscivore.app.draft import NEW_TABLES
 from piscivore.app.tab import Session
 from piscivore.errors import InputError, Place
 from piscivore.examples import example_folders
-from piscivore.study.keys import File, Link, Source
+from piscivore.study.config import File, Link, Source
 from piscivore.study.scenario_run import ScenarioRun
 from piscivore.study.sources import file_and_sheet, sources_in
 from piscivore.study.study import Study, locate
@@ -56,14 +56,14 @@ class InputSource:
     @property
     def credits(self) -> list[Source]:
         return [
-            source for source in self.run.study.keys.sources if self.schema.name in source.tables
+            source for source in self.run.study.config.sources if self.schema.name in source.tables
         ]
 
 
 def inputs_of(runs: Sequence[ScenarioRun]) -> Iterator[InputSource]:
     for run in runs:
         for schema in run.study.analysis.model.schemas:
-            entry, owner = run.study.keys.tables.get(schema.name, []), run.study
+            entry, owner = run.study.config.tables.get(schema.name, []), run.study
             for step in run.steps:
                 if step.change.replaces(schema.name):
                     entry, owner = step.change.to, step.owner
@@ -77,7 +77,7 @@ def inputs_of(runs: Sequence[ScenarioRun]) -> Iterator[InputSource]:
 
 def chosen_input(session: Session) -> InputSource | None:
     """None stands for the settings."""
-    candidates = list(inputs_of(session.stages()))
+    candidates = list(inputs_of(session.runs()))
     if not session.view.input:
         return next((candidate for candidate in candidates if candidate.source), None)
     # A table may have fewer parts in another scenario.
@@ -89,7 +89,7 @@ def chosen_input(session: Session) -> InputSource | None:
 
 def replace_source(session: Session, old: InputSource, new: File) -> None:
     """Have the chosen scenario read `new` in place of `old`."""
-    top = session.stages()[0].study
+    top = session.runs()[0].study
     sources = [
         new if part == old.part else _relative_source(top, each, old.owner, session)
         for part, each in enumerate(old.sources)

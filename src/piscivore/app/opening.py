@@ -65,7 +65,7 @@ def open_upload(tab: Tab, form: Form) -> None:
 
 @action
 def choose_from_model(tab: Tab, form: Form) -> None:
-    if model := tab.desk.draft.model:
+    if model := tab.session.draft.model:
         choice = {kind: int(form.get(kind, 0)) for kind in model.offered}
         tab.open(open_draft(model.path, tab.scratch, choice=choice))
 
@@ -75,17 +75,17 @@ def _open(tab: Tab, path: Path, upload: Path | None) -> None:
         raise InputError.at(Place(path.name), "is a workbook. Upload it in the web app instead.")
     tab.open(open_draft(path, tab.scratch, upload))
     # Until the baseline can be run, there is nothing to compare a scenario with.
-    tab.desk.view.into_baseline = bool(tab.desk.stages()[0].findings.errors)
+    tab.session.view.into_baseline = bool(tab.session.runs()[0].findings.errors)
 
 
 def _ask_for_settings(tab: Tab) -> None:
     """A workbook holds only tables."""
-    if tab.desk.stages()[0].settings is None:
-        tab.desk.view.page, tab.desk.view.input = "inputs", "settings"
-        unused = tab.desk.stages()[0].study.keys.notes
+    if tab.session.runs()[0].settings is None:
+        tab.session.view.page, tab.session.view.input = "inputs", "settings"
+        unused = tab.session.runs()[0].study.config.notes
         advice = ["A sheet is read if it is named after its table."] * bool(unused)
         ask = "Fill in the settings that the analysis needs."
-        tab.desk.notice = " ".join([*(unused or ["The sheets are read."]), *advice, ask])
+        tab.session.notice = " ".join([*(unused or ["The sheets are read."]), *advice, ask])
 
 
 def _upload(tab: Tab) -> Upload:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from piscivore.analyses.interface import BASELINE, Chart, LazyDetails, Listing, Summary
 from piscivore.models.wording import plain
-from piscivore.study.record import StudyResult
+from piscivore.study.result import StudyResult
 from piscivore.study.stacking import results_of
 
 Item = Chart | Listing
@@ -26,14 +26,14 @@ class PairedReport(NamedTuple):
     answer: str  # the scenario's own, if the report's speaks only of the baseline
 
 
-def paired(result: StudyResult, scenario: str) -> PairedReport:
+def pair_with_baseline(result: StudyResult, scenario: str) -> PairedReport:
     summary, summaries = result.summary, dict[str, Summary]()
     to_pair = scenario != BASELINE and scenario in result.outcomes
 
     def alone(name: str) -> Summary:
         """The report of a study whose baseline this scenario is."""
         if name not in summaries:
-            solutions = {BASELINE: (result.stages[name].settings, result.outcomes[name])}
+            solutions = {BASELINE: (result.runs[name].settings, result.outcomes[name])}
             analysis = result.study.analysis
             summaries[name] = analysis.summarise(results_of(analysis, solutions, {}))
         return summaries[name]

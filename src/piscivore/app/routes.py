@@ -29,7 +29,7 @@ from piscivore.app.tab import Tab
 from piscivore.errors import InputError, Place, Problem
 from piscivore.report import page as report
 from piscivore.report.workbook import write_workbook
-from piscivore.study.record import StudyResult
+from piscivore.study.result import StudyResult
 
 MOST_TABS = 40
 _WAIT = 0.5  # [s] for a job to end, before its progress is sent
@@ -44,7 +44,7 @@ class Tabs:
         if (key := request.path_params["tab"]) not in self.by_key:
             raise HTTPException(410, "This tab is no longer known. Reload the page.")
         self.by_key.move_to_end(key)
-        if session := self.by_key[key].open_desk:
+        if session := self.by_key[key].open_session:
             session.worker.left_at = None
         return self.by_key[key]
 
@@ -61,7 +61,7 @@ class Tabs:
         return JSONResponse({"tab": key})
 
     async def leave(self, request: Request) -> Response:
-        if session := self.of(request).open_desk:
+        if session := self.of(request).open_session:
             session.worker.left_at = time.monotonic()
         return Response(status_code=204)
 
@@ -91,20 +91,20 @@ class Tabs:
         tab = self.of(request)
         with tab.lock:
             try:
-                given = chosen_input(tab.desk)
-                sheet = sheet_of(tab.desk, given) if given else Sheet([], whole=False)
+                given = chosen_input(tab.session)
+                sheet = sheet_of(tab.session, given) if given else Sheet([], whole=False)
             except InputError as error:
                 sheet = Sheet([], whole=False, note=str(error))
         return JSONResponse(asdict(replace(sheet, like=None)))
 
     def download(self, request: Request) -> Response:
-        session, name = self.of(request).open_desk, request.path_params["name"]
+        session, name = self.of(request).open_session, request.path_params["name"]
         if session is None or (shown := session.worker.job.shown) is None:
             raise HTTPException(409, "There are no results yet.")
         if name == "report.html":
-            content = _report_page(shown.record)
+            content = _report_page(shown.result)
         elif name == "results.xlsx":
-            write_workbook(shown.record, path := new_folder(self.scratch) / name)
+            write_workbook(shown.result, path := new_folder(self.scratch) / name)
             content = path.read_bytes()
             shutil.rmtree(path.parent)
         else:
@@ -144,8 +144,8 @@ def _respond(tab: Tab, work: Callable[[], None] | None) -> Response:
     with tab.lock:
         if work:
             tab.problems = ()
-            if tab.open_desk:
-                tab.open_desk.notice = ""
+            if tab.open_session:
+                tab.open_session.notice = ""
             try:
                 work()
             except InputError as error:
@@ -153,9 +153,9 @@ def _respond(tab: Tab, work: Callable[[], None] | None) -> Response:
             except Exception as error:
                 logging.getLogger(__name__).exception("An action failed.")
                 tab.problems = (Problem(Place("piscivore"), f"could not do that ({error!r})."),)
-        started = tab.open_desk is not None and tab.open_desk.refresh()
+        started = tab.open_session is not None and tab.open_session.refresh()
     # Wait briefly, so that a quick run needs one response and does not compete with rendering.
-    if session := tab.open_desk:
+    if session := tab.open_session:
         session.worker.job.ended.wait(_WAIT if started or work is None else 0)
     with tab.lock:
         return Response(json.dumps(views.page_of(tab)), media_type="application/json")

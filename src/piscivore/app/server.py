@@ -24,7 +24,7 @@ def serve_app(study: str | None, port: int | None, open_browser: bool) -> None:
     home = Path.cwd().resolve()
     with tempfile.TemporaryDirectory(prefix="piscivore-", ignore_cleanup_errors=True) as scratch:
         first = open_draft(locate(study, home), Path(scratch)) if study else None
-        with listening(port) as listener:
+        with open_listener(port) as listener:
             address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
             print(f"piscivore is at {address}\nPress Ctrl+C to stop it.", flush=True)
             if open_browser:
@@ -33,12 +33,12 @@ def serve_app(study: str | None, port: int | None, open_browser: bool) -> None:
                 server_for(listener, home, Path(scratch), first).run([listener])
 
 
-def listening(port: int | None) -> socket.socket:
+def open_listener(port: int | None) -> socket.socket:
     try:
         return socket.create_server((LOOPBACK, USUAL_PORT if port is None else port))
     except OSError:
         if port is None:
-            return listening(0)
+            return open_listener(0)
         message = f"{port} is taken or not allowed. Choose another, or leave --port out."
         raise InputError.at(Place("--port"), message) from None
 

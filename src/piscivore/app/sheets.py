@@ -10,8 +10,8 @@ from piscivore.app.draft import new_folder
 from piscivore.app.inputs import InputSource
 from piscivore.app.tab import Session
 from piscivore.errors import Findings, InputError, Place
+from piscivore.study.config import File, Link
 from piscivore.study.editable import editable_frame
-from piscivore.study.keys import File, Link
 from piscivore.study.scenario_run import with_links
 from piscivore.study.sources import read_file
 from piscivore.tables.files import open_grid
@@ -67,7 +67,7 @@ def file_from(session: Session, given: InputSource, cells: Sequence[Sequence[str
 
 def _linked_sheet(session: Session, given: InputSource) -> Sheet:
     shown = session.worker.job.shown
-    top = shown.record.stages.get(session.view.scenario) if shown else None
+    top = shown.result.runs.get(session.view.scenario) if shown else None
     for run in with_links([top] if top else []):
         if run.study.path == given.run.study.path:
             sheet = _as_read(run.parts[given.schema.name][given.part].table)

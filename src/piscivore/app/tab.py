@@ -17,8 +17,8 @@ from piscivore.app.work import Worker
 from piscivore.errors import InputError, Place, Problem
 from piscivore.models.interface import Context
 from piscivore.models.wording import plain
-from piscivore.study.memory import LruCache
-from piscivore.study.record import check_study
+from piscivore.study.cache import LruCache
+from piscivore.study.result import check_study
 from piscivore.study.runner import Runner
 from piscivore.study.scenario_run import ScenarioRun, with_links
 
@@ -48,7 +48,7 @@ class Session:
     """An open study: its draft, the user's view of it, and its background job."""
 
     def __init__(self, draft: StudyDraft) -> None:
-        self.draft, self.view, self.worker = draft, View(draws=draft.study().keys.draws), Worker()
+        self.draft, self.view, self.worker = draft, View(draws=draft.study().config.draws), Worker()
         self.notice = ""
         self.readings = 0  # how often the user asked for the files to be read again
         self._asked: object = None
@@ -78,9 +78,9 @@ class Session:
     @property
     def draws_on_offer(self) -> list[int]:
         """The draw counts to offer: none if nothing is uncertain or the model is stochastic."""
-        studies, study_draws = [each.study for each in self.stages()], self.draft.data.get("draws")
+        studies, study_draws = [each.study for each in self.runs()], self.draft.data.get("draws")
         if study_draws or (
-            any(study.keys.uncertainty for study in studies)
+            any(study.config.uncertainty for study in studies)
             and not studies[0].analysis.model.stochastic
         ):
             return list(dict.fromkeys([study_draws, *DRAWS] if study_draws else DRAWS))
@@ -91,13 +91,13 @@ class Session:
             return
         data, name = self.draft.data, self.view.scenario
         if self.edits_go_to_copy:
-            data, name = edits.copied(data, name, on_top=True)
+            data, name = edits.copy_scenario(data, name, on_top=True)
         self.draft.edit(edits.with_changes(data, name, changes), gesture and (name, gesture))
         if name != self.view.scenario:
             self.notice = f"You are changing a copy of {plain(self.view.scenario)}: {plain(name)}."
             self.view.scenario = name
 
-    def stages(self) -> list[ScenarioRun]:
+    def runs(self) -> list[ScenarioRun]:
         """The chosen scenario's tables as they are read, then those of its linked studies."""
         replacements = [
             change for change in self.changes if "table" in change and "column" not in change
@@ -107,7 +107,7 @@ class Session:
         if (key := (self.draft.path, data)) != self._read[0]:
             runner = Runner(Context(), self._cache)
             result = check_study(self.draft.study(data), runner, uncertainty=False)
-            top = result.stages["chosen" if result.stages["chosen"].tables else BASELINE]
+            top = result.runs["chosen" if result.runs["chosen"].tables else BASELINE]
             first: dict[Path, ScenarioRun] = {}
             for run in with_links([top]):
                 first.setdefault(run.study.path, run)
@@ -115,8 +115,8 @@ class Session:
         return self._read[1]
 
     def from_stages(self, derive: Callable[[list[ScenarioRun]], Derived]) -> Derived:
-        """`derive(self.stages())`, which is kept until the tables are read anew."""
-        runs = self.stages()
+        """`derive(self.runs())`, which is kept until the tables are read anew."""
+        runs = self.runs()
         if derive not in self._derived:
             self._derived[derive] = derive(runs)
         derived: Derived = self._derived[derive]
@@ -128,7 +128,7 @@ class Session:
         if view.scenario not in edits.scenarios(draft.data):
             view.scenario = BASELINE
         view.hidden &= {*edits.scenarios(draft.data)} - {view.scenario, BASELINE}
-        shown = edits.without(draft.data, *view.hidden)
+        shown = edits.remove_scenarios(draft.data, *view.hidden)
         data = {key: value for key, value in shown.items() if key != "draws"}
         if again:
             self._read, self.readings = (None, []), self.readings + 1
@@ -151,7 +151,7 @@ class Session:
 class Tab:
     home: Path  # where the user's studies are looked for and saved
     scratch: Path
-    open_desk: Session | None = None
+    open_session: Session | None = None
     at_start: bool = True
     upload: Upload | None = None
     offered: list[StudyEntry] = field(default_factory=list)  # in the upload, to choose from
@@ -159,19 +159,19 @@ class Tab:
     lock: threading.Lock = field(default_factory=threading.Lock)
 
     @property
-    def desk(self) -> Session:
-        if self.open_desk is None:
+    def session(self) -> Session:
+        if self.open_session is None:
             raise InputError.at(Place("This tab"), "has no study open.")
-        return self.open_desk
+        return self.open_session
 
     @property
     def has_unsaved_work(self) -> bool:
-        return self.open_desk is not None and self.open_desk.draft.changed
+        return self.open_session is not None and self.open_session.draft.changed
 
     def open(self, draft: StudyDraft) -> None:
         self.close()
-        self.open_desk, self.at_start, self.offered = Session(draft), False, []
+        self.open_session, self.at_start, self.offered = Session(draft), False, []
 
     def close(self) -> None:
-        if self.open_desk:
-            self.open_desk.worker.job.stop()
+        if self.open_session:
+            self.open_session.worker.job.stop()

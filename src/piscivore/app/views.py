@@ -22,8 +22,8 @@ from piscivore.app.tab import Session, Tab
 from piscivore.errors import InputError, Problem
 from piscivore.report.page import templates
 from piscivore.study.changes import in_words
+from piscivore.study.config import Change
 from piscivore.study.document import value_at
-from piscivore.study.keys import Change
 from piscivore.study.scenario_run import ScenarioRun
 from piscivore.version import __version__
 
@@ -41,7 +41,7 @@ def _templates() -> Environment:
 
 def page_of(tab: Tab) -> dict[str, Any]:
     """What the browser needs in order to show a tab."""
-    session = tab.open_desk
+    session = tab.open_session
     # Read before the page is made, so that a job that ends meanwhile is asked for again.
     running = bool(session and session.worker.job.running)
     if session is None or tab.at_start:
@@ -73,7 +73,7 @@ def _start(tab: Tab) -> str:
     return _render(
         "start.html",
         tab=tab,
-        open_title=_title(tab.open_desk) if tab.open_desk else "",
+        open_title=_title(tab.open_session) if tab.open_session else "",
         examples=discovery.examples(),
         pictures={path.stem for path in (HERE / "pictures").glob("*.webp")},
         own=discovery.user_studies(tab.home),
@@ -99,7 +99,7 @@ def _study(tab: Tab, session: Session, running: bool) -> str:
         ],
         "baseline_edits": edits.baseline_edits(draft.original, draft.data),
         "problems": _with_tables(session, job.problems),
-        "runs": session.stages(),
+        "runs": session.runs(),
     }
     if view.page == "inputs":
         return _render("inputs.html", **values, **_inputs(session))
@@ -155,8 +155,8 @@ def _render_figures(
 
 
 def _inputs(session: Session) -> dict[str, Any]:
-    given, job, top = chosen_input(session), session.worker.job, session.stages()[0]
-    values: dict[str, Any] = {"inputs": list(inputs_of(session.stages())), "given": given}
+    given, job, top = chosen_input(session), session.worker.job, session.runs()[0]
+    values: dict[str, Any] = {"inputs": list(inputs_of(session.runs())), "given": given}
     if given is None:
         setting_changes = [
             change for change in session.changes if "setting" in change and "study" not in change
@@ -171,7 +171,7 @@ def _inputs(session: Session) -> dict[str, Any]:
                 for each in settings_of(top.study.analysis.model.settings)
             ]
         }
-    findings = job.shown.record.findings if job.shown else None
+    findings = job.shown.result.findings if job.shown else None
     warnings = [*findings.failures, *findings.warnings] if findings else []
     sheets, linked = [], given.run.study.place.file if given.run is not top else None
     with suppress(InputError):
@@ -229,8 +229,8 @@ def _concerns(problem: Problem, given: InputSource) -> bool:
 
 def _with_tables(session: Session, problems: Sequence[Problem]) -> list[tuple[Problem, str]]:
     """Each problem with the input at which it can be fixed, if there is one."""
-    sources = list(inputs_of(session.stages())) if problems else []
-    settings = session.stages()[0].study.analysis.model.settings.model_fields
+    sources = list(inputs_of(session.runs())) if problems else []
+    settings = session.runs()[0].study.analysis.model.settings.model_fields
     located = []
     for problem in problems[:30]:
         key = problem.place.key

@@ -9,8 +9,8 @@ from piscivore.app.filters import DisplayedResult
 from piscivore.errors import InputError, Place, Problem
 from piscivore.models.interface import Context
 from piscivore.numerics.pool import available_cores
-from piscivore.study.memory import LruCache
-from piscivore.study.record import run_study
+from piscivore.study.cache import LruCache
+from piscivore.study.result import run_study
 from piscivore.study.study import Study
 
 _ABANDON_AFTER = 30  # [s] for a tab that was left to come back
@@ -92,8 +92,8 @@ class Worker:
             job.progress = task, done, total
 
         progress(*job.progress)
-        context = Context(available_cores(), study.keys.seed, progress)
+        context = Context(available_cores(), study.config.seed, progress)
         # After a first result most runs are cached, so checking first would save no time.
-        check_first = self.latest is None or bool(study.keys.draws)
+        check_first = self.latest is None or bool(study.config.draws)
         result = run_study(study, context, {}, cache, check_first, for_filters=True)
         return DisplayedResult(result, self.latest)

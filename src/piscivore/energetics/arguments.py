@@ -37,7 +37,7 @@ class ArgumentReader:
         """Numbers of any shape, within the limits of the column. Messages count from 1."""
         try:
             if isinstance(given, np.ma.MaskedArray):
-                given = given.astype(float).filled(np.nan)
+                given = np.ma.filled(given.astype(float), np.nan)
             values: Array = np.asarray(given, float)
         except (TypeError, ValueError):
             self.error(name, "is not a number or a sequence of numbers.")

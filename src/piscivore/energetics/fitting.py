@@ -72,7 +72,8 @@ def _through(new: Trial, old: Trial, older: Trial, passes: int, before: Curve) -
 @inlined
 def _interpolate_root(new: Trial, old: Trial, curve: Curve) -> Lanes:
     """Where the miss is zero. Without a slope, a short step in its direction."""
-    step, bend = -new.miss * curve.slope, new.miss * old.miss * curve.bend
+    step: Lanes = -new.miss * curve.slope
+    bend = new.miss * old.miss * curve.bend
     step = where(abs(bend) < 0.5 * abs(step), step + bend, step)
     return new.p + where(curve.slope == 0, where(new.miss < 0, 0.1, -0.1), step)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from piscivore.errors import counted, listing
-from piscivore.study.record import StudyResult
+from piscivore.study.result import StudyResult
 from piscivore.tables.dates import day_text
 from piscivore.tables.schema import Column, Kind
 from piscivore.tables.table import Reading, Table

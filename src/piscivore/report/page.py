@@ -11,7 +11,7 @@ from piscivore.models.wording import plain
 from piscivore.report.figures import figure_of
 from piscivore.report.inputs import describe_inputs, study_notes
 from piscivore.study.changes import in_words
-from piscivore.study.record import StudyResult
+from piscivore.study.result import StudyResult
 from piscivore.version import __version__
 
 
@@ -34,7 +34,7 @@ def page_of(result: StudyResult, in_folder: bool = True) -> str:
     return page.render(
         result=result,
         in_folder=in_folder,
-        config=result.study.keys,
+        config=result.study.config,
         summary=result.summary,
         baseline=BASELINE,
         inputs=describe_inputs(result),

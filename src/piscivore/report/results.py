@@ -11,6 +11,7 @@ from typing import Any
 from piscivore.analyses.interface import BASELINE
 from piscivore.report.page import page_of
 from piscivore.report.workbook import write_workbook
+from piscivore.study.config import FORMAT
 from piscivore.study.folders import (
     MANIFEST,
     check_destination,
@@ -18,8 +19,7 @@ from piscivore.study.folders import (
     safe_name,
     staging_folder,
 )
-from piscivore.study.keys import FORMAT
-from piscivore.study.record import StudyResult
+from piscivore.study.result import StudyResult
 from piscivore.tables.writer import write_csv
 from piscivore.version import __version__
 
@@ -71,7 +71,7 @@ def _write_model_files(result: StudyResult, draft: Path) -> None:
 
 
 def _facts(result: StudyResult) -> dict[str, Any]:
-    config = result.study.keys
+    config = result.study.config
     inputs = {study.place.file: study.digest for study in result.studies}
     inputs |= {reading.place.file: reading.digest for reading, _ in result.inputs if reading.digest}
     return {
@@ -82,7 +82,7 @@ def _facts(result: StudyResult) -> dict[str, Any]:
         "ok": result.ok,
         "seed": config.seed,
         "overrides": dict(result.overrides),
-        "settings": {name: run.settings.model_dump() for name, run in result.stages.items()},
+        "settings": {name: run.settings.model_dump() for name, run in result.runs.items()},
         "scenarios": {
             name: scenario.model_dump(exclude_defaults=True)
             for name, scenario in config.scenarios.items()

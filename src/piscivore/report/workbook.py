@@ -17,7 +17,7 @@ import xlsxwriter
 from numpy.typing import NDArray
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
-from piscivore.study.record import StudyResult
+from piscivore.study.result import StudyResult
 from piscivore.tables.writer import format_numbers
 
 # A longer table is slow to open in a spreadsheet, and its CSV file serves better.
@@ -55,7 +55,7 @@ def _without_rows(result: StudyResult, sheets: dict[str, pd.DataFrame]) -> io.By
         bold = book.add_format({"bold": True})
         about = book.add_worksheet("about")
         about.set_column(0, 0, 24)
-        about.write_string(0, 0, result.study.keys.title or str(result.study.place), bold)
+        about.write_string(0, 0, result.study.config.title or str(result.study.place), bold)
         about.write_string(1, 0, result.summary.answer)
         for row, name in enumerate(result.tables, 3):
             elsewhere = "" if name in sheets else f". Too long for a sheet: see {name}.csv"

@@ -12,8 +12,8 @@ from piscivore.models.draws import flag_draws
 from piscivore.models.interface import Inputs
 from piscivore.models.validation import validate_settings
 from piscivore.study.companions import with_new_values
+from piscivore.study.config import Change, StudyConfig
 from piscivore.study.document import key_parts, value_at, with_value
-from piscivore.study.keys import Change, StudyConfig
 from piscivore.study.selection import as_number, column_named, select_rows
 from piscivore.tables.checks import check_drawn_values
 from piscivore.tables.schema import Kind

@@ -24,7 +24,7 @@ _worker_state = threading.local()  # in a worker
 
 
 @contextmanager
-def connected(address: str | None) -> Iterator[ParallelMap | None]:
+def connect_cluster(address: str | None) -> Iterator[ParallelMap | None]:
     """Connect to a Dask scheduler, by its address or its scheduler file, and yield a map on it."""
     if address is None:
         yield None

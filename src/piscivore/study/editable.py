@@ -10,8 +10,8 @@ import tomli_w
 
 from piscivore.errors import InputError, Place
 from piscivore.examples import example_folders
+from piscivore.study.config import FORMAT
 from piscivore.study.folders import staging_folder
-from piscivore.study.keys import FORMAT
 from piscivore.study.study import Study
 from piscivore.tables.checks import span_text
 from piscivore.tables.schema import Kind

@@ -16,7 +16,7 @@ from piscivore.errors import Findings, InputError
 from piscivore.models.draws import BatchedModel, Batching, DrawInputs, DrawOutcomes
 from piscivore.models.interface import Context, Inputs, Model, Outcome
 from piscivore.numerics.arrays import Indices
-from piscivore.study.memory import LruCache
+from piscivore.study.cache import LruCache
 
 
 class Executor:

@@ -6,9 +6,9 @@ from typing import Any
 
 from piscivore.errors import InputError, Place, Problem, quoted, suggestion
 from piscivore.models.validation import validate_settings
-from piscivore.study.keys import Change, Scenario
+from piscivore.study.config import Change, Scenario
 from piscivore.study.levers import Lever
-from piscivore.study.record import StudyResult, check_study
+from piscivore.study.result import StudyResult, check_study
 from piscivore.study.study import Study, locate
 
 _TRIAL = "lever"
@@ -17,7 +17,7 @@ _TRIAL = "lever"
 def lever_problems(result: StudyResult) -> list[Problem]:
     """The first fault of each unusable lever. None is reported if the study itself has errors."""
     study, problems = result.study, []
-    for number, lever in enumerate([] if result.findings.errors else study.keys.levers, 1):
+    for number, lever in enumerate([] if result.findings.errors else study.config.levers, 1):
         place = study.at(f"levers[{number}]")
         try:
             fault = next(_faults(result, lever, place), "")
@@ -46,5 +46,5 @@ def _faults(result: StudyResult, lever: Lever, place: Place) -> Iterator[str]:
 
 def _errors_with_change(study: Study, change: dict[str, Any], place: Place) -> list[Problem]:
     trial = {_TRIAL: Scenario(changes=[validate_settings(Change, change, place)])}
-    keys = study.keys.model_copy(update={"scenarios": trial, "sweeps": {}})
-    return check_study(replace(study, keys=keys), uncertainty=False).findings.errors
+    keys = study.config.model_copy(update={"scenarios": trial, "sweeps": {}})
+    return check_study(replace(study, config=keys), uncertainty=False).findings.errors

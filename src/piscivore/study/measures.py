@@ -80,7 +80,7 @@ def total_selectors(
     study: Study, settings: Any, tables: Mapping[str, pd.DataFrame], for_filters: bool
 ) -> list[MeasureSelector]:
     """Selectors for those of the analysis's totals that apply."""
-    taken = {measure.name for measure in study.keys.measures}
+    taken = {measure.name for measure in study.config.measures}
     selectors = (
         _select_rows(total, tables[total.table])
         for total in study.analysis.totals(settings)
@@ -95,13 +95,13 @@ def measure_selectors(
 ) -> list[MeasureSelector]:
     """Selectors for the study's measures, or else for those of its analysis that apply."""
     selectors = []
-    for number, measure in enumerate(study.keys.measures or study.analysis.measures, 1):
+    for number, measure in enumerate(study.config.measures or study.analysis.measures, 1):
         frame = tables.get(measure.table)
         fault = _fault(measure, frame, tables)
         selector = None if fault or frame is None else _select_rows(measure, frame)
         if selector and selector.groups:
             selectors.append(selector)
-        elif strict and study.keys.measures:
+        elif strict and study.config.measures:
             raise InputError.at(
                 study.at(f"measures[{number}]"), fault or "matches no row of its table."
             )
@@ -110,8 +110,11 @@ def measure_selectors(
 
 def check_measures(study: Study) -> None:
     """Check the measures' names and tables, which is possible before the study has run."""
-    tables, names = study.analysis.model.results, [measure.name for measure in study.keys.measures]
-    for number, measure in enumerate(study.keys.measures, 1):
+    tables, names = (
+        study.analysis.model.results,
+        [measure.name for measure in study.config.measures],
+    )
+    for number, measure in enumerate(study.config.measures, 1):
         place: Place = study.at(f"measures[{number}]")
         if measure.table not in tables:
             hint = suggestion(measure.table, tables)

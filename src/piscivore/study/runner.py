@@ -14,9 +14,9 @@ from piscivore.analyses.registry import analysis_named
 from piscivore.errors import Findings, InputError, Place, Problem, quoted, suggestion
 from piscivore.models.arguments import FrameEntry
 from piscivore.models.interface import Context, Outcome
+from piscivore.study.cache import LruCache
+from piscivore.study.config import File, Link
 from piscivore.study.executor import Executor, run_plan
-from piscivore.study.keys import File, Link
-from piscivore.study.memory import LruCache
 from piscivore.study.scenario_run import ScenarioRun, TablePart, prepare
 from piscivore.study.sources import file_version, read_file, read_result, sources_in
 from piscivore.study.study import Step, Study, load_study, locate
@@ -99,10 +99,10 @@ class Runner:
             return
         study, plans = due[0].study, [run.plan for run in due]
         if self.context.cluster and not study.analysis.model.parallel:
-            work = partial(_run_model, study.keys.analysis, Context(seed=self.context.seed))
+            work = partial(_run_model, study.config.analysis, Context(seed=self.context.seed))
             outcomes = self.context.map("Scenarios", work, plans)
         else:
-            outcomes = map(partial(_run_model, study.keys.analysis, self.context), plans)
+            outcomes = map(partial(_run_model, study.config.analysis, self.context), plans)
         for run, outcome in zip(due, outcomes, strict=True):
             run.findings.extend(outcome.findings)
             run.outcome, run.plan = None if outcome.findings.errors else outcome, None
@@ -115,7 +115,7 @@ class Runner:
 
         run = ScenarioRun(study, Findings(), own_steps)
         run.findings.extend(study.findings)
-        keys: list[Hashable] = [study.path, study.place, study.keys.analysis, self.context.seed]
+        keys: list[Hashable] = [study.path, study.place, study.config.analysis, self.context.seed]
         # Another program's model is converted anew at each opening.
         keys += [repr(study.settings), study.converted and _IdentityKey(study.converted)]
         keys += [(step.place, repr(step.change)) for step in own_steps]
@@ -143,7 +143,7 @@ class Runner:
         self, run: ScenarioRun, schema: Schema, chain: _LinkContext, keys: list[Hashable]
     ) -> Table:
         study = owner = run.study
-        entry, place = study.keys.tables.get(schema.name, []), study.at(f"tables.{schema.name}")
+        entry, place = study.config.tables.get(schema.name, []), study.at(f"tables.{schema.name}")
         for step in run.steps:
             if step.change.replaces(schema.name):
                 entry, place, owner = step.change.to, step.place, step.owner
@@ -158,7 +158,7 @@ class Runner:
             raise InputError.at(
                 place, f'is missing ({schema.meaning}). Add {schema.name} = "file.csv".'
             )
-        key = (study.keys.analysis, schema.name, place)
+        key = (study.config.analysis, schema.name, place)
         return self._assemble(key, partial(empty_table, schema, place))
 
     def _assemble(self, key: Hashable, make: Callable[[], Table]) -> Table:
@@ -200,7 +200,7 @@ class Runner:
                 run.findings.extend(_findings_from_link(linked.findings, place))
                 key = (linked.key, linked.outcome is None, place)
                 read = partial(_read_linked_table, linked, source, place, schema)
-            keys.append(key := (key, run.study.keys.analysis, schema.name, repr(source)))
+            keys.append(key := (key, run.study.config.analysis, schema.name, repr(source)))
             table, findings = self._read_cached(key, read, schema, place)
             run.findings.extend(findings)
             parts.append(TablePart(table, link, linked))

@@ -11,8 +11,8 @@ from piscivore.models.interface import Inputs, Outcome
 from piscivore.models.validation import validate_settings
 from piscivore.study.changes import change_setting, change_table
 from piscivore.study.companions import rescale_other_shares
+from piscivore.study.config import Change, Link, StudyConfig
 from piscivore.study.executor import Executor
-from piscivore.study.keys import Change, Link, StudyConfig
 from piscivore.study.study import Step, Study
 from piscivore.tables.checks import SHARE_TOLERANCE, validate_tables
 from piscivore.tables.table import Table

@@ -11,7 +11,7 @@ from piscivore.errors import Findings, InputError, Place, quoted, suggestion
 from piscivore.models.arguments import FrameEntry, frame_entry_keys, is_frame_entry
 from piscivore.models.validation import validate_settings
 from piscivore.numerics.arrays import Indices
-from piscivore.study.keys import File, Link
+from piscivore.study.config import File, Link
 from piscivore.study.study import Study
 from piscivore.tables.grid import MOST_BYTES
 from piscivore.tables.header import Hints

@@ -14,8 +14,8 @@ from piscivore.examples import example_folders
 from piscivore.formats.converted import Converted
 from piscivore.formats.foreign import convert
 from piscivore.models.validation import validate_settings
+from piscivore.study.config import FORMAT, Change, StudyConfig
 from piscivore.study.document import key_parts, read_document, with_value
-from piscivore.study.keys import FORMAT, Change, StudyConfig
 from piscivore.tables.files import found_in, with_slashes
 from piscivore.tables.schema import Schema
 
@@ -36,7 +36,7 @@ class Study:
     path: Path
     place: Place
     digest: str
-    keys: StudyConfig
+    config: StudyConfig
     settings: dict[str, Any]
     analysis: Analysis[Any]
     converted: Converted | None = None
@@ -45,11 +45,11 @@ class Study:
 
     @property
     def scenarios(self) -> list[str]:
-        return list(dict.fromkeys([BASELINE, *self.keys.scenarios]))
+        return list(dict.fromkeys([BASELINE, *self.config.scenarios]))
 
     @property
     def bases(self) -> dict[str, str]:
-        return {name: each.based_on for name, each in self.keys.scenarios.items()}
+        return {name: each.based_on for name, each in self.config.scenarios.items()}
 
     def at(self, key: str) -> Place:
         return replace(self.place, key=key)
@@ -66,7 +66,7 @@ class Study:
         lineage, steps = [scenario], []
         while lineage[-1] != BASELINE:
             base, key = (
-                self.keys.scenarios[lineage[-1]].based_on,
+                self.config.scenarios[lineage[-1]].based_on,
                 f"scenarios.{lineage[-1]}.based_on",
             )
             if base not in self.scenarios:
@@ -78,7 +78,7 @@ class Study:
                 )
             lineage.append(base)
         for name in reversed(lineage[:-1]):
-            for number, change in enumerate(self.keys.scenarios[name].changes, 1):
+            for number, change in enumerate(self.config.scenarios[name].changes, 1):
                 steps.append(self.step(change, self.at(f"scenarios.{name}.changes[{number}]")))
         return steps
 
@@ -169,7 +169,7 @@ def _resolve_table_path(key: str, value: Any) -> Any:
 
 def _check_names(study: Study) -> None:
     table_names = [schema.name for schema in study.analysis.model.schemas]
-    for name in study.keys.tables:
+    for name in study.config.tables:
         if name not in table_names:
             hint = suggestion(name, table_names)
             if (
@@ -177,13 +177,13 @@ def _check_names(study: Study) -> None:
                 or name in StudyConfig.model_fields
             ):
                 hint = "Move it above the file's first [heading]."
-            message = f"is not a table of the analysis {study.keys.analysis}. {hint}"
+            message = f"is not a table of the analysis {study.config.analysis}. {hint}"
             study.findings.error(study.at(f"tables.{name}"), message)
-    for number, source in enumerate(study.keys.sources, 1):
+    for number, source in enumerate(study.config.sources, 1):
         for name in (name for name in source.tables if name not in table_names):
             message = f"there is no table {quoted(name)}. {suggestion(name, table_names)}"
             study.findings.error(study.at(f"sources[{number}].tables"), message)
-    baseline = study.keys.scenarios.get(BASELINE)
+    baseline = study.config.scenarios.get(BASELINE)
     if baseline and (baseline.changes or baseline.based_on != BASELINE):
         message = "the baseline is the study as it stands, so it takes only a description."
         study.findings.error(study.at(f"scenarios.{BASELINE}"), message)

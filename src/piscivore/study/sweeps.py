@@ -11,7 +11,7 @@ from piscivore.errors import InputError, quoted, suggestion
 from piscivore.models.interface import Check
 from piscivore.models.wording import plain, rounded
 from piscivore.study.changes import in_words
-from piscivore.study.keys import Change, Sweep
+from piscivore.study.config import Change, Sweep
 from piscivore.study.measures import Case, MeasureSelector, in_units
 from piscivore.study.scenario_run import ScenarioRun
 from piscivore.study.study import Step, Study
@@ -24,17 +24,17 @@ _BAND = " Thin lines and shading give the median and the middle 90% of the draws
 def sweep_cases(study: Study) -> dict[Case, Callable[[], list[Step]]]:
     return {
         (name, value): partial(_steps, study, name, value)
-        for name, sweep in study.keys.sweeps.items()
+        for name, sweep in study.config.sweeps.items()
         for value in sweep.values
     }
 
 
 def _steps(study: Study, name: str, value: float) -> list[Step]:
-    sweep, place = study.keys.sweeps[name], study.at(f"sweeps.{name}")
+    sweep, place = study.config.sweeps[name], study.at(f"sweeps.{name}")
     if sweep.based_on not in study.scenarios:
         hint = suggestion(sweep.based_on, study.scenarios)
         raise InputError.at(place, f"there is no scenario {quoted(sweep.based_on)}. {hint}")
-    if not (study.keys.measures or study.analysis.measures):
+    if not (study.config.measures or study.analysis.measures):
         raise InputError.at(place, "needs a result to follow. Name one under [[measures]].")
     return [*study.steps(sweep.based_on), study.step(_change(sweep, value), place)]
 
@@ -49,7 +49,7 @@ def sweep_table(
     study: Study, runs: Mapping[Case, ScenarioRun], selectors: Mapping[Case, list[MeasureSelector]]
 ) -> pd.DataFrame:
     rows = [
-        (study.keys.sweeps[case[0]].based_on, *case, selector.measure.name, group, estimate)
+        (study.config.sweeps[case[0]].based_on, *case, selector.measure.name, group, estimate)
         for case, run in runs.items()
         if isinstance(case, tuple) and run.outcome
         for selector in selectors[case]
@@ -75,7 +75,7 @@ def with_sweeps(summary: Summary, study: Study, table: pd.DataFrame) -> Summary:
 
 def _charts(study: Study, table: pd.DataFrame) -> list[Chart]:
     charts = []
-    for name, sweep in study.keys.sweeps.items():
+    for name, sweep in study.config.sweeps.items():
         sweep_rows = table[table["sweep"] == name]
         subject = in_words(_change(sweep, 1), effect="")
         scale, axis = {"times": (100, "% of"), "plus": (1, "added to")}.get(sweep.effect, (1, ""))
@@ -108,6 +108,6 @@ def sweep_checks(study: Study, table: pd.DataFrame) -> list[Check]:
             f"No measure changes over sweep {name}.",
             "Check that it falls within the study's years and ages, or name other [[measures]].",
         )
-        for name in study.keys.sweeps
+        for name in study.config.sweeps
         if name not in moving
     ]

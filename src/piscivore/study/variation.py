@@ -50,13 +50,13 @@ def resolve_uncertainty(
     """Check the measures, and find what each uncertainty acts on. None if there is none."""
     study, chain = runs[BASELINE].study, list(with_links(runs.values()))
     check_measures(study)
-    if study.keys.draws and study.analysis.model.stochastic:
-        message = f"does not apply to {study.keys.analysis}, which has uncertainty of its own."
+    if study.config.draws and study.analysis.model.stochastic:
+        message = f"does not apply to {study.config.analysis}, which has uncertainty of its own."
         raise InputError.at(
             study.at("draws"), f"{message} Sample it or run trials with its settings."
         )
-    if not any(run.study.keys.uncertainty for run in chain):
-        if study.keys.draws:
+    if not any(run.study.config.uncertainty for run in chain):
+        if study.config.draws:
             message = "needs something to draw, and no study of the chain has an [[uncertainty]]."
             raise InputError.at(study.at("draws"), message)
         return None
@@ -74,12 +74,12 @@ def run_sweeps_and_draws(
         for case, run in runs.items()
     }
     extended = replace(base, tables=dict(base.tables), checks=[])
-    if study.keys.sweeps:
+    if study.config.sweeps:
         extended.tables["sweeps"] = sweep_table(study, runs, selectors)
         extended.checks.extend(sweep_checks(study, extended.tables["sweeps"]))
-    if study.keys.draws and (matches := resolve_uncertainty(runs, runner, True)):
+    if study.config.draws and (matches := resolve_uncertainty(runs, runner, True)):
         extended = _with_draws(runs, selectors, matches, extended, runner)
-    if study.keys.sweeps:
+    if study.config.sweeps:
         extended = replace(
             extended, summary=with_sweeps(extended.summary, study, extended.tables["sweeps"])
         )
@@ -95,7 +95,7 @@ def _with_draws(
 ) -> ExtendedResults:
     # A study without draws need not load SciPy's linear algebra.
     from piscivore.study.uncertainty import summary, tables, verdicts
-    from piscivore.study.uncertainty.drawing import QUANTILES, run_monte_carlo
+    from piscivore.study.uncertainty.monte_carlo import QUANTILES, run_monte_carlo
 
     study, selectors = runs[BASELINE].study, dict(selectors)
     for name in study.scenarios:

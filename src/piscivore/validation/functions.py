@@ -11,7 +11,7 @@ from piscivore.analyses.interface import BASELINE
 from piscivore.field.linear import extra_sum_of_squares
 from piscivore.fitting.model_selection import likelihood_ratio
 from piscivore.population.growth import von_bertalanffy, von_bertalanffy_step
-from piscivore.study.record import check_study
+from piscivore.study.result import check_study
 from piscivore.study.study import Study
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -32,7 +32,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 def _predator_lengths(study: Study) -> pd.DataFrame:
     """In an assessment's last year."""
-    fish = check_study(study).stages[BASELINE].plan.lake.predators
+    fish = check_study(study).runs[BASELINE].plan.lake.predators
     return pd.DataFrame(
         {"predator": fish.populations, "age": fish.ages, "length_mm": fish.length[-1]}
     )

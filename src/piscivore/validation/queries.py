@@ -12,7 +12,7 @@ import pandas as pd
 from piscivore.errors import InputError
 from piscivore.examples import example_folders
 from piscivore.models.interface import Context
-from piscivore.study.record import run_study
+from piscivore.study.result import run_study
 from piscivore.study.study import Study, load_study
 from piscivore.tables.writer import write_csv
 from piscivore.validation.functions import FUNCTIONS, PLANNED_TABLES
@@ -59,7 +59,7 @@ class Queries:
         with TemporaryDirectory() as scratch:
             try:
                 study = self._study(run, Path(scratch))
-                result = run_study(study, replace(self._context, seed=study.keys.seed), run.set)
+                result = run_study(study, replace(self._context, seed=study.config.seed), run.set)
             except InputError as error:
                 return RunFailedError(str(error))
         return result.tables if result.ok else RunFailedError(" ".join(result.failures))
@@ -72,9 +72,9 @@ class Queries:
             write_csv(self.answer(query, path.parent), scratch / f"{name}.csv")
             overrides[f"tables.{name}"] = {"file": str(scratch / f"{name}.csv")}
         study = load_study(path, run.example or path.name, overrides)
-        names = study.keys.scenarios if run.scenarios is None else run.scenarios
-        needed = {"scenarios": {name: study.keys.scenarios[name] for name in names}, "sweeps": {}}
-        return replace(study, keys=study.keys.model_copy(update=needed))
+        names = study.config.scenarios if run.scenarios is None else run.scenarios
+        needed = {"scenarios": {name: study.config.scenarios[name] for name in names}, "sweeps": {}}
+        return replace(study, config=study.config.model_copy(update=needed))
 
 
 def _study_file(run: Run) -> Path:

@@ -14,7 +14,7 @@ import piscivore
 from piscivore.formats.ewe import convert
 from piscivore.formats.ewe.database import Database
 from piscivore.study.editable import write_editable
-from piscivore.study.record import open_study
+from piscivore.study.result import open_study
 
 from support import command, shared
 from webs import assert_same_tables, by_group, gap

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from piscivore.study.uncertainty import distributions as laws
+from piscivore.study.uncertainty import distributions
 from piscivore.study.uncertainty.sobol import SobolDesign, variance_shares
-from piscivore.study.uncertainty_keys import Beta, Lognormal, Normal, Triangular, Uniform
+from piscivore.study.uncertainty_config import Beta, Lognormal, Normal, Triangular, Uniform
 
 CHANCES = np.linspace(0.001, 0.999, 41)
 SIGMA = np.sqrt(np.log(1.09))
@@ -27,7 +27,7 @@ CASES = [
 @pytest.mark.parametrize(("law", "effect", "expected"), CASES)
 @pytest.mark.parametrize("limits", [(-np.inf, np.inf), (0.35, 0.6)])
 def test_a_draw_follows_its_distribution_within_the_limits(law, effect, expected, limits):
-    found = laws.drawn(law, effect, np.full(len(CHANCES), 0.4), CHANCES, limits)
+    found = distributions.sample_truncated(law, effect, np.full(len(CHANCES), 0.4), CHANCES, limits)
     start, end = expected.cdf(limits)
     np.testing.assert_allclose(found.value, expected.ppf(start + CHANCES * (end - start)), 1e-9)
     np.testing.assert_allclose(found.kept, end - start, 1e-9)
@@ -35,13 +35,15 @@ def test_a_draw_follows_its_distribution_within_the_limits(law, effect, expected
 
 @pytest.mark.parametrize("law", [Normal(cv=0.2), Lognormal(cv=0.2), Beta(sd=0.1)])
 def test_a_zero_stays_zero_under_a_relative_spread(law):
-    assert not laws.drawn(law, "to", np.zeros(len(CHANCES)), CHANCES, (0, 1)).value.any()
+    assert not distributions.sample_truncated(
+        law, "to", np.zeros(len(CHANCES)), CHANCES, (0, 1)
+    ).value.any()
 
 
 def test_dirichlet_shares_keep_their_sum_and_have_its_means_and_variances():
     count, shares = 20_000, np.array([0.6, 0.3, 0.1, 0.0])
     chances = np.random.default_rng(1).random(4 * count)
-    found = laws.dirichlet(np.tile(shares, count), np.arange(count).repeat(4), 24, chances)
+    found = distributions.dirichlet(np.tile(shares, count), np.arange(count).repeat(4), 24, chances)
     found = found.reshape(count, 4)
     np.testing.assert_allclose(found.sum(axis=1), 1)
     # Four standard errors of a mean, and of a variance.

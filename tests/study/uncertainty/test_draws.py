@@ -7,7 +7,7 @@ from scipy import stats
 
 import piscivore
 from piscivore.report.page import page_of
-from piscivore.study.uncertainty import drawing
+from piscivore.study.uncertainty import monte_carlo as monte_carlo
 
 from reservoir import demand, energetics
 from support import command, refusal, write
@@ -100,7 +100,7 @@ def test_the_report_gives_intervals_bands_and_what_to_measure(linear):
     assert "halved minus baseline" in {*summary.headline.data["Scenario"]}
     assert (summary.figure.data.eval("low < median < high")).all()
     assert "What to measure next" in page_of(linear._record)
-    assert {each.verdict for each in linear._record.varied.checks} == {"pass"}
+    assert {each.verdict for each in linear._record.extended.checks} == {"pass"}
 
 
 def test_a_draw_equals_the_scenario_that_makes_its_changes(tmp_path):
@@ -206,7 +206,7 @@ def test_when_every_draw_fails_the_estimate_stands_and_the_run_fails(tmp_path):
 
 
 def test_an_interrupted_run_goes_on_where_it_stopped(tmp_path, monkeypatch, caplog):
-    study, worked, work = demand(tmp_path, LINEAR), [], drawing.Job.__call__
+    study, worked, work = demand(tmp_path, LINEAR), [], monte_carlo.Job.__call__
     whole = drawn(study, 32)
 
     def counted(job, draws):
@@ -216,7 +216,7 @@ def test_an_interrupted_run_goes_on_where_it_stopped(tmp_path, monkeypatch, capl
         worked.extend(draws)
         return work(job, draws)
 
-    monkeypatch.setattr(drawing.Job, "__call__", counted)
+    monkeypatch.setattr(monte_carlo.Job, "__call__", counted)
     with pytest.raises(KeyboardInterrupt):
         drawn(study, 32)
     caplog.set_level("INFO", "piscivore")
@@ -228,7 +228,7 @@ def test_an_interrupted_run_goes_on_where_it_stopped(tmp_path, monkeypatch, capl
 
 def test_draws_of_a_study_that_has_since_changed_are_not_used(tmp_path, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(drawing, "_quantiles", lambda *_: 1 / 0)
+        patch.setattr(monte_carlo, "_quantiles", lambda *_: 1 / 0)
         drawn(demand(tmp_path, LINEAR), 4)
     result = drawn(demand(tmp_path, LINEAR.replace("0.05", "0.0001")), 4)
     np.testing.assert_allclose(numbers(result, "bass"), 1, atol=0.001)

@@ -9,8 +9,8 @@ from piscivore.app.filters import DisplayedResult, Filters
 from piscivore.examples import example_folders
 from piscivore.models.interface import Context
 from piscivore.report.page import page_of
-from piscivore.study.record import open_study, run_study
-from piscivore.study.uncertainty import drawing
+from piscivore.study.result import open_study, run_study
+from piscivore.study.uncertainty import monte_carlo as monte_carlo
 
 from reservoir import demand, energetics
 from support import write
@@ -112,11 +112,11 @@ def rows_that_differ(folder):
 )
 def test_taking_draws_together_and_mapping_links_changes_no_number(study, tmp_path, monkeypatch):
     study = study(tmp_path)
-    monkeypatch.setattr(drawing, "_FEWEST_BATCHES", 1)
+    monkeypatch.setattr(monte_carlo, "_FEWEST_BATCHES", 1)
     together = drawn(study, 4)
     # Without maps, each draw goes alone, and its links pass through the reader.
     monkeypatch.setattr("piscivore.study.uncertainty.links.LinkMap.of", lambda *_: None)
-    monkeypatch.setattr(drawing, "_FEWEST_BATCHES", 4)
+    monkeypatch.setattr(monte_carlo, "_FEWEST_BATCHES", 4)
     alone = drawn(study, 4)
     assert (together.answer, together.warnings) == (alone.answer, alone.warnings)
     assert list(together.tables) == list(alone.tables)
@@ -126,7 +126,7 @@ def test_taking_draws_together_and_mapping_links_changes_no_number(study, tmp_pa
 
 
 def test_each_bad_draw_of_a_batch_is_reported_with_its_own_reason(tmp_path, monkeypatch):
-    monkeypatch.setattr(drawing, "_FEWEST_BATCHES", 1)
+    monkeypatch.setattr(monte_carlo, "_FEWEST_BATCHES", 1)
     result = piscivore.run(failing_chain(tmp_path), draws=8, workers=1)
     reasons = result.tables["failed_draws"].set_index("draw")["reason"]
     assert 2 <= len(reasons) <= 4

@@ -9,7 +9,7 @@ from scipy import special
 from piscivore.numerics.arrays import Array, Indices
 from piscivore.numerics.lognormal import log_variance
 from piscivore.numerics.sums import GroupSums
-from piscivore.study.uncertainty_keys import Beta, Distribution, Lognormal, Normal, Triangular
+from piscivore.study.uncertainty_config import Beta, Distribution, Lognormal, Normal, Triangular
 
 
 class CdfPair(NamedTuple):
@@ -28,7 +28,7 @@ class Sample(NamedTuple):
     kept: Array  # the share of the distribution that lies within the limits
 
 
-def drawn(
+def sample_truncated(
     distribution: Distribution,
     effect: str,
     values: Array,

@@ -12,7 +12,7 @@ from piscivore.study.companions import with_new_values
 from piscivore.study.document import value_at, with_value
 from piscivore.study.selection import RowsDifferError, select_rows
 from piscivore.study.uncertainty import distributions
-from piscivore.study.uncertainty_keys import Dirichlet, ReplicateRows, Uncertainty
+from piscivore.study.uncertainty_config import Dirichlet, ReplicateRows, Uncertainty
 from piscivore.tables.checks import span_text
 from piscivore.tables.names import fold_name
 from piscivore.tables.schema import Column, Kind
@@ -195,7 +195,7 @@ def sample_input(
     if isinstance(distribution, ReplicateRows | Dirichlet):
         new = {"times": values * variates, "plus": values + variates, "to": variates}[effect]
         return distributions.Sample(variates, new, np.ones(values.shape))
-    return distributions.drawn(distribution, effect, values, variates, limits)
+    return distributions.sample_truncated(distribution, effect, values, variates, limits)
 
 
 def unchanged_cells(table: Table, usual: list[Table], column: str) -> frozenset[Cell]:

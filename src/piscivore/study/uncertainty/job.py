@@ -13,9 +13,9 @@ from piscivore.errors import InputError, Place, Problem
 from piscivore.models.draws import BatchedModel
 from piscivore.numerics.arrays import Array
 from piscivore.numerics.blas import one_blas_thread
+from piscivore.study.cache import LruCache
 from piscivore.study.executor import Executor
 from piscivore.study.measures import Case, MeasureSelector
-from piscivore.study.memory import LruCache
 from piscivore.study.stacking import results_of
 from piscivore.study.uncertainty.bands import Band, charts_of
 from piscivore.study.uncertainty.evaluation import Evaluation

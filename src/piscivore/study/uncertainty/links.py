@@ -7,7 +7,7 @@ import pandas as pd
 
 from piscivore.models.draws import Columns
 from piscivore.numerics.arrays import Array, Indices
-from piscivore.study.keys import Link
+from piscivore.study.config import Link
 from piscivore.study.row_keys import RowKeys, columns_of
 from piscivore.study.sources import linked_rows
 from piscivore.tables.table import ORIGIN, ROW, Table

@@ -17,8 +17,8 @@ from piscivore.models.validation import limits_of, validate_settings
 from piscivore.models.wording import plain
 from piscivore.numerics.arrays import Array, Mask
 from piscivore.study.changes import check_setting_key, effective_setting
+from piscivore.study.config import StudyConfig
 from piscivore.study.document import key_parts, with_value
-from piscivore.study.keys import StudyConfig
 from piscivore.study.runner import Runner
 from piscivore.study.scenario_run import ScenarioRun, table_named
 from piscivore.study.selection import column_named, select_rows
@@ -33,7 +33,7 @@ from piscivore.study.uncertainty.inputs import (
     unchanged_cells,
 )
 from piscivore.study.uncertainty.replicates import read_replicates
-from piscivore.study.uncertainty_keys import Dirichlet, ReplicateRows, Uncertainty
+from piscivore.study.uncertainty_config import Dirichlet, ReplicateRows, Uncertainty
 from piscivore.tables.checks import validate_tables
 from piscivore.tables.schema import Kind
 from piscivore.tables.table import Table
@@ -94,7 +94,7 @@ def _shared_tables(runs: list[ScenarioRun]) -> dict[ScenarioRun, dict[str, Table
 def _declared_inputs(runs: list[ScenarioRun]) -> Iterator[tuple[Study, UncertainInput]]:
     seen: Counter[str] = Counter()
     for study in {run.study.path: run.study for run in runs}.values():
-        for number, keys in enumerate(study.keys.uncertainty, 1):
+        for number, keys in enumerate(study.config.uncertainty, 1):
             name = keys.name or _name(keys)
             seen[name] += 1
             name += f" ({seen[name]})" * (seen[name] > 1)
@@ -151,7 +151,7 @@ def _uses(
 
 def _replaces(run: ScenarioRun, table: str) -> bool:
     replaced = any(step.change.replaces(table) for step in run.steps)
-    return replaced and table in run.study.keys.tables
+    return replaced and table in run.study.config.tables
 
 
 class _NoRows(InputError):

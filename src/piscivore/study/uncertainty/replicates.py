@@ -9,7 +9,7 @@ import numpy as np
 
 from piscivore.errors import Findings, InputError, Place, listing, quoted, suggestion
 from piscivore.study.uncertainty.inputs import UncertainInput, labels_of
-from piscivore.study.uncertainty_keys import ReplicateRows
+from piscivore.study.uncertainty_config import ReplicateRows
 from piscivore.tables.checks import check_keys
 from piscivore.tables.schema import Column, Kind, Schema
 from piscivore.tables.table import ROW, Table

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from piscivore.errors import Findings, Place, Problem
 from piscivore.models.interface import Check, Outcome
-from piscivore.study.keys import Change, Link
+from piscivore.study.config import Change, Link
 from piscivore.study.scenario_run import ScenarioRun
 from piscivore.study.uncertainty.inputs import CellUse, SettingUse
 from piscivore.study.uncertainty.links import LinkMap
@@ -66,10 +66,10 @@ def draw_steps(finished: Iterable[ScenarioRun], matches: Matches) -> dict[Scenar
         usual = set(map(kind_of, [*failures, *warnings]))
         if not uses and all(steps[linked].fixed for linked in run.links):
             steps[run] = DrawStep(
-                study.keys.analysis, study.place, run.settings, usual, run.outcome
+                study.config.analysis, study.place, run.settings, usual, run.outcome
             )
             continue
-        step = steps[run] = DrawStep(study.keys.analysis, study.place, study.settings, usual)
+        step = steps[run] = DrawStep(study.config.analysis, study.place, study.settings, usual)
         step.changes, step.setting_uses = (
             run.changes,
             [use for use in uses if isinstance(use, SettingUse)],

@@ -12,8 +12,8 @@ from piscivore.errors import counted
 from piscivore.models.wording import joined, plain, rounded
 from piscivore.study.changes import where_in_words
 from piscivore.study.measures import in_units
-from piscivore.study.uncertainty.drawing import Draws
 from piscivore.study.uncertainty.inputs import UncertainInput
+from piscivore.study.uncertainty.monte_carlo import Draws
 from piscivore.tables.header import bracketed
 
 _MOST_LISTED, _MOST_BARS, _MOST_COMPARED = 40, 10, 3

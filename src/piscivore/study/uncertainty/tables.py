@@ -10,8 +10,8 @@ from piscivore.models.wording import joined
 from piscivore.numerics.arrays import Array, Mask
 from piscivore.numerics.blas import one_blas_thread
 from piscivore.study.measures import Case, DrawnSums
-from piscivore.study.uncertainty.drawing import QUANTILES, Draws
 from piscivore.study.uncertainty.inputs import UncertainInput
+from piscivore.study.uncertainty.monte_carlo import QUANTILES, Draws
 from piscivore.study.uncertainty.sobol import (
     DRAWS_PER_TERM,
     MOST_DRAWS,

@@ -8,7 +8,7 @@ import pandas as pd
 
 from piscivore.errors import counted, listing
 from piscivore.models.interface import Check
-from piscivore.study.uncertainty.drawing import MOST_CELLS, Draws
+from piscivore.study.uncertainty.monte_carlo import MOST_CELLS, Draws
 from piscivore.study.uncertainty.store import Remark
 
 _MOST_FAILED = 0.1

@@ -11,8 +11,8 @@ import pandas as pd
 from piscivore.analyses.interface import BASELINE, Results, Summary
 from piscivore.errors import Findings, Problem, listing
 from piscivore.models.interface import Check, Context, Outcome
+from piscivore.study.cache import LruCache
 from piscivore.study.measures import Case
-from piscivore.study.memory import LruCache
 from piscivore.study.runner import Runner
 from piscivore.study.scenario_run import ScenarioRun, with_links
 from piscivore.study.stacking import results_of
@@ -34,14 +34,14 @@ class StudyResult:
     """A study with the run of each scenario and sweep point, and what reports derive from them."""
 
     study: Study
-    stages: dict[str, ScenarioRun]  # by scenario
+    runs: dict[str, ScenarioRun]  # by scenario
     overrides: Mapping[str, Any] = field(default_factory=dict)
     sweep_runs: dict[Case, ScenarioRun] = field(default_factory=dict)  # by sweep and value
-    varied: ExtendedResults | None = None
+    extended: ExtendedResults | None = None
 
     @property
     def cases(self) -> dict[Case, ScenarioRun]:
-        return dict([*self.stages.items(), *self.sweep_runs.items()])
+        return dict([*self.runs.items(), *self.sweep_runs.items()])
 
     @cached_property
     def findings(self) -> Findings:
@@ -63,19 +63,19 @@ class StudyResult:
 
     @cached_property
     def outcomes(self) -> dict[str, Outcome]:
-        return {name: run.outcome for name, run in self.stages.items() if run.outcome}
+        return {name: run.outcome for name, run in self.runs.items() if run.outcome}
 
     @cached_property
     def _results(self) -> Results[Any]:
         solutions = {
-            name: (self.stages[name].settings, outcome) for name, outcome in self.outcomes.items()
+            name: (self.runs[name].settings, outcome) for name, outcome in self.outcomes.items()
         }
         return results_of(self.study.analysis, solutions, self.study.bases)
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Shallow copies, so that a caller's edits do not reach details that are built later."""
-        tables = self.varied.tables if self.varied else self._results.tables
+        tables = self.extended.tables if self.extended else self._results.tables
         return {name: frame.copy(deep=False) for name, frame in tables.items()}
 
     @property
@@ -85,7 +85,9 @@ class StudyResult:
 
     @cached_property
     def summary(self) -> Summary:
-        return self.varied.summary if self.varied else self.study.analysis.summarise(self._results)
+        return (
+            self.extended.summary if self.extended else self.study.analysis.summarise(self._results)
+        )
 
     @cached_property
     def checks(self) -> list[Check]:
@@ -98,7 +100,7 @@ class StudyResult:
                     by_case = by_name.setdefault(name := check.name + linked, {})
                     old = by_case.get(_case_name(case), new := replace(check, name=name))
                     by_case[_case_name(case)] = max(old, new, key=_rank)
-        more = self.varied.checks if self.varied else []
+        more = self.extended.checks if self.extended else []
         return [
             *map(_worst, by_name.values()),
             *self.summary.checks,
@@ -108,7 +110,7 @@ class StudyResult:
 
     def _idle_scenarios(self) -> Iterator[Check]:
         """Warn of scenarios without effect, as when a change lies outside the study's years."""
-        for name, scenario in self.study.keys.scenarios.items():
+        for name, scenario in self.study.config.scenarios.items():
             tables, base = (
                 self.outcomes[scenario_name].tables for scenario_name in (name, scenario.based_on)
             )
@@ -141,15 +143,13 @@ class StudyResult:
     @property
     def studies(self) -> list[Study]:
         """This study, then those that it links to."""
-        return list(
-            {run.study.path: run.study for run in with_links(self.stages.values())}.values()
-        )
+        return list({run.study.path: run.study for run in with_links(self.runs.values())}.values())
 
     @cached_property
     def inputs(self) -> list[tuple[Reading, Table]]:
         """Each file or link that was read, with the rows that it gave, before any change."""
         by_source: dict[object, tuple[Reading, Table]] = {}
-        for run in with_links(self.stages.values()):
+        for run in with_links(self.runs.values()):
             for table in run.tables.values():
                 for rows in table.groups(ORIGIN):
                     reading = table.readings[table[ORIGIN][rows[0]]]
@@ -226,13 +226,13 @@ def run_study(
     """
     runner = Runner(context, cache, for_filters)
     if check_first:
-        check_study(study, runner, bool(study.keys.draws)).findings.stop_on_errors()
+        check_study(study, runner, bool(study.config.draws)).findings.stop_on_errors()
     result = _evaluate_cases(study, runner, True, overrides)
     result.findings.stop_on_errors()
-    if study.keys.sweeps or study.keys.draws:
+    if study.config.sweeps or study.config.draws:
         return replace(
             result,
-            varied=run_sweeps_and_draws(
+            extended=run_sweeps_and_draws(
                 result.cases, ExtendedResults(result.tables, result.summary), runner
             ),
         )

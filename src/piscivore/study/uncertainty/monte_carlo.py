@@ -55,7 +55,7 @@ def run_monte_carlo(
     matches: Matches,
     runner: Runner,
 ) -> Draws:
-    context, count = runner.context, runs[BASELINE].study.keys.draws
+    context, count = runner.context, runs[BASELINE].study.config.draws
     job = _build_job(runs, selectors, matches, runner)
     largest = _LARGEST_BATCH if job.is_batched else _LARGEST_LOOP
     size = max(min(count // _FEWEST_BATCHES, _CELLS_AT_A_TIME // max(len(job.best), 1), largest), 1)
@@ -104,7 +104,7 @@ def _build_job(
 
     # The best estimate is laid out as a draw is, with every step fixed.
     fixed = {
-        case: DrawStep(study.keys.analysis, study.place, settings, set(), outcome)
+        case: DrawStep(study.config.analysis, study.place, settings, set(), outcome)
         for case, (settings, outcome) in best.items()
     }
     evaluation, cells = (

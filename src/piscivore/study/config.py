@@ -9,7 +9,7 @@ from piscivore.models.arguments import ReadingHints, TextHints
 from piscivore.models.interface import Settings
 from piscivore.study.levers import Lever
 from piscivore.study.target import Target
-from piscivore.study.uncertainty_keys import Uncertainty
+from piscivore.study.uncertainty_config import Uncertainty
 
 FORMAT = 1
 

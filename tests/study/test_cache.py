@@ -5,8 +5,8 @@ import os
 import pandas as pd
 
 from piscivore.models.interface import Context
-from piscivore.study.memory import LruCache
-from piscivore.study.record import open_study, run_study
+from piscivore.study.cache import LruCache
+from piscivore.study.result import open_study, run_study
 
 from reservoir import demand
 
@@ -23,7 +23,7 @@ def test_only_the_scenario_that_changed_runs_again():
     memory = LruCache()
     first, second = (ran("huron-forage", cut(times), memory) for times in (0.5, 0.25))
     assert second.outcomes["baseline"] is first.outcomes["baseline"]
-    assert second.stages["cut"].links[0].outcome is first.stages["cut"].links[0].outcome
+    assert second.runs["cut"].links[0].outcome is first.runs["cut"].links[0].outcome
     fresh = ran("huron-forage", cut(0.25))
     pd.testing.assert_frame_equal(second.tables["annual"], fresh.tables["annual"])
     assert second.warnings == fresh.warnings
