@@ -21,7 +21,7 @@ def test_cells_keep_their_place_value_and_type(tmp_path, monkeypatch):
     result = SimpleNamespace(
         tables={"diet": frame},
         meanings={"diet": ""},
-        study=SimpleNamespace(keys=SimpleNamespace(title="Lake")),
+        study=SimpleNamespace(config=SimpleNamespace(title="Lake")),
         summary=SimpleNamespace(answer=""),
     )
     workbook.write_workbook(result, tmp_path / "r.xlsx")

@@ -68,7 +68,7 @@ def _control(lever: Lever, run: ScenarioRun | None) -> _Control:
 
 
 def levers_of(session: Session) -> list[Lever]:
-    return [control.lever for control in session.from_stages(_controls)]
+    return [control.lever for control in session.from_runs(_controls)]
 
 
 def positions(session: Session) -> list[LeverPosition]:
@@ -117,7 +117,7 @@ def _limit_to_lever(lever: Lever, fields: list[RowField], chosen: Data) -> Data:
 
 
 def _position(session: Session, number: int) -> LeverPosition:
-    lever, fields, resting, unit = session.from_stages(_controls)[number]
+    lever, fields, resting, unit = session.from_runs(_controls)[number]
     normalised = (_normalise_names(change, lever, fields) for change in session.changes)
     produced = {
         index: change

@@ -114,7 +114,7 @@ class Session:
             self._read, self._derived = (key, list(first.values())), {}
         return self._read[1]
 
-    def from_stages(self, derive: Callable[[list[ScenarioRun]], Derived]) -> Derived:
+    def from_runs(self, derive: Callable[[list[ScenarioRun]], Derived]) -> Derived:
         """`derive(self.runs())`, which is kept until the tables are read anew."""
         runs = self.runs()
         if derive not in self._derived:

@@ -105,7 +105,7 @@ def _study(tab: Tab, session: Session, running: bool) -> str:
         return _render("inputs.html", **values, **_inputs(session))
     if view.page == "about":
         return _render("about.html", **values)
-    all_subjects = session.from_stages(_subjects)
+    all_subjects = session.from_runs(_subjects)
     return _render(
         "results.html",
         **values,
