@@ -39,7 +39,7 @@ def test_the_docstring_has_every_parameter_with_its_unit(name):
         if ">>>" in (PUBLIC[name].__doc__ or "")
     ],
 )
-@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.filterwarnings("error::UserWarning", "ignore:With 13 parameters for 20 indices")
 def test_the_example_runs_with_only_the_public_names(name):
     package = import_module(name.rpartition(".")[0])
     names = {each: getattr(package, each) for each in package.__all__}

@@ -75,6 +75,7 @@ def fit_prey_assessment(
     --------
     Ten years of trawling for cisco, while lake trout rose from 10,000 to 45,000 and fell again.
     The indices were made from a lake that ended with 6.4 million cisco of age 2 and older.
+    So short a series gets a warning that only sampling gives intervals that are wide enough.
 
     >>> import numpy as np
     >>> import pandas as pd

@@ -59,7 +59,7 @@ class Runner:
         self.studies[study.path] = study
         runs = {name: self._case(study, steps, execute) for name, steps in cases.items()}
         if execute:
-            self._execute(list(runs.values()))
+            self._execute(list(runs.values()), self.context)
         return runs
 
     def table(
@@ -90,7 +90,7 @@ class Runner:
             return ScenarioRun(study, Findings([*study.findings.errors, *error.problems]))
         return run
 
-    def _execute(self, runs: Sequence[ScenarioRun]) -> None:
+    def _execute(self, runs: Sequence[ScenarioRun], context: Context) -> None:
         """Run scenarios of one study. A cluster takes each whole, unless the model is parallel."""
         due = [
             run for run in dict.fromkeys(runs) if run.outcome is None and not run.findings.errors
@@ -98,11 +98,11 @@ class Runner:
         if not due:
             return
         study, plans = due[0].study, [run.plan for run in due]
-        if self.context.cluster and not study.analysis.model.parallel:
-            work = partial(_run_model, study.config.analysis, Context(seed=self.context.seed))
-            outcomes = self.context.map("Scenarios", work, plans)
+        if context.cluster and not study.analysis.model.parallel:
+            work = partial(_run_model, study.config.analysis, Context(seed=context.seed))
+            outcomes = context.map("Scenarios", work, plans)
         else:
-            outcomes = map(partial(_run_model, study.config.analysis, self.context), plans)
+            outcomes = map(partial(_run_model, study.config.analysis, context), plans)
         for run, outcome in zip(due, outcomes, strict=True):
             run.findings.extend(outcome.findings)
             run.outcome, run.plan = None if outcome.findings.errors else outcome, None
@@ -259,7 +259,8 @@ class Runner:
         steps = [*study.steps(link.scenario), *chain.steps]
         run = self._prepare_run(study, chain._replace(steps=steps))
         if chain.execute:
-            self._execute([run])
+            # No figure is drawn of a linked study.
+            self._execute([run], replace(self.context, wanted=study.analysis.model.results))
         return run
 
 
