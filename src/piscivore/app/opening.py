@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from piscivore.app import discovery as discovery
+from piscivore.app import discovery
 from piscivore.app.actions import Form, action
 from piscivore.app.draft import new_folder, open_draft
 from piscivore.app.tab import Tab

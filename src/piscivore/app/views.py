@@ -11,8 +11,7 @@ from typing import Any
 from jinja2 import Environment
 
 from piscivore.analyses.interface import BASELINE
-from piscivore.app import controls, edits
-from piscivore.app import discovery as discovery
+from piscivore.app import controls, discovery, edits
 from piscivore.app.editor import ChangeSubject, subjects
 from piscivore.app.fields import settings_of, unit_of
 from piscivore.app.filters import DisplayedResult, Filters

@@ -7,7 +7,7 @@ from scipy import stats
 
 import piscivore
 from piscivore.report.page import page_of
-from piscivore.study.uncertainty import monte_carlo as monte_carlo
+from piscivore.study.uncertainty import monte_carlo
 
 from reservoir import demand, energetics
 from support import command, refusal, write

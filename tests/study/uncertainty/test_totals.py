@@ -10,7 +10,7 @@ from piscivore.examples import example_folders
 from piscivore.models.interface import Context
 from piscivore.report.page import page_of
 from piscivore.study.result import open_study, run_study
-from piscivore.study.uncertainty import monte_carlo as monte_carlo
+from piscivore.study.uncertainty import monte_carlo
 
 from reservoir import demand, energetics
 from support import write
@@ -134,3 +134,17 @@ def test_each_bad_draw_of_a_batch_is_reported_with_its_own_reason(tmp_path, monk
     kept = result.tables["drawn_inputs"]
     assert sorted({*kept["draw"], *reasons.index}) == [*range(1, 9)]
     assert kept["value"].between(1, 1.2).all()
+
+
+def test_what_a_fit_holds_fixed_gets_no_sign_and_no_sources_of_variance(tmp_path):
+    rest = "[scenarios.warm]\n"
+    rest += 'changes = [{ table = "temperature", column = "temperature_c", plus = 1 }]\n'
+    rest += entries(
+        'table = "prey_energy"\ncolumn = "energy_density_j_per_g"\n'
+        'each = ["prey"]\ntimes.lognormal.cv = 0.1',
+    )
+    tables = drawn(energetics(tmp_path, rest), 32).tables
+    differences = tables["intervals"].query("minus == 'baseline'")
+    weight = differences[differences["measure"].str.contains("weight")]
+    assert weight[["q05", "q95", "share_above_zero"]].to_numpy().tolist() == [[0, 0, 0]]
+    assert not tables["sobol"]["measure"].str.contains("weight").any()

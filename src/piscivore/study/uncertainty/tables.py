@@ -19,6 +19,7 @@ from piscivore.study.uncertainty.sobol import (
     variance_shares,
 )
 
+_NOISE = 1e-10  # a relative difference that rounding, or a fit's tolerance, can leave
 _MOST_RANKED = 24  # results whose variance is shared out
 
 
@@ -74,7 +75,10 @@ class MeasureDraws:
         """The best estimate, then each draw; with `minus`, as differences from that scenario."""
         position = self.positions[case, measure, group]
         values = np.append(self.estimates[position], self.draws.measures[:, position])
-        return values - self.of(minus, measure, group) if minus else values
+        if not minus:
+            return values
+        differences = values - self.of(minus, measure, group)
+        return np.where(np.abs(differences) < _NOISE * np.abs(values), 0.0, differences)
 
     def _keys(self, totals: bool) -> list[tuple[Case, str, str]]:
         """Of the scenarios: those of their measures, or those of their listed totals."""
@@ -182,7 +186,7 @@ def sobol_table(measures: MeasureDraws, ranked: pd.DataFrame) -> pd.DataFrame | 
             "" if pd.isna(cell) else cell for cell in subject.values()
         )
         values = measures.of(scenario, measure, group, minus)[1 : MOST_DRAWS + 1]
-        if not np.ptp(values) > 0 or design is None:
+        if not np.ptp(values) > _NOISE * np.abs(values).max() or design is None:
             continue
         indices = variance_shares(design, values)
         part = pd.DataFrame({"input": names, **indices._asdict()})
